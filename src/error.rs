@@ -1,0 +1,58 @@
+//! The crate's one error type.
+
+use std::{fmt::Display, io};
+
+/// A result whose error is bayalign's [`Error`].
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why a run failed. The message names the file, the line and the cause where they are known.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The options contradict each other or the input.
+    #[error("{0}")]
+    Usage(String),
+    /// The input is not what it should be.
+    #[error("{0}")]
+    Input(String),
+    /// The operating system refused something.
+    #[error("{context}: {source}")]
+    Io {
+        /// What was being attempted.
+        context: String,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// A signal stopped the run after its checkpoint was saved.
+    #[error("{0}")]
+    Interrupted(String),
+}
+
+impl Error {
+    pub(crate) fn is_broken_pipe(&self) -> bool {
+        matches!(self, Self::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe)
+    }
+}
+
+/// Says what was being attempted when an I/O call failed.
+pub(crate) trait Context<T> {
+    fn context<D: Display>(self, attempt: impl FnOnce() -> D) -> Result<T>;
+}
+
+impl<T> Context<T> for io::Result<T> {
+    fn context<D: Display>(self, attempt: impl FnOnce() -> D) -> Result<T> {
+        self.map_err(|source| Error::Io { context: attempt().to_string(), source })
+    }
+}
+
+/// Returns an [`Error::Input`] with a formatted message.
+macro_rules! bail {
+    ($($message:tt)*) => { return Err($crate::error::Error::Input(format!($($message)*))) };
+}
+
+/// Returns an [`Error::Usage`] with a formatted message.
+macro_rules! bail_usage {
+    ($($message:tt)*) => { return Err($crate::error::Error::Usage(format!($($message)*))) };
+}
+
+pub(crate) use {bail, bail_usage};

@@ -1,0 +1,128 @@
+//! Lanes as one AVX-512 register. It needs VPOPCNTDQ, which also rules out the early CPUs that
+//! slow their clock for wide vectors.
+//!
+//! SAFETY, for every block below: the vector type is private and reaches a kernel only through
+//! [`run`], whose caller has checked [`is_available`].
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::{Block, Ints, Kernel, LANES, Lanes, avx2};
+
+pub fn is_available() -> bool {
+    avx2::is_available()
+        && is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512dq")
+        && is_x86_feature_detected!("avx512vl")
+        && is_x86_feature_detected!("avx512vpopcntdq")
+}
+
+#[target_feature(enable = "avx512f,avx512dq,avx512vl,avx512vpopcntdq,avx2,fma,bmi1,popcnt")]
+pub fn run<K: Kernel>(kernel: K) -> K::Output {
+    kernel.run::<Avx512>()
+}
+
+#[derive(Clone, Copy)]
+struct Avx512(__m512);
+
+arithmetic!(
+    Avx512,
+    |a, b| Self(unsafe { _mm512_add_ps(a.0, b.0) }),
+    Self(unsafe { _mm512_sub_ps(a.0, b.0) }),
+    Self(unsafe { _mm512_mul_ps(a.0, b.0) }),
+    Self(unsafe { _mm512_div_ps(a.0, b.0) })
+);
+
+impl Lanes for Avx512 {
+    #[inline(always)]
+    fn splat(value: f32) -> Self {
+        Self(unsafe { _mm512_set1_ps(value) })
+    }
+
+    #[inline(always)]
+    fn from_array(values: &[f32; LANES]) -> Self {
+        Self(unsafe { _mm512_loadu_ps(values.as_ptr()) })
+    }
+
+    #[inline(always)]
+    fn block(self) -> Block {
+        cast(self.0)
+    }
+
+    #[inline(always)]
+    fn mul_add(self, factor: Self, term: Self) -> Self {
+        Self(unsafe { _mm512_fmadd_ps(self.0, factor.0, term.0) })
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(unsafe { _mm512_max_ps(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn sqrt(self) -> Self {
+        Self(unsafe { _mm512_sqrt_ps(self.0) })
+    }
+
+    #[inline(always)]
+    fn sum(self) -> f32 {
+        unsafe {
+            let (low, high) = (_mm512_castps512_ps256(self.0), _mm512_extractf32x8_ps::<1>(self.0));
+            avx2::sum_of_eight(_mm256_add_ps(low, high))
+        }
+    }
+
+    #[inline(always)]
+    fn above(self, other: Self) -> u16 {
+        unsafe { _mm512_cmp_ps_mask::<_CMP_GT_OQ>(self.0, other.0) }
+    }
+
+    #[inline(always)]
+    fn keep_if_above(self, other: Self, value: Self) -> Self {
+        Self(unsafe { _mm512_maskz_mov_ps(self.above(other), value.0) })
+    }
+
+    #[inline(always)]
+    fn permute(self, from: &Ints) -> Self {
+        Self(unsafe { _mm512_permutexvar_ps(cast(*from), self.0) })
+    }
+
+    #[inline(always)]
+    fn interleave(self, other: Self) -> [Self; 2] {
+        const LOW: Ints = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
+        const HIGH: Ints = [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31];
+        unsafe {
+            let low = _mm512_permutex2var_ps(self.0, cast(LOW), other.0);
+            [Self(low), Self(_mm512_permutex2var_ps(self.0, cast(HIGH), other.0))]
+        }
+    }
+
+    #[inline(always)]
+    fn gather(table: &[f32], indices: &Ints) -> Self {
+        let len = table.len().min(i32::MAX as usize) as i32;
+        // Only lanes with an index below len touch memory.
+        unsafe {
+            let indices = cast(*indices);
+            let inside = _mm512_cmplt_epu32_mask(indices, _mm512_set1_epi32(len));
+            Self(_mm512_mask_i32gather_ps::<4>(
+                _mm512_setzero_ps(),
+                inside,
+                indices,
+                table.as_ptr(),
+            ))
+        }
+    }
+
+    #[inline(always)]
+    fn shared_bits(set: &[u32; 4], sets: &[Ints; 4]) -> Self {
+        unsafe {
+            let mut count = _mm512_setzero_si512();
+            for part in 0..4 {
+                let both = _mm512_and_si512(_mm512_set1_epi32(set[part] as i32), cast(sets[part]));
+                count = _mm512_add_epi32(count, _mm512_popcnt_epi32(both));
+            }
+            Self(_mm512_cvtepi32_ps(count))
+        }
+    }
+}

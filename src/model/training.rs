@@ -1,0 +1,49 @@
+//! What a model gives the training loop.
+
+use serde::Serialize;
+
+use super::Model;
+use crate::{
+    error::Result,
+    links::Direction,
+    store::state::{Figures, State},
+};
+
+/// What every training stage is told.
+#[derive(Clone, Debug)]
+pub struct Start {
+    pub seed: u64,
+    pub directions: Vec<Direction>,
+    /// `None` for a new stage. When a checkpoint is resumed, the iterations that it has behind
+    /// it; the state is then the one that [`Trainer::save`] left.
+    pub resumed_after: Option<u32>,
+}
+
+/// A model and its settings. It serialises to an object with each setting that bears on the
+/// result, under the name of its flag: the state records that, and checkpoints compare it.
+pub trait Recipe: Serialize {
+    fn model(&self) -> Model;
+
+    /// Loads the model from `state`, or initialises it from what is there. Sections that later
+    /// stages can reuse, such as word classes, may be added to `state`. For a new stage,
+    /// `state.stages` does not list this one yet.
+    fn open(&self, state: &mut State, start: &Start) -> Result<Box<dyn Trainer>>;
+}
+
+/// Stopping, saving and resuming between any two steps must change no byte of the result.
+pub trait Trainer: Send {
+    /// The number of iterations in the whole stage.
+    fn iterations(&self) -> u32;
+
+    /// Works on `iteration`, counted from 0 within the stage.
+    fn step(&mut self, iteration: u32) -> Result<Step>;
+
+    /// Replaces the model and links in `state` by the present ones.
+    fn save(&mut self, state: &mut State) -> Result<()>;
+}
+
+pub enum Step {
+    /// This share of the iteration is done.
+    Partway(f64),
+    Finished(Figures),
+}

@@ -1,0 +1,82 @@
+//! Work on all cores, with results that do not depend on how many there are.
+
+use std::sync::{
+    Mutex, MutexGuard, PoisonError,
+    atomic::{AtomicUsize, Ordering},
+};
+
+/// One scratch value for each thread, kept from one round of work to the next.
+pub struct Workers<S> {
+    scratch: Vec<Mutex<Option<S>>>,
+}
+
+impl<S: Send> Workers<S> {
+    pub fn new() -> Self {
+        let scratch = (0..rayon::current_num_threads()).map(|_| Mutex::new(None)).collect();
+        Self { scratch }
+    }
+
+    /// How many tasks make a round in which little time is lost waiting for the last one.
+    pub fn round_len(&self) -> usize {
+        64 * self.scratch.len()
+    }
+
+    /// Runs `work` on every task, starting them in order, and returns the results in order.
+    pub fn map<T: Sync, R: Send>(
+        &mut self,
+        tasks: &[T],
+        new_scratch: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &T) -> R + Sync,
+    ) -> Vec<R> {
+        let next = AtomicUsize::new(0);
+        let results: Vec<Mutex<Option<R>>> = tasks.iter().map(|_| Mutex::new(None)).collect();
+        let drain = |scratch: &Mutex<Option<S>>| {
+            let mut scratch = lock(scratch);
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                let Some(task) = tasks.get(index) else { break };
+                let result = work(scratch.get_or_insert_with(&new_scratch), task);
+                *lock(&results[index]) = Some(result);
+            }
+        };
+        rayon::in_place_scope(|scope| {
+            for scratch in self.scratch.iter().take(tasks.len()).skip(1) {
+                scope.spawn(|_| drain(scratch));
+            }
+            drain(&self.scratch[0]);
+        });
+        results.iter().filter_map(|result| lock(result).take()).collect()
+    }
+
+    /// Takes the scratch values made so far. Which task went to which is arbitrary, so only
+    /// exact sums (integers, not floats) may be read from them.
+    pub fn take_scratch(&mut self) -> impl Iterator<Item = S> + '_ {
+        self.scratch.iter().filter_map(|scratch| lock(scratch).take())
+    }
+}
+
+/// Locks a mutex. A panic in another thread already ends the run, so poison is ignored.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn results_keep_the_order_of_tasks_and_every_task_runs_once() {
+        let tasks: Vec<u64> = (0..1000).collect();
+        let mut workers = Workers::new();
+        let doubled = workers.map(
+            &tasks,
+            || 0,
+            |sum, task| {
+                *sum += task;
+                2 * task
+            },
+        );
+        assert_eq!(doubled, tasks.iter().map(|task| 2 * task).collect::<Vec<_>>());
+        assert_eq!(workers.take_scratch().sum::<u64>(), 499_500);
+    }
+}

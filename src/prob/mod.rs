@@ -1,0 +1,3 @@
+//! Probability tools that know nothing of sentences.
+
+pub mod streams;

@@ -1,0 +1,5 @@
+//! The loops that drive models: training with progress and checkpoints, and decoding.
+
+pub mod checkpoint;
+pub mod progress;
+pub mod train;

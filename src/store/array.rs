@@ -1,0 +1,77 @@
+//! A shared, read-only array that lives on the heap or in a mapped file.
+#![allow(unsafe_code)]
+
+use std::{
+    fs::File,
+    io,
+    ops::{Deref, Range},
+    ptr::NonNull,
+    sync::Arc,
+};
+
+use bytemuck::Pod;
+use memmap2::Mmap;
+
+/// Cloning, slicing and casting copy nothing.
+#[derive(Clone)]
+pub struct Array<T> {
+    /// Keeps `items` alive.
+    owner: Arc<dyn Send + Sync>,
+    items: NonNull<[T]>,
+}
+
+// SAFETY: the items are plain data that nothing writes to, and their owner is `Send + Sync`.
+unsafe impl<T: Pod> Send for Array<T> {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Pod> Sync for Array<T> {}
+
+impl<T> Deref for Array<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        // SAFETY: `items` was made from a slice of `owner`, which neither moves nor changes.
+        unsafe { self.items.as_ref() }
+    }
+}
+
+impl<T: Pod + Send + Sync> From<Vec<T>> for Array<T> {
+    fn from(items: Vec<T>) -> Self {
+        let owner = Arc::new(items);
+        Self { items: NonNull::from(owner.as_slice()), owner }
+    }
+}
+
+impl<T: Pod + Send + Sync> Default for Array<T> {
+    fn default() -> Self {
+        Vec::new().into()
+    }
+}
+
+impl Array<u8> {
+    pub fn map(file: &File) -> io::Result<Self> {
+        // SAFETY: sound while the file is not changed in place. Ours are replaced by renaming.
+        let owner = Arc::new(unsafe { Mmap::map(file)? });
+        Ok(Self { items: NonNull::from(&owner[..]), owner })
+    }
+}
+
+impl<T: Pod> Array<T> {
+    pub fn slice(&self, range: Range<usize>) -> Option<Self> {
+        Some(self.view(self.get(range)?))
+    }
+
+    /// The same bytes as other items, if their size and alignment allow it.
+    pub fn cast<U: Pod>(&self) -> Option<Array<U>> {
+        Some(self.view(if self.is_empty() { &[] } else { bytemuck::try_cast_slice(self).ok()? }))
+    }
+
+    pub fn bytes(&self) -> Array<u8> {
+        self.view(bytemuck::cast_slice(self))
+    }
+
+    /// `items` must be empty or lie within `self`.
+    fn view<U>(&self, items: &[U]) -> Array<U> {
+        Array { owner: Arc::clone(&self.owner), items: NonNull::from(items) }
+    }
+}

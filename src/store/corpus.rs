@@ -1,0 +1,192 @@
+//! A tokenised corpus, viewed in place. It holds the good pairs only, so no side is empty.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::{
+    array::Array,
+    sections::Sections,
+    strings::{Strings, are_bounds},
+};
+use crate::{
+    error::Result,
+    links::Direction,
+    text::tokens::{MAX_SIDE_TOKENS, Tokenising},
+};
+
+pub const SIDE_NAMES: [&str; 2] = ["source", "target"];
+
+/// One language's words, most frequent first; ties are in byte order.
+#[derive(Clone)]
+pub struct Vocabulary {
+    /// Normalised, as they are compared.
+    pub words: Strings,
+    pub frequencies: Array<u64>,
+    /// Each word's commonest spelling, by word id. In a corpus, the rarer spellings follow.
+    pub spellings: Strings,
+}
+
+impl Vocabulary {
+    pub fn load(sections: &Sections) -> Result<Self> {
+        let words = Strings::load(sections, "words")?;
+        let frequencies = sections.get_exact("frequencies", words.len())?;
+        let spellings = Strings::load(sections, "spellings")?;
+        sections.ensure(spellings.len() >= words.len(), "spellings")?;
+        Ok(Self { words, frequencies, spellings })
+    }
+
+    pub fn save(&self, sections: &mut Sections) {
+        self.words.save(sections, "words");
+        sections.put("frequencies", self.frequencies.clone());
+        self.spellings.save(sections, "spellings");
+    }
+
+    pub fn len(&self) -> usize {
+        self.words.len()
+    }
+}
+
+/// One language's half of a corpus.
+#[derive(Clone)]
+pub struct Side {
+    pub vocabulary: Vocabulary,
+    /// The word ids of all sentences, back to back.
+    pub tokens: Array<u32>,
+    /// Sentence `k` is `tokens[bounds[k]..bounds[k + 1]]`.
+    pub bounds: Array<u64>,
+    /// `[token index, spelling id]` for each token not in its word's commonest spelling, sorted.
+    pub respelt: Array<[u64; 2]>,
+}
+
+impl Side {
+    /// Where the sentence of `pair` lies in `tokens`, and in any array with an item per token.
+    #[inline]
+    pub fn span(&self, pair: usize) -> Range<usize> {
+        self.bounds[pair] as usize..self.bounds[pair + 1] as usize
+    }
+
+    #[inline]
+    pub fn sentence(&self, pair: usize) -> &[u32] {
+        &self.tokens[self.span(pair)]
+    }
+
+    /// The tokens of a sentence as the user wrote them.
+    pub fn spelt(&self, pair: usize) -> impl Iterator<Item = &[u8]> {
+        let span = self.span(pair);
+        let first = self.respelt.partition_point(|&[at, _]| at < span.start as u64);
+        let mut respelt = self.respelt[first..].iter().peekable();
+        span.map(move |token| {
+            let rarer = respelt.next_if(|&&[at, _]| at == token as u64);
+            self.vocabulary.spellings.get(rarer.map_or(self.tokens[token], |&[_, id]| id as u32))
+        })
+    }
+
+    fn load(sections: &Sections) -> Result<Self> {
+        let side = Self {
+            vocabulary: Vocabulary::load(sections)?,
+            tokens: sections.get("tokens")?,
+            bounds: sections.get("bounds")?,
+            respelt: sections.get("respelt")?,
+        };
+        let lengths = 1..=MAX_SIDE_TOKENS as u64;
+        let bounded = are_bounds(&side.bounds, side.tokens.len())
+            && side.bounds.windows(2).all(|ends| lengths.contains(&(ends[1] - ends[0])));
+        sections.ensure(bounded, "sentence bounds")?;
+        let highest = side.tokens.par_chunks(1 << 16).filter_map(|ids| ids.iter().copied().max());
+        sections.ensure(highest.all(|id| (id as usize) < side.vocabulary.len()), "word ids")?;
+        let spellings = side.vocabulary.spellings.len() as u64;
+        sections.ensure(side.respelt.iter().all(|&[_, id]| id < spellings), "spelling ids")?;
+        Ok(side)
+    }
+
+    fn sections(&self) -> Sections {
+        let mut sections = Sections::default();
+        self.vocabulary.save(&mut sections);
+        sections.put("tokens", self.tokens.clone());
+        sections.put("bounds", self.bounds.clone());
+        sections.put("respelt", self.respelt.clone());
+        sections
+    }
+}
+
+/// Cloning copies no data.
+#[derive(Clone)]
+pub struct Corpus {
+    /// Source, then target.
+    pub sides: [Side; 2],
+    /// For each skipped line, in order, the number of pairs that come before it.
+    pub skipped: Array<u64>,
+    pub tokenising: Tokenising,
+}
+
+impl Corpus {
+    pub fn load(sections: &Sections) -> Result<Self> {
+        let [source, target] = SIDE_NAMES.map(|name| Side::load(&sections.under(name)));
+        let corpus = Self {
+            sides: [source?, target?],
+            skipped: sections.get("skipped")?,
+            tokenising: sections.get_json("tokenising")?,
+        };
+        sections.ensure(corpus.sides[1].bounds.len() == corpus.len() + 1, "number of pairs")?;
+        let within = corpus.skipped.last().is_none_or(|&last| last <= corpus.len() as u64);
+        sections.ensure(within && corpus.skipped.is_sorted(), "skipped lines")?;
+        Ok(corpus)
+    }
+
+    pub fn sections(&self) -> Sections {
+        let mut sections = Sections::default();
+        for (name, side) in SIDE_NAMES.iter().zip(&self.sides) {
+            sections.put_under(name, &side.sections());
+        }
+        sections.put("skipped", self.skipped.clone());
+        sections.put_json("tokenising", &self.tokenising);
+        sections
+    }
+
+    /// The number of pairs.
+    pub fn len(&self) -> usize {
+        self.sides[0].bounds.len() - 1
+    }
+
+    /// The number of input lines, skipped ones included.
+    pub fn lines(&self) -> usize {
+        self.len() + self.skipped.len()
+    }
+
+    /// The number of skipped lines before `pair`, which is so on line `pair + skipped + 1`.
+    pub fn skipped_before(&self, pair: usize) -> usize {
+        self.skipped.partition_point(|&before| before <= pair as u64)
+    }
+
+    /// The source and target word ids of a pair.
+    #[inline]
+    pub fn pair(&self, pair: usize) -> [&[u32]; 2] {
+        [self.sides[0].sentence(pair), self.sides[1].sentence(pair)]
+    }
+
+    /// `[given, generated]`: the sides that the papers call e and f.
+    pub fn oriented(&self, direction: Direction) -> [&Side; 2] {
+        direction.orient(self.sides.each_ref())
+    }
+
+    /// Cuts the pairs from `first` on into runs of about `tokens` tokens, as tasks for threads.
+    pub fn chunks(&self, first: usize, tokens: u64) -> impl Iterator<Item = Range<usize>> + '_ {
+        let before = |pair: usize| self.sides[0].bounds[pair] + self.sides[1].bounds[pair];
+        let mut end = first;
+        std::iter::from_fn(move || {
+            let start = end;
+            // A pair has two tokens or more, which bounds the search.
+            let mut high = self.len().min(start + (tokens as usize).div_ceil(2));
+            while end < high {
+                let middle = end.midpoint(high);
+                if before(middle) - before(start) < tokens {
+                    end = middle + 1
+                } else {
+                    high = middle
+                }
+            }
+            (start < end).then_some(start..end)
+        })
+    }
+}

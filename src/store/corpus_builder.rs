@@ -1,0 +1,236 @@
+//! Turns batches of text into a [`Corpus`], with heap memory for the vocabulary only.
+//!
+//! Tokens are first numbered by spelling, on all cores against the spellings known so far. Only
+//! at the end are spellings normalised and renumbered by frequency, once each.
+
+use std::cmp::Reverse;
+
+use rayon::prelude::*;
+
+use super::{
+    corpus::{Corpus, Side, Vocabulary},
+    spool::Spool,
+    strings::Interner,
+};
+use crate::{
+    error::Result,
+    text::{
+        pairs::{Batch, PairReader, Wait},
+        problems::{Problem, Problems},
+        tokens::Tokenising,
+    },
+};
+
+const LINES_PER_TASK: usize = 256;
+
+/// Reads a whole corpus, warning about its bad lines. `progress` is told the lines read so far.
+pub fn read_corpus(
+    mut reader: PairReader,
+    tokenising: Tokenising,
+    progress: impl Fn(u64),
+) -> Result<Corpus> {
+    let mut problems = reader.problems();
+    let mut builder = CorpusBuilder::new(tokenising);
+    let (mut batch, mut next) = (Batch::default(), Batch::default());
+    reader.read(&mut batch, Wait::UntilFull)?;
+    while !batch.is_empty() {
+        let (added, read) = rayon::join(
+            || builder.add(&batch, &mut problems),
+            || reader.read(&mut next, Wait::UntilFull),
+        );
+        added.and(read)?;
+        progress(next.first_line - 1);
+        std::mem::swap(&mut batch, &mut next);
+    }
+    problems.finish(batch.first_line - 1)?;
+    builder.finish()
+}
+
+pub struct CorpusBuilder {
+    tokenising: Tokenising,
+    sides: [SideBuilder; 2],
+    skipped: Spool<u64>,
+    pairs: u64,
+}
+
+/// A run of lines with their spellings numbered, as far as those were already known.
+#[derive(Default)]
+struct Numbered<'a> {
+    ids: [Vec<u32>; 2],
+    /// Where each good line's sentence ends in `ids`.
+    ends: [Vec<u64>; 2],
+    /// The line, in order, of whatever is left to do.
+    pending: Vec<(u64, Pending<'a>)>,
+}
+
+enum Pending<'a> {
+    Token { side: usize, at: usize, spelling: &'a [u8] },
+    Skip { problem: Problem, pairs_before: usize },
+}
+
+impl CorpusBuilder {
+    pub fn new(tokenising: Tokenising) -> Self {
+        Self { tokenising, sides: Default::default(), skipped: Spool::default(), pairs: 0 }
+    }
+
+    pub fn add(&mut self, batch: &Batch, problems: &mut Problems) -> Result<()> {
+        let firsts = (0..batch.len()).into_par_iter().step_by(LINES_PER_TASK);
+        let mut runs: Vec<_> = firsts.map(|first| self.number(batch, first)).collect();
+        for run in &mut runs {
+            for (line, pending) in run.pending.drain(..) {
+                match pending {
+                    Pending::Token { side, at, spelling } => {
+                        let spellings = &mut self.sides[side].spellings;
+                        let known = spellings.len();
+                        run.ids[side][at] = spellings.intern(spelling);
+                        if spellings.len() > known {
+                            problems.inspect_new_token(line, side, spelling)?;
+                        }
+                    }
+                    Pending::Skip { problem, pairs_before } => {
+                        problems.skip(line, problem)?;
+                        self.skipped.push(self.pairs + pairs_before as u64)?;
+                    }
+                }
+            }
+            self.pairs += run.ends[0].len() as u64;
+        }
+        self.sides.par_iter_mut().enumerate().try_for_each(|(side, builder)| {
+            runs.iter().try_for_each(|run| builder.append(&run.ids[side], &run.ends[side]))
+        })
+    }
+
+    fn number<'a>(&self, batch: &'a Batch, first: usize) -> Numbered<'a> {
+        let mut run = Numbered::default();
+        for index in first..batch.len().min(first + LINES_PER_TASK) {
+            let line = batch.first_line + index as u64;
+            let (starts, pending) = (run.ids.each_ref().map(Vec::len), run.pending.len());
+            let outcome = batch.line(index).and_then(|texts| {
+                for (side, (text, ids)) in texts.iter().zip(&mut run.ids).enumerate() {
+                    self.tokenising.split.for_each_token(text, |spelling| {
+                        let id = self.sides[side].spellings.find(spelling).unwrap_or_else(|| {
+                            let at = ids.len();
+                            run.pending.push((line, Pending::Token { side, at, spelling }));
+                            0
+                        });
+                        ids.push(id);
+                    });
+                }
+                let lengths = [0, 1].map(|side| run.ids[side].len() - starts[side]);
+                check_lengths(lengths, self.tokenising.max_length)
+            });
+            if let Err(problem) = outcome {
+                run.ids.iter_mut().zip(starts).for_each(|(ids, start)| ids.truncate(start));
+                run.pending.truncate(pending);
+                let pairs_before = run.ends[0].len();
+                run.pending.push((line, Pending::Skip { problem, pairs_before }));
+            } else {
+                run.ends
+                    .iter_mut()
+                    .zip(&run.ids)
+                    .for_each(|(ends, ids)| ends.push(ids.len() as u64));
+            }
+        }
+        run
+    }
+
+    pub fn finish(mut self) -> Result<Corpus> {
+        let [source, target] = self.sides;
+        let tokenising = self.tokenising;
+        let (source, target) =
+            rayon::join(|| source.finish(tokenising), || target.finish(tokenising));
+        Ok(Corpus { sides: [source?, target?], skipped: self.skipped.snapshot()?, tokenising })
+    }
+}
+
+fn check_lengths(lengths: [usize; 2], limit: usize) -> std::result::Result<(), Problem> {
+    match lengths {
+        [0, 0] => Err(Problem::Blank),
+        [0, _] => Err(Problem::EmptySide { side: 0 }),
+        [_, 0] => Err(Problem::EmptySide { side: 1 }),
+        _ => match lengths.iter().position(|&tokens| tokens > limit) {
+            Some(side) => Err(Problem::TooManyTokens { side, tokens: lengths[side], limit }),
+            None => Ok(()),
+        },
+    }
+}
+
+struct SideBuilder {
+    spellings: Interner,
+    /// By spelling id, as are `tokens`.
+    frequencies: Vec<u64>,
+    tokens: Spool<u32>,
+    bounds: Spool<u64>,
+}
+
+impl Default for SideBuilder {
+    fn default() -> Self {
+        let (spellings, frequencies, tokens, mut bounds): (_, _, _, Spool<u64>) =
+            Default::default();
+        bounds.push(0).expect("one item fits on the heap");
+        Self { spellings, frequencies, tokens, bounds }
+    }
+}
+
+impl SideBuilder {
+    fn append(&mut self, ids: &[u32], ends: &[u64]) -> Result<()> {
+        self.frequencies.resize(self.spellings.len(), 0);
+        ids.iter().for_each(|&id| self.frequencies[id as usize] += 1);
+        let before = self.tokens.len() as u64;
+        ends.iter().try_for_each(|end| self.bounds.push(before + end))?;
+        self.tokens.extend(ids)
+    }
+
+    fn finish(mut self, tokenising: Tokenising) -> Result<Side> {
+        let (vocabulary, renumbered) = self.vocabulary(tokenising);
+        let (mut tokens, mut respelt) = (Spool::default(), Spool::default());
+        let mut words = Vec::new();
+        for ids in self.tokens.snapshot()?.chunks(1 << 14) {
+            words.clear();
+            words.extend(ids.iter().map(|&id| renumbered[id as usize][0]));
+            if vocabulary.spellings.len() > vocabulary.len() {
+                for (at, &id) in (tokens.len() as u64..).zip(ids) {
+                    let [word, spelling] = renumbered[id as usize];
+                    if spelling != word {
+                        respelt.push([at, spelling.into()])?;
+                    }
+                }
+            }
+            tokens.extend(&words)?;
+        }
+        let (tokens, respelt) = (tokens.snapshot()?, respelt.snapshot()?);
+        Ok(Side { vocabulary, tokens, bounds: self.bounds.snapshot()?, respelt })
+    }
+
+    /// The final vocabulary, and the `[word id, spelling id]` in it of each spelling seen.
+    fn vocabulary(&self, tokenising: Tokenising) -> (Vocabulary, Vec<[u32; 2]>) {
+        let mut words = Interner::default();
+        let word_of: Vec<u32> =
+            self.spellings.iter().map(|text| words.intern(&tokenising.normalise(text))).collect();
+        let mut frequencies = vec![0; words.len()];
+        let mut commonest: Vec<Option<u32>> = vec![None; words.len()];
+        let rank = |id: u32| (Reverse(self.frequencies[id as usize]), self.spellings.get(id));
+        for (id, &word) in (0..).zip(&word_of) {
+            frequencies[word as usize] += self.frequencies[id as usize];
+            let best = commonest[word as usize].get_or_insert(id);
+            *best = std::cmp::min_by_key(*best, id, |&id| rank(id));
+        }
+        let (order, new_id) = words.by_frequency(&frequencies);
+        let mut spellings: Vec<u32> = order.iter().filter_map(|&w| commonest[w as usize]).collect();
+        let renumber = |(id, &word): (u32, &u32)| {
+            let word_id = new_id[word as usize];
+            if commonest[word as usize] == Some(id) {
+                return [word_id; 2];
+            }
+            spellings.push(id);
+            [word_id, spellings.len() as u32 - 1]
+        };
+        let renumbered = (0..).zip(&word_of).map(renumber).collect();
+        let vocabulary = Vocabulary {
+            words: order.iter().map(|&word| words.get(word)).collect(),
+            frequencies: Vec::from_iter(order.iter().map(|&w| frequencies[w as usize])).into(),
+            spellings: spellings.iter().map(|&id| self.spellings.get(id)).collect(),
+        };
+        (vocabulary, renumbered)
+    }
+}

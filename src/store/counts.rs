@@ -1,0 +1,111 @@
+//! A counts file: a trained model without its corpus.
+
+use std::path::Path;
+
+use bytemuck::{Pod, Zeroable};
+use serde::{Deserialize, Serialize};
+
+use super::{
+    array::Array,
+    container::{Container, Kind},
+    corpus::{SIDE_NAMES, Vocabulary},
+    output::Output,
+    sections::Sections,
+};
+use crate::{
+    error::{Result, bail},
+    text::tokens::Tokenising,
+};
+
+/// The weight of one whole link. Counts are integers, so that sums do not depend on their order.
+pub const FULL_LINK: u64 = 255;
+
+/// The summed weight of the links between two words.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
+pub struct PairCount {
+    /// Source id, then target id.
+    pub words: [u32; 2],
+    pub weight: u64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Summary {
+    pub model: String,
+    pub tokenising: Tokenising,
+    /// The sentence pairs that were counted.
+    pub pairs: u64,
+}
+
+#[derive(Clone)]
+pub struct Counts {
+    pub summary: Summary,
+    /// Source, then target.
+    pub vocabularies: [Vocabulary; 2],
+    /// Sorted by word ids, with no pair twice.
+    pub links: Array<PairCount>,
+    /// Whatever else the model needs.
+    pub model: Sections,
+}
+
+impl Counts {
+    /// Opens and verifies a whole counts file; `-` is standard input.
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::from_container(&Container::open(path)?)
+    }
+
+    pub fn from_container(container: &Container) -> Result<Self> {
+        Self::summary_of(container)?;
+        Self::load(&container.check_all()?)
+    }
+
+    /// Reads and verifies the summary alone.
+    pub fn summary_of(container: &Container) -> Result<Summary> {
+        let sections = container.unchecked_sections();
+        if container.kind != Kind::Counts {
+            bail!("{} is a state, not a counts file; `sum-counts` makes one", sections.origin());
+        }
+        container.check(&sections.get::<u8>("summary")?)?;
+        sections.get_json("summary")
+    }
+
+    pub fn load(sections: &Sections) -> Result<Self> {
+        let [source, target] = SIDE_NAMES.map(|name| Vocabulary::load(&sections.under(name)));
+        let vocabularies = [source?, target?];
+        let links = Self::load_links(sections, "links", &vocabularies)?;
+        let (summary, model) = (sections.get_json("summary")?, sections.under("model"));
+        Ok(Self { summary, vocabularies, links, model })
+    }
+
+    /// Reads a section of sorted pair counts, checking that each word is in range.
+    pub fn load_links(
+        sections: &Sections,
+        name: &str,
+        vocabularies: &[Vocabulary; 2],
+    ) -> Result<Array<PairCount>> {
+        let links = sections.get::<PairCount>(name)?;
+        let known =
+            |link: &PairCount| (0..2).all(|s| (link.words[s] as usize) < vocabularies[s].len());
+        let sorted = links.is_sorted_by(|a, b| a.words < b.words);
+        sections.ensure(sorted && links.iter().all(known), "pair counts")?;
+        Ok(links)
+    }
+
+    pub fn sections(&self) -> Sections {
+        let mut sections = Sections::default();
+        sections.put_json("summary", &self.summary);
+        for (name, vocabulary) in SIDE_NAMES.iter().zip(&self.vocabularies) {
+            let mut side = Sections::default();
+            vocabulary.save(&mut side);
+            sections.put_under(name, &side);
+        }
+        sections.put("links", self.links.clone());
+        sections.put_under("model", &self.model);
+        sections
+    }
+
+    /// Writes to `path` atomically, or to standard output.
+    pub fn write(&self, path: Option<&Path>) -> Result<()> {
+        Output::create(path)?.finish_with(Kind::Counts, &self.sections())
+    }
+}

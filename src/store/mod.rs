@@ -1,0 +1,15 @@
+//! The container format, and the corpus and state that are viewed through it.
+
+pub mod array;
+pub mod container;
+pub mod corpus;
+pub mod corpus_builder;
+pub mod counts;
+pub mod output;
+pub mod sections;
+pub mod spool;
+pub mod state;
+pub mod strings;
+
+#[cfg(target_endian = "big")]
+compile_error!("state and counts files are little-endian and used in place");

@@ -1,0 +1,169 @@
+//! Reads a corpus, from one file or two, as batches of untokenised pairs.
+
+use std::{ops::Range, path::PathBuf};
+
+use encoding_rs::Encoding;
+use memchr::{memchr, memmem::Finder};
+
+use super::{
+    lines::{Line, Lines},
+    problems::{Problem, Problems},
+};
+use crate::error::{Result, bail};
+
+#[derive(Clone, Debug)]
+pub enum Files {
+    /// `source ||| target`, or tab-separated columns.
+    Joined(PathBuf),
+    Separate {
+        source: PathBuf,
+        target: PathBuf,
+    },
+}
+
+/// Where a corpus is and how it is laid out.
+#[derive(Clone, Debug)]
+pub struct CorpusText {
+    pub files: Files,
+    pub encoding: Option<&'static Encoding>,
+    /// Whether a bad line is an error.
+    pub strict: bool,
+}
+
+/// A line's source and target text, or why it has none.
+pub type Sides<'a> = std::result::Result<[&'a [u8]; 2], Problem>;
+
+/// Consecutive lines of a corpus.
+#[derive(Default)]
+pub struct Batch {
+    /// The number of the first line, counted from 1.
+    pub first_line: u64,
+    text: Vec<u8>,
+    lines: Vec<std::result::Result<[Range<usize>; 2], Problem>>,
+}
+
+impl Batch {
+    pub fn len(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    pub fn line(&self, index: usize) -> Sides<'_> {
+        self.lines[index].clone().map(|sides| sides.map(|side| &self.text[side]))
+    }
+
+    pub fn push(&mut self, sides: Sides) {
+        let stored = sides.map(|sides| {
+            sides.map(|side| {
+                self.text.extend_from_slice(side);
+                self.text.len() - side.len()..self.text.len()
+            })
+        });
+        self.lines.push(stored);
+    }
+
+    /// Empties the batch for the lines from `first_line` on.
+    pub fn restart(&mut self, first_line: u64) {
+        self.first_line = first_line;
+        self.text.clear();
+        self.lines.clear();
+    }
+
+    /// Whether the batch is as large as one should grow.
+    pub fn is_full(&self) -> bool {
+        self.text.len() + 32 * self.lines.len() >= 1 << 20
+    }
+}
+
+/// When [`PairReader::read`] hands back a batch that is not full.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Wait {
+    /// Only at the end of the input.
+    UntilFull,
+    /// As soon as reading on could block.
+    ForOneLine,
+}
+
+pub struct PairReader {
+    first: Lines,
+    /// The target side, when it has a file of its own.
+    second: Option<Lines>,
+    bars: Finder<'static>,
+    strict: bool,
+}
+
+impl PairReader {
+    pub fn open(text: &CorpusText) -> Result<Self> {
+        let open = |path| Lines::open(path, text.encoding);
+        let (first, second) = match &text.files {
+            Files::Joined(path) => (open(path)?, None),
+            Files::Separate { source, target } => (open(source)?, Some(open(target)?)),
+        };
+        Ok(Self { first, second, bars: Finder::new("|||"), strict: text.strict })
+    }
+
+    /// A fresh record of this corpus's bad lines.
+    pub fn problems(&self) -> Problems {
+        let names = [&self.first, self.second.as_ref().unwrap_or(&self.first)];
+        Problems::new(names.map(|lines| lines.name().to_owned()), self.strict)
+    }
+
+    /// Replaces `batch` by the next lines. It is left empty at the end of the input.
+    pub fn read(&mut self, batch: &mut Batch, wait: Wait) -> Result<()> {
+        batch.restart(self.first.lines_read() + 1);
+        while !batch.is_full() && self.read_line(batch)? {
+            let waiting =
+                || self.first.has_waiting() && self.second.as_ref().is_none_or(Lines::has_waiting);
+            if wait == Wait::ForOneLine && !waiting() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_line(&mut self, batch: &mut Batch) -> Result<bool> {
+        let Some(second) = &mut self.second else {
+            let line = self.first.next_line()?;
+            return Ok(line.map(|line| batch.push(split(&line, &self.bars))).is_some());
+        };
+        match (self.first.next_line()?, second.next_line()?) {
+            (None, None) => return Ok(false),
+            (Some(source), Some(target)) => {
+                batch.push(match [source.too_long, target.too_long].iter().position(|&x| x) {
+                    Some(side) => Err(Problem::LineTooLong { side }),
+                    None => Ok([source.bytes, target.bytes]),
+                });
+            }
+            _ => {
+                let (sources, targets) = (self.first.count_all()?, second.count_all()?);
+                bail!(
+                    "{} has {sources} lines but {} has {targets}; line n of one must translate \
+                     line n of the other, so look for a lost or a split line",
+                    self.first.name(),
+                    second.name()
+                );
+            }
+        }
+        Ok(true)
+    }
+}
+
+fn split<'a>(line: &Line<'a>, bars: &Finder) -> Sides<'a> {
+    let bytes = line.bytes;
+    if line.too_long {
+        return Err(Problem::LineTooLong { side: 0 });
+    }
+    let (source, target, extra) = if let Some(at) = bars.find(bytes) {
+        (&bytes[..at], &bytes[at + 3..], bars.find(&bytes[at + 3..]))
+    } else if let Some(at) = memchr(b'\t', bytes) {
+        (&bytes[..at], &bytes[at + 1..], memchr(b'\t', bytes[at + 1..].trim_ascii_end()))
+    } else if bytes.trim_ascii().is_empty() {
+        return Err(Problem::Blank);
+    } else {
+        return Err(Problem::NoSeparator);
+    };
+    if extra.is_some() { Err(Problem::ExtraSeparator) } else { Ok([source, target]) }
+}
