@@ -1,15 +1,68 @@
+use std::path::PathBuf;
+
 use clap::Parser;
 
-use super::Filter;
-use crate::error::Result;
+use super::{
+    Filter,
+    options::{OutputOption, Running},
+};
+use crate::{
+    error::Result,
+    links::{
+        reader::LinkReader,
+        symmetrise::{Like, Method},
+    },
+    run::link_files,
+    text::input,
+};
 
-/// Under construction
+/// Merge forward and reverse links into one set for each sentence pair
+///
+/// The input is `forward<TAB>reverse`, as `decode` prints it, or two files. Links are 0-based
+/// source-target in both directions, as fast_align and eflomal write them; GIZA++'s A3 files are
+/// recognised, and scores are skipped. Each line is answered as soon as it arrives.
 #[derive(Parser, Debug)]
-#[command(name = "symmetrise", version)]
-pub struct Symmetrise {}
+#[command(
+    name = "symmetrise",
+    version,
+    after_help = "\
+Examples:
+  decode corpus.state | symmetrise > corpus.links
+  symmetrise --method intersect forward.links reverse.links
+  symmetrise --like symal en-fr.A3.final.gz fr-en.A3.final.gz"
+)]
+pub struct Symmetrise {
+    /// Both directions as two columns, or the forward links alone; - is standard input
+    #[arg(value_name = "LINKS", default_value = "-")]
+    links: PathBuf,
+
+    /// The reverse links, when they have a file of their own
+    #[arg(value_name = "REVERSE")]
+    reverse: Option<PathBuf>,
+
+    /// Which links to keep; a token is free while no kept link touches it
+    #[arg(short, long, value_enum, default_value_t)]
+    method: Method,
+
+    /// Whose result to reproduce, since the two tools try links in different orders
+    #[arg(long, value_enum, value_name = "TOOL", default_value_t)]
+    like: Like,
+
+    #[command(flatten)]
+    output: OutputOption,
+
+    #[command(flatten)]
+    running: Running,
+}
 
 impl Filter for Symmetrise {
     fn run(self) -> Result<()> {
-        todo!()
+        self.running.start()?;
+        input::refuse_shared_stdin([Some(&self.links), self.reverse.as_ref()])?;
+        let mut output = self.output.create()?;
+        let first = LinkReader::open(&self.links)?;
+        let second = self.reverse.as_deref().map(LinkReader::open).transpose()?;
+        link_files::symmetrise(first, second, (self.method, self.like), &mut output)?;
+        output.finish()
     }
 }

@@ -13,6 +13,14 @@ pub struct Link {
     pub target: u32,
 }
 
+impl Link {
+    /// The same link with source and target exchanged.
+    #[inline]
+    pub(crate) fn swapped(self) -> Self {
+        Self { source: self.target, target: self.source }
+    }
+}
+
 impl fmt::Display for Link {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "{}-{}", self.source, self.target)
@@ -64,22 +72,35 @@ impl Direction {
 
 /// Appends `links` as `0-0 1-2`, with no line ending.
 pub fn write_links(links: &[Link], out: &mut Vec<u8>) {
-    for (index, link) in links.iter().enumerate() {
-        if index > 0 {
-            out.push(b' ');
+    for link in links {
+        // Most positions have one digit or two, and a branch on which would often be mispredicted.
+        match [link.source, link.target].map(|position| SHORT_NUMBERS.get(position as usize)) {
+            [Some(&(source, source_len)), Some(&(target, target_len))] => {
+                let tail = u64::from(b'-') | u64::from(target) << 8;
+                let text = u64::from(source) & ((1 << (8 * source_len)) - 1);
+                let end = out.len() + usize::from(source_len + target_len) + 2;
+                out.extend_from_slice(&(text | tail << (8 * source_len)).to_le_bytes());
+                out.truncate(end);
+            }
+            _ => out.extend_from_slice(format!("{link} ").as_bytes()),
         }
-        write_position(link.source, out);
-        out.push(b'-');
-        write_position(link.target, out);
+    }
+    if !links.is_empty() {
+        out.pop();
     }
 }
 
-/// Several times faster than `write!` on the one or two digits that positions mostly have.
-#[inline]
-fn write_position(position: u32, out: &mut Vec<u8>) {
-    match position {
-        0..10 => out.push(b'0' + position as u8),
-        10..100 => out.extend_from_slice(&[b'0' + position as u8 / 10, b'0' + position as u8 % 10]),
-        _ => out.extend_from_slice(position.to_string().as_bytes()),
+/// For each number under 100, its digits and a space as little-endian bytes, and how many digits.
+const SHORT_NUMBERS: [(u32, u8); 100] = {
+    let mut table = [(0, 0); 100];
+    let mut number = 0;
+    while number < 100 {
+        let (tens, units) = (b'0' + number / 10, b'0' + number % 10);
+        table[number as usize] = match number {
+            0..10 => (u32::from_le_bytes([units, b' ', 0, 0]), 1),
+            _ => (u32::from_le_bytes([tens, units, b' ', 0]), 2),
+        };
+        number += 1;
     }
-}
+    table
+};

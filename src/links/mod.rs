@@ -1,5 +1,13 @@
 //! Link sets: their text formats, symmetrisation, scoring and pictures.
 
+pub mod giza;
+pub mod gold;
+mod grid;
+pub mod line;
 mod link;
+mod naacl;
+pub mod reader;
+pub mod score;
+pub mod symmetrise;
 
 pub use link::{Direction, Link, Partner, write_links};

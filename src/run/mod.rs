@@ -1,5 +1,6 @@
 //! The loops that drive models: training with progress and checkpoints, and decoding.
 
 pub mod checkpoint;
+pub mod link_files;
 pub mod progress;
 pub mod train;

@@ -45,6 +45,16 @@ pub fn refuse_terminal(path: &Path) -> Result<()> {
     Ok(())
 }
 
+/// Refuses to read more than one of `paths` from standard input.
+pub fn refuse_shared_stdin<P: AsRef<Path>>(
+    paths: impl IntoIterator<Item = Option<P>>,
+) -> Result<()> {
+    if paths.into_iter().flatten().filter(|path| is_stdin(path.as_ref())).count() > 1 {
+        bail_usage!("only one input can be standard input; name a file for the others");
+    }
+    Ok(())
+}
+
 #[cfg(unix)]
 fn stdin_as_file() -> io::Result<File> {
     use std::os::fd::AsFd;

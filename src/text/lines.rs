@@ -3,7 +3,7 @@
 use std::{io, path::Path};
 
 use encoding_rs::Encoding;
-use memchr::memchr;
+use memchr::{memchr, memrchr};
 
 use super::input::{self, Stream};
 use crate::error::{Context, Result};
@@ -24,13 +24,16 @@ pub struct Lines {
     name: String,
     stream: Stream,
     buffer: Vec<u8>,
-    /// The unread bytes are `buffer[start..end]`.
+    /// The unread bytes are `buffer[start..end]`, and those before `whole` are whole lines.
     start: usize,
+    whole: usize,
     end: usize,
     exhausted: bool,
     /// The byte that ends lines, settled when the first line is read.
     terminator: Option<u8>,
     lines_read: u64,
+    /// How many of the last lines read were empty.
+    empty_run: u64,
 }
 
 impl Lines {
@@ -45,10 +48,12 @@ impl Lines {
             name,
             buffer: vec![0; 2 * MAX_LINE_BYTES],
             start: 0,
+            whole: 0,
             end: 0,
             exhausted: false,
             terminator: None,
             lines_read: 0,
+            empty_run: 0,
         })
     }
 
@@ -62,71 +67,89 @@ impl Lines {
 
     /// Whether [`Self::next_line`] can answer without waiting for more input.
     pub fn has_waiting(&self) -> bool {
-        self.exhausted || memchr(self.terminator.unwrap_or(b'\n'), self.unread()).is_some()
+        self.exhausted || self.start < self.whole
+    }
+
+    /// The next line, or the start of one that is too long, which stays unread.
+    pub fn peek(&mut self) -> Result<Option<&[u8]>> {
+        let terminator = self.await_line()?;
+        let unread = self.unread();
+        Ok(unread.split(|&byte| byte == terminator).next().filter(|_| !unread.is_empty()))
     }
 
     pub fn next_line(&mut self) -> Result<Option<Line<'_>>> {
-        let terminator = match self.terminator {
-            Some(terminator) => terminator,
-            None => self.settle_terminator()?,
-        };
+        let terminator = self.await_line()?;
         let mut too_long = false;
-        let mut searched = 0;
-        let (length, consumed) = loop {
-            if let Some(at) = memchr(terminator, &self.unread()[searched..]) {
-                break (searched + at, searched + at + 1);
-            }
-            searched = self.unread().len();
-            if self.exhausted {
-                if searched == 0 && !too_long {
-                    return Ok(None);
-                }
-                break (searched, searched);
-            }
-            if searched > MAX_LINE_BYTES + 1 {
-                (too_long, self.start, searched) = (true, self.end, 0);
-            }
+        while !self.has_waiting() {
+            (too_long, self.start) = (true, self.end);
             self.fill()?;
+        }
+        let (length, consumed) = match memchr(terminator, self.unread()) {
+            Some(at) => (at, at + 1),
+            None if self.start == self.end && !too_long => return Ok(None),
+            None => (self.end - self.start, self.end - self.start),
         };
         let bytes = &self.buffer[self.start..self.start + length];
         let bytes = bytes.strip_suffix(b"\r").unwrap_or(bytes);
+        // Files that were joined with cat keep each one's byte-order mark.
+        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
         too_long |= bytes.len() > MAX_LINE_BYTES;
         self.start += consumed;
         self.lines_read += 1;
+        self.empty_run = if bytes.is_empty() && !too_long { self.empty_run + 1 } else { 0 };
         let bytes = if too_long { &[] } else { bytes };
         Ok(Some(Line { number: self.lines_read, bytes, too_long }))
     }
 
-    /// Reads to the end and returns the number of lines in all.
-    pub fn count_all(&mut self) -> Result<u64> {
+    /// Reads to the end and says how long the file is, as in `a.txt has 3 lines`.
+    pub fn describe_length(&mut self) -> Result<String> {
         while self.next_line()?.is_some() {}
-        Ok(self.lines_read)
+        let blank = match self.empty_run {
+            0 => String::new(),
+            1 => " (the last is blank)".into(),
+            run => format!(" (the last {run} are blank)"),
+        };
+        let unit = if self.lines_read == 1 { "line" } else { "lines" };
+        Ok(format!("{} has {} {unit}{blank}", self.name, self.lines_read))
     }
 
     fn unread(&self) -> &[u8] {
         &self.buffer[self.start..self.end]
     }
 
-    /// CR ends lines only in text with no LF, so a stray CR inside a line shifts nothing.
-    fn settle_terminator(&mut self) -> Result<u8> {
-        while !self.has_waiting() && self.unread().len() <= MAX_LINE_BYTES {
+    /// Reads until a line is waiting or is known to be too long, and returns the terminator.
+    #[inline]
+    fn await_line(&mut self) -> Result<u8> {
+        while !self.has_waiting() && self.end - self.start <= MAX_LINE_BYTES + 1 {
             self.fill()?;
         }
-        let has = |byte| memchr(byte, self.unread()).is_some();
-        let terminator = if !has(b'\n') && has(b'\r') { b'\r' } else { b'\n' };
-        Ok(*self.terminator.insert(terminator))
+        Ok(self.terminator.unwrap_or_else(|| self.settle_terminator()))
     }
 
+    /// CR ends lines only in text with no LF, so a stray CR inside a line shifts nothing.
+    #[cold]
+    fn settle_terminator(&mut self) -> u8 {
+        let last_cr = memrchr(b'\r', self.unread()).filter(|_| self.whole == 0);
+        self.whole = last_cr.map_or(self.whole, |at| at + 1);
+        *self.terminator.insert(if last_cr.is_some() { b'\r' } else { b'\n' })
+    }
+
+    /// Reads more, when no whole line is waiting.
     fn fill(&mut self) -> Result<()> {
         // Small reads keep the bytes in cache, and the buffer's far pages untouched.
         const READ_BYTES: usize = 128 << 10;
-        self.buffer.copy_within(self.start..self.end, 0);
-        (self.start, self.end) = (0, self.end - self.start);
-        match self.stream.read(&mut self.buffer[self.end..self.end + READ_BYTES]) {
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+        }
+        (self.start, self.whole, self.end) = (0, 0, self.end - self.start);
+        let room = &mut self.buffer[self.end..self.end + READ_BYTES];
+        match self.stream.read(room) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             outcome => {
                 let read = outcome
                     .context(|| format!("{}:{}: cannot read on", self.name, self.lines_read + 1))?;
+                let last = memrchr(self.terminator.unwrap_or(b'\n'), &room[..read]);
+                self.whole = last.map_or(0, |at| self.end + at + 1);
                 self.end += read;
                 self.exhausted = read == 0;
             }

@@ -138,12 +138,10 @@ impl PairReader {
                 });
             }
             _ => {
-                let (sources, targets) = (self.first.count_all()?, second.count_all()?);
+                let (sources, targets) = (self.first.describe_length()?, second.describe_length()?);
                 bail!(
-                    "{} has {sources} lines but {} has {targets}; line n of one must translate \
-                     line n of the other, so look for a lost or a split line",
-                    self.first.name(),
-                    second.name()
+                    "{sources} but {targets}; line n of one must translate line n of the other, \
+                     so look for a lost or a split line"
                 );
             }
         }

@@ -1,0 +1,195 @@
+//! One pair's links as a line of text, in the forms that aligners and gold standards use.
+
+use std::fmt;
+
+use memchr::{memchr, memmem};
+
+use super::Link;
+
+/// The highest position that is read, which bounds the memory for one pair's grid.
+pub const MAX_POSITION: u32 = 9999;
+
+/// Why a line holds no links.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Fault {
+    NotALink(String),
+    TooHigh(String),
+    /// A record of another format, with what is wrong with it.
+    Other(String),
+}
+
+impl Fault {
+    /// Blames the first token of `text`.
+    pub(super) fn at(text: &[u8]) -> Self {
+        let token = text.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or(text);
+        let shown: String = String::from_utf8_lossy(token).chars().take(30).collect();
+        let is_number = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
+        match shown.split_once(['-', '?', 'p']) {
+            Some((i, j)) if is_number(i) && is_number(j) => Self::TooHigh(shown),
+            _ => Self::NotALink(shown.escape_debug().to_string().replace("\\\"", "\"")),
+        }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::NotALink(token) => write!(out, "`{token}` is not a link such as 3-4"),
+            Self::TooHigh(token) => write!(out, "`{token}` is past position {MAX_POSITION}"),
+            Self::Other(fault) => out.write_str(fault),
+        }
+    }
+}
+
+/// The links of one pair, as written: unsorted, and perhaps repeated.
+#[derive(Clone, Debug, Default)]
+pub struct LinkLine {
+    /// The `i-j` links of the first column and, if there is one, of the second.
+    pub columns: [Vec<Link>; 2],
+    pub has_two_columns: bool,
+    /// The links written `i?j` or `ipj`.
+    pub possible: Vec<Link>,
+    /// The lengths of source and target, where the format gives them.
+    pub lengths: Option<[usize; 2]>,
+}
+
+impl LinkLine {
+    pub fn clear(&mut self) {
+        self.columns.iter_mut().for_each(Vec::clear);
+        self.possible.clear();
+        (self.has_two_columns, self.lengths) = (false, None);
+    }
+
+    /// Exchanges source and target.
+    pub fn swap(&mut self) {
+        self.links_mut().for_each(|link| *link = link.swapped());
+        self.lengths = self.lengths.map(|[source, target]| [target, source]);
+    }
+
+    pub fn links(&self) -> impl Iterator<Item = &Link> {
+        self.columns.iter().flatten().chain(&self.possible)
+    }
+
+    pub fn links_mut(&mut self) -> impl Iterator<Item = &mut Link> {
+        self.columns.iter_mut().flatten().chain(&mut self.possible)
+    }
+
+    /// Reads one column of links or two, skipping scores and any sentences before the links.
+    pub fn parse(&mut self, line: &[u8]) -> Result<(), Fault> {
+        self.clear();
+        let Err(rest) = self.parse_columns(line) else { return Ok(()) };
+        self.parse_after_sentences(line).unwrap_or(Err(rest)).map_err(Fault::at)
+    }
+
+    /// On failure, returns the text from the first thing that does not belong.
+    fn parse_columns<'a>(&mut self, line: &'a [u8]) -> Result<(), &'a [u8]> {
+        let (first, rest) = split_at_tab(line);
+        scan(first, &mut self.columns[0], &mut self.possible)?;
+        let Some(rest) = rest else { return Ok(()) };
+        let (second, rest) = split_at_tab(rest);
+        match scan(second, &mut self.columns[1], &mut self.possible) {
+            Ok(()) => self.has_two_columns = true,
+            Err(_) if is_score(second) => {}
+            Err(bad) => return Err(bad),
+        }
+        rest.filter(|rest| !rest.trim_ascii().is_empty() && !is_score(rest)).map_or(Ok(()), Err)
+    }
+
+    /// For XL-WA, `fast_align -f` and MGIZA's symal, which put links after the two sentences.
+    /// `None` if the line has no third field.
+    #[cold]
+    fn parse_after_sentences<'a>(&mut self, line: &'a [u8]) -> Option<Result<(), &'a [u8]>> {
+        let separators: [&[u8]; 3] = [b"\t", b"|||", b"{##}"];
+        let separator = separators.into_iter().find(|s| memmem::find_iter(line, s).count() > 1)?;
+        let starts = memmem::find_iter(line, separator).skip(1).map(|at| at + separator.len());
+        let mut outcome = None;
+        for rest in starts.map(|start| &line[start..]) {
+            let field = &rest[..memmem::find(rest, separator).unwrap_or(rest.len())];
+            self.clear();
+            let scanned = scan(field, &mut self.columns[0], &mut self.possible);
+            // A field that starts with links is the one, even if it goes wrong later.
+            if self.links().next().is_some() {
+                return Some(scanned);
+            }
+            outcome.get_or_insert(scanned);
+        }
+        outcome
+    }
+}
+
+fn split_at_tab(text: &[u8]) -> (&[u8], Option<&[u8]>) {
+    memchr(b'\t', text).map_or((text, None), |at| (&text[..at], Some(&text[at + 1..])))
+}
+
+fn is_score(text: &[u8]) -> bool {
+    str::from_utf8(text.trim_ascii()).is_ok_and(|text| text.parse::<f64>().is_ok())
+}
+
+/// Reads a column of links, which may end in fast_align's `||| SCORE`.
+#[inline]
+fn scan<'a>(
+    mut text: &'a [u8],
+    sure: &mut Vec<Link>,
+    possible: &mut Vec<Link>,
+) -> Result<(), &'a [u8]> {
+    // Spreadsheets put quotes around a cell.
+    let is_gap = |byte: &u8| matches!(byte, b' ' | b'\r' | b'"');
+    loop {
+        while let Some((link, length)) = short_link(text) {
+            sure.push(link);
+            text = &text[length..];
+        }
+        let Some(start) = text.iter().position(|byte| !is_gap(byte)) else { return Ok(()) };
+        text = &text[start..];
+        let link = position(text).and_then(|(source, rest)| {
+            let (&mark, rest) = rest.split_first()?;
+            let (target, rest) = position(rest)?;
+            rest.first().is_none_or(is_gap).then_some((Link { source, target }, mark, rest))
+        });
+        text = match link {
+            Some((link, b'-', rest)) => {
+                sure.push(link);
+                rest
+            }
+            Some((link, b'?' | b'p' | b'P', rest)) => {
+                possible.push(link);
+                rest
+            }
+            _ if text.strip_prefix(b"|||").is_some_and(is_score) => return Ok(()),
+            _ => return Err(text),
+        };
+        text = text.get(1..).unwrap_or_default();
+    }
+}
+
+/// The usual link, `i-j` and a space with positions under 100, and its length. No branch depends
+/// on the number of digits.
+#[inline]
+fn short_link(text: &[u8]) -> Option<(Link, usize)> {
+    let number = |bytes: u64| {
+        let [first, second] = [bytes, bytes >> 8].map(|b| u32::from((b as u8).wrapping_sub(b'0')));
+        let two = second < 10;
+        let value = std::hint::select_unpredictable(two, 10 * first + second, first);
+        (value, 1 + usize::from(two), first < 10)
+    };
+    let bytes = u64::from_le_bytes(*text.first_chunk()?);
+    let (source, source_len, has_source) = number(bytes);
+    let bytes = bytes >> (8 * source_len);
+    let (target, target_len, has_target) = number(bytes >> 8);
+    let (mark, gap) = (bytes as u8, (bytes >> (8 + 8 * target_len)) as u8);
+    (has_source & has_target & (mark == b'-') & (gap == b' '))
+        .then_some((Link { source, target }, source_len + target_len + 2))
+}
+
+/// The number that `text` starts with, if it is at most [`MAX_POSITION`], and the rest.
+#[inline]
+pub(super) fn position(text: &[u8]) -> Option<(u32, &[u8])> {
+    let (mut value, mut digits) = (0, 0);
+    for byte in text.iter().take_while(|byte| byte.is_ascii_digit()) {
+        (value, digits) = (10 * value + u32::from(byte - b'0'), digits + 1);
+        if value > MAX_POSITION {
+            return None;
+        }
+    }
+    (digits > 0).then_some((value, &text[digits..]))
+}

@@ -1,0 +1,87 @@
+//! Reading the format of the HLT-NAACL 2003 shared task, which gives each link a line:
+//! `sentence source target [S|P] [confidence]`. All three count from 1, and position 0 is NULL.
+
+use std::io::Write;
+
+use super::{
+    Link,
+    line::{MAX_POSITION, position},
+};
+use crate::{
+    error::{Result, bail},
+    text::lines::Lines,
+};
+
+struct Entry {
+    sentence: u32,
+    /// `None` for a link to NULL, which only shows that its sentence exists.
+    link: Option<Link>,
+    sure: bool,
+    line: u64,
+}
+
+/// A whole file, since its lines may come in any order.
+pub struct Naacl {
+    /// The entries not yet taken, last sentence first.
+    entries: Vec<Entry>,
+    sentences: u64,
+}
+
+impl Naacl {
+    pub fn recognises(line: &[u8]) -> bool {
+        parse(line, 0).is_some()
+    }
+
+    /// Reads the rest of `lines`.
+    pub fn read(lines: &mut Lines) -> Result<Self> {
+        let name = lines.name().to_owned();
+        let mut entries = Vec::new();
+        while let Some(line) = lines.next_line()? {
+            let number = line.number;
+            match parse(line.bytes, number) {
+                Some(Entry { sentence: 0, .. }) => {
+                    bail!("{name}:{number}: sentence 0, but NAACL files count sentences from 1")
+                }
+                Some(entry) => entries.push(entry),
+                None if line.bytes.trim_ascii().is_empty() && !line.too_long => {}
+                None => bail!(
+                    "{name}:{number}: expected `sentence source target [S|P]`, as in the rest of \
+                     this NAACL file, with positions up to {MAX_POSITION}"
+                ),
+            }
+        }
+        entries.sort_by_key(|entry| std::cmp::Reverse(entry.sentence));
+        Ok(Self { sentences: entries.first().map_or(0, |last| last.sentence.into()), entries })
+    }
+
+    /// The highest sentence number.
+    pub fn sentences(&self) -> u64 {
+        self.sentences
+    }
+
+    /// Appends the links of `sentence` as `0-0 1?2`, and returns the line of one of them.
+    /// Sentences must be taken in order.
+    pub fn take(&mut self, sentence: u64, out: &mut Vec<u8>) -> u64 {
+        let mut line = 0;
+        while let Some(entry) = self.entries.pop_if(|it| u64::from(it.sentence) == sentence) {
+            if let Some(Link { source, target }) = entry.link {
+                let mark = if entry.sure { '-' } else { '?' };
+                write!(out, "{source}{mark}{target} ").expect("a vector takes any bytes");
+            }
+            line = entry.line;
+        }
+        line
+    }
+}
+
+fn parse(text: &[u8], line: u64) -> Option<Entry> {
+    let mut fields = str::from_utf8(text).ok()?.split_ascii_whitespace().peekable();
+    let sentence = fields.next()?.parse().ok()?;
+    let mut place = || position(fields.next()?.as_bytes()).filter(|(_, rest)| rest.is_empty());
+    let (source, target) = (place()?.0.checked_sub(1), place()?.0.checked_sub(1));
+    let label = fields.next_if(|field| matches!(*field, "S" | "s" | "P" | "p"));
+    fields.next_if(|confidence| confidence.parse::<f64>().is_ok());
+    let link = source.zip(target).map(|(source, target)| Link { source, target });
+    let sure = !matches!(label, Some("P" | "p"));
+    fields.next().is_none().then_some(Entry { sentence, link, sure, line })
+}

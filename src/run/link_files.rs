@@ -1,0 +1,220 @@
+//! Streams files of links through all cores, to symmetrise or score them.
+
+use std::{
+    sync::{Arc, Mutex, mpsc},
+    thread,
+};
+
+use crate::{
+    error::{Context, Result, bail},
+    links::{
+        gold::Convention,
+        line::LinkLine,
+        reader::{Format, LinkReader, Records},
+        score::{Score, Scorer, Suspicion},
+        symmetrise::{Like, Method, Symmetriser},
+        write_links,
+    },
+    parallel::lock,
+    store::output::Output,
+};
+
+/// One file of links, or two that are read in step.
+struct Inputs {
+    first: LinkReader,
+    second: Option<LinkReader>,
+    /// Whether the second file may go on after the first has ended.
+    head: bool,
+    /// What to tell the user when the lengths differ.
+    advice: &'static str,
+}
+
+impl Inputs {
+    /// Reads one record of each file, then whatever else is waiting. False if that was the last.
+    fn read(&mut self, [first, second]: &mut [Records; 2]) -> Result<bool> {
+        loop {
+            let more = self.first.read(first)?;
+            if let Some(other) = &mut self.second {
+                if !more && self.head {
+                    // Leaving early would end the writer of a pipe with an error.
+                    other.count_all()?;
+                } else if other.read(second)? != more {
+                    let (one, other) = (self.first.describe_length()?, other.describe_length()?);
+                    bail!("{one} but {other}; {}", self.advice);
+                }
+            }
+            let waiting =
+                self.first.has_waiting() && self.second.as_ref().is_none_or(|it| it.has_waiting());
+            if !more || !waiting || first.is_full() || second.is_full() {
+                return Ok(more);
+            }
+        }
+    }
+
+    /// Runs `work` on batches of records on all cores, and hands `take` the results in order.
+    ///
+    /// Threads take turns at reading. They are not joined: one may be waiting for input that only
+    /// comes once an error has been reported.
+    fn stream<R: Send + 'static>(
+        self,
+        work: impl Fn(&[Records; 2], usize) -> Result<R> + Clone + Send + 'static,
+        mut take: impl FnMut(R) -> Result<()>,
+    ) -> Result<()> {
+        let threads = rayon::current_num_threads().min(MAX_THREADS);
+        let (tickets, queue) = mpsc::sync_channel(4 * threads);
+        let two_files = self.second.is_some();
+        let shared = Arc::new(Mutex::new(Some((self, tickets))));
+        for _ in 0..threads {
+            let (shared, work) = (Arc::clone(&shared), work.clone());
+            let worker = move || {
+                let mut batch: [Records; 2] = Default::default();
+                loop {
+                    let mut turn = lock(&shared);
+                    let Some((inputs, tickets)) = turn.as_mut() else { return };
+                    batch.iter_mut().for_each(Records::clear);
+                    let read = inputs.read(&mut batch);
+                    let (results, ticket) = mpsc::sync_channel(1);
+                    if tickets.send(ticket).is_err() || !matches!(read, Ok(true)) {
+                        *turn = None;
+                    }
+                    drop(turn);
+                    let pairs = batch[0].len().min(batch[usize::from(two_files)].len());
+                    let _ = results.send((work(&batch, pairs), read));
+                }
+            };
+            thread::Builder::new().spawn(worker).context(|| "cannot start threads")?;
+        }
+        for ticket in queue {
+            let (result, read) = ticket.recv().expect("a thread that takes a batch answers it");
+            take(result?)?;
+            if !read? {
+                return Ok(());
+            }
+        }
+        unreachable!("the last batch says that it is the last")
+    }
+}
+
+/// More would only wait for their turn to read.
+const MAX_THREADS: usize = 8;
+
+/// Writes the merged links of two files, or of one with two columns, as each line arrives.
+pub fn symmetrise(
+    first: LinkReader,
+    second: Option<LinkReader>,
+    (method, like): (Method, Like),
+    output: &mut Output,
+) -> Result<()> {
+    let two_files = second.is_some();
+    let advice = "both must hold links for every line of one corpus";
+    let work = move |batch: &[Records; 2], pairs: usize| {
+        let mut symmetriser = Symmetriser::new(method, like);
+        let mut lines: [LinkLine; 2] = Default::default();
+        let mut text = Vec::with_capacity(64 * pairs);
+        let outcome = (0..pairs).try_for_each(|index| {
+            let [forward, reverse] = if two_files {
+                parse_two_files(batch, index, &mut lines)?;
+                lines.each_ref().map(|line| &line.columns[0])
+            } else {
+                parse_two_columns(&batch[0], index, &mut lines[0])?;
+                lines[0].columns.each_ref()
+            };
+            write_links(symmetriser.merge(forward, reverse), &mut text);
+            text.push(b'\n');
+            Ok(())
+        });
+        // The lines before a bad one are still written, wherever its batch began.
+        Ok((text, outcome))
+    };
+    Inputs { first, second, head: false, advice }.stream(work, |(text, outcome)| {
+        output.write(&text)?;
+        output.flush()?;
+        outcome
+    })
+}
+
+fn parse_two_columns(records: &Records, index: usize, line: &mut LinkLine) -> Result<()> {
+    records.parse_predicted(index, line)?;
+    if !line.has_two_columns && !line.columns[0].is_empty() {
+        bail!(
+            "{}: one column of links, but both directions are needed, as `forward<TAB>reverse` or \
+             as two files; `decode` prints one column with --joint, --forward or --reverse, and \
+             when only one --direction was trained",
+            records.place(index)
+        );
+    }
+    Ok(())
+}
+
+fn parse_two_files(batch: &[Records; 2], index: usize, lines: &mut [LinkLine; 2]) -> Result<()> {
+    for (records, line) in batch.iter().zip(lines.iter_mut()) {
+        records.parse_predicted(index, line)?;
+        if !line.columns[1].is_empty() {
+            let place = records.place(index);
+            bail!("{place}: two columns of links, which are both directions; pass this file alone");
+        }
+    }
+    if batch[1].format() == Format::Giza {
+        lines[1].swap();
+    }
+    if let [Some(forward), Some(reverse)] = lines.each_ref().map(|line| line.lengths)
+        && forward != reverse
+    {
+        bail!(
+            "{} has sentences of {forward:?} tokens but {} of {reverse:?}; the A3 files must be \
+             the two directions of one corpus, with no sentence cut short by GIZA++",
+            batch[0].place(index),
+            batch[1].place(index)
+        );
+    }
+    Ok(())
+}
+
+/// Scores `links` against `gold`. With `head`, the links may go on after the gold ends.
+pub fn score(
+    gold: LinkReader,
+    links: LinkReader,
+    convention: Convention,
+    head: bool,
+) -> Result<Score> {
+    let name = gold.name().to_owned();
+    let advice = if head {
+        "--head needs links for every gold line, and the gold file comes first"
+    } else {
+        "pass --head if the gold covers only the first lines"
+    };
+    let work = move |[gold, links]: &[Records; 2], pairs: usize| {
+        let (mut scorer, mut score, mut suspicion) =
+            (Scorer::default(), Score::default(), Suspicion::default());
+        let [mut expected, mut found]: [LinkLine; 2] = Default::default();
+        let mut last = None;
+        for index in 0..pairs {
+            convention.parse(gold, index, &mut expected)?;
+            links.parse_one_column(index, &mut found)?;
+            score += *last.insert(scorer.score(&found.columns[0], &expected));
+            if gold.pair(index) < Suspicion::PAIRS {
+                suspicion.observe(&mut scorer, &found.columns[0], &expected);
+            }
+        }
+        Ok((score, suspicion, last))
+    };
+    let (mut total, mut doubts, mut last) = (Score::default(), Suspicion::default(), None);
+    let inputs = Inputs { first: gold, second: Some(links), head, advice };
+    inputs.stream(work, |(score, suspicion, last_of_batch)| {
+        total += score;
+        doubts.merge(&suspicion);
+        last = last_of_batch.or(last);
+        Ok(())
+    })?;
+    if total.possible == 0 {
+        log::warn!("{name} holds no links, so the score means nothing");
+    } else if head && last.is_some_and(|last: Score| last.possible == 0 && last.links > 0) {
+        log::warn!(
+            "{name}:{}: the last line is blank, so that pair's links all count as wrong; \
+             delete the line if it is no part of the gold",
+            total.lines
+        );
+    }
+    doubts.warn(&name, convention);
+    Ok(total)
+}
