@@ -1,3 +1,5 @@
 //! The inner loops: pair tables and forward-backward, with SIMD chosen at run time.
 
+pub mod cooccurrence;
+pub mod grid;
 pub mod simd;

@@ -1,0 +1,225 @@
+//! A sparse table with a float for each pair of words that meet in some sentence pair.
+//!
+//! Ids are in frequency order, so a row is nearly full at its start. That part is indexed
+//! directly, which keeps the busy entries together, and the rest is hashed.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::grid::Grid;
+use crate::store::corpus::Side;
+
+/// The column of NULL, which is in every row. Word `id` has column `id + 1`.
+pub const NULL_COLUMN: u32 = 0;
+const VACANT: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub column: u32,
+    pub value: f32,
+}
+
+impl Entry {
+    #[inline]
+    pub fn is_vacant(self) -> bool {
+        self.column == VACANT
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Row {
+    start: usize,
+    /// The columns below this are indexed directly.
+    direct: u32,
+    /// The number of entries after those; at least one of them is vacant.
+    hashed: u32,
+}
+
+impl Row {
+    /// The row for sorted `columns`, whose direct part is at least half full.
+    fn holding(columns: &[u32]) -> Self {
+        let dense = |&(rank, &column): &(usize, &u32)| column as usize <= 2 * rank;
+        let last = columns.iter().enumerate().rfind(dense);
+        let (taken, direct) = last.map_or((0, 0), |(rank, &column)| (rank + 1, column + 1));
+        Self { start: 0, direct, hashed: ((columns.len() - taken) * 3 / 2 + 1) as u32 }
+    }
+
+    fn len(self) -> usize {
+        self.direct as usize + self.hashed as usize
+    }
+
+    /// Where the search for `column` starts.
+    #[inline(always)]
+    fn home(self, column: u32) -> u32 {
+        let hash = u64::from(column.wrapping_mul(0x9e37_79b9));
+        let hashed = self.direct + ((hash * u64::from(self.hashed)) >> 32) as u32;
+        std::hint::select_unpredictable(column < self.direct, column, hashed)
+    }
+
+    /// The place of `column` among this row's `entries`, or the vacant place where it would go.
+    #[inline(always)]
+    fn find(self, entries: &[Entry], column: u32) -> usize {
+        let mut place = self.home(column) as usize;
+        while entries[place].column != column && !entries[place].is_vacant() {
+            place = if place + 1 == entries.len() { self.direct as usize } else { place + 1 };
+        }
+        place
+    }
+}
+
+/// A row for each generated word, and an empty one after them for unknown words.
+pub struct PairTable {
+    rows: Vec<Row>,
+    /// A vacant entry holds the value of every absent pair.
+    entries: Vec<Entry>,
+}
+
+impl PairTable {
+    /// A table of the sorted `columns` of each row, in which every pair has the value `absent`.
+    pub fn new(columns: &[impl AsRef<[u32]> + Sync], absent: f32) -> Self {
+        let mut rows: Vec<Row> = columns.par_iter().map(|it| Row::holding(it.as_ref())).collect();
+        rows.push(Row::holding(&[]));
+        let mut len = 0;
+        for row in &mut rows {
+            row.start = len;
+            len += row.len();
+        }
+        let mut table = Self { rows, entries: vec![Entry { column: VACANT, value: absent }; len] };
+        table.rows_mut().zip(columns).for_each(|(row, columns)| {
+            // Frequent words go in first, so they are found at the first try.
+            for &column in columns.as_ref() {
+                row.entries[row.shape.find(row.entries, column)].column = column;
+            }
+        });
+        table
+    }
+
+    /// A table of NULL and the `given` words that each `generated` word meets.
+    pub fn of_corpus(given: &Side, generated: &Side, absent: f32) -> Self {
+        let mut pairs_with: Vec<Vec<u32>> = vec![Vec::new(); generated.vocabulary.len()];
+        for pair in 0..generated.bounds.len() - 1 {
+            for &word in generated.sentence(pair) {
+                pairs_with[word as usize].push(pair as u32);
+            }
+        }
+        let no_bits = || vec![0u64; (given.vocabulary.len() + 1).div_ceil(64)];
+        let columns = pairs_with.into_par_iter().map_init(no_bits, |seen, mut pairs| {
+            pairs.dedup();
+            let sentences = pairs.iter().map(|&pair| given.sentence(pair as usize));
+            met_in(&sentences.collect::<Vec<_>>(), seen)
+        });
+        Self::new(&columns.collect::<Vec<_>>(), absent)
+    }
+
+    /// All the rows, back to back.
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    /// For changing the values of entries that are not vacant.
+    pub fn entries_mut(&mut self) -> &mut [Entry] {
+        &mut self.entries
+    }
+
+    /// Where a row lies in [`Self::entries`].
+    #[inline]
+    pub fn span(&self, word: u32) -> Range<usize> {
+        let row = self.rows[word as usize];
+        row.start..row.start + row.len()
+    }
+
+    pub fn rows_mut(&mut self) -> impl IndexedParallelIterator<Item = RowMut<'_>> {
+        let mut rest = &mut self.entries[..];
+        let split = |&shape: &Row| {
+            let entries = rest.split_off_mut(..shape.len()).expect("rows tile the entries");
+            RowMut { shape, entries }
+        };
+        self.rows.iter().map(split).collect::<Vec<_>>().into_par_iter()
+    }
+
+    /// Fills `cells` with a row for each `generated` token, NULL first, and `places` with the
+    /// place of each cell in its row of the table.
+    pub fn look_up(&self, given: &[u32], generated: &[u32], cells: &mut Grid, places: &mut Places) {
+        let Places { columns, places, missed } = places;
+        columns.clear();
+        columns.push(NULL_COLUMN);
+        columns.extend(given.iter().map(|word| word + 1));
+        cells.reset(generated.len(), columns.len());
+        places.resize(generated.len() * columns.len(), 0);
+        missed.resize(places.len(), [0; 2]);
+        // Nothing here branches on what it loads, so the cache misses overlap.
+        let mut misses = 0;
+        for (j, (&word, places)) in
+            generated.iter().zip(places.chunks_mut(columns.len())).enumerate()
+        {
+            let (row, entries) = (self.rows[word as usize], &self.entries[self.span(word)]);
+            for (i, ((&column, place), cell)) in
+                columns.iter().zip(places).zip(cells.row_mut(j)).enumerate()
+            {
+                *place = row.home(column);
+                let entry = entries[*place as usize];
+                *cell = entry.value;
+                missed[misses] = [j as u16, i as u16];
+                misses += usize::from(entry.column != column);
+            }
+        }
+        for cell in &missed[..misses] {
+            let [j, i] = cell.map(usize::from);
+            let entries = &self.entries[self.span(generated[j])];
+            let place = self.rows[generated[j] as usize].find(entries, columns[i]);
+            places[j * columns.len() + i] = place as u32;
+            *cells.at_mut(j, i) = entries[place].value;
+        }
+    }
+}
+
+/// NULL's column and those of the words in `sentences`, sorted. `seen` is left all zeros.
+fn met_in(sentences: &[&[u32]], seen: &mut [u64]) -> Vec<u32> {
+    let mut columns = vec![NULL_COLUMN];
+    let words = sentences.iter().flat_map(|sentence| sentence.iter());
+    if sentences.len() * 256 < seen.len() {
+        columns.extend(words.map(|word| word + 1));
+        columns.sort_unstable();
+        columns.dedup();
+        return columns;
+    }
+    words.for_each(|&word| seen[word as usize / 64] |= 1 << (word % 64));
+    for (first, bits) in (1..).step_by(64).zip(seen) {
+        while *bits != 0 {
+            columns.push(first + bits.trailing_zeros());
+            *bits &= *bits - 1;
+        }
+    }
+    columns
+}
+
+pub struct RowMut<'a> {
+    shape: Row,
+    entries: &'a mut [Entry],
+}
+
+impl RowMut<'_> {
+    /// Sets the value of `column`, if the row has it.
+    pub fn set(&mut self, column: u32, value: f32) {
+        let entry = &mut self.entries[self.shape.find(self.entries, column)];
+        if !entry.is_vacant() {
+            entry.value = value;
+        }
+    }
+}
+
+/// Where the cells of one sentence pair were found.
+#[derive(Default)]
+pub struct Places {
+    columns: Vec<u32>,
+    places: Vec<u32>,
+    missed: Vec<[u16; 2]>,
+}
+
+impl Places {
+    #[inline]
+    pub fn row(&self, token: usize) -> &[u32] {
+        &self.places[token * self.columns.len()..][..self.columns.len()]
+    }
+}

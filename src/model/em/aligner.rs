@@ -1,0 +1,132 @@
+//! What tells one model from another, given the translation table that they all have.
+
+use crate::{
+    kernel::grid::Grid,
+    links::Partner,
+    store::{corpus::Side, sections::Sections},
+};
+
+/// One sentence pair: e₁…e_I is given and f₁…f_J is generated. In held-out text, an unknown
+/// word has the id after the last.
+#[derive(Clone, Copy, Debug)]
+pub struct Pair<'a> {
+    pub index: usize,
+    pub given: &'a [u32],
+    pub generated: &'a [u32],
+}
+
+impl<'a> Pair<'a> {
+    pub fn of([given, generated]: [&'a Side; 2], index: usize) -> Self {
+        Self { index, given: given.sentence(index), generated: generated.sentence(index) }
+    }
+
+    /// `[I, J]`.
+    pub fn shape(&self) -> [usize; 2] {
+        [self.given.len(), self.generated.len()]
+    }
+}
+
+/// A model of links. `cells` arrives with t(f_j | e_i) in row j and column i; NULL is column 0.
+pub trait Aligner: Send + Sync {
+    type Scratch: Default + Send;
+
+    /// The name of the figure that [`Self::expect`] measures.
+    const FIGURE: &str = "perplexity";
+
+    /// Replaces `cells` by the probability of each link, adds the model's own expected events to
+    /// `tally`, and returns the log likelihood.
+    fn expect(
+        &self,
+        pair: Pair,
+        cells: &mut Grid,
+        scratch: &mut Self::Scratch,
+        tally: Option<&mut Tally>,
+    ) -> f64;
+
+    /// Writes the best link of each generated token.
+    fn decode(&self, pair: Pair, cells: &Grid, scratch: &mut Self::Scratch, links: &mut [Partner]);
+
+    /// The probability of each link under the trained model.
+    fn posteriors(&self, pair: Pair, cells: &mut Grid, scratch: &mut Self::Scratch) {
+        self.expect(pair, cells, scratch, None);
+    }
+
+    /// How many kinds of event [`Self::expect`] tallies.
+    fn events(&self) -> usize {
+        0
+    }
+
+    /// The table by position, if there is one, for which link probabilities are to be summed.
+    fn shapes(&self) -> Option<&super::positions::Shapes> {
+        None
+    }
+
+    fn maximise(&mut self, _counts: &Counts) {}
+
+    fn save(&self, _sections: &mut Sections) {}
+}
+
+/// What an E-step found, apart from the counts of word pairs.
+pub struct Counts {
+    pub log_likelihood: f64,
+    pub events: Vec<f64>,
+    /// Laid out by [`Aligner::shapes`].
+    pub positions: Vec<f64>,
+}
+
+/// Expected counts in fixed point, so that their sum over threads is exact.
+pub struct Tally(Vec<i64>);
+
+impl Tally {
+    const ONE: f32 = (1u32 << 28) as f32;
+
+    pub fn new(events: usize) -> Self {
+        Self(vec![0; events])
+    }
+
+    /// Adding the opposite `weight` undoes this exactly.
+    #[inline(always)]
+    pub fn add(&mut self, event: usize, weight: f32) {
+        self.0[event] += (weight * Self::ONE) as i64;
+    }
+
+    /// Adds `weights` to the events from `first` on.
+    #[inline(always)]
+    pub fn add_run(&mut self, first: usize, weights: &[f32]) {
+        for (count, weight) in self.0[first..][..weights.len()].iter_mut().zip(weights) {
+            *count += (weight * Self::ONE) as i64;
+        }
+    }
+
+    pub fn merge(mut self, other: Self) -> Self {
+        self.0.iter_mut().zip(other.0).for_each(|(count, other)| *count += other);
+        self
+    }
+
+    pub fn counts(&self) -> Vec<f64> {
+        self.0.iter().map(|&count| count.max(0) as f64 / f64::from(Self::ONE)).collect()
+    }
+}
+
+/// A long product that takes a logarithm only when it nears the limits of a float.
+#[derive(Clone, Copy)]
+pub struct LogProduct {
+    log: f64,
+    rest: f64,
+}
+
+impl LogProduct {
+    pub const ONE: Self = Self { log: 0.0, rest: 1.0 };
+
+    #[inline(always)]
+    pub fn times(&mut self, factor: impl Into<f64>) {
+        self.rest *= factor.into();
+        if !(1e-200..1e200).contains(&self.rest) {
+            *self = Self { log: self.ln(), rest: 1.0 };
+        }
+    }
+
+    pub fn ln(self) -> f64 {
+        self.log + libm::log(self.rest)
+    }
+}

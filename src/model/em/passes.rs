@@ -1,0 +1,219 @@
+//! Passes over a corpus on all cores, with results that do not depend on how many there are.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::aligner::{Aligner, Counts, Pair, Tally};
+use crate::{
+    kernel::{
+        cooccurrence::{PairTable, Places},
+        grid::Grid,
+    },
+    links::{Direction, Partner},
+    parallel::Workers,
+    store::corpus::{Corpus, Side},
+};
+
+const TASK_TOKENS: u64 = 4096;
+/// Few enough for their link counts to stay in the cache until they are added up.
+const TASKS_PER_THREAD: usize = 8;
+/// A link less probable than this is not counted.
+const NEGLIGIBLE: f32 = 1e-7;
+
+/// A corpus, read in one direction.
+#[derive(Clone)]
+pub struct Text {
+    corpus: Corpus,
+    pub direction: Direction,
+}
+
+/// One thread's room for one sentence pair.
+#[derive(Default)]
+pub struct Desk<S> {
+    pub cells: Grid,
+    pub scratch: S,
+    places: Places,
+    kept: Vec<(u32, f32)>,
+}
+
+impl<S> Desk<S> {
+    pub fn lay_out(&mut self, table: &PairTable, pair: Pair) {
+        table.look_up(pair.given, pair.generated, &mut self.cells, &mut self.places);
+    }
+}
+
+/// What one task of an E-step found.
+struct Found {
+    log_likelihood: f64,
+    /// For each band, `(entry within the band, expected count)`.
+    links: Vec<Vec<(u32, f32)>>,
+    /// Every cell's probability, for a model with a table by position.
+    cells: Vec<f32>,
+}
+
+impl Text {
+    pub fn new(corpus: &Corpus, direction: Direction) -> Self {
+        Self { corpus: corpus.clone(), direction }
+    }
+
+    /// `[given, generated]`.
+    pub fn sides(&self) -> [&Side; 2] {
+        self.corpus.oriented(self.direction)
+    }
+
+    pub fn pair(&self, index: usize) -> Pair<'_> {
+        Pair::of(self.sides(), index)
+    }
+
+    pub fn pairs(&self) -> impl Iterator<Item = Pair<'_>> {
+        (0..self.corpus.len()).map(|index| self.pair(index))
+    }
+
+    fn tasks(&self) -> Vec<Range<usize>> {
+        self.corpus.chunks(0, TASK_TOKENS).collect()
+    }
+
+    /// Per generated token.
+    pub fn perplexity(&self, log_likelihood: f64) -> f64 {
+        libm::exp(-log_likelihood / self.sides()[1].tokens.len().max(1) as f64)
+    }
+
+    /// The E-step. `link_counts`, if given, has a count for each entry of `table`.
+    ///
+    /// Threads first work through a round of tasks, then each adds the round's links to its own
+    /// band of rows. So every count is summed in corpus order, with no locks.
+    pub fn expect<A: Aligner>(
+        &self,
+        table: &PairTable,
+        aligner: &A,
+        mut link_counts: Option<&mut [f64]>,
+    ) -> Counts {
+        let bands = link_counts.is_some().then(|| Bands::new(table, self.sides()[1]));
+        let shapes = aligner.shapes();
+        let mut positions = vec![0.0; shapes.map_or(0, |shapes| shapes.cells())];
+        let (mut workers, mut log_likelihood) = (Workers::new(), 0.0);
+        for round in self.tasks().chunks(TASKS_PER_THREAD * rayon::current_num_threads()) {
+            let found = workers.map(
+                round,
+                || (Desk::default(), Tally::new(aligner.events())),
+                |(desk, tally), task| {
+                    self.expect_task(task, table, aligner, bands.as_ref(), desk, tally)
+                },
+            );
+            if let (Some(bands), Some(counts)) = (&bands, &mut link_counts) {
+                bands.add(&found, counts);
+            }
+            for (task, found) in round.iter().zip(&found) {
+                log_likelihood += found.log_likelihood;
+                if let Some(shapes) = shapes {
+                    shapes.add(
+                        task.clone().map(|index| self.pair(index)),
+                        &found.cells,
+                        &mut positions,
+                    );
+                }
+            }
+        }
+        let tallies = workers.take_scratch().map(|(_, tally)| tally);
+        let events = tallies.fold(Tally::new(aligner.events()), Tally::merge).counts();
+        Counts { log_likelihood, events, positions }
+    }
+
+    fn expect_task<A: Aligner>(
+        &self,
+        task: &Range<usize>,
+        table: &PairTable,
+        aligner: &A,
+        bands: Option<&Bands>,
+        desk: &mut Desk<A::Scratch>,
+        tally: &mut Tally,
+    ) -> Found {
+        let links = vec![Vec::new(); bands.map_or(0, |bands| bands.starts.len())];
+        let mut found = Found { log_likelihood: 0.0, links, cells: Vec::new() };
+        for pair in task.clone().map(|index| self.pair(index)) {
+            desk.lay_out(table, pair);
+            found.log_likelihood +=
+                aligner.expect(pair, &mut desk.cells, &mut desk.scratch, Some(tally));
+            if aligner.shapes().is_some() {
+                (0..desk.cells.rows())
+                    .for_each(|j| found.cells.extend_from_slice(desk.cells.row(j)));
+            }
+            let Some(bands) = bands else { continue };
+            desk.kept.resize(desk.cells.columns(), (0, 0.0));
+            for (j, &word) in pair.generated.iter().enumerate() {
+                let (band, row) = bands.of_word[word as usize];
+                let mut kept = 0;
+                for (&place, &weight) in desk.places.row(j).iter().zip(desk.cells.row(j)) {
+                    desk.kept[kept] = (row + place, weight);
+                    kept += usize::from(weight > NEGLIGIBLE);
+                }
+                found.links[band as usize].extend_from_slice(&desk.kept[..kept]);
+            }
+        }
+        found
+    }
+
+    pub fn log_likelihood<A: Aligner>(&self, table: &PairTable, aligner: &A) -> f64 {
+        let of_task = |desk: &mut Desk<A::Scratch>, task: &Range<usize>| {
+            let of_pair = |pair| {
+                desk.lay_out(table, pair);
+                aligner.expect(pair, &mut desk.cells, &mut desk.scratch, None)
+            };
+            task.clone().map(|index| self.pair(index)).map(of_pair).sum::<f64>()
+        };
+        Workers::new().map(&self.tasks(), Desk::default, of_task).iter().sum()
+    }
+
+    pub fn decode<A: Aligner>(&self, table: &PairTable, aligner: &A) -> Vec<Partner> {
+        let of_task = |desk: &mut Desk<A::Scratch>, task: &Range<usize>| {
+            let mut links = Vec::new();
+            for pair in task.clone().map(|index| self.pair(index)) {
+                let start = links.len();
+                links.resize(start + pair.generated.len(), 0);
+                desk.lay_out(table, pair);
+                aligner.decode(pair, &desk.cells, &mut desk.scratch, &mut links[start..]);
+            }
+            links
+        };
+        Workers::new().map(&self.tasks(), Desk::default, of_task).concat()
+    }
+}
+
+/// The rows of a table, cut into runs with about as many tokens each, one for each thread.
+struct Bands {
+    /// The first entry of each band.
+    starts: Vec<usize>,
+    /// Each generated word's band, and where its row starts within it.
+    of_word: Vec<(u32, u32)>,
+}
+
+impl Bands {
+    fn new(table: &PairTable, generated: &Side) -> Self {
+        let share = generated.tokens.len().div_ceil(rayon::current_num_threads()) as u64;
+        let (mut starts, mut start, mut tokens) = (vec![0], 0, 0u64);
+        let place = |(word, &frequency)| {
+            let row = table.span(word);
+            if tokens >= share || row.end - start > u32::MAX as usize {
+                (start, tokens) = (row.start, 0);
+                starts.push(start);
+            }
+            tokens = tokens.saturating_add(frequency);
+            (starts.len() as u32 - 1, (row.start - start) as u32)
+        };
+        let of_word = (0..).zip(generated.vocabulary.frequencies.iter()).map(place).collect();
+        Self { starts, of_word }
+    }
+
+    fn add(&self, round: &[Found], mut counts: &mut [f64]) {
+        let split = |&start| counts.split_off_mut(start..).expect("bands lie within the table");
+        let bands: Vec<_> = self.starts.iter().rev().map(split).collect();
+        bands.into_par_iter().rev().enumerate().for_each(|(band, counts)| {
+            for found in round {
+                for &(entry, weight) in &found.links[band] {
+                    counts[entry as usize] += f64::from(weight);
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,156 @@
+//! Tables by absolute position: Model 2's A(i | j, I, J) and Model 3's D(j | i, I, J).
+
+use std::{collections::BTreeSet, ops::Range};
+
+use super::{
+    aligner::Pair,
+    passes::Text,
+    translation::{FLOOR, load_probabilities},
+};
+use crate::{
+    error::Result,
+    store::{array::Array, sections::Sections},
+};
+
+/// Gives each pair of lengths (I, J) in a corpus a matrix of J rows and I + 1 columns, in order.
+pub struct Shapes {
+    shapes: Vec<[usize; 2]>,
+    /// The first cell of each matrix, and the end of the last.
+    starts: Vec<usize>,
+}
+
+impl Shapes {
+    fn of(text: &Text) -> Self {
+        let mut shapes = BTreeSet::new();
+        shapes.extend(text.pairs().map(|pair| pair.shape()));
+        let mut starts = vec![0];
+        for [given, generated] in &shapes {
+            starts.push(starts[starts.len() - 1] + (given + 1) * generated);
+        }
+        Self { shapes: shapes.into_iter().collect(), starts }
+    }
+
+    pub fn cells(&self) -> usize {
+        self.starts[self.shapes.len()]
+    }
+
+    fn span(&self, pair: Pair) -> Option<Range<usize>> {
+        let index = self.shapes.binary_search(&pair.shape()).ok()?;
+        Some(self.starts[index]..self.starts[index + 1])
+    }
+
+    /// Adds the `cells` of `pairs`, which lie back to back, to the matrices in `counts`.
+    pub fn add<'a>(
+        &self,
+        pairs: impl Iterator<Item = Pair<'a>>,
+        mut cells: &[f32],
+        counts: &mut [f64],
+    ) {
+        for span in pairs.filter_map(|pair| self.span(pair)) {
+            let own = cells.split_off(..span.len()).expect("a matrix for each pair");
+            counts[span].iter_mut().zip(own).for_each(|(count, &cell)| *count += f64::from(cell));
+        }
+    }
+}
+
+/// What a table predicts.
+#[derive(Clone, Copy, Debug)]
+pub enum Predicts {
+    /// Each row sums to 1.
+    Partner,
+    /// Each column sums to 1, but NULL's is all ones: its words go wherever there is room.
+    Place,
+}
+
+impl Predicts {
+    fn section(self) -> &'static str {
+        match self {
+            Self::Partner => "alignment",
+            Self::Place => "distortion",
+        }
+    }
+
+    fn uniform(self, [given, generated]: [usize; 2], column: usize) -> f32 {
+        match self {
+            Self::Partner => 1.0 / (given + 1) as f32,
+            Self::Place if column == 0 => 1.0,
+            Self::Place => 1.0 / generated as f32,
+        }
+    }
+}
+
+pub struct Positions {
+    pub shapes: Shapes,
+    predicts: Predicts,
+    probabilities: Array<f32>,
+}
+
+impl Positions {
+    pub fn uniform(text: &Text, predicts: Predicts) -> Self {
+        let mut new = Self { shapes: Shapes::of(text), predicts, probabilities: Array::default() };
+        new.maximise(&vec![0.0; new.shapes.cells()]);
+        new
+    }
+
+    pub fn is_in(sections: &Sections, predicts: Predicts) -> bool {
+        sections.contains(predicts.section())
+    }
+
+    pub fn load(sections: &Sections, text: &Text, predicts: Predicts) -> Result<Self> {
+        let shapes = Shapes::of(text);
+        let probabilities =
+            load_probabilities(sections, predicts.section(), shapes.cells(), FLOOR)?;
+        Ok(Self { shapes, predicts, probabilities })
+    }
+
+    pub fn save(&self, sections: &mut Sections) {
+        sections.put(self.predicts.section(), self.probabilities.clone());
+    }
+
+    /// Multiplies each cell by its entry. Lengths that training never saw are uniform.
+    pub fn weigh(&self, pair: Pair, cells: &mut crate::kernel::grid::Grid) {
+        let matrix = self.shapes.span(pair).map(|span| &self.probabilities[span]);
+        let columns = cells.columns();
+        for j in 0..cells.rows() {
+            let row = cells.row_mut(j).iter_mut();
+            match matrix {
+                Some(matrix) => {
+                    row.zip(&matrix[j * columns..]).for_each(|(cell, entry)| *cell *= entry)
+                }
+                None => row
+                    .enumerate()
+                    .for_each(|(i, cell)| *cell *= self.predicts.uniform(pair.shape(), i)),
+            }
+        }
+    }
+
+    pub fn maximise(&mut self, counts: &[f64]) {
+        let mut probabilities = Vec::with_capacity(counts.len());
+        for (&shape, ends) in self.shapes.shapes.iter().zip(self.shapes.starts.windows(2)) {
+            let rows = counts[ends[0]..ends[1]].chunks(shape[0] + 1);
+            let mut column_totals = vec![0.0; shape[0] + 1];
+            for row in rows.clone() {
+                column_totals
+                    .iter_mut()
+                    .zip(row)
+                    .skip(1)
+                    .for_each(|(total, count)| *total += count);
+            }
+            for row in rows {
+                let row_total: f64 = row.iter().sum();
+                probabilities.extend(row.iter().enumerate().map(|(i, count)| {
+                    let total = match self.predicts {
+                        Predicts::Partner => row_total,
+                        Predicts::Place => column_totals[i],
+                    };
+                    if total > 0.0 {
+                        FLOOR.max((count / total) as f32)
+                    } else {
+                        self.predicts.uniform(shape, i)
+                    }
+                }));
+            }
+        }
+        self.probabilities = probabilities.into();
+    }
+}
