@@ -7,15 +7,24 @@ use encoding_rs::Encoding;
 
 use crate::{
     error::{Result, bail_usage},
-    run::progress::{Progress, Show},
+    links::{gold::Convention, reader::LinkReader},
+    run::{
+        outside_links,
+        progress::{Progress, Show},
+    },
     store::{corpus_builder::read_corpus, state::State},
     text::{
         input,
         pairs::{CorpusText, Files, PairReader},
+        table::{Column, Table},
         tokens::{MAX_SIDE_TOKENS, Split, Tokenising},
     },
 };
 
+const READING: &str = "Reading text";
+const OUTSIDE_LINKS: &str = "Starting from other links";
+
+/// For every command that builds a state from text.
 #[derive(Args, Debug)]
 pub struct CorpusOptions {
     /// One pair a line, as `source ||| target` or two tab-separated columns [default: standard input]
@@ -23,73 +32,176 @@ pub struct CorpusOptions {
     corpus: Option<PathBuf>,
 
     /// Source sentences, one a line, in place of CORPUS
-    #[arg(short, long, value_name = "FILE", requires = "target", help_heading = "Reading text")]
+    #[arg(short, long, value_name = "FILE", requires = "target", help_heading = READING)]
+    #[arg(conflicts_with_all = ["columns", "header", "csv"])]
     source: Option<PathBuf>,
 
     /// Their translations, line by line
-    #[arg(short, long, value_name = "FILE", requires = "source", help_heading = "Reading text")]
+    #[arg(short, long, value_name = "FILE", requires = "source", help_heading = READING)]
     target: Option<PathBuf>,
 
+    #[command(flatten)]
+    layout: LayoutOptions,
+
     /// Tell words apart by case
-    #[arg(long, help_heading = "Reading text")]
+    #[arg(long, help_heading = READING)]
     keep_case: bool,
 
-    /// What separates tokens [default: ascii]
-    #[arg(long, value_enum, help_heading = "Reading text")]
-    split: Option<Split>,
-
-    /// The text's encoding, such as windows-1252, when it is not UTF-8 or UTF-16
-    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = "Reading text")]
-    encoding: Option<&'static Encoding>,
-
     /// Skip pairs with more than N tokens on a side [default: 2000]
-    #[arg(long, value_name = "N", help_heading = "Reading text")]
+    #[arg(long, value_name = "N", help_heading = READING)]
     #[arg(value_parser = value_parser!(u16).range(1..=MAX_SIDE_TOKENS as i64))]
     max_length: Option<u16>,
 
     /// Stop at a bad line, instead of warning and giving it an empty output line
-    #[arg(long, help_heading = "Reading text")]
+    #[arg(long, help_heading = READING)]
     strict: bool,
+
+    /// Start from these links: one column, forward<TAB>reverse, or GIZA++'s A3.
+    /// Give it twice for a forward and a reverse file
+    #[arg(long, value_name = "FILE", help_heading = OUTSIDE_LINKS)]
+    links: Vec<PathBuf>,
+
+    /// Those links count positions from 1
+    #[arg(long, requires = "links", help_heading = OUTSIDE_LINKS)]
+    one_based: bool,
+
+    /// Those links have the target position first
+    #[arg(long, requires = "links", help_heading = OUTSIDE_LINKS)]
+    swap: bool,
 }
 
-fn encoding(name: &str) -> std::result::Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(name.as_bytes())
+/// For every command that must find the same tokens in a file.
+#[derive(Args, Debug)]
+pub struct LayoutOptions {
+    /// The source and target columns, counted from 1 or named as in the header row
+    #[arg(long, value_name = "S,T", value_parser = columns, help_heading = READING)]
+    columns: Option<[Column; 2]>,
+
+    /// The first line, or the first N, are no pairs and get empty output lines
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "1", help_heading = READING)]
+    header: Option<u16>,
+
+    /// Read CSV, as for a name ending in .csv; the first row shows the delimiter unless it is given
+    #[arg(long, value_name = "DELIMITER", require_equals = true, value_parser = delimiter)]
+    #[arg(help_heading = READING)]
+    csv: Option<Option<u8>>,
+
+    /// What separates tokens [default: ascii]
+    #[arg(long, value_enum, help_heading = READING)]
+    pub split: Option<Split>,
+
+    /// The text's encoding, such as windows-1252, when it is not UTF-8 or UTF-16
+    #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
+    encoding: Option<&'static Encoding>,
+}
+
+type Parsed<T> = std::result::Result<T, &'static str>;
+
+fn columns(text: &str) -> Parsed<[Column; 2]> {
+    let column = |text: &str| match text.trim().parse::<u16>() {
+        Ok(0) => Err("columns are counted from 1"),
+        Ok(number) => Ok(Column::Index(usize::from(number) - 1)),
+        Err(_) => Ok(Column::Name(text.trim().to_owned())),
+    };
+    match *text.split(',').collect::<Vec<_>>() {
+        [source, target] if source != target => Ok([column(source)?, column(target)?]),
+        _ => Err("expected two different columns, such as 2,3 or english,french"),
+    }
+}
+
+fn delimiter(text: &str) -> Parsed<u8> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" | b"\t" => Ok(b'\t'),
+        &[byte] if byte.is_ascii_punctuation() && byte != b'"' => Ok(byte),
+        _ => Err("expected one punctuation mark, such as ';', or tab"),
+    }
+}
+
+fn encoding(name: &str) -> Parsed<&'static Encoding> {
+    // Python's spellings, such as latin-1, utf_16 and cp932, are not among the web's labels.
+    let name = name.to_ascii_lowercase().replace('_', "-");
+    let label = match name.as_str() {
+        "utf-8-sig" => "utf-8",
+        "mac-roman" | "macroman" => "macintosh",
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "utf16" => "utf-16",
+        other => other,
+    };
+    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    find(label)
+        .or_else(|| find(&label.replace('-', "")))
         .ok_or("expected a name such as windows-1252, iso-8859-2, koi8-r, shift_jis or gbk")
 }
 
+impl LayoutOptions {
+    /// A corpus in the one file at `path`.
+    pub fn text(&self, path: PathBuf, strict: bool) -> CorpusText {
+        let header_lines = self.header.map_or(0, u64::from);
+        let table = Table { columns: self.columns.clone(), header_lines, csv: self.csv };
+        CorpusText { files: Files::Table(path, table), encoding: self.encoding, strict }
+    }
+}
+
 impl CorpusOptions {
+    /// The text alone, for a run that trains nothing.
     pub fn text(&self) -> Result<CorpusText> {
-        let files = match (self.source.clone(), self.target.clone()) {
-            (Some(source), Some(target)) => {
-                if input::is_stdin(&source) && input::is_stdin(&target) {
-                    bail_usage!("-s and -t cannot both be standard input");
-                }
-                Files::Separate { source, target }
-            }
-            _ => Files::Joined(self.corpus.clone().unwrap_or("-".into())),
-        };
-        Ok(CorpusText { files, encoding: self.encoding, strict: self.strict })
+        if !self.links.is_empty() {
+            bail_usage!("--links is where training starts, but this run trains nothing");
+        }
+        self.locate()
+    }
+
+    fn locate(&self) -> Result<CorpusText> {
+        let joined = self.joined();
+        let texts = [joined.as_ref(), self.source.as_ref(), self.target.as_ref()];
+        input::refuse_shared_stdin(texts.into_iter().chain(self.links.iter().map(Some)))?;
+        Ok(match (self.source.clone(), self.target.clone()) {
+            (Some(source), Some(target)) => CorpusText {
+                files: Files::Separate { source, target },
+                encoding: self.layout.encoding,
+                strict: self.strict,
+            },
+            _ => self.layout.text(joined.unwrap_or_default(), self.strict),
+        })
+    }
+
+    /// The one file that holds both sides, if there is one.
+    fn joined(&self) -> Option<PathBuf> {
+        self.source.is_none().then(|| self.corpus.clone().unwrap_or("-".into()))
     }
 
     /// The options given, over `defaults` for the rest.
     pub fn tokenising(&self, defaults: Tokenising) -> Tokenising {
         Tokenising {
             keep_case: self.keep_case || defaults.keep_case,
-            split: self.split.unwrap_or(defaults.split),
+            split: self.layout.split.unwrap_or(defaults.split),
             max_length: self.max_length.map_or(defaults.max_length, usize::from),
         }
     }
 
-    /// Reads the whole corpus into a new state.
+    /// Reads the whole corpus, and any outside links, into a new state.
     pub fn read(&self, defaults: Tokenising, show: Show) -> Result<State> {
-        let text = self.text()?;
-        if let Files::Joined(path) = &text.files {
-            input::refuse_terminal(path)?;
+        if self.links.len() > 2 {
+            bail_usage!("--links takes one file, or is given twice: forward, then reverse");
         }
+        let text = self.locate()?;
+        self.joined().map_or(Ok(()), |path| input::refuse_terminal(&path))?;
+        let reader = PairReader::open(&text)?;
+        let links = self.links.iter().map(|path| LinkReader::open(path));
+        let links = links.collect::<Result<Vec<_>>>()?;
         let progress = Progress::open_ended(show, "reading");
         let on_batch = |lines| progress.set_status(format!("{lines} lines"));
-        let corpus = read_corpus(PairReader::open(&text)?, self.tokenising(defaults), on_batch)?;
+        let corpus = read_corpus(reader, self.tokenising(defaults), on_batch)?;
         progress.report(|| format!("{} pairs on {} lines", corpus.len(), corpus.lines()));
-        Ok(State::new(corpus))
+        let mut state = State::new(corpus);
+        if !links.is_empty() {
+            let convention = Convention { one_based: self.one_based, swap: self.swap };
+            outside_links::import(&mut state, links, convention)?;
+        }
+        Ok(state)
     }
 }

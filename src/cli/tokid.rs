@@ -19,7 +19,9 @@ use crate::{error::Result, store::output::Output, text::tokens::Tokenising};
     after_help = "\
 Examples:
   tokid corpus.txt -o corpus.state
-  tokid -s train.en -t train.fr | sample | decode --joint"
+  tokid -s train.en -t train.fr | sample | decode --joint
+  tokid --columns english,french export.csv -o export.state
+  tokid --links fast_align.links corpus.txt | sample --model py-markov | decode"
 )]
 pub struct Tokid {
     #[command(flatten)]

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::error::{Result, bail};
 
-/// How a gold file differs from 0-based `source-target`.
+/// How a file of links differs from 0-based `source-target`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Convention {
     pub one_based: bool,
@@ -23,9 +23,14 @@ impl Convention {
                 records.place(index)
             );
         }
+        self.undo(records, index, gold)
+    }
+
+    /// Makes the parsed `links` of a record 0-based and source first.
+    pub fn undo(self, records: &Records, index: usize, links: &mut LinkLine) -> Result<()> {
         // NAACL and A3 always count from 1, which their readers have undone.
         let one_based = self.one_based && records.format() == Format::Lines;
-        if !(Self { one_based, ..self }).apply(gold) {
+        if !(Self { one_based, ..self }).apply(links) {
             bail!(
                 "{}: position 0, so these links do not count from 1; leave out --one-based",
                 records.place(index)

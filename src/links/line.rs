@@ -5,6 +5,7 @@ use std::fmt;
 use memchr::{memchr, memmem};
 
 use super::Link;
+use crate::text::problems::printable;
 
 /// The highest position that is read, which bounds the memory for one pair's grid.
 pub const MAX_POSITION: u32 = 9999;
@@ -22,11 +23,11 @@ impl Fault {
     /// Blames the first token of `text`.
     pub(super) fn at(text: &[u8]) -> Self {
         let token = text.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or(text);
-        let shown: String = String::from_utf8_lossy(token).chars().take(30).collect();
+        let shown = printable(token, 30);
         let is_number = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
         match shown.split_once(['-', '?', 'p']) {
             Some((i, j)) if is_number(i) && is_number(j) => Self::TooHigh(shown),
-            _ => Self::NotALink(shown.escape_debug().to_string().replace("\\\"", "\"")),
+            _ => Self::NotALink(shown),
         }
     }
 }

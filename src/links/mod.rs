@@ -1,5 +1,6 @@
 //! Link sets: their text formats, symmetrisation, scoring and pictures.
 
+pub mod fit;
 pub mod giza;
 pub mod gold;
 mod grid;

@@ -106,6 +106,16 @@ impl Records {
         Ok(())
     }
 
+    /// Parses the links of a file that holds one of two directions into the first column.
+    pub fn parse_one_direction(&self, index: usize, line: &mut LinkLine) -> Result<()> {
+        self.parse_predicted(index, line)?;
+        if !line.columns[1].is_empty() {
+            let place = self.place(index);
+            bail!("{place}: two columns of links, which are both directions; pass this file alone");
+        }
+        Ok(())
+    }
+
     #[cold]
     fn explain(&self, index: usize, fault: &Fault) -> Error {
         let text = self.text(index);
@@ -144,11 +154,8 @@ pub struct LinkReader {
 impl LinkReader {
     /// Opens `path`, where `-` is standard input.
     pub fn open(path: &Path) -> Result<Self> {
-        Ok(Self::new(Lines::open(path, None)?))
-    }
-
-    pub fn new(lines: Lines) -> Self {
-        Self { name: lines.name().into(), lines, source: Source::Unread, records_read: 0 }
+        let lines = Lines::open(path, None)?;
+        Ok(Self { name: lines.name().into(), lines, source: Source::Unread, records_read: 0 })
     }
 
     pub fn name(&self) -> &str {

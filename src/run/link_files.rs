@@ -148,11 +148,7 @@ fn parse_two_columns(records: &Records, index: usize, line: &mut LinkLine) -> Re
 
 fn parse_two_files(batch: &[Records; 2], index: usize, lines: &mut [LinkLine; 2]) -> Result<()> {
     for (records, line) in batch.iter().zip(lines.iter_mut()) {
-        records.parse_predicted(index, line)?;
-        if !line.columns[1].is_empty() {
-            let place = records.place(index);
-            bail!("{place}: two columns of links, which are both directions; pass this file alone");
-        }
+        records.parse_one_direction(index, line)?;
     }
     if batch[1].format() == Format::Giza {
         lines[1].swap();

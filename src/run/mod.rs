@@ -2,5 +2,6 @@
 
 pub mod checkpoint;
 pub mod link_files;
+pub mod outside_links;
 pub mod progress;
 pub mod train;

@@ -74,6 +74,7 @@ impl CorpusBuilder {
     }
 
     pub fn add(&mut self, batch: &Batch, problems: &mut Problems) -> Result<()> {
+        problems.inspect_pairs((0..batch.len()).filter_map(|index| batch.line(index).ok()));
         let firsts = (0..batch.len()).into_par_iter().step_by(LINES_PER_TASK);
         let mut runs: Vec<_> = firsts.map(|first| self.number(batch, first)).collect();
         for run in &mut runs {
@@ -84,7 +85,7 @@ impl CorpusBuilder {
                         let known = spellings.len();
                         run.ids[side][at] = spellings.intern(spelling);
                         if spellings.len() > known {
-                            problems.inspect_new_token(line, side, spelling)?;
+                            problems.inspect_new_token(line, side, spelling);
                         }
                     }
                     Pending::Skip { problem, pairs_before } => {

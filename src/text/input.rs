@@ -6,9 +6,9 @@ use std::{
     path::Path,
 };
 
-use encoding_rs::{Encoding, UTF_8};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs::Encoding;
 
+use super::encoding;
 use crate::error::{Context, Result, bail, bail_usage};
 
 pub type Stream = Box<dyn Read + Send>;
@@ -17,6 +17,20 @@ pub type Stream = Box<dyn Read + Send>;
 pub const CONTAINER_MAGIC: [u8; 8] = *b"\x89BAYALN\n";
 const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
 const ZSTD_MAGIC: &[u8] = b"\x28\xb5\x2f\xfd";
+/// The skippable frame with which pzstd starts a file.
+const PZSTD_MAGIC: &[u8] = b"\x50\x2a\x4d\x18";
+
+/// How files start that are handed over as text by mistake, and what to say about each.
+const NOT_TEXT: [(&[u8], &str); 8] = [
+    (&CONTAINER_MAGIC, "a state or counts file, not text; `decode` turns a state into links"),
+    (b"BZh91AY&SY", "compressed with bzip2; pipe it through `bzip2 -dc`"),
+    (b"\xfd7zXZ\0", "compressed with xz; pipe it through `xz -dc`"),
+    (b"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"),
+    (b"\xd0\xcf\x11\xe0", "an Office document; save it as CSV or plain text"),
+    (b"PAR1\x15", "a Parquet file; export two columns as CSV"),
+    (b"\xff\xfe\0\0", "UTF-32; pipe it through `iconv -f UTF-32 -t UTF-8`"),
+    (b"\0\0\xfe\xff", "UTF-32; pipe it through `iconv -f UTF-32 -t UTF-8`"),
+];
 
 pub fn is_stdin(path: &Path) -> bool {
     path == Path::new("-")
@@ -67,12 +81,12 @@ fn stdin_as_file() -> io::Result<File> {
     Ok(io::stdin().as_handle().try_clone_to_owned()?.into())
 }
 
-/// Returns the first bytes of `stream`, and the stream with them put back. It never waits past
+/// Returns the `wanted` first bytes of `stream`, and the stream with them put back. It never waits past
 /// the first line, which a caller may need answered before it sends more.
-fn peek(mut stream: Stream) -> io::Result<(Vec<u8>, Stream)> {
+fn peek(mut stream: Stream, wanted: usize) -> io::Result<(Vec<u8>, Stream)> {
     let mut head = Vec::new();
     let mut buffer = [0; 4096];
-    while head.len() < CONTAINER_MAGIC.len() && !head.contains(&b'\n') {
+    while head.len() < wanted && !head.contains(&b'\n') {
         match stream.read(&mut buffer) {
             Ok(0) => break,
             Ok(read) => head.extend_from_slice(&buffer[..read]),
@@ -85,10 +99,10 @@ fn peek(mut stream: Stream) -> io::Result<(Vec<u8>, Stream)> {
 
 /// Undoes gzip or zstd, recognised by content.
 pub fn decompress(stream: Stream) -> io::Result<Stream> {
-    let (head, stream) = peek(stream)?;
+    let (head, stream) = peek(stream, ZSTD_MAGIC.len())?;
     Ok(if head.starts_with(GZIP_MAGIC) {
         Box::new(flate2::read::MultiGzDecoder::new(stream))
-    } else if head.starts_with(ZSTD_MAGIC) {
+    } else if head.starts_with(ZSTD_MAGIC) || head.starts_with(PZSTD_MAGIC) {
         Box::new(zstd::Decoder::new(stream)?)
     } else {
         stream
@@ -98,16 +112,13 @@ pub fn decompress(stream: Stream) -> io::Result<Stream> {
 /// Turns `stream` into UTF-8 without a byte-order mark. With neither a mark nor a stated
 /// `encoding`, bytes pass through untouched.
 pub fn to_utf8(name: &str, stream: Stream, encoding: Option<&'static Encoding>) -> Result<Stream> {
-    let (head, stream) =
-        decompress(stream).and_then(peek).context(|| format!("cannot read {name}"))?;
-    if head.starts_with(&CONTAINER_MAGIC) {
-        bail!("{name} is a state or counts file, not text; `decode` turns a state into links");
+    let attempt = || format!("cannot read {name}");
+    let (head, stream) = decompress(stream).and_then(|it| peek(it, 4096)).context(attempt)?;
+    if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
+        bail!("{name} is {kind}");
     }
-    let encoding = encoding.filter(|&encoding| encoding != UTF_8);
-    if encoding.is_none() && Encoding::for_bom(&head).is_none() {
-        return Ok(stream);
+    if head.get(257..262) == Some(b"ustar") && head[..257].ends_with(b"\0") {
+        bail!("{name} is a tar archive; unpack it first");
     }
-    let mut decoder = DecodeReaderBytesBuilder::new();
-    decoder.encoding(encoding).bom_override(true).utf8_passthru(true).strip_bom(true);
-    Ok(Box::new(decoder.build(stream)))
+    encoding::decode(&head, stream, encoding).context(attempt)
 }

@@ -23,6 +23,10 @@ pub struct Line<'a> {
 pub struct Lines {
     name: String,
     stream: Stream,
+    encoding: Option<&'static Encoding>,
+    /// Whether `stream` gives UTF-8 yet. Opening reads nothing, since the writer of two named
+    /// pipes may want both open before it writes to either.
+    decoding: bool,
     buffer: Vec<u8>,
     /// The unread bytes are `buffer[start..end]`, and those before `whole` are whole lines.
     start: usize,
@@ -39,13 +43,15 @@ pub struct Lines {
 impl Lines {
     /// Opens `path`, where `-` is standard input.
     pub fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
-        Self::new(input::display_name(path), Box::new(input::open_file(path)?), encoding)
+        Ok(Self::new(input::display_name(path), Box::new(input::open_file(path)?), encoding))
     }
 
-    pub fn new(name: String, stream: Stream, encoding: Option<&'static Encoding>) -> Result<Self> {
-        Ok(Self {
-            stream: input::to_utf8(&name, stream, encoding)?,
+    pub fn new(name: String, stream: Stream, encoding: Option<&'static Encoding>) -> Self {
+        Self {
             name,
+            stream,
+            encoding,
+            decoding: false,
             buffer: vec![0; 2 * MAX_LINE_BYTES],
             start: 0,
             whole: 0,
@@ -54,7 +60,7 @@ impl Lines {
             terminator: None,
             lines_read: 0,
             empty_run: 0,
-        })
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -138,6 +144,10 @@ impl Lines {
     fn fill(&mut self) -> Result<()> {
         // Small reads keep the bytes in cache, and the buffer's far pages untouched.
         const READ_BYTES: usize = 128 << 10;
+        if !std::mem::replace(&mut self.decoding, true) {
+            let raw = std::mem::replace(&mut self.stream, Box::new(io::empty()));
+            self.stream = input::to_utf8(&self.name, raw, self.encoding)?;
+        }
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);
         }

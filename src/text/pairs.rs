@@ -3,11 +3,11 @@
 use std::{ops::Range, path::PathBuf};
 
 use encoding_rs::Encoding;
-use memchr::{memchr, memmem::Finder};
 
 use super::{
-    lines::{Line, Lines},
+    lines::Lines,
     problems::{Problem, Problems},
+    table::{Splitter, Table},
 };
 use crate::error::{Result, bail};
 
@@ -15,6 +15,8 @@ use crate::error::{Result, bail};
 pub enum Files {
     /// `source ||| target`, or tab-separated columns.
     Joined(PathBuf),
+    /// One file with a header row, further columns or CSV quoting.
+    Table(PathBuf, Table),
     Separate {
         source: PathBuf,
         target: PathBuf,
@@ -91,7 +93,7 @@ pub struct PairReader {
     first: Lines,
     /// The target side, when it has a file of its own.
     second: Option<Lines>,
-    bars: Finder<'static>,
+    splitter: Splitter,
     strict: bool,
 }
 
@@ -99,10 +101,19 @@ impl PairReader {
     pub fn open(text: &CorpusText) -> Result<Self> {
         let open = |path| Lines::open(path, text.encoding);
         let (first, second) = match &text.files {
-            Files::Joined(path) => (open(path)?, None),
+            Files::Joined(path) | Files::Table(path, _) => (open(path)?, None),
             Files::Separate { source, target } => (open(source)?, Some(open(target)?)),
         };
-        Ok(Self { first, second, bars: Finder::new("|||"), strict: text.strict })
+        let table = match &text.files {
+            Files::Table(_, table) => table.clone(),
+            _ => Table::default(),
+        };
+        Ok(Self {
+            splitter: Splitter::new(first.name(), table),
+            first,
+            second,
+            strict: text.strict,
+        })
     }
 
     /// A fresh record of this corpus's bad lines.
@@ -126,8 +137,9 @@ impl PairReader {
 
     fn read_line(&mut self, batch: &mut Batch) -> Result<bool> {
         let Some(second) = &mut self.second else {
-            let line = self.first.next_line()?;
-            return Ok(line.map(|line| batch.push(split(&line, &self.bars))).is_some());
+            let Some(line) = self.first.next_line()? else { return Ok(false) };
+            self.splitter.split(&line, batch)?;
+            return Ok(true);
         };
         match (self.first.next_line()?, second.next_line()?) {
             (None, None) => return Ok(false),
@@ -147,21 +159,4 @@ impl PairReader {
         }
         Ok(true)
     }
-}
-
-fn split<'a>(line: &Line<'a>, bars: &Finder) -> Sides<'a> {
-    let bytes = line.bytes;
-    if line.too_long {
-        return Err(Problem::LineTooLong { side: 0 });
-    }
-    let (source, target, extra) = if let Some(at) = bars.find(bytes) {
-        (&bytes[..at], &bytes[at + 3..], bars.find(&bytes[at + 3..]))
-    } else if let Some(at) = memchr(b'\t', bytes) {
-        (&bytes[..at], &bytes[at + 1..], memchr(b'\t', bytes[at + 1..].trim_ascii_end()))
-    } else if bytes.trim_ascii().is_empty() {
-        return Err(Problem::Blank);
-    } else {
-        return Err(Problem::NoSeparator);
-    };
-    if extra.is_some() { Err(Problem::ExtraSeparator) } else { Ok([source, target]) }
 }

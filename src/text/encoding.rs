@@ -1,0 +1,67 @@
+//! Telling a text's encoding from its first bytes, and turning it into UTF-8 as it arrives.
+
+use std::io::{self, BufRead, BufReader, Cursor, Read};
+
+use encoding_rs::{CoderResult, Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use super::input::Stream;
+
+/// Turns `stream`, which starts with `head`, into UTF-8 without a byte-order mark. What the bytes
+/// show overrides what was `stated`. UTF-8 passes through unchecked.
+pub fn decode(
+    head: &[u8],
+    mut stream: Stream,
+    stated: Option<&'static Encoding>,
+) -> io::Result<Stream> {
+    let (encoding, mark_len) = Encoding::for_bom(head)
+        .unwrap_or_else(|| (unmarked_utf16(head).or(stated).unwrap_or(UTF_8), 0));
+    stream.read_exact(&mut [0; 3][..mark_len])?;
+    if encoding == UTF_8 {
+        return Ok(stream);
+    }
+    Ok(Box::new(Transcoder {
+        input: BufReader::with_capacity(1 << 16, stream),
+        decoder: Some(encoding.new_decoder_without_bom_handling()),
+        output: Cursor::default(),
+    }))
+}
+
+/// In UTF-16 of any script, spaces and line ends come with a zero byte, always on the same side.
+fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    let spaces = head.iter().filter(|&&byte| byte == b' ').count();
+    [(UTF_16LE, 0), (UTF_16BE, 1)].into_iter().find_map(|(encoding, low)| {
+        let narrow = || head.chunks_exact(2).filter(|unit| unit[1 - low] == 0 && unit[low] != 0);
+        let white = narrow().filter(|unit| unit[low].is_ascii_whitespace()).count();
+        let count = narrow().count();
+        (count >= 2 && (2 * white > spaces || count == head.len() / 2)).then_some(encoding)
+    })
+}
+
+/// Never waits for more bytes while it has some to give, so a first line is answered at once.
+struct Transcoder {
+    input: BufReader<Stream>,
+    /// `None` once the input has ended.
+    decoder: Option<Decoder>,
+    output: Cursor<Vec<u8>>,
+}
+
+impl Read for Transcoder {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while self.output.fill_buf()?.is_empty() {
+            let Some(decoder) = &mut self.decoder else { break };
+            let bytes = self.input.fill_buf()?;
+            let last = bytes.is_empty();
+            let text = self.output.get_mut();
+            // No byte becomes more than three, and a few may be left over from the last call.
+            text.resize(3 * bytes.len() + 16, 0);
+            let (outcome, read, written, _) = decoder.decode_to_utf8(bytes, text, last);
+            text.truncate(written);
+            self.output.set_position(0);
+            self.input.consume(read);
+            if last && outcome == CoderResult::InputEmpty {
+                self.decoder = None;
+            }
+        }
+        self.output.read(buffer)
+    }
+}
