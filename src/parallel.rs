@@ -48,6 +48,29 @@ impl<S: Send> Workers<S> {
         results.iter().filter_map(|result| lock(result).take()).collect()
     }
 
+    /// As [`Self::map`] for any number of tasks: `consume` gets each round's results, in order,
+    /// while the next round is worked on.
+    pub fn for_each_in_order<T: Send + Sync, R: Send, E: Send>(
+        &mut self,
+        mut tasks: impl Iterator<Item = T>,
+        new_scratch: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &T) -> R + Sync,
+        mut consume: impl FnMut(T, R) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let mut finished: Vec<(T, R)> = Vec::new();
+        loop {
+            let round: Vec<T> = tasks.by_ref().take(self.round_len()).collect();
+            let (consumed, results) = rayon::join(
+                || finished.drain(..).try_for_each(|(task, result)| consume(task, result)),
+                || self.map(&round, &new_scratch, &work),
+            );
+            if consumed.is_err() || round.is_empty() {
+                return consumed;
+            }
+            finished.extend(round.into_iter().zip(results));
+        }
+    }
+
     /// Takes the scratch values made so far. Which task went to which is arbitrary, so only
     /// exact sums (integers, not floats) may be read from them.
     pub fn take_scratch(&mut self) -> impl Iterator<Item = S> + '_ {

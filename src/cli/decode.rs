@@ -1,15 +1,106 @@
-use clap::Parser;
+use std::path::PathBuf;
 
-use super::Filter;
-use crate::error::Result;
+use clap::{Args, Parser};
 
-/// Under construction
+use super::{
+    Filter,
+    options::{OutputOption, Running},
+};
+use crate::{
+    error::Result,
+    links::Direction,
+    model::decoding::{DEFAULT_THRESHOLD, decoder},
+    run::{
+        decode::write_decoded,
+        render::{Format, Layout, Selection},
+    },
+    store::state::State,
+};
+
+/// Print the word links of a trained state, one line for each line of its text
+///
+/// Links are `source-target`, counted from 0 and sorted. By default a line is the forward links,
+/// a tab and the reverse links, which is what `symmetrise` reads. For the `joint` model this
+/// runs the last sweep, and --joint is the most accurate choice.
 #[derive(Parser, Debug)]
-#[command(name = "decode", version)]
-pub struct Decode {}
+#[command(
+    name = "decode",
+    version,
+    after_help = "\
+Examples:
+  tokid corpus.txt | sample | decode --joint > corpus.links
+  tokid corpus.txt | init-ibm1 | decode | symmetrise > corpus.links"
+)]
+pub struct Decode {
+    /// The state to decode; - is standard input
+    #[arg(value_name = "STATE", default_value = "-")]
+    input: PathBuf,
+
+    /// Print one symmetric set of links, from both directions' probabilities
+    #[arg(long, conflicts_with_all = ["forward", "reverse"])]
+    joint: bool,
+
+    #[command(flatten)]
+    layout: LayoutOptions,
+
+    #[command(flatten)]
+    output: OutputOption,
+
+    #[command(flatten)]
+    running: Running,
+}
+
+/// How links are printed.
+#[derive(Args, Debug)]
+pub struct LayoutOptions {
+    /// Print the forward links alone: each target word has at most one
+    #[arg(long, conflicts_with_all = ["reverse", "threshold"])]
+    forward: bool,
+
+    /// Print the reverse links alone: each source word has at most one
+    #[arg(long, conflicts_with = "threshold")]
+    reverse: bool,
+
+    /// The least probability of a symmetric link; raise it for precision [default: 0.3]
+    #[arg(long, value_name = "P", value_parser = probability)]
+    threshold: Option<f32>,
+
+    /// Add a last column from 0 to 1, higher for a better translation
+    #[arg(long)]
+    scores: bool,
+
+    /// How each line is written
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+}
+
+fn probability(text: &str) -> std::result::Result<f32, &'static str> {
+    text.parse().ok().filter(|p| (0.0..=1.0).contains(p)).ok_or("expected a number from 0 to 1")
+}
+
+impl LayoutOptions {
+    /// A threshold, like `joint`, asks for the symmetric links unless a direction is named.
+    pub fn layout(&self, joint: bool) -> Layout {
+        let selection = if self.forward {
+            Selection::Only(Direction::Forward)
+        } else if self.reverse {
+            Selection::Only(Direction::Reverse)
+        } else if joint || self.threshold.is_some() {
+            Selection::Joint { threshold: self.threshold.unwrap_or(DEFAULT_THRESHOLD) }
+        } else {
+            Selection::Directions
+        };
+        Layout { selection, format: self.format, scores: self.scores }
+    }
+}
 
 impl Filter for Decode {
     fn run(self) -> Result<()> {
-        todo!()
+        let (show, layout) = (self.running.start()?, self.layout.layout(self.joint));
+        let state = State::open(&self.input)?;
+        let decoder = decoder(&state, layout.wanted())?;
+        let mut output = self.output.create()?;
+        write_decoded(&state.corpus, 1, &*decoder, layout, &mut output, show)?;
+        output.finish()
     }
 }

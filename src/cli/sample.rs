@@ -47,7 +47,14 @@ impl Filter for Sample {
         match self.model.family() {
             Family::Fertility => self.fertility.run(self.model, self.iterations, &self.training),
             Family::Collapsed => self.collapsed.run(self.model, self.iterations, &self.training),
-            _ => todo!(),
+            _ => {
+                let (state, control) = self.training.open("sample")?;
+                let recipe = crate::model::joint::JointRecipe {
+                    iterations: self.iterations,
+                    ..Default::default()
+                };
+                self.training.run(state, &recipe, &control).map(drop)
+            }
         }
     }
 }

@@ -2,4 +2,7 @@
 
 pub mod cooccurrence;
 pub mod grid;
+pub mod hmm;
+pub mod link_table;
+pub mod matrix;
 pub mod simd;

@@ -1,1 +1,188 @@
-//! Under construction.
+//! From a trained model to one pair's links, the same way for every model.
+
+use super::{Model, directional::StoredDecoder, joint::JointDecoder};
+use crate::{
+    error::Result,
+    kernel::{
+        matrix::Matrix,
+        simd::{LANES, Lanes},
+    },
+    links::{Direction, Link, Partner},
+    parallel::Workers,
+    store::{array::Array, spool::Spool, state::State},
+};
+
+/// The least `√(P·Q)` of a joint link, unless the user says otherwise.
+pub const DEFAULT_THRESHOLD: f32 = 0.3;
+/// What its own direction must give a link that attaches a word to its neighbour's partner.
+const NEIGHBOUR_THRESHOLD: f32 = 0.6;
+
+/// The parts of [`Decoded`] that a decoder should fill; it may skip the rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wanted {
+    pub partners: bool,
+    /// The cells in which either direction's probability is above this.
+    pub cells_above: Option<f32>,
+    pub score: bool,
+}
+
+impl Wanted {
+    /// What [`Decoded::joint_links`] needs.
+    pub fn for_joint_links(threshold: f32) -> Self {
+        Self { cells_above: Some(threshold.min(NEIGHBOUR_THRESHOLD)), ..Self::default() }
+    }
+}
+
+/// A link and its probability in each direction.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    pub link: Link,
+    /// Forward, then reverse.
+    pub probabilities: [f32; 2],
+}
+
+impl Cell {
+    pub fn joint_probability(&self) -> f32 {
+        (self.probabilities[0] * self.probabilities[1]).sqrt()
+    }
+}
+
+/// What a model makes of one pair.
+#[derive(Default)]
+pub struct Decoded {
+    /// Forward, then reverse: a partner for each generated token.
+    pub partners: [Vec<Partner>; 2],
+    /// Sorted by link.
+    pub cells: Vec<Cell>,
+    /// From 0 to 1, higher for a better translation.
+    pub score: f32,
+    /// Scratch: by side and position, whether the word has a link.
+    linked: [Vec<bool>; 2],
+}
+
+pub trait Decoder: Sync {
+    /// A function for one thread, which decodes the pair with the given index.
+    fn worker(&self, wanted: Wanted) -> Box<dyn FnMut(usize, &mut Decoded) + Send + '_>;
+
+    /// The directions that have links.
+    fn directions(&self) -> Vec<Direction> {
+        Direction::BOTH.to_vec()
+    }
+}
+
+/// The decoder of a state's own model, or of the outside links that it holds.
+pub fn decoder(state: &State, wanted: Wanted) -> Result<Box<dyn Decoder>> {
+    Ok(match Model::of(state)? {
+        Some(Model::Joint) => Box::new(JointDecoder::new(state)?),
+        _ => Box::new(StoredDecoder::new(state, wanted)?),
+    })
+}
+
+/// One direction's links for a sampler to start from, whichever model the state holds.
+pub fn starting_links(state: &State, direction: Direction) -> Result<Option<Array<Partner>>> {
+    if Model::of(state)? != Some(Model::Joint) {
+        return state.links(direction);
+    }
+    let (decoder, wanted) =
+        (JointDecoder::new(state)?, Wanted { partners: true, ..Wanted::default() });
+    let mut partners = Spool::default();
+    Workers::new().for_each_in_order(
+        state.corpus.chunks(0, 4096),
+        || (decoder.worker(wanted), Decoded::default()),
+        |(decode, decoded), pairs| {
+            let mut run = Vec::new();
+            for pair in pairs.clone() {
+                decode(pair, decoded);
+                run.extend_from_slice(&decoded.partners[direction as usize]);
+            }
+            run
+        },
+        |_, run| partners.extend(&run),
+    )?;
+    partners.snapshot().map(Some)
+}
+
+impl Decoded {
+    /// Fills the partners and cells from forward and reverse posteriors with a row for each
+    /// source word, and the forward ones again with a row for each target word.
+    #[inline(always)]
+    pub fn read_posteriors<V: Lanes>(
+        &mut self,
+        wanted: Wanted,
+        [p, q]: [&Matrix; 2],
+        by_target: &Matrix,
+    ) {
+        if wanted.partners {
+            for (partners, rows) in self.partners.iter_mut().zip([by_target, q]) {
+                partners.clear();
+                partners.extend((1..=rows.rows()).map(|row| likeliest(&rows.cells(row)[1..])));
+            }
+        }
+        self.cells.clear();
+        let Some(floor) = wanted.cells_above else { return };
+        for row in 1..=p.rows() {
+            for (block, (p, q)) in p.row(row).iter().zip(q.row(row)).enumerate() {
+                let mut kept = V::load(p).max(V::load(q)).above(V::splat(floor));
+                while kept != 0 {
+                    let lane = kept.trailing_zeros() as usize % LANES;
+                    let link =
+                        Link { source: row as u32 - 1, target: (block * LANES + lane) as u32 - 1 };
+                    self.cells.push(Cell { link, probabilities: [p.0[lane], q.0[lane]] });
+                    kept &= kept - 1;
+                }
+            }
+        }
+    }
+
+    /// The cell of `link`, if it was wanted.
+    pub fn cell(&self, link: Link) -> Option<&Cell> {
+        self.cells.binary_search_by_key(&link, |cell| cell.link).ok().map(|at| &self.cells[at])
+    }
+
+    /// One symmetric set of links: those on which the directions agree, and then, for a word
+    /// still without one, a link to its neighbour's partner if its own direction is sure of it.
+    pub fn joint_links(&mut self, lengths: [usize; 2], threshold: f32, links: &mut Vec<Link>) {
+        for (linked, len) in self.linked.iter_mut().zip(lengths) {
+            linked.clear();
+            linked.resize(len, false);
+        }
+        links.clear();
+        for cell in self.cells.iter().filter(|cell| cell.joint_probability() > threshold) {
+            self.linked[0][cell.link.source as usize] = true;
+            self.linked[1][cell.link.target as usize] = true;
+            links.push(cell.link);
+        }
+        let agreed = links.len();
+        if agreed == self.cells.len() {
+            return;
+        }
+        for &Cell { link, probabilities: [forward, reverse] } in &self.cells {
+            let Link { source, target } = link;
+            let has =
+                |source, target| links[..agreed].binary_search(&Link { source, target }).is_ok();
+            let attaches_target = forward > NEIGHBOUR_THRESHOLD
+                && !self.linked[1][target as usize]
+                && (has(source, target.wrapping_sub(1)) || has(source, target + 1));
+            let attaches_source = reverse > NEIGHBOUR_THRESHOLD
+                && !self.linked[0][source as usize]
+                && (has(source.wrapping_sub(1), target) || has(source + 1, target));
+            if attaches_target || attaches_source {
+                links.push(link);
+            }
+        }
+        if links.len() > agreed {
+            links.sort_unstable();
+        }
+    }
+}
+
+/// A word's likeliest partner, or none if NULL, which has what the rest leave, is likelier.
+fn likeliest(posteriors: &[f32]) -> Partner {
+    let mut best = (0, 1.0 - posteriors.iter().sum::<f32>());
+    for (partner, &posterior) in (1..).zip(posteriors) {
+        if posterior > best.1 {
+            best = (partner, posterior);
+        }
+    }
+    best.0
+}

@@ -2,11 +2,16 @@
 
 use rayon::prelude::*;
 
-use super::training::{Start, Step, Trainer};
+use super::{
+    decoding::{Cell, Decoded, Decoder, Wanted},
+    training::{Start, Step, Trainer},
+};
 use crate::{
-    error::Result,
-    links::{Direction, Partner},
+    error::{Result, bail},
+    links::{Direction, Link, Partner},
     store::{
+        array::Array,
+        corpus::Corpus,
         sections::Sections,
         state::{Figures, State},
     },
@@ -79,4 +84,92 @@ impl<C: Chain> Trainer for SideBySide<C> {
         }
         Ok(())
     }
+}
+
+/// Decodes the links that a directional model, or `tokid --links`, left in a state.
+pub struct StoredDecoder {
+    corpus: Corpus,
+    /// Forward, then reverse.
+    links: [Option<Array<Partner>>; 2],
+    probabilities: [Option<Box<dyn Probabilities>>; 2],
+}
+
+impl StoredDecoder {
+    pub fn new(state: &State, wanted: Wanted) -> Result<Self> {
+        let links = [state.links(Direction::Forward)?, state.links(Direction::Reverse)?];
+        if links.iter().all(Option::is_none) {
+            bail!("{} has no links yet; run `sample` or `init-ibm1` on it first", state.name());
+        }
+        let load = |direction: Direction| {
+            if links[direction as usize].is_none()
+                || !(wanted.score || wanted.cells_above.is_some())
+            {
+                return Ok(None);
+            }
+            match super::probabilities(state, direction)? {
+                None => bail!(
+                    "{} has links but not their probabilities, which --joint, --scores and jsonl \
+                     need; train a model on it, or use `decode | symmetrise`",
+                    state.name()
+                ),
+                found => Ok(found),
+            }
+        };
+        let (forward, reverse) =
+            rayon::join(|| load(Direction::Forward), || load(Direction::Reverse));
+        Ok(Self { corpus: state.corpus.clone(), probabilities: [forward?, reverse?], links })
+    }
+}
+
+impl Decoder for StoredDecoder {
+    fn worker(&self, wanted: Wanted) -> Box<dyn FnMut(usize, &mut Decoded) + Send + '_> {
+        let mut rows = [Vec::new(), Vec::new()];
+        Box::new(move |pair, out| {
+            let lengths = self.corpus.pair(pair).map(<[u32]>::len);
+            for (at, direction) in Direction::BOTH.into_iter().enumerate() {
+                let (span, [given, generated]) =
+                    (self.corpus.oriented(direction)[1].span(pair), direction.orient(lengths));
+                out.partners[at].clear();
+                out.partners[at]
+                    .extend(self.links[at].iter().flat_map(|links| &links[span.clone()]));
+                rows[at].clear();
+                if let Some(probabilities) = &self.probabilities[at] {
+                    rows[at].resize(generated * (given + 1), 0.0);
+                    probabilities.fill(pair, &mut rows[at]);
+                }
+            }
+            if rows.iter().any(|rows| !rows.is_empty()) {
+                read_rows(&rows, lengths, wanted, out);
+            }
+        })
+    }
+
+    fn directions(&self) -> Vec<Direction> {
+        Direction::BOTH.into_iter().filter(|&it| self.links[it as usize].is_some()).collect()
+    }
+}
+
+/// Fills the cells, and the score: the expected share of words in links that both directions make.
+fn read_rows(
+    rows: &[Vec<f32>; 2],
+    [sources, targets]: [usize; 2],
+    wanted: Wanted,
+    out: &mut Decoded,
+) {
+    out.cells.clear();
+    let mut agreement = 0.0;
+    for source in 0..sources {
+        for target in 0..targets {
+            let forward = rows[0].get(target * (sources + 1) + source + 1);
+            let reverse = rows[1].get(source * (targets + 1) + target + 1);
+            let probabilities =
+                [forward.or(reverse), reverse.or(forward)].map(|p| p.map_or(0.0, |&p| p));
+            agreement += probabilities[0] * probabilities[1];
+            if wanted.cells_above.is_some_and(|floor| probabilities.iter().any(|&p| p > floor)) {
+                let link = Link { source: source as u32, target: target as u32 };
+                out.cells.push(Cell { link, probabilities });
+            }
+        }
+    }
+    out.score = (2.0 * agreement / (sources + targets) as f32).min(1.0);
 }

@@ -1,7 +1,9 @@
 //! The loops that drive models: training with progress and checkpoints, and decoding.
 
 pub mod checkpoint;
+pub mod decode;
 pub mod link_files;
 pub mod outside_links;
 pub mod progress;
+pub mod render;
 pub mod train;

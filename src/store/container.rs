@@ -172,6 +172,11 @@ impl Container {
         &self.sections
     }
 
+    /// A hash of the whole file, which reads only its checksums.
+    pub fn fingerprint(&self) -> u64 {
+        xxh3_64(&self.checksums)
+    }
+
     /// Verifies the blocks under `items`, which lie in this file, unless that is already done.
     pub fn check<T: Pod>(&self, items: &[T]) -> Result<()> {
         if items.is_empty() {

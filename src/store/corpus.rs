@@ -45,6 +45,11 @@ impl Vocabulary {
     pub fn len(&self) -> usize {
         self.words.len()
     }
+
+    /// The summed frequencies.
+    pub fn tokens(&self) -> u64 {
+        self.frequencies.iter().fold(0, |sum, &frequency| sum.saturating_add(frequency))
+    }
 }
 
 /// One language's half of a corpus.
@@ -157,6 +162,10 @@ impl Corpus {
     /// The number of skipped lines before `pair`, which is so on line `pair + skipped + 1`.
     pub fn skipped_before(&self, pair: usize) -> usize {
         self.skipped.partition_point(|&before| before <= pair as u64)
+    }
+
+    pub fn vocabularies(&self) -> [&Vocabulary; 2] {
+        self.sides.each_ref().map(|side| &side.vocabulary)
     }
 
     /// The source and target word ids of a pair.

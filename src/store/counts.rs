@@ -37,6 +37,28 @@ pub struct Summary {
     pub pairs: u64,
 }
 
+impl Summary {
+    /// Fails unless `other`, which reads text with `tokenising`, has words like those of `name`.
+    pub fn require_tokenising(
+        &self,
+        name: &str,
+        tokenising: Tokenising,
+        other: &str,
+    ) -> Result<()> {
+        let own = self.tokenising;
+        let differences = [
+            ("--keep-case", own.keep_case != tokenising.keep_case),
+            ("--split", own.split != tokenising.split),
+        ];
+        match differences.into_iter().find(|&(_, differs)| differs) {
+            Some((flag, _)) => {
+                bail!("{name} and {other} differ in {flag}, so their words do not match")
+            }
+            None => Ok(()),
+        }
+    }
+}
+
 #[derive(Clone)]
 pub struct Counts {
     pub summary: Summary,

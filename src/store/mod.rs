@@ -13,3 +13,4 @@ pub mod strings;
 
 #[cfg(target_endian = "big")]
 compile_error!("state and counts files are little-endian and used in place");
+pub mod sums;

@@ -1,0 +1,177 @@
+//! One distribution over jumps, laid out so that applying it is a banded product.
+
+use crate::kernel::simd::{Block, Ints, LANES, Lanes};
+
+/// Jumps of this many positions or more share the end buckets.
+pub const FAR: usize = 16;
+/// Bucket `FAR + d` is the jump of `d` positions.
+pub const BUCKETS: usize = 2 * FAR + 1;
+
+/// Where the jump of 0 lies in a [`Band`].
+const CENTRE: usize = 2 * LANES - 1;
+
+/// The weights for moving mass along a sentence, one way in time.
+#[derive(Clone, Copy)]
+#[repr(C, align(64))]
+pub(super) struct Band {
+    /// The near jumps, with enough zeros around them for any window that a vector can reach.
+    near: [f32; 4 * LANES - 1],
+    /// The weight of a far jump to the right.
+    far: f32,
+}
+
+#[derive(Clone)]
+pub struct Jumps {
+    pub(super) forward: Band,
+    /// The mirror image, for the backward pass.
+    pub(super) backward: Band,
+    /// Lane `m` sums the jumps of 1 to `m` positions to the right, then to the left.
+    sums: [Block; 2],
+}
+
+impl Jumps {
+    /// The `weights` of the buckets must be positive; they need not sum to one.
+    pub fn new(weights: &[f32; BUCKETS]) -> Self {
+        let mut mirrored = *weights;
+        mirrored.reverse();
+        let band = |weights: &[f32; BUCKETS]| {
+            let mut near = [0.0; 4 * LANES - 1];
+            near[CENTRE + 1 - FAR..CENTRE + FAR].copy_from_slice(&weights[1..2 * FAR]);
+            Band { near, far: weights[2 * FAR] }
+        };
+        let sums = |weights: &[f32; BUCKETS]| {
+            let mut sums = Block::default();
+            (1..FAR).for_each(|m| sums.0[m] = sums.0[m - 1] + weights[FAR + m]);
+            sums
+        };
+        Self {
+            forward: band(weights),
+            backward: band(&mirrored),
+            sums: [weights, &mirrored].map(sums),
+        }
+    }
+
+    /// The weights of the jumps of `1 - FAR` to `FAR - 1` positions, then a zero.
+    #[inline(always)]
+    pub(super) fn near(&self) -> &[f32] {
+        &self.forward.near[CENTRE + 1 - FAR..][..2 * LANES]
+    }
+
+    /// The weight of each far position: to the right, then to the left.
+    #[inline(always)]
+    pub(super) fn far(&self, far_share: f32) -> [f32; 2] {
+        [self.forward.far * far_share, self.backward.far * far_share]
+    }
+
+    /// For each of a vector's positions, the total weight of the jumps that land on a word.
+    #[inline(always)]
+    pub(super) fn total<V: Lanes>(&self, reach: &Reach, far: [f32; 2]) -> V {
+        let mut total = V::splat(self.forward.near[CENTRE]) * V::load(&reach.is_word);
+        for side in 0..2 {
+            total = total + V::load(&self.sums[side]).permute(&reach.near[side]);
+            total = V::splat(far[side]).mul_add(V::load(&reach.far[side]), total);
+        }
+        total
+    }
+}
+
+/// How many words lie near and far, to the right and to the left, of sixteen positions.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Reach {
+    near: [Ints; 2],
+    far: [Block; 2],
+    is_word: Block,
+}
+
+impl Reach {
+    #[inline(always)]
+    pub(super) fn new(block: usize, words: usize) -> Self {
+        let mut reach = Self::default();
+        for lane in 0..LANES {
+            let position = (block * LANES + lane) as i32;
+            let beside = [(words as i32 - position).max(0), (position - 1).max(0)];
+            for (side, beside) in beside.into_iter().enumerate() {
+                let near = beside.min(FAR as i32 - 1);
+                reach.near[side][lane] = near as u32;
+                reach.far[side].0[lane] = (beside - near) as f32;
+            }
+            reach.is_word.0[lane] = position.min(1) as f32;
+        }
+        reach
+    }
+}
+
+/// What one far position gets of its end bucket, in a sentence of `words`.
+#[inline(always)]
+pub(super) fn far_share(words: usize) -> f32 {
+    2.0 / words.saturating_sub(FAR).max(2) as f32
+}
+
+impl Band {
+    /// One vector of `out[i] = Σ_k mass[k] · near(i − k)`, over the positions `0..=words`.
+    #[inline(always)]
+    pub(super) fn near_product<V: Lanes>(&self, mass: &[Block], words: usize, block: usize) -> V {
+        // Four sums in flight hide the latency of the multiply-add.
+        let mut sums = [V::zero(); 4];
+        let fours: &[[f32; 4]] = bytemuck::cast_slice(mass);
+        let first = 4 * block.saturating_sub(1);
+        let fours = &fours[first..(words / 4 + 1).min(4 * block + 8)];
+        let mut start = CENTRE + block * LANES - 4 * first - 3;
+        for four in fours {
+            let window = &self.near[start..][..LANES + 3];
+            for k in 0..4 {
+                sums[k] = V::splat(four[k]).mul_add(V::from_slice(&window[3 - k..]), sums[k]);
+            }
+            start = start.wrapping_sub(4);
+        }
+        (sums[0] + sums[1]) + (sums[2] + sums[3])
+    }
+}
+
+/// Sets `out[i]` to `far[0] · Σ_{k ≤ i − FAR} mass[k] + far[1] · Σ_{k ≥ i + FAR} mass[k]`.
+/// `FAR` is one vector, so each vector gets running sums of its neighbours.
+#[inline(always)]
+pub(super) fn far_product<V: Lanes>(mass: &[Block], far: [f32; 2], out: &mut [Block]) {
+    let mut passed = V::zero();
+    out[0] = Block::default();
+    for block in 1..mass.len() {
+        let sums = passed + running_sums(V::load(&mass[block - 1]), &RIGHTWARD);
+        out[block] = (sums * V::splat(far[0])).block();
+        passed = sums.permute(&[LANES as u32 - 1; LANES]);
+    }
+    passed = V::zero();
+    for block in (1..mass.len()).rev() {
+        let sums = passed + running_sums(V::load(&mass[block]), &LEFTWARD);
+        out[block - 1] = sums.mul_add(V::splat(far[1]), V::load(&out[block - 1])).block();
+        passed = sums.permute(&[0; LANES]);
+    }
+}
+
+/// For shifts by 1, 2, 4 and 8 lanes: where each lane comes from, and whether that exists.
+type Shifts = [(Ints, Block); 4];
+
+const RIGHTWARD: Shifts = shifts(-1);
+const LEFTWARD: Shifts = shifts(1);
+
+const fn shifts(sign: i32) -> Shifts {
+    let mut shifts = [([0; LANES], Block([0.0; LANES])); 4];
+    let mut at = 0;
+    while at < 4 * LANES {
+        let (round, lane) = (at / LANES, at % LANES);
+        let from = lane as i32 + (sign << round);
+        if 0 <= from && from < LANES as i32 {
+            shifts[round].0[lane] = from as u32;
+            shifts[round].1.0[lane] = 1.0;
+        }
+        at += 1;
+    }
+    shifts
+}
+
+#[inline(always)]
+fn running_sums<V: Lanes>(mut values: V, shifts: &Shifts) -> V {
+    for (from, exists) in shifts {
+        values = values.permute(from).mul_add(V::load(exists), values);
+    }
+    values
+}

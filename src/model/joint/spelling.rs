@@ -1,0 +1,92 @@
+//! What the model reads from a word's letters: its prefixes, and a sketch of its spelling.
+
+use crate::kernel::simd::{Ints, Lanes};
+
+/// Counts are kept at three levels, coarse to fine: two prefixes and the whole word.
+pub const LEVELS: usize = 3;
+pub const WORD_LEVEL: usize = LEVELS - 1;
+const PREFIX_LETTERS: [usize; WORD_LEVEL] = [3, 5];
+
+/// What stands for `word` at `level`.
+pub fn at_level(word: &[u8], level: usize) -> &[u8] {
+    let Some(&limit) = PREFIX_LETTERS.get(level) else { return word };
+    if word.is_ascii() {
+        return &word[..limit.min(word.len())];
+    }
+    // An ideograph or a syllable says as much as several letters. A stray byte is one letter.
+    let characters = word.utf8_chunks().flat_map(|chunk| {
+        let valid =
+            chunk.valid().chars().map(|c| (c.len_utf8(), if c < '\u{2e80}' { 1 } else { 3 }));
+        valid.chain(chunk.invalid().iter().map(|_| (1, 1)))
+    });
+    let (mut end, mut letters) = (0, 0);
+    for (bytes, worth) in characters {
+        if letters < limit {
+            (end, letters) = (end + bytes, letters + worth);
+        }
+    }
+    &word[..end]
+}
+
+/// A 128-bit set of the hashed letter bigrams of a word in ASCII, word boundaries included.
+pub type Sketch = [u32; 4];
+
+pub fn sketch(word: &[u8]) -> Sketch {
+    const LETTERS: usize = 32;
+    let text = String::from_utf8_lossy(word);
+    let ascii = deunicode::deunicode_with_tofu_cow(&text, "");
+    let letters = ascii.bytes().filter(u8::is_ascii_graphic).take(LETTERS);
+    let (mut sketch, mut previous) = ([0; 4], b' ');
+    for letter in letters.map(|letter| letter.to_ascii_lowercase()).chain([b' ']) {
+        let bit = crate::prob::streams::mix(previous.into(), letter.into()) as usize % 128;
+        sketch[bit / 32] |= 1 << (bit % 32);
+        previous = letter;
+    }
+    sketch
+}
+
+/// The Dice overlap above which spelling counts, and the log weight of each unit above it.
+pub const LEAST_OVERLAP: f32 = 0.3;
+pub const OVERLAP_GAIN: f32 = 14.0;
+
+/// How much likelier two words are to be linked for their spelling alone, for sixteen partners.
+/// `sizes` sums the bits of both sketches.
+#[inline(always)]
+pub fn likeness<V: Lanes>(sketch: &Sketch, partners: &[Ints; 4], sizes: V) -> V {
+    let shared = V::shared_bits(sketch, partners);
+    // One shared bigram is mostly chance.
+    let dice = shared.keep_if_above(V::splat(1.5), (shared + shared) / sizes);
+    let excess = (dice - V::splat(LEAST_OVERLAP)).max(V::zero());
+    // exp(x) as the sixteenth power of a Taylor series, which is good to 1e-4 in this range.
+    let x = excess * V::splat(OVERLAP_GAIN / 16.0);
+    let mut power = V::splat(1.0 / 720.0);
+    for coefficient in [1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
+        power = power.mul_add(x, V::splat(coefficient));
+    }
+    for _ in 0..4 {
+        power = power * power;
+    }
+    power
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn prefixes_count_letters_and_ideographs_count_three() {
+        let levels = |word: &'static str| [0, 1, 2].map(|level| at_level(word.as_bytes(), level));
+        assert_eq!(levels("houses"), ["hou", "house", "houses"].map(str::as_bytes));
+        assert_eq!(levels("of"), ["of"; 3].map(str::as_bytes));
+        assert_eq!(levels("рождения"), ["рож", "рожде", "рождения"].map(str::as_bytes));
+        assert_eq!(levels("室町幕府"), ["室", "室町", "室町幕府"].map(str::as_bytes));
+        assert_eq!(at_level(b"\xe9t\xe9s", 0), b"\xe9t\xe9");
+    }
+
+    #[test]
+    fn sketches_see_through_case_accents_and_script() {
+        assert_eq!(sketch("Général".as_bytes()), sketch(b"general"));
+        assert_eq!(sketch("москва".as_bytes()), sketch(b"moskva"));
+        assert_ne!(sketch(b"general"), sketch(b"moskva"));
+    }
+}

@@ -1,0 +1,261 @@
+//! Training: sweep, sum the counts afresh, and sweep again.
+
+use std::{ops::Range, sync::Arc};
+
+use rayon::prelude::*;
+use serde::{Serialize, Serializer};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{
+    counts_file::MappedModel,
+    index::IndexedVocabulary,
+    jumps::JumpCounts,
+    learned::Learned,
+    schedule::{self, Plan},
+    soft_links::{SoftLinks, SoftLinksWriter},
+    sweep::{Sweep, SweepTask, Totals, Worker},
+    tables::{Tables, Word, index},
+};
+use crate::{
+    error::{Result, bail_usage},
+    kernel::simd::dispatch,
+    model::{
+        Model,
+        training::{Recipe, Start, Step, Trainer},
+    },
+    parallel::Workers,
+    prob::streams::mix,
+    store::{
+        array::Array,
+        corpus::Corpus,
+        counts::Counts,
+        sections::Sections,
+        spool::Spool,
+        state::{Figures, State},
+    },
+};
+
+/// The swept tokens that make one thread's task: about a quarter of a millisecond.
+pub const TASK_TOKENS: u64 = 2048;
+
+#[derive(Default, Serialize)]
+pub struct JointRecipe {
+    /// `None` finishes the schedule, or adds one sweep to a finished one.
+    pub iterations: Option<u32>,
+    /// The summed counts of all shards, this one included, in place of the corpus's own.
+    #[serde(serialize_with = "shared_fingerprint")]
+    pub counts: Option<Arc<MappedModel>>,
+    /// The counts of other text.
+    #[serde(serialize_with = "prior_fingerprint")]
+    pub prior: Option<Counts>,
+}
+
+fn shared_fingerprint<S: Serializer>(
+    counts: &Option<Arc<MappedModel>>,
+    to: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    counts.as_ref().map(|counts| format!("counts {:016x}", counts.fingerprint)).serialize(to)
+}
+
+fn prior_fingerprint<S: Serializer>(
+    prior: &Option<Counts>,
+    to: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    prior
+        .as_ref()
+        .map(|prior| format!("counts {:016x}", prior.sections().fingerprint()))
+        .serialize(to)
+}
+
+impl Recipe for JointRecipe {
+    fn model(&self) -> Model {
+        Model::Joint
+    }
+
+    fn open(&self, state: &mut State, start: &Start) -> Result<Box<dyn Trainer>> {
+        if start.directions.len() < 2 {
+            log::info!("`joint` learns both directions as one; choose one when you decode");
+        }
+        let (corpus, mut learned) = (state.corpus.clone(), Learned::of(state)?);
+        learned.prior = self.prior.clone().or(learned.prior);
+        let done = start.resumed_after.unwrap_or(0);
+        let left = schedule::sweeps().saturating_sub(learned.sweeps.saturating_sub(done));
+        let iterations =
+            self.iterations.unwrap_or(if self.counts.is_some() { 1 } else { left.max(1) });
+        if let Some(counts) = self.counts.as_ref().filter(|_| done == 0) {
+            if iterations > 1 {
+                bail_usage!("--counts holds for one sweep; sum the shards again before the next");
+            }
+            counts.require_shard(state, &learned)?;
+        }
+        let unfinished = state.model_sections().under("unfinished");
+        let resumes = start.resumed_after.is_some() && unfinished.contains("totals");
+        let mut trainer = JointTrainer {
+            keys: pair_keys(&corpus, start.seed)?,
+            corpus,
+            learned,
+            iterations,
+            shared: self.counts.clone(),
+            indexed: None,
+            words: None,
+            sweep: None,
+        };
+        if resumes {
+            trainer.sweep = Some(trainer.resume_sweep(&unfinished)?);
+        }
+        Ok(Box::new(trainer))
+    }
+}
+
+/// A random key for each pair, from the seed and its words: never from ids or line numbers,
+/// which differ between a shard and the whole.
+pub fn pair_keys(corpus: &Corpus, seed: u64) -> Result<Array<u64>> {
+    let hashes = corpus
+        .sides
+        .each_ref()
+        .map(|side| Vec::from_iter(side.vocabulary.words.iter().map(xxh3_64)));
+    let key = |pair| {
+        corpus.pair(pair).iter().zip(&hashes).fold(seed, |key, (words, hashes)| {
+            let fold =
+                |hash: u64, &word: &u32| hash.rotate_left(9).wrapping_add(hashes[word as usize]);
+            mix(key, words.iter().fold(0, fold))
+        })
+    };
+    let (mut keys, mut batch) = (Spool::default(), Vec::new());
+    for first in (0..corpus.len()).step_by(1 << 17) {
+        let pairs = first..corpus.len().min(first + (1 << 17));
+        pairs.into_par_iter().with_min_len(1024).map(key).collect_into_vec(&mut batch);
+        keys.extend(&batch)?;
+    }
+    keys.snapshot()
+}
+
+struct JointTrainer {
+    corpus: Corpus,
+    keys: Array<u64>,
+    learned: Learned,
+    iterations: u32,
+    shared: Option<Arc<MappedModel>>,
+    /// These two are made for the first sweep and serve the rest.
+    indexed: Option<[IndexedVocabulary; 2]>,
+    words: Option<Arc<[Vec<Word>; 2]>>,
+    sweep: Option<Unfinished>,
+}
+
+/// A sweep under way. On a large corpus it takes many steps, so a checkpoint never waits long.
+struct Unfinished {
+    tables: Arc<Tables>,
+    words: Arc<[Vec<Word>; 2]>,
+    plan: Plan,
+    workers: Workers<Worker>,
+    links: SoftLinksWriter,
+    /// What has been taken from the workers so far.
+    jumps: [JumpCounts; 2],
+    totals: Totals,
+}
+
+impl Unfinished {
+    fn collect_sums(&mut self) {
+        for worker in self.workers.take_scratch() {
+            self.jumps.iter_mut().zip(&worker.jumps).for_each(|(sum, part)| sum.add(part));
+            self.totals.add(worker.totals);
+        }
+    }
+}
+
+impl JointTrainer {
+    fn begin_sweep(&mut self) -> Result<Unfinished> {
+        let vocabularies = self.corpus.vocabularies();
+        let (tables, tokens) = match &self.shared {
+            Some(shared) => (Arc::clone(&shared.tables), shared.tables.tokens),
+            None => {
+                let evidence = self.learned.evidence(&self.corpus)?;
+                let indexed = self.indexed.get_or_insert_with(|| index(&evidence.vocabularies));
+                (
+                    Arc::new(Tables::new(&evidence, indexed)),
+                    vocabularies.map(|words| words.tokens()),
+                )
+            }
+        };
+        let words = match &self.words {
+            Some(words) => words,
+            None => self.words.insert(Arc::new(tables.words(vocabularies)?)),
+        };
+        Ok(Unfinished {
+            words: Arc::clone(words),
+            plan: Plan::new(self.learned.sweeps, tokens[0].saturating_add(tokens[1])),
+            workers: Workers::new(),
+            links: SoftLinksWriter::continuing(&SoftLinks::default())?,
+            jumps: tables.frequent.clone().map(JumpCounts::for_words),
+            totals: Totals::default(),
+            tables,
+        })
+    }
+
+    fn resume_sweep(&mut self, saved: &Sections) -> Result<Unfinished> {
+        Ok(Unfinished {
+            links: SoftLinksWriter::continuing(&SoftLinks::load(saved, &self.corpus)?)?,
+            jumps: JumpCounts::load(&saved.under("jumps"))?,
+            totals: saved.get_json("totals")?,
+            ..self.begin_sweep()?
+        })
+    }
+
+    fn finish_sweep(&mut self, mut sweep: Unfinished) -> Result<Figures> {
+        sweep.collect_sums();
+        self.learned.links = sweep.links.snapshot()?;
+        self.learned.jumps = sweep.jumps;
+        self.learned.sweeps += 1;
+        let Totals { pairs, measured_tokens, log_ratio } = sweep.totals;
+        let mut figures = Figures::from([("pairs".into(), pairs as f64)]);
+        if measured_tokens > 0 {
+            figures.insert(
+                "log ratio per word".into(),
+                1e-3 * log_ratio as f64 / measured_tokens as f64,
+            );
+        }
+        Ok(figures)
+    }
+}
+
+impl Trainer for JointTrainer {
+    fn iterations(&self) -> u32 {
+        self.iterations
+    }
+
+    fn step(&mut self, _: u32) -> Result<Step> {
+        let mut unfinished = self.sweep.take().map_or_else(|| self.begin_sweep(), Ok)?;
+        let Unfinished { tables, words, plan, workers, links, .. } = &mut unfinished;
+        let (corpus, plan) = (&self.corpus, *plan);
+        let sweep =
+            Sweep { tables, words, corpus, keys: &self.keys, old: &self.learned.links, plan };
+        let task_tokens = (TASK_TOKENS as f64 / plan.share.max(1.0 / 64.0)) as u64;
+        let tasks = corpus.chunks(links.pairs(), task_tokens).take(workers.round_len());
+        let work = |worker: &mut Worker, pairs: &Range<usize>| {
+            dispatch(SweepTask { sweep, pairs: pairs.clone(), worker })
+        };
+        for (new, ends) in workers.map(&Vec::from_iter(tasks), || Worker::new(tables), work) {
+            links.append(&new, &ends)?;
+        }
+        if links.pairs() == corpus.len() {
+            return self.finish_sweep(unfinished).map(Step::Finished);
+        }
+        let share = links.pairs() as f64 / corpus.len() as f64;
+        self.sweep = Some(unfinished);
+        Ok(Step::Partway(share))
+    }
+
+    fn save(&mut self, state: &mut State) -> Result<()> {
+        let mut model = self.learned.sections();
+        if let Some(sweep) = &mut self.sweep {
+            sweep.collect_sums();
+            let mut unfinished = Sections::default();
+            sweep.links.snapshot()?.save(&mut unfinished);
+            unfinished.put_under("jumps", &JumpCounts::sections(&sweep.jumps));
+            unfinished.put_json("totals", &sweep.totals);
+            model.put_under("unfinished", &unfinished);
+        }
+        state.replace_model(&model);
+        Ok(())
+    }
+}
