@@ -1,20 +1,60 @@
-//! Under construction.
+//! The options of `sample` for the models with Poisson fertility.
 
-use clap::Args;
+use clap::{Args, value_parser};
 
 use super::options::Training;
-use crate::{error::Result, model::Model};
+use crate::{
+    error::{Result, bail_usage},
+    model::{
+        Family, Model,
+        fertility::{Effort, Settings},
+    },
+};
 
 #[derive(Args, Debug)]
-pub struct FertilityOptions {}
+#[command(next_help_heading = "Poisson fertility (ibm1f, hmmf)")]
+pub struct FertilityOptions {
+    /// Sweeps over each pair's links in each iteration [default: 10 for ibm1f, 30 for hmmf]
+    #[arg(long, value_name = "T", value_parser = value_parser!(u32).range(1..=10_000))]
+    samples: Option<u32>,
+
+    /// Chains of that many sweeps for each pair [default: 3 for ibm1f, 1 for hmmf]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100))]
+    restarts: Option<u32>,
+
+    /// ibm1f: use the form that wastes no probability, whose E-step is exact and needs no samples
+    #[arg(long, conflicts_with_all = ["samples", "restarts"])]
+    non_deficient: bool,
+}
 
 impl FertilityOptions {
     /// Refuses options of this family that `model` does not take.
-    pub fn check(&self, _model: Model) -> Result<()> {
+    pub fn check(&self, model: Model) -> Result<()> {
+        let ours = model.family() == Family::Fertility;
+        let flags = [
+            ("samples", self.samples.is_some(), ours),
+            ("restarts", self.restarts.is_some(), ours),
+            ("non-deficient", self.non_deficient, model == Model::Ibm1f),
+        ];
+        if let Some((flag, ..)) = flags.iter().find(|&&(_, given, applies)| given && !applies) {
+            bail_usage!("--{flag} does not apply to --model {}", model.name());
+        }
         Ok(())
     }
 
-    pub fn run(&self, _model: Model, _iterations: Option<u32>, _training: &Training) -> Result<()> {
-        todo!()
+    pub fn run(&self, model: Model, iterations: Option<u32>, training: &Training) -> Result<()> {
+        let usual = Effort::of(model);
+        let effort = Effort {
+            samples: self.samples.unwrap_or(usual.samples),
+            restarts: self.restarts.unwrap_or(usual.restarts),
+        };
+        let settings = Settings {
+            model,
+            iterations: iterations.unwrap_or(5),
+            effort: (!self.non_deficient).then_some(effort),
+            non_deficient: self.non_deficient,
+        };
+        let (state, control) = training.open("sample")?;
+        training.run(state, &settings, &control).map(drop)
     }
 }

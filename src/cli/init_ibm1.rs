@@ -1,23 +1,28 @@
 use clap::Parser;
 
-use super::{Filter, options::Training};
-use crate::{error::Result, model::em::Settings};
+use super::{Filter, options::Training, train_em::Estimation};
+use crate::{error::Result, model::em::Variant};
 
-/// Train IBM Model 1, from which the other models start
+/// Train IBM Model 1, from which the other models can start
+///
+/// Model 1 learns word translations and nothing of word order. It starts from a uniform table,
+/// whatever the state holds, and leaves its own table and its best links in the state.
 #[derive(Parser, Debug)]
-#[command(name = "init-ibm1", version)]
+#[command(
+    name = "init-ibm1",
+    version,
+    after_help = "\
+Examples:
+  tokid corpus.txt | init-ibm1 | train-em --model hmm | decode | symmetrise
+  init-ibm1 --em --heldout dev.txt corpus.state -o ibm1.state"
+)]
 pub struct InitIbm1 {
     /// Passes over the corpus
     #[arg(long, value_name = "N", default_value_t = 5)]
     iterations: u32,
 
-    /// Use variational Bayes
-    #[arg(long, overrides_with = "em")]
-    vb: bool,
-
-    /// Use plain EM
-    #[arg(long)]
-    em: bool,
+    #[command(flatten)]
+    estimation: Estimation,
 
     #[command(flatten)]
     training: Training,
@@ -25,8 +30,9 @@ pub struct InitIbm1 {
 
 impl Filter for InitIbm1 {
     fn run(self) -> Result<()> {
-        let (state, control) = self.training.open("init-ibm1")?;
-        let settings = Settings { iterations: self.iterations, vb: !self.em, alpha: 0.0 };
+        let variant = Variant::Ibm1 { afresh: true };
+        let (state, settings, control) =
+            self.estimation.open("init-ibm1", &self.training, variant, self.iterations)?;
         self.training.run(state, &settings, &control).map(drop)
     }
 }

@@ -1,15 +1,219 @@
-use clap::Parser;
+use std::{ops::RangeInclusive, path::PathBuf};
 
-use super::Filter;
-use crate::error::Result;
+use clap::{
+    Args, Parser, ValueEnum,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
 
-/// Under construction
+use super::{Filter, options::Training};
+use crate::{
+    error::{Result, bail_usage},
+    model::{
+        Family, Model,
+        em::{Settings, Variant, hmm::Transitions, ibm34::FertilitySettings},
+    },
+    run::{
+        em_inputs::{read_classes, read_heldout},
+        progress::Show,
+        train::Control,
+    },
+    store::state::State,
+    text::input::is_stdin,
+};
+
+/// Train an IBM model or the HMM on a state, by EM or variational Bayes
+///
+/// Each model takes over the tables of the one before it. The usual order is GIZA++'s: Model 1,
+/// the HMM, Model 3 and Model 4. A model run on its own state carries on. Word classes are
+/// computed when first needed, and kept in the state.
 #[derive(Parser, Debug)]
-#[command(name = "train-em", version)]
-pub struct TrainEm {}
+#[command(
+    name = "train-em",
+    version,
+    after_help = "\
+Examples:
+  tokid corpus.txt | init-ibm1 | train-em --model hmm -o hmm.state
+  train-em --model ibm3 hmm.state | train-em --model ibm4 | decode | symmetrise
+  tokid corpus.txt | train-em --model ibm1 --iterations 25 --heldout dev.txt -o ibm1.state"
+)]
+pub struct TrainEm {
+    /// The model to train
+    #[arg(long, value_parser = em_models())]
+    model: Model,
+
+    /// Passes over the corpus [default: 5, or 3 for ibm3 and ibm4]
+    #[arg(long, value_name = "N")]
+    iterations: Option<u32>,
+
+    #[command(flatten)]
+    estimation: Estimation,
+
+    #[command(flatten)]
+    training: Training,
+
+    #[command(flatten)]
+    options: ModelOptions,
+}
+
+fn em_models() -> impl TypedValueParser<Value = Model> {
+    let models = Model::value_variants().iter().filter(|model| model.family() == Family::Em);
+    PossibleValuesParser::new(models.filter_map(Model::to_possible_value))
+        .try_map(|name| Model::from_str(&name, false))
+}
+
+fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
+    move |text| {
+        let number = text.parse().ok().filter(|number| range.contains(number));
+        number.ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
+    }
+}
+
+/// How the translation table is estimated and measured.
+#[derive(Args, Debug)]
+pub struct Estimation {
+    /// Use variational Bayes, which keeps rare words from collecting links [default for Model 1]
+    #[arg(long, overrides_with = "em")]
+    vb: bool,
+
+    /// Use plain EM [default for the other models]
+    #[arg(long)]
+    em: bool,
+
+    /// The Dirichlet prior of variational Bayes [default: 0]
+    #[arg(long, value_name = "X", value_parser = within(0.0..=1e6))]
+    alpha: Option<f64>,
+
+    /// Report the perplexity of this parallel text at each iteration
+    #[arg(long, value_name = "FILE")]
+    heldout: Option<PathBuf>,
+}
+
+impl Estimation {
+    /// Opens the input of `training`, with the settings to train `variant` on it.
+    pub fn open(
+        &self,
+        command: &'static str,
+        training: &Training,
+        variant: Variant,
+        iterations: u32,
+    ) -> Result<(State, Settings, Control)> {
+        let vb = self.vb || (!self.em && matches!(variant, Variant::Ibm1 { .. }));
+        if self.alpha.is_some() && !vb {
+            bail_usage!("--alpha is the prior of variational Bayes, so it needs --vb");
+        }
+        refuse_stdin("heldout", &self.heldout)?;
+        let (state, mut control) = training.open(command)?;
+        let heldout =
+            self.heldout.as_ref().map(|path| read_heldout(path, &state.corpus)).transpose()?;
+        // The figures are what was asked for, so they stay on the screen, unless --quiet.
+        if heldout.is_some() && log::max_level() > log::LevelFilter::Off {
+            control.show = Show::Lines;
+        }
+        Ok((
+            state,
+            Settings { variant, iterations, vb, alpha: self.alpha.unwrap_or(0.0), heldout },
+            control,
+        ))
+    }
+}
+
+fn refuse_stdin(flag: &str, path: &Option<PathBuf>) -> Result<()> {
+    if path.as_deref().is_some_and(is_stdin) {
+        bail_usage!("--{flag} needs a file, since standard input is for the state");
+    }
+    Ok(())
+}
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "The models")]
+struct ModelOptions {
+    /// Take the source classes from FILE, which has `word<TAB>class` lines as mkcls writes them
+    #[arg(long, value_name = "FILE")]
+    source_classes: Option<PathBuf>,
+
+    /// The same for the target classes
+    #[arg(long, value_name = "FILE")]
+    target_classes: Option<PathBuf>,
+
+    /// hmm: do not condition jumps on word classes
+    #[arg(long)]
+    no_classes: bool,
+
+    /// hmm: the probability of going to NULL [default: 0.286]
+    #[arg(long, value_name = "P", value_parser = within(0.0..=0.99))]
+    null_probability: Option<f64>,
+
+    /// hmm: the share of the uniform distribution in jumps [default: 0.2]
+    #[arg(long, value_name = "P", value_parser = within(0.0..=1.0))]
+    jump_smoothing: Option<f64>,
+
+    /// ibm3, ibm4: fix the probability that a word brings no NULL word [default: learned]
+    #[arg(long, value_name = "P", value_parser = within(0.01..=1.0))]
+    p0: Option<f64>,
+
+    /// ibm3, ibm4: pseudo-counts of fertility from words of the same length [default: 64]
+    #[arg(long, value_name = "X", value_parser = within(0.0..=1e9))]
+    fertility_smoothing: Option<f64>,
+
+    /// ibm4: the share of the uniform distribution in distortion [default: 0.2]
+    #[arg(long, value_name = "P", value_parser = within(0.0..=1.0))]
+    distortion_smoothing: Option<f64>,
+}
+
+impl ModelOptions {
+    fn variant(&self, model: Model) -> Result<Variant> {
+        let (hmm, fertile) = (model == Model::Hmm, matches!(model, Model::Ibm3 | Model::Ibm4));
+        let flags = [
+            ("no-classes", self.no_classes, hmm),
+            ("null-probability", self.null_probability.is_some(), hmm),
+            ("jump-smoothing", self.jump_smoothing.is_some(), hmm),
+            ("p0", self.p0.is_some(), fertile),
+            ("fertility-smoothing", self.fertility_smoothing.is_some(), fertile),
+            ("distortion-smoothing", self.distortion_smoothing.is_some(), model == Model::Ibm4),
+        ];
+        if let Some((flag, ..)) = flags.iter().find(|&&(_, given, applies)| given && !applies) {
+            bail_usage!("--{flag} does not apply to --model {}", model.name());
+        }
+        let transitions = Transitions {
+            // GIZA++ weighs NULL at 0.4 against 1 for all the words.
+            null_probability: self.null_probability.unwrap_or(0.4 / 1.4),
+            jump_smoothing: self.jump_smoothing.unwrap_or(0.2),
+        };
+        let fertility = FertilitySettings {
+            p0: self.p0,
+            fertility_smoothing: self.fertility_smoothing.unwrap_or(64.0),
+        };
+        Ok(match model {
+            Model::Ibm2 => Variant::Ibm2 {},
+            Model::Hmm => Variant::Hmm { transitions, no_classes: self.no_classes },
+            Model::Ibm3 => Variant::Ibm3(fertility),
+            Model::Ibm4 => Variant::Ibm4 {
+                fertility,
+                distortion_smoothing: self.distortion_smoothing.unwrap_or(0.2),
+            },
+            _ => Variant::Ibm1 { afresh: false },
+        })
+    }
+}
 
 impl Filter for TrainEm {
     fn run(self) -> Result<()> {
-        todo!()
+        let variant = self.options.variant(self.model)?;
+        let class_files = [&self.options.source_classes, &self.options.target_classes];
+        refuse_stdin("source-classes", class_files[0])?;
+        refuse_stdin("target-classes", class_files[1])?;
+        let usual = if matches!(self.model, Model::Ibm3 | Model::Ibm4) { 3 } else { 5 };
+        let (mut state, settings, control) = self.estimation.open(
+            "train-em",
+            &self.training,
+            variant,
+            self.iterations.unwrap_or(usual),
+        )?;
+        for (side, path) in class_files.into_iter().enumerate() {
+            if let Some(path) = path {
+                read_classes(path, &mut state, side)?;
+            }
+        }
+        self.training.run(state, &settings, &control).map(drop)
     }
 }

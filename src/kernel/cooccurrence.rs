@@ -5,16 +5,18 @@
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-use super::grid::Grid;
+use super::{grid::Grid, huge::Huge};
 use crate::store::corpus::Side;
 
 /// The column of NULL, which is in every row. Word `id` has column `id + 1`.
 pub const NULL_COLUMN: u32 = 0;
 const VACANT: u32 = u32::MAX;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
 pub struct Entry {
     pub column: u32,
     pub value: f32,
@@ -72,7 +74,7 @@ impl Row {
 pub struct PairTable {
     rows: Vec<Row>,
     /// A vacant entry holds the value of every absent pair.
-    entries: Vec<Entry>,
+    entries: Huge<Entry>,
 }
 
 impl PairTable {
@@ -85,7 +87,8 @@ impl PairTable {
             row.start = len;
             len += row.len();
         }
-        let mut table = Self { rows, entries: vec![Entry { column: VACANT, value: absent }; len] };
+        let mut table = Self { rows, entries: Huge::zeroed(len) };
+        table.entries.fill(Entry { column: VACANT, value: absent });
         table.rows_mut().zip(columns).for_each(|(row, columns)| {
             // Frequent words go in first, so they are found at the first try.
             for &column in columns.as_ref() {

@@ -2,7 +2,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::simd::{Block, LANES};
+use super::simd::{Block, LANES, Lanes};
 
 #[derive(Clone, Debug, Default)]
 pub struct Grid {
@@ -25,6 +25,13 @@ impl Grid {
     pub fn copy_from(&mut self, other: &Self) {
         (self.rows, self.columns, self.width) = (other.rows, other.columns, other.width);
         self.blocks.clone_from(&other.blocks);
+    }
+
+    pub fn transpose_from(&mut self, other: &Self) {
+        self.reset(other.columns, other.rows);
+        for row in 0..self.rows {
+            self.row_mut(row).iter_mut().zip(other.column(row)).for_each(|(to, from)| *to = from);
+        }
     }
 
     #[inline(always)]
@@ -61,6 +68,28 @@ impl Grid {
     pub fn row_mut(&mut self, row: usize) -> &mut [f32] {
         let columns = self.columns;
         &mut cast_slice_mut(self.blocks_mut(row))[..columns]
+    }
+
+    #[inline(always)]
+    pub fn column(&self, column: usize) -> impl Iterator<Item = f32> + Clone {
+        self.each_row().map(move |row| row[column / LANES].0[column % LANES])
+    }
+
+    #[inline(always)]
+    pub fn sum<V: Lanes>(&self, row: usize) -> f32 {
+        let mut sums = V::zero();
+        for block in self.blocks(row) {
+            sums = sums + V::load(block);
+        }
+        sums.sum()
+    }
+
+    /// Every row, with its padding.
+    #[inline(always)]
+    pub fn each_row(&self) -> impl Iterator<Item = &[Block]> + Clone {
+        // Unlike `chunks`, this needs no division to know its length.
+        let (mut rest, width) = (&self.blocks[..], self.width);
+        std::iter::from_fn(move || rest.split_off(..width))
     }
 
     /// A row with its padding.

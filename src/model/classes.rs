@@ -41,6 +41,17 @@ pub fn count(classes: &[u8]) -> usize {
     usize::from(classes.iter().copied().max().unwrap_or(0)) + 1
 }
 
+/// The class of `word`. A word that the corpus lacks is treated as its rarest one.
+#[inline]
+pub fn of_word(classes: &[u8], word: u32) -> usize {
+    classes.get(word as usize).or(classes.last()).map_or(0, |&class| class.into())
+}
+
+/// Gives one side classes from elsewhere.
+pub fn set(state: &mut State, side: usize, classes: Vec<u8>) {
+    state.sections.put(&section(side), classes);
+}
+
 fn section(side: usize) -> String {
     format!("classes.{}", SIDE_NAMES[side])
 }

@@ -1,3 +1,4 @@
 //! Probability tools that know nothing of sentences.
 
+pub mod log_product;
 pub mod streams;

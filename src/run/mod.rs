@@ -2,6 +2,7 @@
 
 pub mod checkpoint;
 pub mod decode;
+pub mod em_inputs;
 pub mod link_files;
 pub mod outside_links;
 pub mod progress;

@@ -1,5 +1,6 @@
 //! What tells one model from another, given the translation table that they all have.
 
+use super::positions::Shapes;
 use crate::{
     kernel::grid::Grid,
     links::Partner,
@@ -57,7 +58,7 @@ pub trait Aligner: Send + Sync {
     }
 
     /// The table by position, if there is one, for which link probabilities are to be summed.
-    fn shapes(&self) -> Option<&super::positions::Shapes> {
+    fn shapes(&self) -> Option<&Shapes> {
         None
     }
 
@@ -105,28 +106,5 @@ impl Tally {
 
     pub fn counts(&self) -> Vec<f64> {
         self.0.iter().map(|&count| count.max(0) as f64 / f64::from(Self::ONE)).collect()
-    }
-}
-
-/// A long product that takes a logarithm only when it nears the limits of a float.
-#[derive(Clone, Copy)]
-pub struct LogProduct {
-    log: f64,
-    rest: f64,
-}
-
-impl LogProduct {
-    pub const ONE: Self = Self { log: 0.0, rest: 1.0 };
-
-    #[inline(always)]
-    pub fn times(&mut self, factor: impl Into<f64>) {
-        self.rest *= factor.into();
-        if !(1e-200..1e200).contains(&self.rest) {
-            *self = Self { log: self.ln(), rest: 1.0 };
-        }
-    }
-
-    pub fn ln(self) -> f64 {
-        self.log + libm::log(self.rest)
     }
 }

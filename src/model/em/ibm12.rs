@@ -1,7 +1,7 @@
 //! Models 1 and 2, in which links are independent of each other.
 
 use super::{
-    aligner::{Aligner, Counts, LogProduct, Pair, Tally},
+    aligner::{Aligner, Counts, Pair, Tally},
     positions::{Positions, Shapes},
 };
 use crate::{
@@ -10,6 +10,7 @@ use crate::{
         simd::{Kernel, Lanes, dispatch},
     },
     links::Partner,
+    prob::log_product::LogProduct,
     store::sections::Sections,
 };
 
@@ -25,7 +26,7 @@ impl Aligner for Model1 {
             (0..cells.rows()).for_each(|j| *cells.at_mut(j, 0) = 0.0);
         }
         let choices = pair.given.len() + usize::from(self.allow_null);
-        dispatch(NormaliseRows(cells)) - pair.generated.len() as f64 * libm::log(choices as f64)
+        normalise_rows(cells) - pair.generated.len() as f64 * libm::log(choices as f64)
     }
 
     fn decode(&self, _: Pair, cells: &Grid, (): &mut (), links: &mut [Partner]) {
@@ -40,7 +41,7 @@ impl Aligner for Model2 {
 
     fn expect(&self, pair: Pair, cells: &mut Grid, _: &mut Grid, _: Option<&mut Tally>) -> f64 {
         self.0.weigh(pair, cells);
-        dispatch(NormaliseRows(cells))
+        normalise_rows(cells)
     }
 
     fn decode(&self, pair: Pair, cells: &Grid, weighed: &mut Grid, links: &mut [Partner]) {
@@ -80,7 +81,11 @@ pub fn best_of_rows(cells: &Grid, allow_null: bool, links: &mut [Partner]) {
     }
 }
 
-/// Scales each row to sum to 1, and gives the log of the product of the old sums.
+/// Scales each row to sum to 1, and returns the log of the product of the old sums.
+pub fn normalise_rows(cells: &mut Grid) -> f64 {
+    dispatch(NormaliseRows(cells))
+}
+
 struct NormaliseRows<'a>(&'a mut Grid);
 
 impl Kernel for NormaliseRows<'_> {
@@ -90,11 +95,7 @@ impl Kernel for NormaliseRows<'_> {
     fn run<V: Lanes>(self) -> f64 {
         let mut product = LogProduct::ONE;
         for j in 0..self.0.rows() {
-            let mut sums = V::zero();
-            for block in self.0.blocks(j) {
-                sums = sums + V::load(block);
-            }
-            let total = sums.sum();
+            let total = self.0.sum::<V>(j);
             for block in self.0.blocks_mut(j) {
                 *block = (V::load(block) * V::splat(total.recip())).block();
             }

@@ -7,7 +7,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    kernel::cooccurrence::PairTable,
+    kernel::{cooccurrence::PairTable, huge::Huge},
     links::Partner,
     model::directional::{Chain, Probabilities},
     store::{sections::Sections, state::Figures},
@@ -20,26 +20,27 @@ pub struct Learner<A> {
     estimator: Estimator,
     pub heldout: Option<Text>,
     /// A zero for each entry of the table, between iterations.
-    link_counts: Vec<f64>,
+    link_counts: Option<Huge<f64>>,
 }
 
 impl<A: Aligner> Learner<A> {
     pub fn new(text: Text, translation: Translation, aligner: A, estimator: Estimator) -> Self {
-        Self { text, translation, aligner, estimator, heldout: None, link_counts: Vec::new() }
+        Self { text, translation, aligner, estimator, heldout: None, link_counts: None }
     }
 
     /// One E-step and M-step. The figures are those of the parameters that it starts from.
     pub fn iterate(&mut self) -> Figures {
         let table = &self.translation.table;
-        self.link_counts.resize(table.entries().len(), 0.0);
-        let counts = self.text.expect(table, &self.aligner, Some(&mut self.link_counts));
+        let link_counts =
+            self.link_counts.get_or_insert_with(|| Huge::zeroed(table.entries().len()));
+        let counts = self.text.expect(table, &self.aligner, Some(link_counts));
         let mut figures =
             Figures::from([(A::FIGURE.into(), self.text.perplexity(counts.log_likelihood))]);
         if let Some(heldout) = &self.heldout {
             let perplexity = heldout.perplexity(heldout.log_likelihood(table, &self.aligner));
             figures.insert("held-out perplexity".into(), perplexity);
         }
-        self.translation.maximise(&mut self.link_counts, self.estimator);
+        self.translation.maximise(link_counts, self.estimator);
         self.aligner.maximise(&counts);
         figures
     }
@@ -56,7 +57,7 @@ impl<A: Aligner> Chain for Learner<A> {
 
     fn save(&mut self, sections: &mut Sections) -> Result<Vec<Partner>> {
         // Makes room for the saved copy of the table.
-        self.link_counts = Vec::new();
+        self.link_counts = None;
         self.translation.save(sections);
         self.aligner.save(sections);
         Ok(self.links())
@@ -65,12 +66,12 @@ impl<A: Aligner> Chain for Learner<A> {
 
 /// The link probabilities of `aligner` with the translation table in `saved`.
 pub fn trained<A: Aligner + 'static>(
-    text: Text,
+    text: &Text,
     saved: &Sections,
     aligner: A,
 ) -> Result<Option<Box<dyn Probabilities>>> {
     let table = Translation::load_table(saved, text.sides())?;
-    Ok(Some(Box::new(Trained { text, table, aligner })))
+    Ok(Some(Box::new(Trained { text: text.clone(), table, aligner })))
 }
 
 struct Trained<A> {

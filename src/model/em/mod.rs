@@ -1,61 +1,200 @@
 //! The IBM models and the HMM, trained by EM or by variational Bayes (Riley and Gildea, 2012).
+//!
+//! Every model is a [`translation`] table and an [`aligner::Aligner`], which a [`learner`] trains
+//! by [`passes`] over the corpus. The fertility samplers are built the same way.
 
 pub mod aligner;
+pub mod hmm;
 pub mod ibm12;
+pub mod ibm34;
 pub mod learner;
 pub mod passes;
-pub mod positions;
+mod positions;
+mod rows;
 pub mod translation;
 
 use serde::Serialize;
 
 use self::{
-    ibm12::Model1,
+    aligner::Aligner,
+    hmm::{Hmm, Transitions},
+    ibm12::{Model1, Model2},
+    ibm34::{FertilitySettings, Model34},
     learner::{Learner, trained},
     passes::Text,
+    positions::{Positions, Predicts},
     translation::{Estimator, Translation},
 };
 use super::{
-    Model,
+    Family, Model, classes,
     directional::{self, Probabilities, side_by_side},
     training::{Recipe, Start, Trainer},
 };
 use crate::{
-    error::Result,
+    error::{Result, bail},
     links::{Direction, Partner},
-    store::{corpus::Corpus, state::State},
+    store::{corpus::Corpus, sections::Sections, state::State},
 };
+
+/// A model, with the settings that only it has.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(untagged, rename_all_fields = "kebab-case")]
+pub enum Variant {
+    Ibm1 {
+        /// Start from a uniform table even if the state has one.
+        #[serde(skip)]
+        afresh: bool,
+    },
+    Ibm2 {},
+    Hmm {
+        #[serde(flatten)]
+        transitions: Transitions,
+        no_classes: bool,
+    },
+    Ibm3(FertilitySettings),
+    Ibm4 {
+        #[serde(flatten)]
+        fertility: FertilitySettings,
+        distortion_smoothing: f64,
+    },
+}
+
+/// Text that is scored but not learned from, with the word ids of the training corpus.
+#[derive(Clone, Serialize)]
+#[serde(transparent)]
+pub struct Heldout {
+    pub name: String,
+    #[serde(skip)]
+    pub corpus: Corpus,
+}
 
 #[derive(Clone, Serialize)]
 pub struct Settings {
+    #[serde(flatten)]
+    pub variant: Variant,
     pub iterations: u32,
     pub vb: bool,
     pub alpha: f64,
+    pub heldout: Option<Heldout>,
 }
 
 impl Recipe for Settings {
     fn model(&self) -> Model {
-        Model::Ibm1
+        match self.variant {
+            Variant::Ibm1 { .. } => Model::Ibm1,
+            Variant::Ibm2 {} => Model::Ibm2,
+            Variant::Hmm { .. } => Model::Hmm,
+            Variant::Ibm3(_) => Model::Ibm3,
+            Variant::Ibm4 { .. } => Model::Ibm4,
+        }
     }
 
     fn open(&self, state: &mut State, start: &Start) -> Result<Box<dyn Trainer>> {
-        let estimator =
-            if self.vb { Estimator::Variational { alpha: self.alpha } } else { Estimator::EM };
+        for &direction in &start.directions {
+            self.check_order(state, direction)?;
+        }
+        match self.variant {
+            Variant::Ibm1 { .. } => {
+                self.trainer(state, start, |_, _, _| Ok(Model1 { allow_null: true }))
+            }
+            Variant::Ibm2 {} => self.trainer(state, start, |saved, text, _| {
+                Ok(Model2(match Positions::is_in(saved, Predicts::Partner) {
+                    true => Positions::load(saved, text, Predicts::Partner)?,
+                    false => Positions::uniform(text, Predicts::Partner),
+                }))
+            }),
+            Variant::Hmm { transitions, no_classes } => {
+                let classes = (!no_classes).then(|| classes::of(state)).transpose()?;
+                self.trainer(state, start, |saved, text, _| {
+                    let given = classes.clone().map(|both| text.direction.orient(both)[0].clone());
+                    Hmm::uniform(text, given, transitions).inherit(saved, text)
+                })
+            }
+            Variant::Ibm3(fertility) => self.trainer(state, start, |saved, text, translation| {
+                Model34::open(saved, text, &translation.table, fertility, None)
+            }),
+            Variant::Ibm4 { fertility, distortion_smoothing } => {
+                let classes = classes::of(state)?;
+                self.trainer(state, start, |saved, text, translation| {
+                    let model4 =
+                        (text.direction.orient(classes.clone()), distortion_smoothing as f32);
+                    Model34::open(saved, text, &translation.table, fertility, Some(model4))
+                })
+            }
+        }
+    }
+}
+
+impl Settings {
+    /// Fails, naming the stage to run first, if this one cannot follow `state`.
+    fn check_order(&self, state: &State, direction: Direction) -> Result<()> {
+        let (model, saved) = (self.model(), inherited(state, direction)?);
+        let first = match model {
+            Model::Ibm1 => return Ok(()),
+            Model::Ibm2 | Model::Hmm if Translation::is_in(&saved) => return Ok(()),
+            Model::Ibm2 | Model::Hmm => "`init-ibm1`",
+            _ if Model34::can_follow(&saved) => return Ok(()),
+            _ if Translation::is_in(&saved) => "`train-em --model hmm`",
+            _ => "`init-ibm1 | train-em --model hmm`",
+        };
+        let (model, name) = (model.name(), state.name());
+        let other = direction.orient(Direction::BOTH)[1];
+        match Model::of(state)?.map(Model::name) {
+            None => {
+                bail!("{model} cannot start from {name}, which is untrained; run {first} first")
+            }
+            Some(_)
+                if !Translation::is_in(&saved) && Translation::is_in(&inherited(state, other)?) =>
+            {
+                bail!(
+                    "{name} is trained in the {0} direction only; pass --direction {0}, or run {first} in both first",
+                    other.name()
+                )
+            }
+            Some(held) => {
+                bail!("{model} cannot follow {held}, which {name} holds; run {first} first")
+            }
+        }
+    }
+
+    fn trainer<A: Aligner + 'static>(
+        &self,
+        state: &State,
+        start: &Start,
+        aligner: impl Fn(&Sections, &Text, &Translation) -> Result<A> + Sync,
+    ) -> Result<Box<dyn Trainer>> {
+        let estimator = match self.vb {
+            true => Estimator::Variational { alpha: self.alpha },
+            false => Estimator::Likelihood,
+        };
+        let afresh =
+            matches!(self.variant, Variant::Ibm1 { afresh: true }) && start.resumed_after.is_none();
         side_by_side(start, self.iterations, |direction| {
-            let text = Text::new(&state.corpus, direction);
-            let translation = match start.resumed_after {
-                Some(_) => Translation::load(&directional::saved(state, direction), text.sides())?,
-                None => Translation::uniform(text.sides()),
+            let (text, saved) = (Text::new(&state.corpus, direction), inherited(state, direction)?);
+            let translation = match Translation::is_in(&saved) && !afresh {
+                true => Translation::load(&saved, text.sides())?,
+                false => Translation::uniform(text.sides()),
             };
-            Ok(Learner::new(text, translation, Model1 { allow_null: true }, estimator))
+            let aligner = aligner(&saved, &text, &translation)?;
+            let mut learner = Learner::new(text, translation, aligner, estimator);
+            learner.heldout = self.heldout.as_ref().map(|it| Text::new(&it.corpus, direction));
+            Ok(learner)
         })
     }
 }
 
+/// One direction's tables in `state`, if its model is one that keeps them as this family does.
+pub fn inherited(state: &State, direction: Direction) -> Result<Sections> {
+    Ok(match Model::of(state)?.map(Model::family) {
+        Some(Family::Em | Family::Fertility) => directional::saved(state, direction),
+        _ => Sections::default(),
+    })
+}
+
 /// Model 1 after five EM iterations, from which other models start.
 pub fn model1(text: &Text, allow_null: bool) -> Learner<Model1> {
-    let translation = Translation::uniform(text.sides());
-    let mut learner = Learner::new(text.clone(), translation, Model1 { allow_null }, Estimator::EM);
+    let (translation, aligner) = (Translation::uniform(text.sides()), Model1 { allow_null });
+    let mut learner = Learner::new(text.clone(), translation, aligner, Estimator::Likelihood);
     for _ in 0..5 {
         learner.iterate();
     }
@@ -71,9 +210,14 @@ pub fn probabilities(
     state: &State,
     direction: Direction,
 ) -> Result<Option<Box<dyn Probabilities>>> {
-    let (text, saved) = (Text::new(&state.corpus, direction), directional::saved(state, direction));
-    if !Translation::is_in(&saved) {
-        return Ok(None);
+    let (text, saved) = (&Text::new(&state.corpus, direction), &inherited(state, direction)?);
+    match Model::of(state)? {
+        _ if !Translation::is_in(saved) => Ok(None),
+        Some(Model::Ibm2) => {
+            trained(text, saved, Model2(Positions::load(saved, text, Predicts::Partner)?))
+        }
+        Some(Model::Hmm) => trained(text, saved, Hmm::load(saved, text)?),
+        Some(Model::Ibm3 | Model::Ibm4) => trained(text, saved, Model34::load(saved, text)?),
+        _ => trained(text, saved, Model1 { allow_null: true }),
     }
-    trained(text, &saved, Model1 { allow_null: true })
 }

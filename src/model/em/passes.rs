@@ -19,7 +19,7 @@ const TASK_TOKENS: u64 = 4096;
 /// Few enough for their link counts to stay in the cache until they are added up.
 const TASKS_PER_THREAD: usize = 8;
 /// A link less probable than this is not counted.
-const NEGLIGIBLE: f32 = 1e-7;
+pub const NEGLIGIBLE: f32 = 1e-7;
 
 /// A corpus, read in one direction.
 #[derive(Clone)]
@@ -68,6 +68,12 @@ impl Text {
 
     pub fn pairs(&self) -> impl Iterator<Item = Pair<'_>> {
         (0..self.corpus.len()).map(|index| self.pair(index))
+    }
+
+    /// The greatest I and the greatest J, and at least 1.
+    pub fn longest(&self) -> [usize; 2] {
+        let lengths = |side: &Side| side.bounds.windows(2).map(|ends| ends[1] - ends[0]).max();
+        self.sides().map(|side| lengths(side).unwrap_or(1) as usize)
     }
 
     fn tasks(&self) -> Vec<Range<usize>> {

@@ -9,6 +9,7 @@ use super::{
 };
 use crate::{
     error::Result,
+    kernel::grid::Grid,
     store::{array::Array, sections::Sections},
 };
 
@@ -108,7 +109,7 @@ impl Positions {
     }
 
     /// Multiplies each cell by its entry. Lengths that training never saw are uniform.
-    pub fn weigh(&self, pair: Pair, cells: &mut crate::kernel::grid::Grid) {
+    pub fn weigh(&self, pair: Pair, cells: &mut Grid) {
         let matrix = self.shapes.span(pair).map(|span| &self.probabilities[span]);
         let columns = cells.columns();
         for j in 0..cells.rows() {

@@ -14,15 +14,11 @@ pub const FLOOR: f32 = 1e-7;
 /// How expected counts become probabilities.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Estimator {
-    /// Relative frequency, plus this much.
-    Likelihood { added: f64 },
+    /// Relative frequency, as in plain EM.
+    Likelihood,
     /// Variational Bayes under a symmetric Dirichlet prior. Rows sum to less than 1, and the
     /// missing mass is what holds rare words back.
     Variational { alpha: f64 },
-}
-
-impl Estimator {
-    pub const EM: Self = Self::Likelihood { added: 0.0 };
 }
 
 pub struct Translation {
@@ -92,9 +88,9 @@ impl Translation {
             totals[spare.min(entry.column as usize)] += count;
         }
         match estimator {
-            Estimator::Likelihood { added } => {
+            Estimator::Likelihood => {
                 totals.iter_mut().for_each(|total| *total = total.max(1e-300).recip());
-                self.set_each(counts, &totals, |count, scale| count * scale + added);
+                self.set_each(counts, &totals, |count, scale| count * scale);
             }
             Estimator::Variational { alpha } => {
                 let prior = alpha * self.words[1] as f64;

@@ -1,8 +1,128 @@
-//! Under construction.
+//! Model 1 and the HMM with Poisson fertility, trained by EM with a Gibbs-sampled E-step (Zhao
+//! and Gildea, 2010).
 
-use super::directional::Probabilities;
-use crate::{error::Result, links::Direction, store::state::State};
+mod aligners;
+mod rates;
+mod sampler;
 
-pub fn probabilities(_: &State, _: Direction) -> Result<Option<Box<dyn Probabilities>>> {
-    Ok(None)
+use serde::Serialize;
+
+pub use self::aligners::Effort;
+use self::{
+    aligners::{Chance, NonDeficient, Sampled},
+    rates::Rates,
+};
+use super::{
+    Model,
+    directional::{Probabilities, side_by_side},
+    em::{
+        self,
+        aligner::Aligner,
+        hmm::{Hmm, Transitions},
+        learner::{Learner, trained},
+        passes::Text,
+        translation::{Estimator, Translation},
+    },
+    training::{Recipe, Start, Trainer},
+};
+use crate::{
+    error::Result,
+    links::Direction,
+    store::{sections::Sections, state::State},
+};
+
+const TRANSITIONS: Transitions = Transitions { null_probability: 0.2, jump_smoothing: 0.0 };
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Settings {
+    /// `Ibm1f` or `Hmmf`.
+    #[serde(skip)]
+    pub model: Model,
+    pub iterations: u32,
+    /// `None` is the non-deficient IBM1F, which needs no samples.
+    #[serde(flatten)]
+    pub effort: Option<Effort>,
+    pub non_deficient: bool,
+}
+
+impl Effort {
+    /// The paper's effort for training `model`.
+    pub fn of(model: Model) -> Self {
+        match model {
+            Model::Hmmf => Self { samples: 30, restarts: 1 },
+            _ => Self { samples: 10, restarts: 3 },
+        }
+    }
+}
+
+impl Recipe for Settings {
+    fn model(&self) -> Model {
+        self.model
+    }
+
+    fn open(&self, state: &mut State, start: &Start) -> Result<Box<dyn Trainer>> {
+        let Some(effort) = self.effort else {
+            return self.trainer(state, start, |rates, _, _| Ok(NonDeficient(rates)));
+        };
+        self.trainer(state, start, |rates, own, text| {
+            let jumps = (self.model == Model::Hmmf)
+                .then(|| Hmm::uniform(text, None, TRANSITIONS).inherit(own, text));
+            let earlier =
+                own.contains("chance").then(|| own.get_json::<Chance>("chance")).transpose()?;
+            let chance =
+                Chance { seed: start.seed, iterations: earlier.map_or(0, |it| it.iterations) };
+            Ok(Sampled {
+                rates,
+                jumps: jumps.transpose()?,
+                effort,
+                chance,
+                direction: text.direction,
+            })
+        })
+    }
+}
+
+impl Settings {
+    /// Any earlier translation table is taken over, but the rest only from the same model:
+    /// `aligner` is given its sections, or none.
+    fn trainer<A: Aligner + 'static>(
+        &self,
+        state: &State,
+        start: &Start,
+        aligner: impl Fn(Rates, &Sections, &Text) -> Result<A> + Sync,
+    ) -> Result<Box<dyn Trainer>> {
+        side_by_side(start, self.iterations, |direction| {
+            let (text, saved) =
+                (Text::new(&state.corpus, direction), em::inherited(state, direction)?);
+            let translation = match (Translation::is_in(&saved), self.model) {
+                (true, _) => Translation::load(&saved, text.sides())?,
+                (false, Model::Hmmf) => em::model1(&text, true).translation,
+                (false, _) => Translation::uniform(text.sides()),
+            };
+            let aligner = match Translation::is_in(&saved) && Model::of(state)? == Some(self.model)
+            {
+                true => aligner(Rates::load(&saved, &text)?, &saved, &text)?,
+                false => aligner(Rates::initial(&text), &Sections::default(), &text)?,
+            };
+            Ok(Learner::new(text, translation, aligner, Estimator::Likelihood))
+        })
+    }
+}
+
+pub fn probabilities(
+    state: &State,
+    direction: Direction,
+) -> Result<Option<Box<dyn Probabilities>>> {
+    let (text, saved) = (&Text::new(&state.corpus, direction), &em::inherited(state, direction)?);
+    if !Translation::is_in(saved) {
+        return Ok(None);
+    }
+    let rates = Rates::load(saved, text)?;
+    if !saved.contains("chance") {
+        return trained(text, saved, NonDeficient(rates));
+    }
+    let jumps = Hmm::is_in(saved).then(|| Hmm::load(saved, text)).transpose()?;
+    let (effort, chance) = (Effort::of(Model::Ibm1f), saved.get_json("chance")?);
+    trained(text, saved, Sampled { rates, jumps, effort, chance, direction })
 }

@@ -1,0 +1,244 @@
+//! Forward-backward and Viterbi for an HMM with any transitions and NULL twins (Och and Ney, 2003).
+//!
+//! Position 0 is the start and 1..=I are the given words. A position's twin emits t(f | NULL)
+//! and leaves as the position itself does, so the two share one lane. `cells` has a row for each
+//! generated token, with NULL's emission in column 0.
+
+use super::{
+    grid::Grid,
+    simd::{Block, Kernel, Lanes, dispatch},
+};
+use crate::{links::Partner, prob::log_product::LogProduct};
+
+/// The start's share decays at every step. Dropping it here avoids slow subnormal floats.
+const VANISHING: f32 = 1e-20;
+
+#[derive(Default)]
+pub struct Lattice {
+    /// The probability of going to a twin.
+    pub null: f32,
+    /// Row k, column i: the probability of going from k to the word at i. Column 0 is zero.
+    pub outgoing: Grid,
+    /// The transpose of `outgoing`.
+    pub incoming: Grid,
+    /// Row j: where the chain is before token j, given the tokens before it.
+    forward: Grid,
+    /// Row j: the weight of arriving at each word with token j, and of all that follows.
+    arrivals: Grid,
+    /// The reciprocal of each token's probability, given the tokens before it.
+    scales: Vec<f32>,
+    backward: Vec<Block>,
+    sums: Vec<Block>,
+}
+
+impl Lattice {
+    /// Sets the transitions among `words` words. `weights(k, row)` fills in the weight of going
+    /// from k to each; rows are normalised, and a share `smoothing` of them is uniform.
+    pub fn connect(
+        &mut self,
+        words: usize,
+        null: f32,
+        smoothing: f32,
+        weights: impl Fn(usize, &mut [f32]),
+    ) {
+        self.null = null;
+        self.outgoing.reset(words + 1, words + 1);
+        for from in 0..=words {
+            weights(from, &mut self.outgoing.row_mut(from)[1..]);
+        }
+        let uniform = (1.0 - null) * smoothing / words as f32;
+        dispatch(Normalise {
+            rows: &mut self.outgoing,
+            to: (1.0 - null) * (1.0 - smoothing),
+            uniform,
+        });
+        self.incoming.transpose_from(&self.outgoing);
+    }
+
+    /// Replaces `cells` by the probability of each link, and returns the log likelihood.
+    pub fn posteriors(&mut self, cells: &mut Grid) -> f64 {
+        dispatch(Posteriors(self, cells))
+    }
+
+    /// After [`Self::posteriors`]: the expected use of each transition in `outgoing`.
+    pub fn expected_jumps(&self, jumps: &mut Grid) {
+        dispatch(ExpectedJumps(self, jumps));
+    }
+
+    pub fn viterbi(&mut self, cells: &Grid, links: &mut [Partner]) {
+        dispatch(BestPaths(self, cells));
+        let mut at = best_of(self.forward.row(cells.rows()).iter().copied()).0;
+        for (j, link) in links.iter_mut().enumerate().rev() {
+            let before = self.forward.row(j);
+            let (from, best) =
+                best_of(before.iter().zip(self.incoming.row(at)).map(|(a, b)| a * b));
+            if at > 0 && best * cells.at(j, at) >= before[at] * self.null * cells.at(j, 0) {
+                (*link, at) = (at as Partner, from);
+            } else {
+                *link = 0;
+            }
+        }
+    }
+
+    /// Fills `forward` with sums over paths, or with the best path's weight if `BEST`.
+    #[inline(always)]
+    fn run_forward<V: Lanes, const BEST: bool>(&mut self, cells: &Grid) -> LogProduct {
+        self.forward.reset(cells.rows() + 1, cells.columns());
+        self.arrivals.reset(cells.rows(), cells.columns());
+        self.sums.resize(cells.width(), Block::default());
+        self.scales.clear();
+        *self.forward.at_mut(0, 0) = 1.0;
+        let mut likelihood = LogProduct::ONE;
+        for j in 0..cells.rows() {
+            let (before, arriving) =
+                (self.forward.row(j).iter().copied(), self.arrivals.blocks_mut(j));
+            product::<V, BEST>(before, &self.outgoing, arriving);
+            let (stay, mut total) = (V::splat(self.null * cells.at(j, 0)), V::zero());
+            for (block, sum) in self.sums.iter_mut().enumerate() {
+                let real = V::load(&arriving[block]) * V::load(&cells.blocks(j)[block]);
+                let twin = V::load(&self.forward.blocks(j)[block]) * stay;
+                let either = if BEST { real.max(twin) } else { real + twin };
+                (arriving[block], *sum, total) = (real.block(), either.block(), total + either);
+            }
+            let total = total.sum();
+            for (after, sum) in self.forward.blocks_mut(j + 1).iter_mut().zip(&self.sums) {
+                let share = V::load(sum) * V::splat(total.recip());
+                *after = share.keep_if_above(V::splat(VANISHING), share).block();
+            }
+            self.scales.push(total.recip());
+            likelihood.times(total);
+        }
+        likelihood
+    }
+}
+
+/// The first of the greatest of `values`, none of which is negative, and its index.
+fn best_of(values: impl Iterator<Item = f32>) -> (usize, f32) {
+    let ranks = (0u32..).zip(values).map(|(at, it)| u64::from(it.to_bits()) << 32 | u64::from(!at));
+    let best = ranks.max().unwrap_or(0);
+    (!(best as u32) as usize, f32::from_bits((best >> 32) as u32))
+}
+
+/// `out = vector · matrix`, with the maximum in place of the sum if `BEST`.
+#[inline(always)]
+fn product<V: Lanes, const BEST: bool>(
+    vector: impl Iterator<Item = f32> + Clone,
+    matrix: &Grid,
+    out: &mut [Block],
+) {
+    let mut first = 0;
+    while first < out.len() {
+        first += match out.len() - first {
+            1 => strip::<V, BEST, 1>(vector.clone(), matrix, first, out),
+            2 | 3 => strip::<V, BEST, 2>(vector.clone(), matrix, first, out),
+            _ => strip::<V, BEST, 4>(vector.clone(), matrix, first, out),
+        };
+    }
+}
+
+/// `N` blocks of a [`product`], kept in registers. Returns `N`.
+#[inline(always)]
+fn strip<V: Lanes, const BEST: bool, const N: usize>(
+    vector: impl Iterator<Item = f32>,
+    matrix: &Grid,
+    first: usize,
+    out: &mut [Block],
+) -> usize {
+    let mut sums = [V::zero(); N];
+    for (weight, row) in vector.zip(matrix.each_row()) {
+        for (sum, block) in sums.iter_mut().zip(&row[first..first + N]) {
+            let (weight, block) = (V::splat(weight), V::load(block));
+            *sum = if BEST { sum.max(weight * block) } else { weight.mul_add(block, *sum) };
+        }
+    }
+    for (out, sum) in out[first..].iter_mut().zip(sums) {
+        *out = sum.block();
+    }
+    N
+}
+
+/// Scales each row to sum `to` this, then adds `uniform` to what is not zero.
+struct Normalise<'a> {
+    rows: &'a mut Grid,
+    to: f32,
+    uniform: f32,
+}
+
+impl Kernel for Normalise<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        for row in 0..self.rows.rows() {
+            let scale = V::splat(self.to / self.rows.sum::<V>(row));
+            for block in self.rows.blocks_mut(row) {
+                let weight = V::load(block);
+                let smoothed = weight * scale + V::splat(self.uniform);
+                *block = weight.keep_if_above(V::zero(), smoothed).block();
+            }
+        }
+    }
+}
+
+struct BestPaths<'a>(&'a mut Lattice, &'a Grid);
+
+impl Kernel for BestPaths<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        self.0.run_forward::<V, true>(self.1);
+    }
+}
+
+struct Posteriors<'a>(&'a mut Lattice, &'a mut Grid);
+
+impl Kernel for Posteriors<'_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) -> f64 {
+        let Self(lattice, cells) = self;
+        let likelihood = lattice.run_forward::<V, false>(cells);
+        let Lattice { null, incoming, forward, arrivals, scales, backward, sums, .. } = lattice;
+        backward.clear();
+        backward.resize(cells.width(), V::splat(1.0).block());
+        for (j, &scale) in scales.iter().enumerate().rev() {
+            let (stay, mut staying) = (*null * cells.at(j, 0) * scale, V::zero());
+            let rows = cells.blocks_mut(j).iter_mut().zip(arrivals.blocks_mut(j));
+            for ((cell, arrival), (after, before)) in
+                rows.zip(backward.iter().zip(forward.blocks(j)))
+            {
+                staying = V::load(before).mul_add(V::load(after), staying);
+                let after = V::load(after) * V::splat(scale);
+                // On the way forward, `arrival` was left with the weight of getting here.
+                (*cell, *arrival) =
+                    ((V::load(arrival) * after).block(), (V::load(cell) * after).block());
+            }
+            *cells.at_mut(j, 0) = stay * staying.sum();
+            product::<V, false>(arrivals.row(j).iter().copied(), incoming, sums);
+            for (after, jumping) in backward.iter_mut().zip(sums.iter()) {
+                *after = V::load(after).mul_add(V::splat(stay), V::load(jumping)).block();
+            }
+        }
+        likelihood.ln()
+    }
+}
+
+struct ExpectedJumps<'a>(&'a Lattice, &'a mut Grid);
+
+impl Kernel for ExpectedJumps<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Self(Lattice { outgoing, forward, arrivals, .. }, jumps) = self;
+        jumps.reset(outgoing.rows(), outgoing.columns());
+        for from in 0..outgoing.rows() {
+            product::<V, false>(forward.column(from), arrivals, jumps.blocks_mut(from));
+            for (jump, transition) in jumps.blocks_mut(from).iter_mut().zip(outgoing.blocks(from)) {
+                *jump = (V::load(jump) * V::load(transition)).block();
+            }
+        }
+    }
+}

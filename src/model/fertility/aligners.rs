@@ -1,0 +1,226 @@
+//! The E-steps and decoders of IBM1F and HMMF.
+
+use serde::{Deserialize, Serialize};
+
+use super::{
+    rates::Rates,
+    sampler::{Best, Marginals, Sampler, Scores},
+};
+use crate::{
+    kernel::{grid::Grid, lattice::Lattice},
+    links::{Direction, Partner},
+    model::em::{
+        aligner::{Aligner, Counts, Pair, Tally},
+        hmm::Hmm,
+        ibm12::{best_of_rows, normalise_rows},
+    },
+    prob::{
+        log_product::LogProduct,
+        streams::{Stream, stream},
+    },
+    store::sections::Sections,
+};
+
+/// How much is sampled for one pair: each restart is a chain from Model 1's Viterbi links.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub struct Effort {
+    pub samples: u32,
+    pub restarts: u32,
+}
+
+/// The paper's effort for decoding IBM1F.
+const DECODING: Effort = Effort { samples: 100, restarts: 12 };
+/// The effort for IBM1F's link probabilities.
+const MARGINALS: Effort = Effort { samples: 50, restarts: 2 };
+
+/// What names the random streams, besides the direction and the pair.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Chance {
+    pub seed: u64,
+    /// Of this model, over all the stages in a row that trained it.
+    pub iterations: u64,
+}
+
+/// IBM1F, or HMMF if it has jumps.
+pub struct Sampled {
+    pub rates: Rates,
+    pub jumps: Option<Hmm>,
+    pub effort: Effort,
+    pub chance: Chance,
+    pub direction: Direction,
+}
+
+#[derive(Default)]
+pub struct Scratch {
+    lattice: Lattice,
+    means: Vec<f32>,
+    start: Vec<Partner>,
+    best: Vec<Partner>,
+    sampler: Sampler,
+    marginals: Grid,
+    fertilities: Vec<f32>,
+}
+
+impl Sampled {
+    fn prepare(&self, pair: Pair, cells: &Grid, scratch: &mut Scratch) -> Stream {
+        self.jumps.iter().for_each(|jumps| jumps.connect(pair, &mut scratch.lattice));
+        scratch.means.clear();
+        scratch.means.extend(self.rates.means(pair));
+        scratch.start.resize(cells.rows(), 0);
+        best_of_rows(cells, true, &mut scratch.start);
+        stream(&[
+            self.chance.seed,
+            self.direction as u64,
+            self.chance.iterations,
+            pair.index as u64,
+        ])
+    }
+
+    /// Replaces `cells` by the links' frequencies, and returns the last sample's log probability.
+    pub fn sample(
+        &self,
+        pair: Pair,
+        cells: &mut Grid,
+        scratch: &mut Scratch,
+        effort: Effort,
+        mut tally: Option<&mut Tally>,
+    ) -> f64 {
+        let mut random = self.prepare(pair, cells, scratch);
+        let Scratch { lattice, means, start, sampler, marginals, fertilities, .. } = scratch;
+        let scores = Scores { cells, means, lattice: self.jumps.as_ref().map(|_| &*lattice) };
+        marginals.reset(cells.rows(), cells.columns());
+        let share = 1.0 / (effort.samples as f32 * effort.restarts as f32);
+        for _ in 0..effort.restarts {
+            sampler.start(scores, start);
+            for _ in 0..effort.samples {
+                sampler.sweep(scores, &mut random, &mut Marginals { sums: marginals, share });
+                if let (Some(jumps), Some(tally)) = (&self.jumps, &mut tally) {
+                    let mut from = 0;
+                    for to in
+                        sampler.links.iter().map(|&link| usize::from(link)).filter(|&to| to > 0)
+                    {
+                        tally.add(self.rates.events() + jumps.event(pair, from, to), share);
+                        from = to;
+                    }
+                }
+            }
+        }
+        let log_probability = scores.log_probability(&sampler.links, fertilities);
+        std::mem::swap(cells, marginals);
+        if let Some(tally) = tally {
+            Rates::count(pair, cells, tally);
+        }
+        log_probability
+    }
+}
+
+impl Aligner for Sampled {
+    type Scratch = Scratch;
+
+    const FIGURE: &str = "sample perplexity";
+
+    fn expect(
+        &self,
+        pair: Pair,
+        cells: &mut Grid,
+        scratch: &mut Scratch,
+        tally: Option<&mut Tally>,
+    ) -> f64 {
+        self.sample(pair, cells, scratch, self.effort, tally)
+    }
+
+    /// HMMF decodes as the plain HMM does. IBM1F keeps the most probable of many samples.
+    fn decode(&self, pair: Pair, cells: &Grid, scratch: &mut Scratch, links: &mut [Partner]) {
+        if let Some(jumps) = &self.jumps {
+            jumps.connect(pair, &mut scratch.lattice);
+            return scratch.lattice.viterbi(cells, links);
+        }
+        let mut random = self.prepare(pair, cells, scratch);
+        let Scratch { means, start, best, sampler, fertilities, .. } = scratch;
+        let (scores, mut highest) = (Scores { cells, means, lattice: None }, f64::NEG_INFINITY);
+        for _ in 0..DECODING.restarts {
+            sampler.start(scores, start);
+            best.clone_from(start);
+            let mut observer = Best { links: best, present: LogProduct::ONE };
+            (0..DECODING.samples).for_each(|_| sampler.sweep(scores, &mut random, &mut observer));
+            let log_probability = scores.log_probability(best, fertilities);
+            if log_probability > highest {
+                highest = log_probability;
+                links.copy_from_slice(best);
+            }
+        }
+    }
+
+    fn posteriors(&self, pair: Pair, cells: &mut Grid, scratch: &mut Scratch) {
+        if let Some(jumps) = &self.jumps {
+            jumps.connect(pair, &mut scratch.lattice);
+            scratch.lattice.posteriors(cells);
+        } else {
+            self.sample(pair, cells, scratch, MARGINALS, None);
+        }
+    }
+
+    fn events(&self) -> usize {
+        self.rates.events() + self.jumps.as_ref().map_or(0, Hmm::events)
+    }
+
+    fn maximise(&mut self, counts: &Counts) {
+        self.rates.maximise(&counts.events);
+        self.jumps.iter_mut().for_each(|jumps| jumps.learn(&counts.events[self.rates.events()..]));
+        self.chance.iterations = self.chance.iterations.wrapping_add(1);
+    }
+
+    fn save(&self, sections: &mut Sections) {
+        self.rates.save(sections);
+        self.jumps.iter().for_each(|jumps| jumps.save(sections));
+        sections.put_json("chance", &self.chance);
+    }
+}
+
+/// IBM1F with Π φ! / J! for the probability of the links. The factorials cancel those of the
+/// Poisson terms, so links are independent and EM is exact.
+pub struct NonDeficient(pub Rates);
+
+impl NonDeficient {
+    fn weigh(&self, pair: Pair, cells: &mut Grid) {
+        for j in 0..cells.rows() {
+            cells
+                .row_mut(j)
+                .iter_mut()
+                .zip(self.0.means(pair))
+                .for_each(|(cell, mean)| *cell *= mean);
+        }
+    }
+}
+
+impl Aligner for NonDeficient {
+    type Scratch = Grid;
+
+    fn expect(&self, pair: Pair, cells: &mut Grid, _: &mut Grid, tally: Option<&mut Tally>) -> f64 {
+        self.weigh(pair, cells);
+        let log_likelihood = normalise_rows(cells);
+        if let Some(tally) = tally {
+            Rates::count(pair, cells, tally);
+        }
+        let means: f64 = self.0.means(pair).map(f64::from).sum();
+        log_likelihood - means - libm::lgamma(pair.generated.len() as f64 + 1.0)
+    }
+
+    fn decode(&self, pair: Pair, cells: &Grid, weighed: &mut Grid, links: &mut [Partner]) {
+        weighed.copy_from(cells);
+        self.weigh(pair, weighed);
+        best_of_rows(weighed, true, links);
+    }
+
+    fn events(&self) -> usize {
+        self.0.events()
+    }
+
+    fn maximise(&mut self, counts: &Counts) {
+        self.0.maximise(&counts.events);
+    }
+
+    fn save(&self, sections: &mut Sections) {
+        self.0.save(sections);
+    }
+}
