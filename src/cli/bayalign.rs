@@ -1,19 +1,27 @@
+use std::path::{Path, PathBuf};
+
 use clap::Parser;
 
 use super::{
     Filter,
     corpus_options::CorpusOptions,
     decode::LayoutOptions,
+    joint_options::JointOptions,
     options::{Checkpointing, OutputOption, Running},
 };
 use crate::{
-    error::Result,
-    model::{decoding::decoder, joint::JointRecipe},
+    error::{Result, bail_usage},
+    links::Direction,
+    model::{decoding::decoder, saved::counts_of},
     run::{
+        answer::{answer, open_model},
         decode::write_decoded,
+        progress::Show,
+        render::Layout,
         train::{Control, train},
     },
-    text::tokens::Tokenising,
+    store::output::Output,
+    text::{input::is_stdin, pairs::PairReader},
 };
 
 /// Find which words of each sentence translate which words of its partner
@@ -28,7 +36,8 @@ use crate::{
     after_help = "\
 Examples:
   bayalign corpus.txt > corpus.links
-  bayalign -s train.en -t train.fr -o train.links"
+  bayalign -s train.en -t train.fr -o train.links --save-counts model.counts
+  echo 'the red car ||| el coche rojo' | bayalign --counts model.counts"
 )]
 pub struct Bayalign {
     #[command(flatten)]
@@ -40,6 +49,18 @@ pub struct Bayalign {
     #[command(flatten)]
     layout: LayoutOptions,
 
+    /// Also write the trained model to FILE, for --counts, --prior and `lexicon`
+    #[arg(long, value_name = "FILE", help_heading = "Saved models")]
+    save_counts: Option<PathBuf>,
+
+    /// Train nothing: align with a saved model, answering each line as it arrives
+    #[arg(long, value_name = "FILE", help_heading = "Saved models")]
+    #[arg(conflicts_with_all = ["save_counts", "checkpoint"])]
+    counts: Option<PathBuf>,
+
+    #[command(flatten)]
+    joint: JointOptions,
+
     #[command(flatten)]
     checkpointing: Checkpointing,
 
@@ -49,15 +70,46 @@ pub struct Bayalign {
 
 impl Filter for Bayalign {
     fn run(self) -> Result<()> {
-        let (show, layout) = (self.running.start()?, self.layout.layout(true));
-        let state = self.corpus.read(Tokenising::default(), show)?;
+        let (show, layout) =
+            (self.running.start()?, self.layout.layout(true).fit(&Direction::BOTH)?);
+        match &self.counts {
+            Some(counts) => self.answer(counts, layout, show),
+            None => self.train(layout, show),
+        }
+    }
+}
+
+impl Bayalign {
+    fn train(&self, layout: Layout, show: Show) -> Result<()> {
+        Output::check(self.output.path())?;
+        if let Some(path) = &self.save_counts {
+            if is_stdin(path) && self.output.path().is_none_or(is_stdin) {
+                bail_usage!("the links and --save-counts cannot both go to standard output");
+            }
+            Output::check_binary(Some(path))?;
+        }
+        let prior = self.joint.open_prior()?;
+        let defaults = prior.as_ref().map(|prior| prior.summary.tokenising).unwrap_or_default();
+        let recipe = self.joint.recipe(prior, self.corpus.tokenising(defaults))?;
         let checkpoint = self.checkpointing.settings();
         let control =
             Control { seed: self.running.seed, show, checkpoint, ..Control::new("sample") };
-        let state = train(state, &JointRecipe::default(), &control)?;
+        let state = train(self.corpus.read(defaults, show)?, &recipe, &control)?;
+        if let Some(path) = &self.save_counts {
+            counts_of(&state)?.write(Some(path))?;
+        }
         let decoder = decoder(&state, layout.wanted())?;
         let mut output = self.output.create()?;
         write_decoded(&state.corpus, 1, &*decoder, layout, &mut output, show)?;
+        output.finish()
+    }
+
+    fn answer(&self, counts: &Path, layout: Layout, show: Show) -> Result<()> {
+        let model = open_model(counts, |own| self.corpus.tokenising(own))?;
+        let reader = PairReader::open(&self.corpus.text()?)?;
+        let tokenising = self.corpus.tokenising(model.summary().tokenising);
+        let mut output = self.output.create()?;
+        answer(&model, reader, tokenising, layout, &mut output, show)?;
         output.finish()
     }
 }

@@ -11,6 +11,7 @@ use crate::{
     links::Direction,
     model::decoding::{DEFAULT_THRESHOLD, decoder},
     run::{
+        answer::open_model,
         decode::write_decoded,
         render::{Format, Layout, Selection},
     },
@@ -42,6 +43,10 @@ pub struct Decode {
 
     #[command(flatten)]
     layout: LayoutOptions,
+
+    /// Use these counts: the sum of all shards for a trained shard, or any model for new text
+    #[arg(long, value_name = "FILE")]
+    counts: Option<PathBuf>,
 
     #[command(flatten)]
     output: OutputOption,
@@ -98,7 +103,12 @@ impl Filter for Decode {
     fn run(self) -> Result<()> {
         let (show, layout) = (self.running.start()?, self.layout.layout(self.joint));
         let state = State::open(&self.input)?;
-        let decoder = decoder(&state, layout.wanted())?;
+        let saved =
+            self.counts.map(|path| open_model(&path, |_| state.corpus.tokenising)).transpose()?;
+        let decoder = match &saved {
+            Some(model) => model.decoder_for_state(&state)?,
+            None => decoder(&state, layout.wanted())?,
+        };
         let mut output = self.output.create()?;
         write_decoded(&state.corpus, 1, &*decoder, layout, &mut output, show)?;
         output.finish()

@@ -10,6 +10,7 @@ mod decode;
 mod fertility_options;
 mod hyper;
 mod init_ibm1;
+mod joint_options;
 mod lexicon;
 mod options;
 mod sample;

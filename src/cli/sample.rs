@@ -1,3 +1,5 @@
+use std::{path::PathBuf, sync::Arc};
+
 use clap::{
     Parser, ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
@@ -5,16 +7,32 @@ use clap::{
 
 use super::{
     Filter, collapsed_options::CollapsedOptions, fertility_options::FertilityOptions,
-    options::Training,
+    joint_options::JointOptions, options::Training,
 };
 use crate::{
-    error::Result,
-    model::{Family, Model},
+    error::{Result, bail_usage},
+    model::{
+        Family, Model,
+        joint::{JointRecipe, MappedModel},
+    },
+    store::container::Container,
 };
 
 /// Train a Bayesian alignment model on a state
+///
+/// The default model, `joint`, is the fastest and the most accurate, and needs no stage before
+/// it. On a state with links, a model starts from those; on a state of its own it carries on; on
+/// a state fresh from `tokid` it initialises itself.
 #[derive(Parser, Debug)]
-#[command(name = "sample", version)]
+#[command(
+    name = "sample",
+    version,
+    after_help = "\
+Examples:
+  tokid corpus.txt | sample | decode --joint
+  tokid corpus.txt | init-ibm1 | sample --model bhmm-z | decode | symmetrise
+  sample --model py-hmm --checkpoint run.checkpoint ibm1.state -o hmm.state"
+)]
 pub struct Sample {
     /// The model to train
     #[arg(long, default_value = "joint", value_parser = sampled_models())]
@@ -26,6 +44,13 @@ pub struct Sample {
 
     #[command(flatten)]
     training: Training,
+
+    /// Run one sweep of this shard against the summed counts of all shards, itself included
+    #[arg(long, value_name = "FILE", help_heading = "The joint model")]
+    counts: Option<PathBuf>,
+
+    #[command(flatten)]
+    joint: JointOptions,
 
     #[command(flatten)]
     fertility: FertilityOptions,
@@ -44,17 +69,29 @@ impl Filter for Sample {
     fn run(self) -> Result<()> {
         self.fertility.check(self.model)?;
         self.collapsed.check(self.model)?;
-        match self.model.family() {
-            Family::Fertility => self.fertility.run(self.model, self.iterations, &self.training),
-            Family::Collapsed => self.collapsed.run(self.model, self.iterations, &self.training),
-            _ => {
-                let (state, control) = self.training.open("sample")?;
-                let recipe = crate::model::joint::JointRecipe {
-                    iterations: self.iterations,
-                    ..Default::default()
-                };
-                self.training.run(state, &recipe, &control).map(drop)
+        let joint_flag = self.joint.given().or(self.counts.as_ref().map(|_| "--counts"));
+        match (self.model.family(), joint_flag) {
+            (Family::Joint, _) => self.run_joint(),
+            (_, Some(flag)) => {
+                bail_usage!("{flag} is for --model joint, not {}", self.model.name())
             }
+            (Family::Fertility, _) => {
+                self.fertility.run(self.model, self.iterations, &self.training)
+            }
+            _ => self.collapsed.run(self.model, self.iterations, &self.training),
         }
+    }
+}
+
+impl Sample {
+    fn run_joint(&self) -> Result<()> {
+        let (state, control) = self.training.open("sample")?;
+        let open = |path| MappedModel::open(Container::open(path)?.into()).map(Arc::new);
+        let recipe = JointRecipe {
+            iterations: self.iterations,
+            counts: self.counts.as_deref().map(open).transpose()?,
+            ..self.joint.recipe(self.joint.open_prior()?, state.corpus.tokenising)?
+        };
+        self.training.run(state, &recipe, &control).map(drop)
     }
 }

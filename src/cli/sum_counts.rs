@@ -1,15 +1,63 @@
+use std::path::PathBuf;
+
 use clap::Parser;
 
-use super::Filter;
-use crate::error::Result;
+use super::{
+    Filter,
+    options::{OutputOption, Running},
+};
+use crate::{
+    error::Result,
+    model::saved::CountsSum,
+    run::progress::Progress,
+    store::{
+        container::{Container, Kind},
+        counts::Counts,
+        output::Output,
+        state::State,
+    },
+};
 
-/// Under construction
+/// Add states and counts files together into one counts file
+///
+/// A counts file is a trained model without its corpus. It aligns new text (`bayalign --counts`),
+/// is a prior for more training (`--prior`), and lets shards learn one model (`sample --counts`).
+/// Inputs are matched by word, and must share their model and tokenising options.
 #[derive(Parser, Debug)]
-#[command(name = "sum-counts", version)]
-pub struct SumCounts {}
+#[command(
+    name = "sum-counts",
+    version,
+    after_help = "\
+Examples:
+  tokid corpus.txt | sample | sum-counts -o model.counts
+  sum-counts news.counts law.counts -o both.counts"
+)]
+pub struct SumCounts {
+    /// States or counts files; - is standard input
+    #[arg(value_name = "FILE", default_value = "-")]
+    inputs: Vec<PathBuf>,
+
+    #[command(flatten)]
+    output: OutputOption,
+
+    #[command(flatten)]
+    running: Running,
+}
 
 impl Filter for SumCounts {
     fn run(self) -> Result<()> {
-        todo!()
+        let progress = Progress::new(self.running.start()?, "summing");
+        Output::check_binary(self.output.path())?;
+        let mut sum = CountsSum::default();
+        for (done, path) in (1..).zip(&self.inputs) {
+            let file = Container::open(path)?;
+            match file.kind {
+                Kind::State => sum.add_state(&State::from_container(&file)?)?,
+                Kind::Counts => sum.add_counts(&Counts::from_container(&file)?)?,
+            }
+            progress.set_share(f64::from(done) / self.inputs.len() as f64);
+            progress.report(|| format!("{done}/{} files", self.inputs.len()));
+        }
+        sum.finish()?.write(self.output.path())
     }
 }

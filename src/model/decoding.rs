@@ -17,6 +17,9 @@ pub const DEFAULT_THRESHOLD: f32 = 0.3;
 /// What its own direction must give a link that attaches a word to its neighbour's partner.
 const NEIGHBOUR_THRESHOLD: f32 = 0.6;
 
+/// Cells with less in both directions count for nothing in a score.
+const LEAST_AGREEMENT: f32 = 0.01;
+
 /// The parts of [`Decoded`] that a decoder should fill; it may skip the rest.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Wanted {
@@ -30,6 +33,14 @@ impl Wanted {
     /// What [`Decoded::joint_links`] needs.
     pub fn for_joint_links(threshold: f32) -> Self {
         Self { cells_above: Some(threshold.min(NEIGHBOUR_THRESHOLD)), ..Self::default() }
+    }
+
+    /// Also what [`Decoded::score_by_agreement`] needs, if a score is wanted.
+    pub fn with_cells_for_score(mut self) -> Self {
+        if self.score {
+            self.cells_above = Some(self.cells_above.unwrap_or(1.0).min(LEAST_AGREEMENT));
+        }
+        self
     }
 }
 
@@ -60,9 +71,11 @@ pub struct Decoded {
     linked: [Vec<bool>; 2],
 }
 
+/// A function for one thread, which decodes the pair with the given index.
+pub type Worker<'a> = Box<dyn FnMut(usize, &mut Decoded) + Send + 'a>;
+
 pub trait Decoder: Sync {
-    /// A function for one thread, which decodes the pair with the given index.
-    fn worker(&self, wanted: Wanted) -> Box<dyn FnMut(usize, &mut Decoded) + Send + '_>;
+    fn worker(&self, wanted: Wanted) -> Worker<'_>;
 
     /// The directions that have links.
     fn directions(&self) -> Vec<Direction> {
@@ -132,6 +145,14 @@ impl Decoded {
                 }
             }
         }
+    }
+
+    /// Sets the score to the expected share of words in links that both directions make.
+    pub fn score_by_agreement(&mut self, [sources, targets]: [usize; 2]) {
+        let each = self.cells.iter().map(|cell| cell.probabilities);
+        let agreement =
+            each.filter(|[p, q]| p.max(*q) > LEAST_AGREEMENT).fold(0.0, |sum, [p, q]| sum + p * q);
+        self.score = (2.0 * agreement / (sources + targets) as f32).min(1.0);
     }
 
     /// The cell of `link`, if it was wanted.

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::{
-    decoding::{Cell, Decoded, Decoder, Wanted},
+    decoding::{Cell, Decoded, Decoder, Wanted, Worker},
     training::{Start, Step, Trainer},
 };
 use crate::{
@@ -122,7 +122,7 @@ impl StoredDecoder {
 }
 
 impl Decoder for StoredDecoder {
-    fn worker(&self, wanted: Wanted) -> Box<dyn FnMut(usize, &mut Decoded) + Send + '_> {
+    fn worker(&self, wanted: Wanted) -> Worker<'_> {
         let mut rows = [Vec::new(), Vec::new()];
         Box::new(move |pair, out| {
             let lengths = self.corpus.pair(pair).map(<[u32]>::len);
@@ -139,7 +139,8 @@ impl Decoder for StoredDecoder {
                 }
             }
             if rows.iter().any(|rows| !rows.is_empty()) {
-                read_rows(&rows, lengths, wanted, out);
+                read_cells(&rows, lengths, wanted.with_cells_for_score(), out);
+                out.score_by_agreement(lengths);
             }
         })
     }
@@ -149,27 +150,24 @@ impl Decoder for StoredDecoder {
     }
 }
 
-/// Fills the cells, and the score: the expected share of words in links that both directions make.
-fn read_rows(
+/// A lone direction stands in for the other.
+fn read_cells(
     rows: &[Vec<f32>; 2],
     [sources, targets]: [usize; 2],
     wanted: Wanted,
     out: &mut Decoded,
 ) {
     out.cells.clear();
-    let mut agreement = 0.0;
     for source in 0..sources {
         for target in 0..targets {
             let forward = rows[0].get(target * (sources + 1) + source + 1);
             let reverse = rows[1].get(source * (targets + 1) + target + 1);
             let probabilities =
                 [forward.or(reverse), reverse.or(forward)].map(|p| p.map_or(0.0, |&p| p));
-            agreement += probabilities[0] * probabilities[1];
             if wanted.cells_above.is_some_and(|floor| probabilities.iter().any(|&p| p > floor)) {
                 let link = Link { source: source as u32, target: target as u32 };
                 out.cells.push(Cell { link, probabilities });
             }
         }
     }
-    out.score = (2.0 * agreement / (sources + targets) as f32).min(1.0);
 }

@@ -7,6 +7,8 @@ pub mod directional;
 pub mod em;
 pub mod fertility;
 pub mod joint;
+pub mod link_counts;
+pub mod saved;
 pub mod training;
 
 use clap::ValueEnum;

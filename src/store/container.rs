@@ -98,6 +98,7 @@ impl Body<'_> {
 /// until [`Self::check`] or [`Self::check_all`] is asked to.
 pub struct Container {
     pub kind: Kind,
+    pub version: u32,
     sections: Sections,
     body: Array<u8>,
     checksums: Array<u8>,
@@ -149,7 +150,7 @@ impl Container {
             return Err(sections.damaged("its length is not the one that its trailer gives"));
         };
         let checked = (0..blocks).map(|_| AtomicBool::new(false)).collect();
-        let mut container = Self { kind, sections, body, checksums, checked };
+        let mut container = Self { kind, version, sections, body, checksums, checked };
         container.check(&file[..HEADER_BYTES])?;
         container.read_table(&file[table_start..table_end])?;
         Ok(container)

@@ -45,11 +45,17 @@ impl Output {
         Ok(Self { name, sink: buffered(sink), rename })
     }
 
-    /// Fails now, and not after hours of training, if a binary file cannot go to `path`.
-    pub fn check_binary(path: Option<&Path>) -> Result<()> {
+    /// Fails now, and not after hours of training, if `path` cannot be written. Returns whether
+    /// it is a terminal.
+    pub fn check(path: Option<&Path>) -> Result<bool> {
         // Opening a named pipe and closing it again would end its reader's input.
         let is_special = |path| fs::metadata(path).is_ok_and(|it| !it.is_file() && !it.is_dir());
-        if !path.is_some_and(is_special) && Self::create(path)?.is_terminal() {
+        Ok(!path.is_some_and(is_special) && Self::create(path)?.is_terminal())
+    }
+
+    /// As [`Self::check`], for a state or counts file.
+    pub fn check_binary(path: Option<&Path>) -> Result<()> {
+        if Self::check(path)? {
             bail_usage!("the output is binary: pipe it to the next filter, or pass -o FILE");
         }
         Ok(())

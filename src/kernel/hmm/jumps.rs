@@ -7,6 +7,10 @@ pub const FAR: usize = 16;
 /// Bucket `FAR + d` is the jump of `d` positions.
 pub const BUCKETS: usize = 2 * FAR + 1;
 
+pub fn add_buckets(sums: &mut [u64; BUCKETS], counts: &[u64; BUCKETS]) {
+    sums.iter_mut().zip(counts).for_each(|(sum, &count)| *sum = sum.saturating_add(count));
+}
+
 /// Where the jump of 0 lies in a [`Band`].
 const CENTRE: usize = 2 * LANES - 1;
 

@@ -8,7 +8,7 @@ mod jumps;
 #[cfg(test)]
 pub mod tests;
 
-pub use self::jumps::{BUCKETS, FAR, Jumps};
+pub use self::jumps::{BUCKETS, FAR, Jumps, add_buckets};
 use self::jumps::{Reach, far_product, far_share};
 use super::{
     matrix::{Matrix, grow, width_for},

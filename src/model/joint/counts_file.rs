@@ -1,6 +1,9 @@
 //! The joint model as a counts file: making one, adding them, and opening one for use.
 
+use std::sync::Arc;
+
 use super::{
+    dictionary,
     evidence::{Evidence, EvidenceSum},
     learned::Learned,
     tables::{Tables, index},
@@ -10,9 +13,11 @@ use crate::{
     model::Model,
     store::{
         container::Container,
+        corpus::Corpus,
         counts::{Counts, Summary},
         state::State,
     },
+    text::tokens::Tokenising,
 };
 
 /// Adds states and counts files of the joint model.
@@ -45,11 +50,17 @@ impl JointSum {
     }
 
     pub fn add_counts(&mut self, counts: &Counts) -> Result<()> {
+        require_joint(&counts.summary, counts.model.origin())?;
         self.add(&Evidence::load(counts)?, counts.summary.pairs, counts.model.get_json("sweeps")?);
         Ok(())
     }
 
-    pub fn add(&mut self, evidence: &Evidence, pairs: u64, [fewest, most]: [u32; 2]) {
+    /// Adds each pair of `entries` as if it had been seen linked as often as `counts` says.
+    pub fn add_dictionary(&mut self, entries: &Corpus, counts: &[f64]) {
+        self.evidence.add(&dictionary::evidence(entries, counts));
+    }
+
+    fn add(&mut self, evidence: &Evidence, pairs: u64, [fewest, most]: [u32; 2]) {
         self.evidence.add(evidence);
         self.pairs = self.pairs.saturating_add(pairs);
         self.sweeps =
@@ -57,7 +68,7 @@ impl JointSum {
     }
 
     /// The sum as a prior needs it: exact counts, without the tables for aligning.
-    pub fn finish_bare(self, tokenising: crate::text::tokens::Tokenising) -> Counts {
+    pub fn finish_bare(self, tokenising: Tokenising) -> Counts {
         let evidence = self.evidence.finish();
         let mut model = evidence.model_sections();
         model.put_json("sweeps", &self.sweeps.unwrap_or_default());
@@ -65,7 +76,7 @@ impl JointSum {
         Counts { summary, vocabularies: evidence.vocabularies, links: evidence.links, model }
     }
 
-    pub fn finish(self, tokenising: crate::text::tokens::Tokenising) -> Result<Counts> {
+    pub fn finish(self, tokenising: Tokenising) -> Result<Counts> {
         let mut counts = self.finish_bare(tokenising);
         let tables = Tables::new(&Evidence::load(&counts)?, &index(&counts.vocabularies));
         counts.model.put_under("tables", &tables.sections());
@@ -77,7 +88,7 @@ impl JointSum {
 pub struct MappedModel {
     pub name: String,
     pub summary: Summary,
-    pub tables: std::sync::Arc<Tables>,
+    pub tables: Arc<Tables>,
     /// The fewest and the most sweeps that any of its parts has behind it.
     pub sweeps: [u32; 2],
     /// Tells this file from others.
@@ -85,7 +96,7 @@ pub struct MappedModel {
 }
 
 impl MappedModel {
-    pub fn open(file: Container) -> Result<Self> {
+    pub fn open(file: Arc<Container>) -> Result<Self> {
         let (summary, sections) = (Counts::summary_of(&file)?, file.unchecked_sections());
         let name = sections.origin().to_owned();
         require_joint(&summary, &name)?;
@@ -115,7 +126,7 @@ impl MappedModel {
     }
 }
 
-pub fn require_joint(summary: &Summary, name: &str) -> Result<()> {
+fn require_joint(summary: &Summary, name: &str) -> Result<()> {
     if summary.model != Model::Joint.name() {
         bail!("{name} holds the model `{}`, and this needs the counts of `joint`", summary.model);
     }

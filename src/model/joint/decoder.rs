@@ -12,7 +12,7 @@ use super::{
 use crate::{
     error::{Result, bail},
     kernel::simd::{Kernel, Lanes, dispatch},
-    model::decoding::{Decoded, Decoder, Wanted},
+    model::decoding::{Decoded, Decoder, Wanted, Worker},
     store::{corpus::Corpus, state::State},
 };
 
@@ -58,7 +58,7 @@ impl JointDecoder {
 }
 
 impl Decoder for JointDecoder {
-    fn worker(&self, wanted: Wanted) -> Box<dyn FnMut(usize, &mut Decoded) + Send + '_> {
+    fn worker(&self, wanted: Wanted) -> Worker<'_> {
         let mut inference = Inference::default();
         Box::new(move |pair, out| {
             dispatch(Decode { decoder: self, inference: &mut inference, pair, wanted, out });

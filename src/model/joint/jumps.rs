@@ -3,7 +3,7 @@
 use crate::store::{corpus::SIDE_NAMES, corpus::Vocabulary, sections::Sections, strings::Strings};
 use crate::{
     error::Result,
-    kernel::hmm::{BUCKETS, FAR, Jumps},
+    kernel::hmm::{BUCKETS, FAR, Jumps, add_buckets},
 };
 
 /// The words that have a class of their own; all the rest share [`OTHER`].
@@ -88,14 +88,9 @@ impl JumpCounts {
         }
         for (at, row) in other.seen() {
             let at = context(classes[at / classes.len()], classes[at % classes.len()]);
-            add_row(&mut self.counts[at], row);
+            add_buckets(&mut self.counts[at], row);
         }
     }
-}
-
-#[inline(always)]
-pub fn add_row(sums: &mut [u64; BUCKETS], row: &[u64; BUCKETS]) {
-    sums.iter_mut().zip(row).for_each(|(sum, &count)| *sum = sum.saturating_add(count));
 }
 
 pub fn class_of(frequent: &Strings, word: &[u8]) -> u8 {
@@ -113,7 +108,7 @@ impl JumpTable {
     pub fn new(jumps: &JumpCounts) -> Self {
         let real = |row: &[u64; BUCKETS]| row.map(|count| count as f32 / ONE_JUMP);
         let mut pooled = [0; BUCKETS];
-        jumps.counts.iter().for_each(|row| add_row(&mut pooled, row));
+        jumps.counts.iter().for_each(|row| add_buckets(&mut pooled, row));
         let pooled = normalised(if pooled == [0; BUCKETS] {
             std::array::from_fn(|bucket| libm::powf(1.0 + bucket.abs_diff(FAR + 1) as f32, -1.5))
         } else {

@@ -3,6 +3,7 @@
 
 mod counts_file;
 mod decoder;
+mod dictionary;
 mod evidence;
 mod index;
 mod inference;

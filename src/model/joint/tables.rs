@@ -1,5 +1,7 @@
 //! The frozen counts that a sweep reads, built from evidence or mapped from a counts file.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -51,7 +53,7 @@ pub struct Tables {
     pub tokens: [u64; 2],
     indices: [Index; 2],
     /// Where the tables lie, if they have yet to be verified.
-    file: Option<Container>,
+    file: Option<Arc<Container>>,
 }
 
 /// Indexes both vocabularies. They do not change from sweep to sweep.
@@ -85,7 +87,7 @@ impl Tables {
     }
 
     /// Maps the tables of a counts file, at a cost that does not grow with them.
-    pub fn open(file: Container) -> Result<Self> {
+    pub fn open(file: Arc<Container>) -> Result<Self> {
         let model = file.unchecked_sections().under("model");
         let (tables, jumps) = (model.under("tables"), model.under("jumps"));
         jumps.iter().try_for_each(|(_, bytes)| file.check(bytes))?;
@@ -137,7 +139,7 @@ impl Tables {
         word.sketch_size = word.sketch.iter().map(|part| part.count_ones() as u8).sum();
         word.jump_class = class_of(&self.frequent[side], text);
         for level in 0..LEVELS {
-            let slot = self.indices[side].find(text, level, self.file.as_ref())?;
+            let slot = self.indices[side].find(text, level, self.file.as_deref())?;
             word.ids[level] = slot.id;
             word.rarity[level] = self.tokens[side].max(1) as f32 / slot.frequency;
         }

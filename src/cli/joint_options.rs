@@ -1,0 +1,41 @@
+//! The options of the default model, which `sample` and `bayalign` share.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use crate::{
+    error::Result, model::joint::JointRecipe, run::prior::read_prior, store::counts::Counts,
+    text::tokens::Tokenising,
+};
+
+#[derive(Args, Debug)]
+#[command(next_help_heading = "The joint model")]
+pub struct JointOptions {
+    /// Learn on top of the counts of other text, from `sum-counts` or --save-counts
+    #[arg(long, value_name = "FILE", conflicts_with = "counts")]
+    prior: Option<PathBuf>,
+
+    /// Known word pairs, one a line: source, a tab, target, and perhaps a tab and a count
+    #[arg(long, value_name = "FILE", conflicts_with = "counts")]
+    dictionary: Option<PathBuf>,
+}
+
+impl JointOptions {
+    /// The first of these options that was given.
+    pub fn given(&self) -> Option<&'static str> {
+        let flags =
+            [("--prior", self.prior.is_some()), ("--dictionary", self.dictionary.is_some())];
+        flags.into_iter().find_map(|(flag, given)| given.then_some(flag))
+    }
+
+    pub fn open_prior(&self) -> Result<Option<Counts>> {
+        self.prior.as_deref().map(Counts::open).transpose()
+    }
+
+    /// The recipe for a corpus that is read with `tokenising`.
+    pub fn recipe(&self, prior: Option<Counts>, tokenising: Tokenising) -> Result<JointRecipe> {
+        let prior = read_prior(prior.as_ref(), self.dictionary.as_deref(), tokenising)?;
+        Ok(JointRecipe { prior, ..JointRecipe::default() })
+    }
+}

@@ -1,0 +1,164 @@
+//! The counts file of a directional model: each direction's expected links, and its jumps.
+//!
+//! These add up by word whatever the model was. For the Model 1 and HMM families they are also
+//! enough to align new text.
+
+mod aligner;
+
+use std::ops::Range;
+
+pub use self::aligner::LinkCountsModel;
+use super::{
+    decoding::{Decoded, Decoder, Wanted, Worker},
+    directional::StoredDecoder,
+};
+use crate::{
+    error::{Result, bail},
+    kernel::hmm::{BUCKETS, FAR, add_buckets},
+    links::Direction,
+    parallel::Workers,
+    store::{
+        array::Array,
+        counts::{Counts, FULL_LINK, PairCount, Summary},
+        sections::Sections,
+        state::State,
+        sums::{PairSums, WordSums},
+    },
+};
+
+type JumpCounts = [u64; BUCKETS];
+
+/// One direction of a counts file.
+struct DirectionCounts {
+    direction: Direction,
+    links: Array<PairCount>,
+    jumps: JumpCounts,
+}
+
+fn load(counts: &Counts) -> Result<Vec<DirectionCounts>> {
+    let load = |direction: Direction| {
+        let sections = counts.model.under(direction.name());
+        let links = Counts::load_links(&sections, "links", &counts.vocabularies)?;
+        Ok(DirectionCounts { direction, links, jumps: sections.get_exact("jumps", 1)?[0] })
+    };
+    let is_there = |it: &Direction| counts.model.contains(&format!("{}.links", it.name()));
+    let directions =
+        Direction::BOTH.into_iter().filter(is_there).map(load).collect::<Result<Vec<_>>>()?;
+    counts.model.ensure(!directions.is_empty(), "directions")?;
+    Ok(directions)
+}
+
+#[derive(Default)]
+pub struct LinkCountsSum {
+    directions: Vec<Direction>,
+    words: [WordSums; 2],
+    /// Forward, then reverse.
+    links: [PairSums; 2],
+    jumps: [Option<JumpCounts>; 2],
+    pairs: u64,
+}
+
+impl LinkCountsSum {
+    pub fn add_state(&mut self, state: &State) -> Result<()> {
+        let link = FULL_LINK as f32;
+        let wanted = Wanted { partners: true, cells_above: Some(0.5 / link), score: false };
+        let (decoder, corpus) = (StoredDecoder::new(state, wanted)?, &state.corpus);
+        self.require_directions(decoder.directions(), state.name())?;
+        let ids = [0, 1].map(|side| self.words[side].add(&corpus.sides[side].vocabulary));
+        let (directions, links, jumps) = (&self.directions, &self.links, &mut self.jumps);
+        let count = |(decode, decoded): &mut (Worker, Decoded), pairs: &Range<usize>| {
+            let (mut adders, mut jumps) =
+                (links.each_ref().map(PairSums::adder), [[0; BUCKETS]; 2]);
+            for pair in pairs.clone() {
+                decode(pair, decoded);
+                let [source, target] = corpus.pair(pair);
+                for at in directions.iter().map(|&direction| direction as usize) {
+                    for cell in &decoded.cells {
+                        let words =
+                            [source[cell.link.source as usize], target[cell.link.target as usize]];
+                        match (cell.probabilities[at] * link).round() as u64 {
+                            0 => {}
+                            weight => adders[at]
+                                .add([0, 1].map(|side| ids[side][words[side] as usize]), weight),
+                        }
+                    }
+                    let mut from = 0;
+                    for to in
+                        decoded.partners[at].iter().map(|&to| usize::from(to)).filter(|&to| to > 0)
+                    {
+                        jumps[at][(FAR + to).saturating_sub(from).min(2 * FAR)] += 1;
+                        from = to;
+                    }
+                }
+            }
+            jumps
+        };
+        let new_scratch = || (decoder.worker(wanted), Decoded::default());
+        self.pairs = self.pairs.saturating_add(corpus.len() as u64);
+        Workers::new().for_each_in_order(
+            corpus.chunks(0, 1 << 14),
+            new_scratch,
+            count,
+            |_, counted| {
+                jumps.iter_mut().zip(&counted).for_each(|(sum, counted)| add_jumps(sum, counted));
+                Ok(())
+            },
+        )
+    }
+
+    pub fn add_counts(&mut self, counts: &Counts, name: &str) -> Result<()> {
+        let parts = load(counts)?;
+        self.require_directions(parts.iter().map(|part| part.direction).collect(), name)?;
+        let ids = [0, 1].map(|side| self.words[side].add(&counts.vocabularies[side]));
+        for part in parts {
+            self.links[part.direction as usize].add_all(&part.links, &ids);
+            add_jumps(&mut self.jumps[part.direction as usize], &part.jumps);
+        }
+        self.pairs = self.pairs.saturating_add(counts.summary.pairs);
+        Ok(())
+    }
+
+    fn require_directions(&mut self, directions: Vec<Direction>, name: &str) -> Result<()> {
+        if !self.directions.is_empty() && self.directions != directions {
+            bail!("{name} was trained with another --direction than the inputs before it");
+        }
+        self.directions = directions;
+        Ok(())
+    }
+
+    /// The file's own `links` are the mean of the directions'.
+    pub fn finish(self, summary: Summary) -> Counts {
+        let [(source, source_ids), (target, target_ids)] = self.words.map(WordSums::finish);
+        let (ids, mut model, mut both) =
+            ([source_ids, target_ids], Sections::default(), Vec::new());
+        for ((direction, links), jumps) in
+            Direction::BOTH.into_iter().zip(self.links).zip(self.jumps)
+        {
+            if self.directions.contains(&direction) {
+                let links = links.finish_sorted(&ids);
+                both.extend_from_slice(&links);
+                model.put(&format!("{}.links", direction.name()), links);
+                model.put(
+                    &format!("{}.jumps", direction.name()),
+                    vec![jumps.unwrap_or([0; BUCKETS])],
+                );
+            }
+        }
+        both.sort();
+        let mean = both.chunk_by(|a, b| a.words == b.words).map(|same| {
+            let shares = same.iter().map(|link| link.weight.div_ceil(self.directions.len() as u64));
+            PairCount { words: same[0].words, weight: shares.fold(0, u64::saturating_add) }
+        });
+        let summary = Summary { pairs: self.pairs, ..summary };
+        Counts {
+            summary,
+            vocabularies: [source, target],
+            links: Vec::from_iter(mean).into(),
+            model,
+        }
+    }
+}
+
+fn add_jumps(sum: &mut Option<JumpCounts>, counted: &JumpCounts) {
+    add_buckets(sum.get_or_insert([0; BUCKETS]), counted);
+}

@@ -1,0 +1,126 @@
+//! Trained models without their corpus: adding them up, and opening one to align new text.
+
+use super::{
+    Family, Model,
+    decoding::Decoder,
+    joint::{JointDecoder, JointSum, MappedModel},
+    link_counts::{LinkCountsModel, LinkCountsSum},
+};
+use crate::{
+    error::{Result, bail},
+    store::{
+        container::Container,
+        corpus::Corpus,
+        counts::{Counts, Summary},
+        state::State,
+    },
+    text::tokens::Tokenising,
+};
+
+enum Sum {
+    Joint(JointSum),
+    Directional(LinkCountsSum),
+}
+
+/// Adds states and counts files of one model, by word.
+#[derive(Default)]
+pub struct CountsSum {
+    /// The first part's name and settings, which the rest must share.
+    started: Option<(String, Summary, Sum)>,
+}
+
+impl CountsSum {
+    /// A state that no model has trained counts as `joint`, which is what comes next by default.
+    pub fn add_state(&mut self, state: &State) -> Result<()> {
+        let model = Model::of(state)?.unwrap_or(Model::Joint);
+        match self.sum_for(model, state.corpus.tokenising, state.name())? {
+            Sum::Joint(sum) => sum.add_state(state),
+            Sum::Directional(sum) => sum.add_state(state),
+        }
+    }
+
+    pub fn add_counts(&mut self, counts: &Counts) -> Result<()> {
+        let name = counts.model.origin();
+        let model = Model::named(&counts.summary.model, name)?;
+        match self.sum_for(model, counts.summary.tokenising, name)? {
+            Sum::Joint(sum) => sum.add_counts(counts),
+            Sum::Directional(sum) => sum.add_counts(counts, name),
+        }
+    }
+
+    fn sum_for(&mut self, model: Model, tokenising: Tokenising, name: &str) -> Result<&mut Sum> {
+        let (first, summary, sum) = self.started.get_or_insert_with(|| {
+            let sum = match model.family() {
+                Family::Joint => Sum::Joint(JointSum::default()),
+                _ => Sum::Directional(LinkCountsSum::default()),
+            };
+            (name.to_owned(), Summary { model: model.name(), tokenising, pairs: 0 }, sum)
+        });
+        if summary.model != model.name() {
+            let (theirs, ours) = (&summary.model, model.name());
+            bail!("{first} holds the model `{theirs}` and {name} `{ours}`; they do not add up");
+        }
+        summary.require_tokenising(first, tokenising, name)?;
+        summary.tokenising.max_length = summary.tokenising.max_length.max(tokenising.max_length);
+        Ok(sum)
+    }
+
+    pub fn finish(self) -> Result<Counts> {
+        match self.started {
+            Some((_, summary, Sum::Joint(sum))) => sum.finish(summary.tokenising),
+            Some((_, summary, Sum::Directional(sum))) => Ok(sum.finish(summary)),
+            None => bail!("there is nothing to add up"),
+        }
+    }
+}
+
+/// The counts of one state.
+pub fn counts_of(state: &State) -> Result<Counts> {
+    let mut sum = CountsSum::default();
+    sum.add_state(state)?;
+    sum.finish()
+}
+
+/// A counts file, opened for aligning.
+pub enum SavedModel {
+    Joint(MappedModel),
+    Directional(Box<LinkCountsModel>),
+}
+
+impl SavedModel {
+    pub fn open(file: Container) -> Result<Self> {
+        let name = file.unchecked_sections().origin();
+        Ok(match Model::named(&Counts::summary_of(&file)?.model, name)? {
+            Model::Joint => Self::Joint(MappedModel::open(file.into())?),
+            model => {
+                let counts = Counts::from_container(&file)?;
+                Self::Directional(Box::new(LinkCountsModel::new(model, &counts)?))
+            }
+        })
+    }
+
+    pub fn summary(&self) -> &Summary {
+        match self {
+            Self::Joint(model) => &model.summary,
+            Self::Directional(model) => &model.summary,
+        }
+    }
+
+    /// A decoder for text that the model does not count.
+    pub fn decoder(&self, corpus: &Corpus) -> Result<Box<dyn Decoder + '_>> {
+        Ok(match self {
+            Self::Joint(model) => Box::new(JointDecoder::for_new_text(model, corpus)?),
+            Self::Directional(model) => Box::new(model.decoder(corpus)),
+        })
+    }
+
+    /// A decoder for a state: new text if it is untrained, else one of the shards counted.
+    pub fn decoder_for_state(&self, state: &State) -> Result<Box<dyn Decoder + '_>> {
+        match self {
+            Self::Joint(model) if state.trained_by().is_some() => {
+                Ok(Box::new(JointDecoder::for_shard(model, state)?))
+            }
+            _ => self.decoder(&state.corpus),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! Aligns new text with a saved model, answering each line as it arrives.
+
+use std::{path::Path, sync::mpsc, thread};
+
+use super::{
+    decode::write_decoded,
+    progress::{Progress, Show},
+    render::Layout,
+};
+use crate::{
+    error::{Context, Result},
+    model::saved::SavedModel,
+    store::{container::Container, corpus_builder::CorpusBuilder, output::Output},
+    text::{
+        input::display_name,
+        pairs::{Batch, PairReader, Wait},
+        tokens::Tokenising,
+    },
+};
+
+/// How far the reader may run ahead, in batches.
+const READ_AHEAD: usize = 32;
+/// The most lines aligned together, which share the cost of looking their words up.
+const GROUP_LINES: u64 = 1 << 17;
+
+/// Opens a counts file for text whose `tokenising`, given the file's own, must agree with it.
+pub fn open_model(
+    path: &Path,
+    tokenising: impl Fn(Tokenising) -> Tokenising,
+) -> Result<SavedModel> {
+    let model = SavedModel::open(Container::open(path)?)?;
+    let summary = model.summary();
+    summary.require_tokenising(&display_name(path), tokenising(summary.tokenising), "the text")?;
+    Ok(model)
+}
+
+pub fn answer(
+    model: &SavedModel,
+    mut reader: PairReader,
+    tokenising: Tokenising,
+    layout: Layout,
+    output: &mut Output,
+    show: Show,
+) -> Result<()> {
+    // Whatever the model cannot do is said before any input is awaited.
+    layout.fit(&model.decoder(&CorpusBuilder::new(tokenising).finish()?)?.directions())?;
+    let mut problems = reader.problems();
+    let (sender, batches) = mpsc::sync_channel(READ_AHEAD);
+    // The reader is not joined: after an error here it may be blocked on input for ever.
+    let read = move || {
+        loop {
+            let mut batch = Batch::default();
+            let outcome = reader.read(&mut batch, Wait::ForOneLine);
+            let ended = batch.is_empty();
+            if !ended && sender.send(Ok(batch)).is_err() {
+                return;
+            }
+            if ended || outcome.is_err() {
+                return outcome.unwrap_or_else(|error| _ = sender.send(Err(error)));
+            }
+        }
+    };
+    thread::Builder::new().spawn(read).context(|| "cannot start a thread")?;
+
+    let progress =
+        Progress::open_ended(if output.is_terminal() { Show::Nothing } else { show }, "aligning");
+    let mut answered = 0;
+    while let Ok(first) = batches.recv() {
+        let (mut builder, mut lines, mut outcome) = (CorpusBuilder::new(tokenising), 0, Ok(()));
+        for batch in [first].into_iter().chain(batches.try_iter()) {
+            match batch {
+                Ok(batch) => {
+                    builder.add(&batch, &mut problems)?;
+                    lines += batch.len() as u64;
+                }
+                Err(error) => outcome = Err(error),
+            }
+            if lines >= GROUP_LINES {
+                break;
+            }
+        }
+        let corpus = builder.finish()?;
+        write_decoded(
+            &corpus,
+            answered + 1,
+            &*model.decoder(&corpus)?,
+            layout,
+            output,
+            Show::Nothing,
+        )?;
+        output.flush()?;
+        outcome?;
+        answered += lines;
+        progress.report(|| format!("{answered} lines"));
+    }
+    problems.finish(answered)
+}
