@@ -1,0 +1,57 @@
+# make                      builds the commands
+# make install              puts them, their man pages and completions under PREFIX
+# make uninstall            removes them again
+# make man                  regenerates man/man1 and completions/ from the commands' definitions
+# make bench CORPORA=DIR    runs the benchmark; ROWS chooses rows, and BENCH_FLAGS=--help says more
+
+PREFIX ?= /usr/local
+CARGO ?= cargo
+CARGO_TARGET_DIR ?= target
+PYTHON ?= python3
+# The virtual environment with the benchmark's peers. It is made if it does not exist.
+PEERS ?= $(CARGO_TARGET_DIR)/peers
+
+export CARGO_TARGET_DIR
+
+commands := $(basename $(notdir $(wildcard src/bin/*.rs)))
+binaries := $(addprefix $(CARGO_TARGET_DIR)/release/,$(commands))
+root := $(DESTDIR)$(PREFIX)
+
+# Calls $1 with each folder under PREFIX, the files that go there, and their mode.
+define each_folder
+$(call $1,bin,$(binaries),755)
+$(call $1,share/man/man1,$(wildcard man/man1/*),644)
+$(call $1,share/man/man5,$(wildcard man/man5/*),644)
+$(call $1,share/man/man7,$(wildcard man/man7/*),644)
+$(call $1,share/bash-completion/completions,$(wildcard completions/bash/*),644)
+$(call $1,share/zsh/site-functions,$(wildcard completions/zsh/*),644)
+$(call $1,share/fish/vendor_completions.d,$(wildcard completions/fish/*),644)
+$(call $1,share/bayalign/pipelines,$(shell find pipelines -maxdepth 1 -type f ! -perm -u+x),644)
+$(call $1,share/bayalign/pipelines,$(shell find pipelines -maxdepth 1 -type f -perm -u+x),755)
+$(call $1,share/bayalign/examples,$(wildcard examples/corpus.*),644)
+endef
+put = $(if $2,install -d "$(root)/$1" && install -m $3 $2 "$(root)/$1")
+remove = rm -f $(foreach file,$(notdir $2),"$(root)/$1/$(file)")
+
+.PHONY: all install uninstall man bench
+
+all:
+	$(CARGO) build --release --locked
+
+# After `make`, `sudo make install` finds this up to date, so root needs no Rust.
+$(CARGO_TARGET_DIR)/release/bayalign: Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+	$(CARGO) build --release --locked
+
+install: $(CARGO_TARGET_DIR)/release/bayalign
+	$(call each_folder,put)
+
+uninstall:
+	$(call each_folder,remove)
+	-rmdir "$(root)/share/bayalign/"* "$(root)/share/bayalign"
+
+man:
+	REGENERATE=1 $(CARGO) test --release --test manual generated
+
+bench: all
+	$(if $(CORPORA),,$(error name the folder of corpora: make bench CORPORA=DIR))
+	@set -f; $(PYTHON) benches/bench.py "$(CORPORA)" $(ROWS) --peers "$(PEERS)" $(BENCH_FLAGS)
