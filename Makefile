@@ -39,10 +39,10 @@ all:
 	$(CARGO) build --release --locked
 
 # After `make`, `sudo make install` finds this up to date, so root needs no Rust.
-$(CARGO_TARGET_DIR)/release/bayalign: Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+$(binaries): Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 	$(CARGO) build --release --locked
 
-install: $(CARGO_TARGET_DIR)/release/bayalign
+install: $(binaries)
 	$(call each_folder,put)
 
 uninstall:

@@ -1,0 +1,11 @@
+complete -c score-aer -s o -l output -d 'Write to FILE atomically, not to standard output; a name ending in .zst is compressed' -r -F
+complete -c score-aer -l threads -d 'Threads to use, which never changes the result [default: all cores]' -r
+complete -c score-aer -l seed -d 'Seed for random choices' -r
+complete -c score-aer -l head -d 'The gold covers only the first lines of the links'
+complete -c score-aer -l one-based -d 'The gold counts positions from 1'
+complete -c score-aer -l swap -d 'The gold has the target position first'
+complete -c score-aer -l json -d 'Print one JSON object'
+complete -c score-aer -s q -l quiet -d 'Print only errors: no warnings, notes or progress'
+complete -c score-aer -l progress -d 'Show progress, as plain lines, when standard error is not a terminal'
+complete -c score-aer -s h -l help -d 'Print help (see more with \'--help\')'
+complete -c score-aer -s V -l version -d 'Print version'
