@@ -1,15 +1,116 @@
-use clap::Parser;
+use std::path::PathBuf;
 
-use super::Filter;
-use crate::error::Result;
+use clap::{Parser, value_parser};
 
-/// Under construction
+use super::{
+    Filter,
+    options::{OutputOption, Running},
+};
+use crate::{
+    error::{Result, bail_usage},
+    links::{
+        Direction,
+        lexicon::{Format, Selection},
+        reader::LinkReader,
+    },
+    run::lexicon::{from_counts, from_links, from_state},
+    store::{
+        container::{Container, Kind},
+        counts::Counts,
+        state::State,
+    },
+    text::input,
+};
+
+/// Print word translations: a dictionary, or the tables of Moses, fast_align and Marian
+///
+/// From a state, each of the final links counts 1, and each unlinked token counts 1 with NULL, as
+/// in Moses. From a counts file, the counts are the model's expected links. The dictionary has
+/// each word in its commonest spelling; from a state, the other formats keep every spelling.
 #[derive(Parser, Debug)]
-#[command(name = "lexicon", version)]
-pub struct Lexicon {}
+#[command(
+    name = "lexicon",
+    version,
+    after_help = "\
+Examples:
+  lexicon --top 3 model.counts
+  lexicon --format moses --links corpus.links corpus.state > lex.f2e
+  tokid corpus.txt | sample | lexicon --format marian --top 50 > lex.s2t"
+)]
+pub struct Lexicon {
+    /// A counts file or a state; - is standard input
+    #[arg(value_name = "FILE", default_value = "-")]
+    input: PathBuf,
+
+    /// What to print
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+
+    /// Translate target words into source words
+    #[arg(long)]
+    reverse: bool,
+
+    /// Keep each word's N best translations [default: 10 for tsv, 100 for marian, else all]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    top: Option<u32>,
+
+    /// Drop pairs that were linked less often [default: 0.5 for tsv, else 0]
+    #[arg(long, value_name = "COUNT", value_parser = count)]
+    min_count: Option<f64>,
+
+    /// Count these links of the state's text, and not the state's own
+    #[arg(long, value_name = "FILE")]
+    links: Option<PathBuf>,
+
+    #[command(flatten)]
+    output: OutputOption,
+
+    #[command(flatten)]
+    running: Running,
+}
+
+fn count(text: &str) -> std::result::Result<f64, &'static str> {
+    text.parse().ok().filter(|&count| count >= 0.0).ok_or("expected a number, 0 or more")
+}
+
+impl Lexicon {
+    fn selection(&self) -> Selection {
+        let (top, min_count) = match self.format {
+            Format::Tsv => (10, 0.5),
+            Format::Marian => (100, 0.0),
+            Format::Moses | Format::FastAlign => (usize::MAX, 0.0),
+        };
+        Selection {
+            format: self.format,
+            direction: if self.reverse { Direction::Reverse } else { Direction::Forward },
+            top: self.top.map_or(top, |top| top as usize),
+            min_count: self.min_count.unwrap_or(min_count),
+        }
+    }
+}
 
 impl Filter for Lexicon {
     fn run(self) -> Result<()> {
-        todo!()
+        let show = self.running.start()?;
+        input::refuse_shared_stdin([Some(&self.input), self.links.as_ref()])?;
+        let container = Container::open(&self.input)?;
+        let mut output = self.output.create()?;
+        let (lexicon, vocabularies) = if container.kind == Kind::Counts {
+            if self.links.is_some() {
+                bail_usage!("--links needs the text, which a counts file lacks; pass a state");
+            }
+            let counts = Counts::from_container(&container)?;
+            (from_counts(&counts, self.format), counts.vocabularies)
+        } else {
+            let state = State::from_container(&container)?;
+            let lexicon = match &self.links {
+                Some(path) => from_links(&state.corpus, LinkReader::open(path)?, self.format)?,
+                None => from_state(&state, self.format, show)?,
+            };
+            (lexicon, state.corpus.sides.map(|side| side.vocabulary))
+        };
+        let spell = |side: usize, id| vocabularies[side].spellings.get(id);
+        lexicon.write(self.selection(), spell, |text| output.write(text))?;
+        output.finish()
     }
 }

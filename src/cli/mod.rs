@@ -8,6 +8,7 @@ mod collapsed_options;
 mod corpus_options;
 mod decode;
 mod fertility_options;
+mod foreign_flags;
 mod hyper;
 mod init_ibm1;
 mod joint_options;
@@ -66,7 +67,12 @@ pub fn main<F: Filter>() -> ExitCode {
     if log::set_logger(messages).is_ok() {
         log::set_max_level(log::LevelFilter::Info);
     }
-    match F::parse().run() {
+    let parsed = F::try_parse().map_err(|refusal| {
+        let arguments = std::env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned());
+        let advice = foreign_flags::advice(&messages.command, &Vec::from_iter(arguments));
+        Error::Usage(advice.unwrap_or_else(|| refusal.exit()))
+    });
+    match parsed.and_then(F::run) {
         Err(error) if !error.is_broken_pipe() => {
             say(&format!("{}: {error}", messages.command));
             ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })

@@ -1,15 +1,177 @@
-use clap::Parser;
+use std::{ops::RangeInclusive, path::PathBuf};
 
-use super::Filter;
-use crate::error::Result;
+use clap::{ColorChoice, Parser, value_parser};
 
-/// Under construction
+use super::{Filter, corpus_options::LayoutOptions, options::OutputOption, score_aer::GoldOptions};
+use crate::{
+    error::{Result, bail_usage},
+    links::{
+        picture::{html, terminal::Terminal},
+        reader::LinkReader,
+    },
+    run::pictures::{Choice, Pictures, worst},
+    store::output::Output,
+    text::{
+        input,
+        pairs::{Files, PairReader},
+    },
+};
+
+/// Browsers are slow to open a page with many more.
+const PAIRS_ON_A_PAGE: usize = 2000;
+
+/// Draw sentence pairs with their links, in the terminal or as a web page
+///
+/// The terminal gets a grid with a row for each source token and a column for each target token.
+/// With --html, the sentences are joined by lines that light up under the pointer. Links are
+/// compared with --gold; without it, two columns of links are compared with each other.
 #[derive(Parser, Debug)]
-#[command(name = "show-links", version)]
-pub struct ShowLinks {}
+#[command(
+    name = "show-links",
+    version,
+    after_help = "\
+Examples:
+  show-links corpus.txt corpus.links --lines 7,20-25
+  bayalign corpus.txt | show-links corpus.txt | less
+  show-links corpus.txt corpus.links --gold corpus.gold --worst-first --html -o errors.html"
+)]
+pub struct ShowLinks {
+    /// The text that was aligned; leave it out with -s and -t
+    #[arg(value_name = "CORPUS", required_unless_present = "source")]
+    corpus: Option<PathBuf>,
+
+    /// Its links, one line for each line [default: standard input]
+    #[arg(value_name = "LINKS", conflicts_with = "source")]
+    links: Option<PathBuf>,
+
+    /// Compare with these gold links, which may cover only the first lines
+    #[arg(long, value_name = "FILE")]
+    gold: Option<PathBuf>,
+
+    #[command(flatten)]
+    convention: GoldOptions,
+
+    /// Draw only the pairs that have gold links, highest AER first
+    #[arg(long, visible_alias = "worst", requires = "gold")]
+    worst_first: bool,
+
+    /// Draw only these lines, counted from 1, such as 7,20-25
+    #[arg(long, alias = "line", value_name = "LIST", value_delimiter = ',', value_parser = lines)]
+    lines: Vec<RangeInclusive<u64>>,
+
+    /// Draw at most N pairs [default: all, or 2000 with --html]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
+    limit: Option<u32>,
+
+    /// Write one self-contained web page
+    #[arg(long)]
+    html: bool,
+
+    /// Cut grids into bands that fit N columns [default: the terminal's width, or 120]
+    #[arg(long, value_name = "N", conflicts_with = "html")]
+    width: Option<u16>,
+
+    /// When to colour the grid; auto respects NO_COLOR
+    #[arg(long, alias = "color", value_name = "WHEN", default_value_t, conflicts_with = "html")]
+    colour: ColorChoice,
+
+    #[command(flatten)]
+    output: OutputOption,
+
+    /// Source sentences, one a line, in place of CORPUS
+    #[arg(short, long, value_name = "FILE", requires = "target", help_heading = "Reading text")]
+    #[arg(conflicts_with_all = ["columns", "header", "csv"])]
+    source: Option<PathBuf>,
+
+    /// Their translations, line by line
+    #[arg(short, long, value_name = "FILE", requires = "source", help_heading = "Reading text")]
+    target: Option<PathBuf>,
+
+    #[command(flatten)]
+    layout: LayoutOptions,
+}
+
+fn lines(text: &str) -> std::result::Result<RangeInclusive<u64>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.parse(), if last.is_empty() { Ok(u64::MAX) } else { last.parse() }) {
+        (Ok(first @ 1..), Ok(last)) if first <= last => Ok(first..=last),
+        _ => Err("expected a line counted from 1, or a range such as 20-25 or 20-"),
+    }
+}
+
+impl ShowLinks {
+    /// The pictures, and a name for their corpus.
+    fn open(&self) -> Result<(Pictures, String)> {
+        let (named, links) = match &self.source {
+            Some(_) => (&self.source, &self.corpus),
+            None => (&self.corpus, &self.links),
+        };
+        let (named, links) =
+            (named.clone().unwrap_or_default(), links.clone().unwrap_or("-".into()));
+        let inputs = [Some(&named), self.target.as_ref(), Some(&links), self.gold.as_ref()];
+        input::refuse_shared_stdin(inputs)?;
+        input::refuse_terminal(&links)?;
+        let name = input::display_name(&named);
+        let mut text = self.layout.text(named.clone(), false);
+        if let Some(target) = self.target.clone() {
+            text.files = Files::Separate { source: named, target };
+        }
+        let choice = Choice {
+            lines: self.lines.clone(),
+            only_with_gold: self.worst_first,
+            split: self.layout.split.unwrap_or_default(),
+            convention: self.convention.convention(),
+        };
+        let (corpus, links) = (PairReader::open(&text)?, LinkReader::open(&links)?);
+        let gold = self.gold.as_deref().map(LinkReader::open).transpose()?;
+        Ok((Pictures::new(corpus, links, gold, choice), name))
+    }
+
+    fn terminal(&self, output: &Output) -> Terminal {
+        let measured = || terminal_size::terminal_size().map(|(width, _)| width.0);
+        let width = self.width.or_else(|| output.is_terminal().then(measured)?).unwrap_or(120);
+        let unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+        let colour = match self.colour {
+            ColorChoice::Auto => output.is_terminal() && !unwanted,
+            stated => stated == ColorChoice::Always,
+        };
+        Terminal { width: width.into(), colour }
+    }
+}
 
 impl Filter for ShowLinks {
     fn run(self) -> Result<()> {
-        todo!()
+        let mut output = self.output.create()?;
+        if self.html && output.is_terminal() {
+            bail_usage!("the output is a web page: pass -o FILE.html, and open that in a browser");
+        }
+        let (mut pictures, name) = self.open()?;
+        let terminal = self.terminal(&output);
+        let unstated = if self.html { PAIRS_ON_A_PAGE } else { usize::MAX };
+        let limit = self.limit.map_or(unstated, |limit| limit as usize);
+        let (mut kept, mut is_cut) = (Vec::new(), false);
+        if self.worst_first {
+            (kept, is_cut) = worst(&mut pictures, limit)?;
+        } else if self.html {
+            let wanted = std::iter::from_fn(|| pictures.next().transpose()).take(limit + 1);
+            kept = wanted.collect::<Result<_>>()?;
+            is_cut = kept.len() > limit;
+            kept.truncate(limit);
+        } else {
+            for picture in std::iter::from_fn(|| pictures.next().transpose()).take(limit) {
+                output.write(terminal.draw(&picture?).as_bytes())?;
+                output.flush()?;
+            }
+        }
+        pictures.finish()?;
+        if self.html {
+            output.write(html::page(&name, &kept, is_cut).as_bytes())?;
+        } else {
+            kept.iter().try_for_each(|picture| output.write(terminal.draw(picture).as_bytes()))?;
+        }
+        if is_cut && self.limit.is_none() {
+            log::info!("the page holds only {limit} pairs; --limit or --lines chooses others");
+        }
+        output.finish()
     }
 }

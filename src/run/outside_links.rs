@@ -1,4 +1,4 @@
-//! Puts another aligner's links into a state, for a sampler to start from.
+//! Reads another aligner's links beside a corpus, and checks that they belong to it.
 
 use crate::{
     error::{Result, bail},
@@ -14,32 +14,26 @@ use crate::{
     text::tokens::Split,
 };
 
-/// Reads the links of both directions from one file, or from a forward and a reverse file.
+/// Puts the links of both directions into `state`, from one file, or a forward and a reverse one.
 pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Convention) -> Result<()> {
     let (corpus, two_files) = (&state.corpus, readers.len() > 1);
-    let open = |(reader, direction)| File {
-        reader,
-        convention,
+    let parse = if two_files { Records::parse_one_direction } else { Records::parse_predicted };
+    let open = |(reader, direction)| OutsideLinks {
+        parse,
+        convention: Some(convention),
         direction: two_files.then_some(direction),
-        records: Records::default(),
-        line: LinkLine::default(),
+        ..OutsideLinks::new(reader)
     };
-    let mut files: Vec<File> = readers.into_iter().zip(Direction::BOTH).map(open).collect();
+    let mut files: Vec<_> = readers.into_iter().zip(Direction::BOTH).map(open).collect();
     let mut spools: [Spool<Partner>; 2] = Default::default();
-    let (mut partners, mut lines_read, mut warned) = (Vec::new(), 0, false);
+    let (mut partners, mut warned) = (Vec::new(), false);
     for pair in 0..corpus.len() {
-        let (line, lengths) =
-            (pair + corpus.skipped_before(pair), corpus.pair(pair).map(<[_]>::len));
-        for file in &mut files {
-            // The links of skipped lines are dropped.
-            (lines_read..=line).try_for_each(|_| file.advance(corpus))?;
-            file.parse(corpus, pair, two_files)?;
-        }
-        lines_read = line + 1;
+        files.iter_mut().try_for_each(|file| file.read(corpus, pair).map(drop))?;
         for (index, direction) in Direction::BOTH.into_iter().enumerate() {
             let file = &files[index.min(files.len() - 1)];
             let own_column = file.line.has_two_columns && !two_files;
             let links = &file.line.columns[if own_column { index } else { 0 }];
+            let lengths = corpus.pair(pair).map(<[_]>::len);
             let kept_all = to_partners(links, direction, lengths, &mut partners);
             if !kept_all && (own_column || two_files) && !std::mem::replace(&mut warned, true) {
                 log::warn!(
@@ -79,21 +73,53 @@ fn to_partners(
     kept_all
 }
 
-struct File {
+/// A file with a record for each line of a corpus, skipped lines included.
+pub struct OutsideLinks {
     reader: LinkReader,
-    convention: Convention,
+    parse: fn(&Records, usize, &mut LinkLine) -> Result<()>,
+    /// `None` if the command has no options for it.
+    convention: Option<Convention>,
     /// For A3, which does not say; `None` until a pair has shown it.
     direction: Option<Direction>,
     records: Records,
     line: LinkLine,
 }
 
-impl File {
-    fn advance(&mut self, corpus: &Corpus) -> Result<()> {
-        if self.reader.read_one(&mut self.records)? { Ok(()) } else { self.check_length(corpus) }
+impl OutsideLinks {
+    /// For a file with one column of links.
+    pub fn new(reader: LinkReader) -> Self {
+        let (convention, direction, records, line) = Default::default();
+        Self { reader, parse: Records::parse_one_column, convention, direction, records, line }
     }
 
-    fn check_length(&mut self, corpus: &Corpus) -> Result<()> {
+    /// The first column of links of `pair`, all within its sentences. Pairs are read in order.
+    pub fn read(&mut self, corpus: &Corpus, pair: usize) -> Result<&[Link]> {
+        let line = (pair + corpus.skipped_before(pair)) as u64;
+        while self.reader.records_read() <= line {
+            if !self.reader.read_one(&mut self.records)? {
+                self.check_length(corpus)?;
+            }
+        }
+        (self.parse)(&self.records, 0, &mut self.line)?;
+        if self.records.format() != Format::Giza {
+            self.convention.unwrap_or_default().undo(&self.records, 0, &mut self.line)?;
+        } else {
+            self.direction = self.direction.or_else(|| self.giza_direction(corpus, pair));
+            if self.direction == Some(Direction::Reverse) {
+                self.line.swap();
+            }
+        }
+        let lengths = corpus.pair(pair).map(<[_]>::len);
+        if let Some(fault) = misfit(&self.line, lengths, self.convention.is_some()) {
+            // A lost line is the likelier cause, if there is one.
+            self.check_length(corpus)?;
+            bail!("{}: {fault}", self.records.place(0));
+        }
+        Ok(&self.line.columns[0])
+    }
+
+    /// Reads to the end, which must be the corpus's.
+    pub fn check_length(&mut self, corpus: &Corpus) -> Result<()> {
         if self.reader.count_all()? != corpus.lines() as u64 {
             bail!(
                 "{} but the corpus has {}; --links needs links for every line, \
@@ -105,40 +131,16 @@ impl File {
         Ok(())
     }
 
-    fn parse(&mut self, corpus: &Corpus, pair: usize, two_files: bool) -> Result<()> {
-        if two_files {
-            self.records.parse_one_direction(0, &mut self.line)?;
-        } else {
-            self.records.parse_predicted(0, &mut self.line)?;
-        }
-        if self.records.format() != Format::Giza {
-            self.convention.undo(&self.records, 0, &mut self.line)?;
-        } else {
-            self.direction = self.direction.or_else(|| self.giza_direction(corpus, pair));
-            if self.direction == Some(Direction::Reverse) {
-                self.line.swap();
-            }
-        }
-        if let Some(fault) = misfit(&self.line, corpus.pair(pair).map(<[_]>::len), true) {
-            // A lost line is the likelier cause, if there is one.
-            self.check_length(corpus)?;
-            bail!("{}: {fault}", self.records.place(0));
-        }
-        Ok(())
-    }
-
     /// The direction of an A3 record, if its lengths or its words fit only one.
     fn giza_direction(&self, corpus: &Corpus, pair: usize) -> Option<Direction> {
         let generated = Split::Ascii.tokens(giza::sentences(self.records.text(0)).0);
+        let generated = Vec::from_iter(generated.iter().map(|it| corpus.tokenising.normalise(it)));
         let [forward, reverse] = Direction::BOTH.map(|direction| {
             let side = corpus.oriented(direction)[1];
             let words = side.sentence(pair).iter().map(|&id| side.vocabulary.words.get(id));
             let same =
-                |&(word, token): &(&[u8], &&[u8])| word == &*corpus.tokenising.normalise(token);
-            (
-                side.sentence(pair).len() == generated.len(),
-                words.zip(&generated).filter(same).count(),
-            )
+                words.zip(&generated).filter(|(word, other)| *word == other.as_ref()).count();
+            (side.sentence(pair).len() == generated.len(), same)
         });
         (forward != reverse).then_some(Direction::BOTH[usize::from(reverse > forward)])
     }

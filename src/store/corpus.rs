@@ -78,12 +78,16 @@ impl Side {
 
     /// The tokens of a sentence as the user wrote them.
     pub fn spelt(&self, pair: usize) -> impl Iterator<Item = &[u8]> {
+        self.spelling_ids(pair).map(|id| self.vocabulary.spellings.get(id))
+    }
+
+    pub fn spelling_ids(&self, pair: usize) -> impl Iterator<Item = u32> {
         let span = self.span(pair);
         let first = self.respelt.partition_point(|&[at, _]| at < span.start as u64);
         let mut respelt = self.respelt[first..].iter().peekable();
         span.map(move |token| {
             let rarer = respelt.next_if(|&&[at, _]| at == token as u64);
-            self.vocabulary.spellings.get(rarer.map_or(self.tokens[token], |&[_, id]| id as u32))
+            rarer.map_or(self.tokens[token], |&[_, id]| id as u32)
         })
     }
 

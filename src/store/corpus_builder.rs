@@ -118,7 +118,7 @@ impl CorpusBuilder {
                     });
                 }
                 let lengths = [0, 1].map(|side| run.ids[side].len() - starts[side]);
-                check_lengths(lengths, self.tokenising.max_length)
+                Problem::check_lengths(lengths, self.tokenising.max_length)
             });
             if let Err(problem) = outcome {
                 run.ids.iter_mut().zip(starts).for_each(|(ids, start)| ids.truncate(start));
@@ -141,18 +141,6 @@ impl CorpusBuilder {
         let (source, target) =
             rayon::join(|| source.finish(tokenising), || target.finish(tokenising));
         Ok(Corpus { sides: [source?, target?], skipped: self.skipped.snapshot()?, tokenising })
-    }
-}
-
-fn check_lengths(lengths: [usize; 2], limit: usize) -> std::result::Result<(), Problem> {
-    match lengths {
-        [0, 0] => Err(Problem::Blank),
-        [0, _] => Err(Problem::EmptySide { side: 0 }),
-        [_, 0] => Err(Problem::EmptySide { side: 1 }),
-        _ => match lengths.iter().position(|&tokens| tokens > limit) {
-            Some(side) => Err(Problem::TooManyTokens { side, tokens: lengths[side], limit }),
-            None => Ok(()),
-        },
     }
 }
 

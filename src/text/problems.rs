@@ -37,6 +37,19 @@ pub enum Problem {
 }
 
 impl Problem {
+    /// Whether sides with these numbers of tokens make a pair.
+    pub fn check_lengths(lengths: [usize; 2], limit: usize) -> std::result::Result<(), Self> {
+        match lengths {
+            [0, 0] => Err(Self::Blank),
+            [0, _] => Err(Self::EmptySide { side: 0 }),
+            [_, 0] => Err(Self::EmptySide { side: 1 }),
+            _ => match lengths.iter().position(|&tokens| tokens > limit) {
+                Some(side) => Err(Self::TooManyTokens { side, tokens: lengths[side], limit }),
+                None => Ok(()),
+            },
+        }
+    }
+
     /// The side at fault: 0 is the source, or the line as a whole.
     fn side(self) -> usize {
         match self {

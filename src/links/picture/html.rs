@@ -1,0 +1,121 @@
+//! Draws pairs as one web page that needs no other file and no network.
+//!
+//! The markup holds the tokens and one `<line>` for each link. The page's script only measures
+//! where the tokens fell and handles the pointer, so no text of the user's is ever part of code.
+
+use std::collections::BTreeSet;
+
+use super::{Mark, Picture};
+use crate::links::score::Score;
+
+/// The page for `pictures` of the corpus `name`. `is_cut` is whether more pairs were left out.
+pub fn page(name: &str, pictures: &[Picture], is_cut: bool) -> String {
+    let name = escape(name);
+    let mut summary = match pictures.len() {
+        1 => "1 pair".to_owned(),
+        pairs => format!("{pairs} pairs"),
+    };
+    if is_cut {
+        summary += " (<code>--limit</code> shows more)";
+    }
+    let mut score = Score::default();
+    pictures.iter().filter_map(|picture| picture.score).for_each(|part| score += part);
+    if score.lines > 0 {
+        let (aer, precision, recall) = (score.aer(), score.precision(), score.recall());
+        summary += &format!(
+            ", {} with gold links: AER {aer:.2}, precision {precision:.2}, recall {recall:.2}",
+            score.lines
+        );
+    }
+    let used: BTreeSet<Mark> = pictures.iter().flat_map(|it| it.marks.values().copied()).collect();
+    let mut controls: String = used.into_iter().map(legend_entry).collect();
+    if score.lines > 1 {
+        let sorted = pictures.is_sorted_by_key(|picture| picture.line);
+        let checked = if sorted { "" } else { " checked" };
+        controls +=
+            &format!(r#"<label><input type="checkbox" id="worst"{checked}> worst first</label>"#);
+    }
+    let pairs: String = pictures.iter().map(section).collect();
+    let (style, script) = (include_str!("page.css"), include_str!("page.js"));
+    format!(
+        r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Links of {name}</title>
+<style>
+{style}</style>
+</head>
+<body>
+<header>
+<h1>{name}</h1>
+<p>{summary}</p>
+<noscript><p>The lines need JavaScript.</p></noscript>
+<form autocomplete="off">{controls}</form>
+</header>
+<main>
+{pairs}</main>
+<script>
+{script}</script>
+</body>
+</html>
+"#
+    )
+}
+
+/// A sample of the line, with a box that hides all of its kind.
+fn legend_entry(mark: Mark) -> String {
+    let (class, meaning) = (class(mark), mark.meaning());
+    format!(
+        "<label><input type=\"checkbox\" name=\"{class}\" checked><svg aria-hidden=\"true\">\
+         <line class=\"{class}\" x1=\"2\" y1=\"50%\" x2=\"34\" y2=\"50%\"/></svg>{meaning}</label>\n"
+    )
+}
+
+fn section(picture: &Picture) -> String {
+    let [source, target] = picture.tokens.each_ref().map(|tokens| -> String {
+        tokens.iter().map(|token| format!("<bdi>{}</bdi> ", escape(token))).collect()
+    });
+    let [source_way, target_way] = picture.tokens.each_ref().map(|tokens| direction(tokens));
+    let line = |(link, &mark)| format!(r#"<line class="{}" data-link="{link}"/>"#, class(mark));
+    let lines: String = picture.marks.iter().map(line).collect();
+    let (aer, errors) = picture.score.map_or((-1.0, 0), |score| (score.aer(), score.errors()));
+    let (number, title) = (picture.line, picture.title());
+    format!(
+        r#"<section id="line-{number}" data-line="{number}" data-aer="{aer}" data-errors="{errors}">
+<h2>{title}</h2>
+<div class="pair">
+<p class="source" dir="{source_way}">{source}</p>
+<svg aria-hidden="true">{lines}</svg>
+<p class="target" dir="{target_way}">{target}</p>
+</div>
+</section>
+"#
+    )
+}
+
+/// Sentences that are mostly Hebrew, Arabic or the like run from the right.
+fn direction(tokens: &[String]) -> &'static str {
+    let letters = || tokens.iter().flat_map(|token| token.chars()).filter(|it| it.is_alphabetic());
+    let leftward = letters().filter(|letter| ('\u{590}'..='\u{8ff}').contains(letter)).count();
+    if 2 * leftward > letters().count() { "rtl" } else { "ltr" }
+}
+
+fn class(mark: Mark) -> &'static str {
+    match mark {
+        Mark::Link => "link",
+        Mark::ForwardOnly => "forward",
+        Mark::ReverseOnly => "reverse",
+        Mark::Right => "right",
+        Mark::Allowed => "allowed",
+        Mark::Wrong => "wrong",
+        Mark::Missed => "missed",
+        Mark::Optional => "optional",
+    }
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}

@@ -1,0 +1,92 @@
+//! Pictures of aligned pairs, for the terminal and for the browser.
+
+pub mod html;
+pub mod terminal;
+
+use std::collections::BTreeMap;
+
+use super::{Link, line::LinkLine, score::Score};
+
+/// What a picture says about one link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Mark {
+    Link,
+    ForwardOnly,
+    ReverseOnly,
+    Right,
+    Allowed,
+    Wrong,
+    Missed,
+    Optional,
+}
+
+impl Mark {
+    /// Its name in a legend.
+    fn meaning(self) -> &'static str {
+        match self {
+            Self::Link => "link",
+            Self::ForwardOnly => "forward only",
+            Self::ReverseOnly => "reverse only",
+            Self::Right => "right",
+            Self::Allowed => "possible",
+            Self::Wrong => "wrong",
+            Self::Missed => "missed",
+            Self::Optional => "possible, not linked",
+        }
+    }
+}
+
+/// One pair, ready to be drawn.
+pub struct Picture {
+    /// In the corpus, counted from 1.
+    pub line: u64,
+    /// Source, then target, with nothing in them that steers a terminal.
+    pub tokens: [Vec<String>; 2],
+    /// Every link lies within the tokens.
+    pub marks: BTreeMap<Link, Mark>,
+    /// Against the gold links, if the pair has any.
+    pub score: Option<Score>,
+}
+
+impl Picture {
+    /// Such as `line 7: AER 12.50, 1 wrong, 2 missed`.
+    fn title(&self) -> String {
+        match self.score {
+            None => format!("line {}", self.line),
+            Some(score) => format!(
+                "line {}: AER {:.2}, {} wrong, {} missed",
+                self.line,
+                score.aer(),
+                score.links - score.possible_hits,
+                score.sure - score.sure_hits
+            ),
+        }
+    }
+}
+
+/// Compares `links` with `gold`, or else their two directions with each other.
+pub fn marks(links: &LinkLine, gold: Option<&LinkLine>) -> BTreeMap<Link, Mark> {
+    let all = |links: &[Link], mark| Vec::from_iter(links.iter().map(move |&link| (link, mark)));
+    let [first, second] = &links.columns;
+    let (others, alone) = match gold {
+        // A link that is both possible and sure is sure, since the later entry wins.
+        Some(gold) => {
+            let sure = all(&gold.columns[0], Mark::Missed);
+            ([all(&gold.possible, Mark::Optional), sure].concat(), Mark::Wrong)
+        }
+        None if links.has_two_columns => (all(second, Mark::ReverseOnly), Mark::ForwardOnly),
+        None => (Vec::new(), Mark::Link),
+    };
+    let mut marks = BTreeMap::new();
+    marks.extend(others);
+    for &link in first {
+        let mark = marks.entry(link).or_insert(alone);
+        *mark = match *mark {
+            Mark::Missed => Mark::Right,
+            Mark::Optional => Mark::Allowed,
+            Mark::ReverseOnly => Mark::Link,
+            settled => settled,
+        };
+    }
+    marks
+}
