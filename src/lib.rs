@@ -36,6 +36,9 @@ mod aligner;
 #[doc(hidden)]
 pub mod cli;
 mod error;
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod kernel;
 mod links;
 mod model;

@@ -58,12 +58,14 @@ pub struct Running {
 }
 
 impl Running {
-    /// Starts the threads and sets what is printed. Call it once, first.
+    /// Starts the threads and sets what is printed. Call it first.
     pub fn start(&self) -> Result<Show> {
-        // The main thread works too, so one thread means one.
-        let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
-        let started = pool.num_threads(self.threads.map_or(0, usize::from)).build_global();
-        started.map_err(io::Error::other).context(|| "cannot start threads")?;
+        // The main thread works too, so one thread means one. A fuzzer runs many commands.
+        if rayon::current_thread_index().is_none() {
+            let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
+            let started = pool.num_threads(self.threads.map_or(0, usize::from)).build_global();
+            started.map_err(io::Error::other).context(|| "cannot start threads")?;
+        }
         if self.quiet {
             log::set_max_level(log::LevelFilter::Off);
         }

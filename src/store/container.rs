@@ -24,9 +24,9 @@ use crate::{
 pub const FORMAT_VERSION: u32 = 1;
 const END_MAGIC: [u8; 8] = *b"\nNLAYAB\x89";
 const HEADER_BYTES: usize = 16;
-const TRAILER_BYTES: usize = 32;
+pub const TRAILER_BYTES: usize = 32;
 const ALIGNMENT: usize = 64;
-const BLOCK_BYTES: usize = 1 << 16;
+pub const BLOCK_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
