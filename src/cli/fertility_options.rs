@@ -22,8 +22,12 @@ pub struct FertilityOptions {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100))]
     restarts: Option<u32>,
 
-    /// ibm1f: use the form that wastes no probability, whose E-step is exact and needs no samples
-    #[arg(long, conflicts_with_all = ["samples", "restarts"])]
+    /// ibm1f: have one NULL state, not one for each position, and so leave fewer words unlinked
+#[arg(long)]
+single_null: bool,
+
+/// ibm1f: use the form that wastes no probability, whose E-step is exact and needs no samples
+    #[arg(long, conflicts_with_all = ["samples", "restarts", "single_null"])]
     non_deficient: bool,
 }
 
@@ -34,7 +38,8 @@ impl FertilityOptions {
         let flags = [
             ("samples", self.samples.is_some(), ours),
             ("restarts", self.restarts.is_some(), ours),
-            ("non-deficient", self.non_deficient, model == Model::Ibm1f),
+            ("single-null", self.single_null, model == Model::Ibm1f),
+("non-deficient", self.non_deficient, model == Model::Ibm1f),
         ];
         if let Some((flag, ..)) = flags.iter().find(|&&(_, given, applies)| given && !applies) {
             bail_usage!("--{flag} does not apply to --model {}", model.name());
@@ -52,7 +57,7 @@ impl FertilityOptions {
             model,
             iterations: iterations.unwrap_or(5),
             effort: (!self.non_deficient).then_some(effort),
-            non_deficient: self.non_deficient,
+            non_deficient: self.non_deficient, single_null: self.single_null,
         };
         let (state, control) = training.open("sample")?;
         training.run(state, &settings, &control).map(drop)

@@ -135,9 +135,9 @@ struct ModelOptions {
     #[arg(long, value_name = "FILE")]
     target_classes: Option<PathBuf>,
 
-    /// hmm: do not condition jumps on word classes
+    /// hmm: use the plain HMM, with one table of jumps and none for word classes or sentence ends
     #[arg(long)]
-    no_classes: bool,
+    plain: bool,
 
     /// hmm: the probability of going to NULL [default: 0.286]
     #[arg(long, value_name = "P", value_parser = within(0.0..=0.99))]
@@ -164,7 +164,7 @@ impl ModelOptions {
     fn variant(&self, model: Model) -> Result<Variant> {
         let (hmm, fertile) = (model == Model::Hmm, matches!(model, Model::Ibm3 | Model::Ibm4));
         let flags = [
-            ("no-classes", self.no_classes, hmm),
+            ("plain", self.plain, hmm),
             ("null-probability", self.null_probability.is_some(), hmm),
             ("jump-smoothing", self.jump_smoothing.is_some(), hmm),
             ("p0", self.p0.is_some(), fertile),
@@ -185,7 +185,7 @@ impl ModelOptions {
         };
         Ok(match model {
             Model::Ibm2 => Variant::Ibm2 {},
-            Model::Hmm => Variant::Hmm { transitions, no_classes: self.no_classes },
+            Model::Hmm => Variant::Hmm { transitions, plain: self.plain },
             Model::Ibm3 => Variant::Ibm3(fertility),
             Model::Ibm4 => Variant::Ibm4 {
                 fertility,

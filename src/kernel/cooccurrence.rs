@@ -8,7 +8,11 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-use super::{grid::Grid, huge::Huge};
+use super::{
+    grid::Grid,
+    huge::{Huge, prefetch},
+    occurrences::Occurrences,
+};
 use crate::store::corpus::Side;
 
 /// The column of NULL, which is in every row. Word `id` has column `id + 1`.
@@ -62,7 +66,11 @@ impl Row {
     /// The place of `column` among this row's `entries`, or the vacant place where it would go.
     #[inline(always)]
     fn find(self, entries: &[Entry], column: u32) -> usize {
-        let mut place = self.home(column) as usize;
+        self.find_from(self.home(column) as usize, entries, column)
+    }
+
+    #[inline(always)]
+    fn find_from(self, mut place: usize, entries: &[Entry], column: u32) -> usize {
         while entries[place].column != column && !entries[place].is_vacant() {
             place = if place + 1 == entries.len() { self.direct as usize } else { place + 1 };
         }
@@ -100,18 +108,11 @@ impl PairTable {
 
     /// A table of NULL and the `given` words that each `generated` word meets.
     pub fn of_corpus(given: &Side, generated: &Side, absent: f32) -> Self {
-        let mut pairs_with: Vec<Vec<u32>> = vec![Vec::new(); generated.vocabulary.len()];
-        for pair in 0..generated.bounds.len() - 1 {
-            for &word in generated.sentence(pair) {
-                pairs_with[word as usize].push(pair as u32);
-            }
-        }
-        let no_bits = || vec![0u64; (given.vocabulary.len() + 1).div_ceil(64)];
-        let columns = pairs_with.into_par_iter().map_init(no_bits, |seen, mut pairs| {
-            pairs.dedup();
-            let sentences = pairs.iter().map(|&pair| given.sentence(pair as usize));
-            met_in(&sentences.collect::<Vec<_>>(), seen)
-        });
+        let occurrences = Occurrences::new(given, generated);
+        let no_bits = || vec![0u64; given.vocabulary.len().div_ceil(64)];
+        let words = (0..generated.vocabulary.len()).into_par_iter();
+        let columns =
+            words.map_init(no_bits, |seen, word| met_in(occurrences.of(word, given), seen));
         Self::new(&columns.collect::<Vec<_>>(), absent)
     }
 
@@ -133,55 +134,60 @@ impl PairTable {
     }
 
     pub fn rows_mut(&mut self) -> impl IndexedParallelIterator<Item = RowMut<'_>> {
-        let mut rest = &mut self.entries[..];
-        let split = |&shape: &Row| {
-            let entries = rest.split_off_mut(..shape.len()).expect("rows tile the entries");
-            RowMut { shape, entries }
-        };
-        self.rows.iter().map(split).collect::<Vec<_>>().into_par_iter()
+        cut(&self.rows, &mut self.entries)
+            .zip(&self.rows)
+            .map(|(entries, &shape)| RowMut { shape, entries })
+    }
+
+    /// Each row's entries, with its part of `items`, which has an item for each entry.
+    pub fn rows_with<'a, T: Send>(
+        &'a self,
+        items: &'a mut [T],
+    ) -> impl IndexedParallelIterator<Item = (&'a [Entry], &'a mut [T])> {
+        let entries = self.rows.par_iter().map(|row| &self.entries[row.start..][..row.len()]);
+        entries.zip(cut(&self.rows, items))
     }
 
     /// Fills `cells` with a row for each `generated` token, NULL first, and `places` with the
     /// place of each cell in its row of the table.
     pub fn look_up(&self, given: &[u32], generated: &[u32], cells: &mut Grid, places: &mut Places) {
-        let Places { columns, places, missed } = places;
+        let Places { columns, places } = places;
         columns.clear();
         columns.push(NULL_COLUMN);
         columns.extend(given.iter().map(|word| word + 1));
         cells.reset(generated.len(), columns.len());
-        places.resize(generated.len() * columns.len(), 0);
-        missed.resize(places.len(), [0; 2]);
-        // Nothing here branches on what it loads, so the cache misses overlap.
-        let mut misses = 0;
-        for (j, (&word, places)) in
-            generated.iter().zip(places.chunks_mut(columns.len())).enumerate()
-        {
+        places.clear();
+        // Everything is asked for before anything is read, so the cache misses overlap.
+        for &word in generated {
             let (row, entries) = (self.rows[word as usize], &self.entries[self.span(word)]);
-            for (i, ((&column, place), cell)) in
-                columns.iter().zip(places).zip(cells.row_mut(j)).enumerate()
-            {
-                *place = row.home(column);
-                let entry = entries[*place as usize];
-                *cell = entry.value;
-                missed[misses] = [j as u16, i as u16];
-                misses += usize::from(entry.column != column);
-            }
+            places.extend(columns.iter().map(|&column| {
+                let home = row.home(column);
+                prefetch(&entries[home as usize]);
+                home
+            }));
         }
-        for cell in &missed[..misses] {
-            let [j, i] = cell.map(usize::from);
-            let entries = &self.entries[self.span(generated[j])];
-            let place = self.rows[generated[j] as usize].find(entries, columns[i]);
-            places[j * columns.len() + i] = place as u32;
-            *cells.at_mut(j, i) = entries[place].value;
+        let mut places = &mut places[..];
+        for (j, &word) in generated.iter().enumerate() {
+            let (row, entries) = (self.rows[word as usize], &self.entries[self.span(word)]);
+            let places = places.split_off_mut(..columns.len()).expect("a place for each cell");
+            for ((&column, place), cell) in columns.iter().zip(places).zip(cells.row_mut(j)) {
+                let found = row.find_from(*place as usize, entries, column);
+                (*place, *cell) = (found as u32, entries[found].value);
+            }
         }
     }
 }
 
+fn cut<'a, T: Send>(rows: &[Row], mut items: &'a mut [T]) -> rayon::vec::IntoIter<&'a mut [T]> {
+    let split = |row: &Row| items.split_off_mut(..row.len()).expect("an item for each entry");
+    rows.iter().map(split).collect::<Vec<_>>().into_par_iter()
+}
+
 /// NULL's column and those of the words in `sentences`, sorted. `seen` is left all zeros.
-fn met_in(sentences: &[&[u32]], seen: &mut [u64]) -> Vec<u32> {
+fn met_in<'a>(sentences: impl ExactSizeIterator<Item = &'a [u32]>, seen: &mut [u64]) -> Vec<u32> {
     let mut columns = vec![NULL_COLUMN];
-    let words = sentences.iter().flat_map(|sentence| sentence.iter());
-    if sentences.len() * 256 < seen.len() {
+    let (are_few, words) = (sentences.len() * 256 < seen.len(), sentences.flatten());
+    if are_few {
         columns.extend(words.map(|word| word + 1));
         columns.sort_unstable();
         columns.dedup();
@@ -217,12 +223,11 @@ impl RowMut<'_> {
 pub struct Places {
     columns: Vec<u32>,
     places: Vec<u32>,
-    missed: Vec<[u16; 2]>,
 }
 
 impl Places {
     #[inline]
-    pub fn row(&self, token: usize) -> &[u32] {
-        &self.places[token * self.columns.len()..][..self.columns.len()]
+    pub fn at(&self, token: usize, position: usize) -> u32 {
+        self.places[token * self.columns.len() + position]
     }
 }

@@ -2,7 +2,10 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::simd::{Block, LANES, Lanes};
+use super::{
+    matrix::transposed,
+    simd::{Block, Kernel, LANES, Lanes, dispatch},
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Grid {
@@ -29,9 +32,13 @@ impl Grid {
 
     pub fn transpose_from(&mut self, other: &Self) {
         self.reset(other.columns, other.rows);
-        for row in 0..self.rows {
-            self.row_mut(row).iter_mut().zip(other.column(row)).for_each(|(to, from)| *to = from);
-        }
+        dispatch(Transpose { from: other, to: self });
+    }
+
+    /// Visits `(row, column, value)` for each value above `least`, which is not negative.
+    #[inline(always)]
+    pub fn each_above(&self, least: f32, visit: impl FnMut(usize, usize, f32)) {
+        dispatch(EachAbove { grid: self, least, visit });
     }
 
     #[inline(always)]
@@ -101,5 +108,54 @@ impl Grid {
     #[inline(always)]
     pub fn blocks_mut(&mut self, row: usize) -> &mut [Block] {
         &mut self.blocks[row * self.width..][..self.width]
+    }
+}
+
+struct Transpose<'a> {
+    from: &'a Grid,
+    to: &'a mut Grid,
+}
+
+impl Kernel for Transpose<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Self { from, to } = self;
+        for down in 0..to.width {
+            for across in 0..from.width {
+                let mut tile = [V::zero(); LANES];
+                for (vector, row) in tile.iter_mut().zip(down * LANES..from.rows) {
+                    *vector = V::load(&from.blocks(row)[across]);
+                }
+                for (vector, row) in transposed(tile).iter().zip(across * LANES..to.rows) {
+                    to.blocks_mut(row)[down] = vector.block();
+                }
+            }
+        }
+    }
+}
+
+struct EachAbove<'a, F> {
+    grid: &'a Grid,
+    least: f32,
+    visit: F,
+}
+
+impl<F: FnMut(usize, usize, f32)> Kernel for EachAbove<'_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(mut self) {
+        for row in 0..self.grid.rows {
+            for (index, block) in self.grid.blocks(row).iter().enumerate() {
+                let mut above = V::load(block).above(V::splat(self.least));
+                while above != 0 {
+                    let lane = above.trailing_zeros() as usize % LANES;
+                    (self.visit)(row, index * LANES + lane, block.0[lane]);
+                    above &= above - 1;
+                }
+            }
+        }
     }
 }

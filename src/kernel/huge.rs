@@ -37,3 +37,17 @@ impl<T: Pod> DerefMut for Huge<T> {
         bytemuck::cast_slice_mut(&mut self.0)
     }
 }
+
+/// Starts to bring `item` into the cache.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn prefetch<T>(item: &T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has the instruction, and it neither faults nor changes memory.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = item;
+}

@@ -21,6 +21,8 @@ pub struct Lattice {
     pub outgoing: Grid,
     /// The transpose of `outgoing`.
     pub incoming: Grid,
+    /// One row: the factor for ending at each position. [`Self::connect`] sets it to ones.
+    pub ends: Grid,
     /// Row j: where the chain is before token j, given the tokens before it.
     forward: Grid,
     /// Row j: the weight of arriving at each word with token j, and of all that follows.
@@ -53,6 +55,8 @@ impl Lattice {
             uniform,
         });
         self.incoming.transpose_from(&self.outgoing);
+        self.ends.reset(1, words + 1);
+        self.ends.row_mut(0).fill(1.0);
     }
 
     /// Replaces `cells` by the probability of each link, and returns the log likelihood.
@@ -65,9 +69,15 @@ impl Lattice {
         dispatch(ExpectedJumps(self, jumps));
     }
 
+    /// After [`Self::posteriors`]: the probability of ending at each position, up to a factor.
+    pub fn endings(&self) -> impl Iterator<Item = f32> {
+        let last = self.forward.row(self.forward.rows() - 1);
+        last.iter().zip(self.ends.row(0)).map(|(share, end)| share * end)
+    }
+
     pub fn viterbi(&mut self, cells: &Grid, links: &mut [Partner]) {
         dispatch(BestPaths(self, cells));
-        let mut at = best_of(self.forward.row(cells.rows()).iter().copied()).0;
+        let mut at = best_of(self.endings()).0;
         for (j, link) in links.iter_mut().enumerate().rev() {
             let before = self.forward.row(j);
             let (from, best) =
@@ -199,10 +209,15 @@ impl Kernel for Posteriors<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) -> f64 {
         let Self(lattice, cells) = self;
-        let likelihood = lattice.run_forward::<V, false>(cells);
-        let Lattice { null, incoming, forward, arrivals, scales, backward, sums, .. } = lattice;
+        let mut likelihood = lattice.run_forward::<V, false>(cells);
+        let ending: f32 = lattice.endings().sum();
+        likelihood.times(ending);
+        let Lattice { null, incoming, ends, forward, arrivals, scales, backward, sums, .. } =
+            lattice;
         backward.clear();
-        backward.resize(cells.width(), V::splat(1.0).block());
+        for end in ends.blocks(0) {
+            backward.push((V::load(end) / V::splat(ending)).block());
+        }
         for (j, &scale) in scales.iter().enumerate().rev() {
             let (stay, mut staying) = (*null * cells.at(j, 0) * scale, V::zero());
             let rows = cells.blocks_mut(j).iter_mut().zip(arrivals.blocks_mut(j));

@@ -80,8 +80,7 @@ impl Matrix {
                 for (row, vector) in tile.iter_mut().enumerate() {
                     *vector = V::load(&from[row * other.width]);
                 }
-                // Each perfect shuffle rotates a cell's 8-bit address by one bit.
-                let tile = shuffle(shuffle(shuffle(shuffle(tile))));
+                let tile = transposed(tile);
                 let to = &mut self.blocks[across * LANES * self.width + down..];
                 for (row, vector) in tile.iter().enumerate() {
                     to[row * self.width] = vector.block();
@@ -89,6 +88,12 @@ impl Matrix {
             }
         }
     }
+}
+
+#[inline(always)]
+pub fn transposed<V: Lanes>(tile: [V; LANES]) -> [V; LANES] {
+    // Each perfect shuffle rotates a cell's 8-bit address by one bit.
+    shuffle(shuffle(shuffle(shuffle(tile))))
 }
 
 #[inline(always)]

@@ -7,4 +7,5 @@ pub mod huge;
 pub mod lattice;
 pub mod link_table;
 pub mod matrix;
+pub mod occurrences;
 pub mod simd;

@@ -1,8 +1,8 @@
 //! What tells one model from another, given the translation table that they all have.
 
-use super::positions::Shapes;
+use super::{passes::Text, positions::Shapes};
 use crate::{
-    kernel::grid::Grid,
+    kernel::{cooccurrence::PairTable, grid::Grid},
     links::Partner,
     store::{corpus::Side, sections::Sections},
 };
@@ -28,7 +28,7 @@ impl<'a> Pair<'a> {
 }
 
 /// A model of links. `cells` arrives with t(f_j | e_i) in row j and column i; NULL is column 0.
-pub trait Aligner: Send + Sync {
+pub trait Aligner: Send + Sync + Sized {
     type Scratch: Default + Send;
 
     /// The name of the figure that [`Self::expect`] measures.
@@ -43,6 +43,11 @@ pub trait Aligner: Send + Sync {
         scratch: &mut Self::Scratch,
         tally: Option<&mut Tally>,
     ) -> f64;
+
+    /// The E-step over all of `text`. `link_counts` has a zero for each entry of `table`.
+    fn expect_all(&self, text: &Text, table: &PairTable, link_counts: &mut [f64]) -> Counts {
+        text.expect(table, self, Some(link_counts))
+    }
 
     /// Writes the best link of each generated token.
     fn decode(&self, pair: Pair, cells: &Grid, scratch: &mut Self::Scratch, links: &mut [Partner]);

@@ -28,8 +28,9 @@ pub struct Transitions {
 
 pub struct Hmm {
     pub transitions: Transitions,
-    /// Of the given words. With them there is a row of weights for the class of the word jumped
-    /// from, and a last one for the start; without, one row serves all.
+    /// Of the given words. With them, as in GIZA++, there is a row of weights for each class of
+    /// word jumped from, one for the start, and one for the distance left at the end. Without,
+    /// one row serves all jumps, and the chain ends where it likes.
     classes: Option<Array<u8>>,
     rows: usize,
     /// A row has the widths `1 - reach..=reach`, which is all that the corpus allows.
@@ -45,7 +46,7 @@ pub struct HmmScratch {
 
 impl Hmm {
     pub fn uniform(text: &Text, classes: Option<Array<u8>>, transitions: Transitions) -> Self {
-        let rows = classes.as_ref().map_or(1, |classes| classes::count(classes) + 1);
+        let rows = classes.as_ref().map_or(1, |classes| classes::count(classes) + 2);
         let reach = text.longest()[0];
         let weights = vec![0.5 / reach as f32; rows * 2 * reach].into();
         Self { transitions, classes, rows, reach, weights }
@@ -83,7 +84,8 @@ impl Hmm {
     #[inline]
     fn row(&self, pair: Pair, from: usize) -> usize {
         let row = match (&self.classes, from) {
-            (None, _) | (_, 0) => self.rows - 1,
+            (None, _) => 0,
+            (_, 0) => self.rows - 2,
             (Some(classes), _) => classes::of_word(classes, pair.given[from - 1]),
         };
         row * 2 * self.reach
@@ -109,13 +111,29 @@ impl Hmm {
                 *weight = *row.get((self.reach + to).wrapping_sub(from)).unwrap_or(&FLOOR);
             }
         });
+        if let Some(first) = self.endings() {
+            let (row, uniform) =
+                (&self.weights[first..], jump_smoothing as f32 / (words + 1) as f32);
+            let scale = (1.0 - jump_smoothing as f32) / row.iter().take(words + 1).sum::<f32>();
+            for (left, end) in lattice.ends.row_mut(0).iter_mut().rev().enumerate() {
+                *end = row.get(left).unwrap_or(&FLOOR) * scale + uniform;
+            }
+        }
+    }
+
+    /// Where the weights for ending 0, 1, 2… words before the end start, if there are any.
+    fn endings(&self) -> Option<usize> {
+        self.classes.as_ref().map(|_| (self.rows - 1) * 2 * self.reach)
     }
 
     /// Sets the weights to the expected jumps. That is the custom, but no exact M-step, since
     /// each sentence normalises them anew.
-    pub fn learn(&mut self, jumps: &[f64]) {
+    pub fn learn(&mut self, events: &[f64]) {
         let mut weights = Vec::new();
-        normalise_pooled(jumps, 2 * self.reach, 1.0, &mut weights);
+        let (jumps, endings) = events.split_at(self.endings().unwrap_or(events.len()));
+        for counts in [jumps, endings] {
+            normalise_pooled(counts, 2 * self.reach, &mut weights);
+        }
         self.weights = weights.into();
     }
 }
@@ -133,6 +151,12 @@ impl Aligner for Hmm {
         self.connect(pair, &mut scratch.lattice);
         let log_likelihood = scratch.lattice.posteriors(cells);
         if let Some(tally) = tally {
+            if let Some(first) = self.endings() {
+                let total: f32 = scratch.lattice.endings().sum();
+                for (at, weight) in scratch.lattice.endings().enumerate() {
+                    tally.add(first + pair.given.len() - at, weight / total);
+                }
+            }
             scratch.lattice.expected_jumps(&mut scratch.jumps);
             for from in 0..scratch.jumps.rows() {
                 tally.add_run(self.event(pair, from, 1), &scratch.jumps.row(from)[1..]);

@@ -1,21 +1,72 @@
 //! Models 1 and 2, in which links are independent of each other.
 
+use std::sync::{Mutex, OnceLock};
+
+use rayon::prelude::*;
+
 use super::{
     aligner::{Aligner, Counts, Pair, Tally},
+    passes::Text,
     positions::{Positions, Shapes},
 };
 use crate::{
     kernel::{
+        cooccurrence::{Entry, PairTable},
         grid::Grid,
+        occurrences::Occurrences,
         simd::{Kernel, Lanes, dispatch},
     },
     links::Partner,
+    parallel::{Workers, lock},
     prob::log_product::LogProduct,
     store::sections::Sections,
 };
 
 pub struct Model1 {
-    pub allow_null: bool,
+    allow_null: bool,
+    occurrences: OnceLock<Occurrences>,
+}
+
+impl Model1 {
+    pub fn new(allow_null: bool) -> Self {
+        Self { allow_null, occurrences: OnceLock::new() }
+    }
+
+    /// The log of the probability of any one alignment.
+    fn log_prior(&self, pair: Pair) -> f64 {
+        let choices = pair.given.len() + usize::from(self.allow_null);
+        -(pair.generated.len() as f64) * libm::log(choices as f64)
+    }
+
+    /// Counts all the tokens of one generated word, which stand opposite `sentences`, into the
+    /// `counts` of its `row`. `spread` has room for the row by column, as `[t, Σ 1 / total]`.
+    fn expect_word<'a>(
+        &self,
+        sentences: impl Iterator<Item = &'a [u32]>,
+        row: &[Entry],
+        counts: &mut [f64],
+        spread: &mut [[f64; 2]],
+    ) -> f64 {
+        // Vacant entries go to the spare column at the end.
+        let spare = spread.len() - 1;
+        for entry in row {
+            spread[spare.min(entry.column as usize)] = [entry.value.into(), 0.0];
+        }
+        let ([null, null_share], words) = spread.split_first_mut().expect("a column for NULL");
+        *null = if self.allow_null { *null } else { 0.0 };
+        let mut likelihood = LogProduct::ONE;
+        for sentence in sentences {
+            let total = *null + sentence.iter().map(|&word| words[word as usize][0]).sum::<f64>();
+            sentence.iter().for_each(|&word| words[word as usize][1] += total.recip());
+            *null_share += total.recip();
+            likelihood.times(total);
+        }
+        for (count, entry) in counts.iter_mut().zip(row) {
+            let [probability, share] = spread[spare.min(entry.column as usize)];
+            *count = probability * share;
+        }
+        likelihood.ln()
+    }
 }
 
 impl Aligner for Model1 {
@@ -25,8 +76,25 @@ impl Aligner for Model1 {
         if !self.allow_null {
             (0..cells.rows()).for_each(|j| *cells.at_mut(j, 0) = 0.0);
         }
-        let choices = pair.given.len() + usize::from(self.allow_null);
-        normalise_rows(cells) - pair.generated.len() as f64 * libm::log(choices as f64)
+        normalise_rows(cells) + self.log_prior(pair)
+    }
+
+    /// Tokens are independent, so this goes word by word, with one row of the table in the cache.
+    fn expect_all(&self, text: &Text, table: &PairTable, link_counts: &mut [f64]) -> Counts {
+        let [given, generated] = text.sides();
+        let occurrences = self.occurrences.get_or_init(|| Occurrences::new(given, generated));
+        let rows: Vec<_> = table.rows_with(link_counts).map(Mutex::new).enumerate().collect();
+        let by_word = Workers::new().map(
+            &rows,
+            || vec![[0.0; 2]; given.vocabulary.len() + 2],
+            |spread, (word, row)| {
+                let (row, counts) = &mut *lock(row);
+                self.expect_word(occurrences.of(*word, given), row, counts, spread)
+            },
+        );
+        let log_likelihood =
+            by_word.into_iter().chain(text.pairs().map(|pair| self.log_prior(pair))).sum();
+        Counts { log_likelihood, events: Vec::new(), positions: Vec::new() }
     }
 
     fn decode(&self, _: Pair, cells: &Grid, (): &mut (), links: &mut [Partner]) {

@@ -33,7 +33,7 @@ impl<A: Aligner> Learner<A> {
         let table = &self.translation.table;
         let link_counts =
             self.link_counts.get_or_insert_with(|| Huge::zeroed(table.entries().len()));
-        let counts = self.text.expect(table, &self.aligner, Some(link_counts));
+        let counts = self.aligner.expect_all(&self.text, table, link_counts);
         let mut figures =
             Figures::from([(A::FIGURE.into(), self.text.perplexity(counts.log_likelihood))]);
         if let Some(heldout) = &self.heldout {

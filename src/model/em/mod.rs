@@ -49,7 +49,7 @@ pub enum Variant {
     Hmm {
         #[serde(flatten)]
         transitions: Transitions,
-        no_classes: bool,
+        plain: bool,
     },
     Ibm3(FertilitySettings),
     Ibm4 {
@@ -94,17 +94,15 @@ impl Recipe for Settings {
             self.check_order(state, direction)?;
         }
         match self.variant {
-            Variant::Ibm1 { .. } => {
-                self.trainer(state, start, |_, _, _| Ok(Model1 { allow_null: true }))
-            }
+            Variant::Ibm1 { .. } => self.trainer(state, start, |_, _, _| Ok(Model1::new(true))),
             Variant::Ibm2 {} => self.trainer(state, start, |saved, text, _| {
                 Ok(Model2(match Positions::is_in(saved, Predicts::Partner) {
                     true => Positions::load(saved, text, Predicts::Partner)?,
                     false => Positions::uniform(text, Predicts::Partner),
                 }))
             }),
-            Variant::Hmm { transitions, no_classes } => {
-                let classes = (!no_classes).then(|| classes::of(state)).transpose()?;
+            Variant::Hmm { transitions, plain } => {
+                let classes = (!plain).then(|| classes::of(state)).transpose()?;
                 self.trainer(state, start, |saved, text, _| {
                     let given = classes.clone().map(|both| text.direction.orient(both)[0].clone());
                     Hmm::uniform(text, given, transitions).inherit(saved, text)
@@ -193,7 +191,7 @@ pub fn inherited(state: &State, direction: Direction) -> Result<Sections> {
 
 /// Model 1 after five EM iterations, from which other models start.
 pub fn model1(text: &Text, allow_null: bool) -> Learner<Model1> {
-    let (translation, aligner) = (Translation::uniform(text.sides()), Model1 { allow_null });
+    let (translation, aligner) = (Translation::uniform(text.sides()), Model1::new(allow_null));
     let mut learner = Learner::new(text.clone(), translation, aligner, Estimator::Likelihood);
     for _ in 0..5 {
         learner.iterate();
@@ -218,6 +216,6 @@ pub fn probabilities(
         }
         Some(Model::Hmm) => trained(text, saved, Hmm::load(saved, text)?),
         Some(Model::Ibm3 | Model::Ibm4) => trained(text, saved, Model34::load(saved, text)?),
-        _ => trained(text, saved, Model1 { allow_null: true }),
+        _ => trained(text, saved, Model1::new(true)),
     }
 }

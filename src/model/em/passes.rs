@@ -9,6 +9,7 @@ use crate::{
     kernel::{
         cooccurrence::{PairTable, Places},
         grid::Grid,
+        huge::prefetch,
     },
     links::{Direction, Partner},
     parallel::Workers,
@@ -34,7 +35,6 @@ pub struct Desk<S> {
     pub cells: Grid,
     pub scratch: S,
     places: Places,
-    kept: Vec<(u32, f32)>,
 }
 
 impl<S> Desk<S> {
@@ -135,8 +135,16 @@ impl Text {
         desk: &mut Desk<A::Scratch>,
         tally: &mut Tally,
     ) -> Found {
-        let links = vec![Vec::new(); bands.map_or(0, |bands| bands.starts.len())];
-        let mut found = Found { log_likelihood: 0.0, links, cells: Vec::new() };
+        let cells: usize =
+            task.clone().map(|index| self.pair(index).shape()).map(|[i, j]| (i + 1) * j).sum();
+        let band_count = bands.map_or(0, |bands| bands.starts.len());
+        let mut found = Found {
+            log_likelihood: 0.0,
+            links: (0..band_count)
+                .map(|_| Vec::with_capacity(cells / band_count * 5 / 4))
+                .collect(),
+            cells: Vec::with_capacity(aligner.shapes().map_or(0, |_| cells)),
+        };
         for pair in task.clone().map(|index| self.pair(index)) {
             desk.lay_out(table, pair);
             found.log_likelihood +=
@@ -146,16 +154,10 @@ impl Text {
                     .for_each(|j| found.cells.extend_from_slice(desk.cells.row(j)));
             }
             let Some(bands) = bands else { continue };
-            desk.kept.resize(desk.cells.columns(), (0, 0.0));
-            for (j, &word) in pair.generated.iter().enumerate() {
-                let (band, row) = bands.of_word[word as usize];
-                let mut kept = 0;
-                for (&place, &weight) in desk.places.row(j).iter().zip(desk.cells.row(j)) {
-                    desk.kept[kept] = (row + place, weight);
-                    kept += usize::from(weight > NEGLIGIBLE);
-                }
-                found.links[band as usize].extend_from_slice(&desk.kept[..kept]);
-            }
+            desk.cells.each_above(NEGLIGIBLE, |j, i, weight| {
+                let (band, row) = bands.of_word[pair.generated[j] as usize];
+                found.links[band as usize].push((row + desk.places.at(j, i), weight));
+            });
         }
         found
     }
@@ -215,8 +217,11 @@ impl Bands {
         let split = |&start| counts.split_off_mut(start..).expect("bands lie within the table");
         let bands: Vec<_> = self.starts.iter().rev().map(split).collect();
         bands.into_par_iter().rev().enumerate().for_each(|(band, counts)| {
-            for found in round {
-                for &(entry, weight) in &found.links[band] {
+            for links in round.iter().map(|found| &found.links[band]) {
+                for (at, &(entry, weight)) in links.iter().enumerate() {
+                    if let Some(&(soon, _)) = links.get(at + 16) {
+                        prefetch(&counts[soon as usize]);
+                    }
                     counts[entry as usize] += f64::from(weight);
                 }
             }

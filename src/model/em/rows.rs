@@ -1,10 +1,10 @@
 //! The M-step of the small dense tables, which have a distribution in each row.
 
-/// Appends to `out` each row of `counts`, normalised after adding `strength` pseudo-counts that
-/// are spread as all the rows together are. So a row that was never seen is that pooled one.
-pub fn normalise_pooled(counts: &[f64], width: usize, strength: f64, out: &mut Vec<f32>) {
+/// Appends to `out` each row of `counts`, normalised after adding one pseudo-count that is
+/// spread as all the rows together are. So a row that was never seen is that pooled one.
+pub fn normalise_pooled(counts: &[f64], width: usize, out: &mut Vec<f32>) {
     let pooled = pooled(counts.chunks(width), width);
-    counts.chunks(width).for_each(|row| out.extend(smoothed(row, &pooled, strength)));
+    counts.chunks(width).for_each(|row| out.extend(smoothed(row, &pooled, 1.0)));
 }
 
 /// The normalised sum of `rows`, or the uniform distribution if they hold nothing.

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
+    polish::polish,
     rates::Rates,
     sampler::{Best, Marginals, Sampler, Scores},
 };
@@ -33,12 +34,15 @@ const DECODING: Effort = Effort { samples: 100, restarts: 12 };
 /// The effort for IBM1F's link probabilities.
 const MARGINALS: Effort = Effort { samples: 50, restarts: 2 };
 
-/// What names the random streams, besides the direction and the pair.
+/// What the sampler needs besides the tables, which a state keeps too.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Chance {
+#[serde(rename_all = "kebab-case")]
+pub struct Sampling {
     pub seed: u64,
-    /// Of this model, over all the stages in a row that trained it.
+    /// Of this model, over all the stages in a row that trained it. Each has its own streams.
     pub iterations: u64,
+    /// Whether IBM1F has one NULL state, and not the paper's I + 1.
+    pub single_null: bool,
 }
 
 /// IBM1F, or HMMF if it has jumps.
@@ -46,7 +50,7 @@ pub struct Sampled {
     pub rates: Rates,
     pub jumps: Option<Hmm>,
     pub effort: Effort,
-    pub chance: Chance,
+    pub sampling: Sampling,
     pub direction: Direction,
 }
 
@@ -69,14 +73,20 @@ impl Sampled {
         scratch.start.resize(cells.rows(), 0);
         best_of_rows(cells, true, &mut scratch.start);
         stream(&[
-            self.chance.seed,
+            self.sampling.seed,
             self.direction as u64,
-            self.chance.iterations,
+            self.sampling.iterations,
             pair.index as u64,
         ])
     }
 
-    /// Replaces `cells` by the links' frequencies, and returns the last sample's log probability.
+    fn scores<'a>(&self, cells: &'a Grid, means: &'a [f32], lattice: &'a Lattice) -> Scores<'a> {
+    let lattice = self.jumps.as_ref().map(|_| lattice);
+    let null_states = if lattice.is_some() || self.sampling.single_null { 1 } else { means.len() };
+    Scores { cells, means, lattice, null_states: null_states as f32 }
+}
+
+/// Replaces `cells` by the links' frequencies, and returns the last sample's log probability.
     pub fn sample(
         &self,
         pair: Pair,
@@ -87,7 +97,7 @@ impl Sampled {
     ) -> f64 {
         let mut random = self.prepare(pair, cells, scratch);
         let Scratch { lattice, means, start, sampler, marginals, fertilities, .. } = scratch;
-        let scores = Scores { cells, means, lattice: self.jumps.as_ref().map(|_| &*lattice) };
+        let scores = self.scores(cells, means, lattice);
         marginals.reset(cells.rows(), cells.columns());
         let share = 1.0 / (effort.samples as f32 * effort.restarts as f32);
         for _ in 0..effort.restarts {
@@ -136,8 +146,8 @@ impl Aligner for Sampled {
             return scratch.lattice.viterbi(cells, links);
         }
         let mut random = self.prepare(pair, cells, scratch);
-        let Scratch { means, start, best, sampler, fertilities, .. } = scratch;
-        let (scores, mut highest) = (Scores { cells, means, lattice: None }, f64::NEG_INFINITY);
+        let Scratch { lattice, means, start, best, sampler, fertilities, .. } = scratch;
+        let (scores, mut highest) = (self.scores(cells, means, lattice), f64::NEG_INFINITY);
         for _ in 0..DECODING.restarts {
             sampler.start(scores, start);
             best.clone_from(start);
@@ -149,6 +159,7 @@ impl Aligner for Sampled {
                 links.copy_from_slice(best);
             }
         }
+        polish(cells, means, links);
     }
 
     fn posteriors(&self, pair: Pair, cells: &mut Grid, scratch: &mut Scratch) {
@@ -167,13 +178,13 @@ impl Aligner for Sampled {
     fn maximise(&mut self, counts: &Counts) {
         self.rates.maximise(&counts.events);
         self.jumps.iter_mut().for_each(|jumps| jumps.learn(&counts.events[self.rates.events()..]));
-        self.chance.iterations = self.chance.iterations.wrapping_add(1);
+        self.sampling.iterations = self.sampling.iterations.wrapping_add(1);
     }
 
     fn save(&self, sections: &mut Sections) {
         self.rates.save(sections);
         self.jumps.iter().for_each(|jumps| jumps.save(sections));
-        sections.put_json("chance", &self.chance);
+        sections.put_json("sampling", &self.sampling);
     }
 }
 

@@ -2,6 +2,7 @@
 //! and Gildea, 2010).
 
 mod aligners;
+mod polish;
 mod rates;
 mod sampler;
 
@@ -9,7 +10,7 @@ use serde::Serialize;
 
 pub use self::aligners::Effort;
 use self::{
-    aligners::{Chance, NonDeficient, Sampled},
+    aligners::{Sampling, NonDeficient, Sampled},
     rates::Rates,
 };
 use super::{
@@ -44,6 +45,7 @@ pub struct Settings {
     #[serde(flatten)]
     pub effort: Option<Effort>,
     pub non_deficient: bool,
+pub single_null: bool,
 }
 
 impl Effort {
@@ -69,14 +71,14 @@ impl Recipe for Settings {
             let jumps = (self.model == Model::Hmmf)
                 .then(|| Hmm::uniform(text, None, TRANSITIONS).inherit(own, text));
             let earlier =
-                own.contains("chance").then(|| own.get_json::<Chance>("chance")).transpose()?;
-            let chance =
-                Chance { seed: start.seed, iterations: earlier.map_or(0, |it| it.iterations) };
+                own.contains("sampling").then(|| own.get_json::<Sampling>("sampling")).transpose()?;
+            let sampling =
+                Sampling { seed: start.seed, iterations: earlier.map_or(0, |it| it.iterations), single_null: self.single_null };
             Ok(Sampled {
                 rates,
                 jumps: jumps.transpose()?,
                 effort,
-                chance,
+                sampling,
                 direction: text.direction,
             })
         })
@@ -119,10 +121,10 @@ pub fn probabilities(
         return Ok(None);
     }
     let rates = Rates::load(saved, text)?;
-    if !saved.contains("chance") {
+    if !saved.contains("sampling") {
         return trained(text, saved, NonDeficient(rates));
     }
     let jumps = Hmm::is_in(saved).then(|| Hmm::load(saved, text)).transpose()?;
-    let (effort, chance) = (Effort::of(Model::Ibm1f), saved.get_json("chance")?);
-    trained(text, saved, Sampled { rates, jumps, effort, chance, direction })
+    let (effort, sampling) = (Effort::of(Model::Ibm1f), saved.get_json("sampling")?);
+    trained(text, saved, Sampled { rates, jumps, effort, sampling, direction })
 }

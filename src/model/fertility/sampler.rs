@@ -19,16 +19,16 @@ pub struct Scores<'a> {
     pub cells: &'a Grid,
     /// The Poisson mean of each position, NULL first.
     pub means: &'a [f32],
-    /// `None` in IBM1F, where each of the I words and I + 1 NULL states is as likely.
+    /// `None` in IBM1F, where every state is as likely.
     pub lattice: Option<&'a Lattice>,
+    /// How many states a link to NULL stands for. In the HMM, the links before it say which.
+    pub null_states: f32,
 }
 
 impl Scores<'_> {
-    /// How many states of the paper's model a link to `i` stands for. In the HMM, the links
-    /// before a NULL link say which twin it is.
     #[inline(always)]
     fn states(&self, i: usize) -> f32 {
-        if i == 0 && self.lattice.is_none() { self.means.len() as f32 } else { 1.0 }
+        if i == 0 { self.null_states } else { 1.0 }
     }
 
     /// ln P(f, a | e), for one of the sequences of states that `links` stands for.
@@ -40,7 +40,7 @@ impl Scores<'_> {
             fertilities[i] += 1.0;
             product.times(self.cells.at(j, i) * self.means[i] / fertilities[i]);
             product.times(match self.lattice {
-                None => 1.0 / (2 * self.means.len() - 1) as f32,
+                None => 1.0 / ((self.means.len() - 1) as f32 + self.null_states),
                 Some(lattice) if i == 0 => lattice.null,
                 Some(lattice) => lattice.outgoing.at(std::mem::replace(&mut from, i), i),
             });

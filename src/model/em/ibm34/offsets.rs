@@ -17,6 +17,7 @@ use crate::{
     },
     prob::log_product::LogProduct,
     store::{array::Array, sections::Sections},
+    text::tokens::MAX_SIDE_TOKENS,
 };
 
 /// Offsets beyond this have only the uniform share, which keeps the table small.
@@ -87,58 +88,75 @@ impl Offsets {
         let (heads, others) = events.split_at(self.context(self.class_counts[0] + 1));
         let mut table = Vec::with_capacity(events.len());
         for counts in [heads, others] {
-            normalise_pooled(counts, self.width(), 1.0, &mut table);
+            normalise_pooled(counts, self.width(), &mut table);
         }
         table.chunks_mut(self.width()).for_each(|row| row[row.len() - 1] = 0.0);
         self.table = table.into();
     }
 }
 
-/// Token positions, counted from 1, in order.
+/// Token positions, counted from 1, in order from the lowest bits up. Packed, a cept is edited
+/// in registers.
 #[derive(Clone, Copy, Default)]
-struct Cept {
-    len: u16,
-    tokens: [u16; MAX_FERTILITY],
-}
+struct Cept(u128);
 
 impl Cept {
+    const BITS: u32 = MAX_SIDE_TOKENS.ilog2() + 1;
+
     #[inline(always)]
-    fn tokens(&self) -> &[u16] {
-        &self.tokens[..self.len.into()]
+    fn is_empty(self) -> bool {
+        self.0 == 0
     }
 
     #[inline(always)]
-    fn push(&mut self, token: u16) {
-        self.tokens[usize::from(self.len)] = token;
-        self.len += 1;
+    fn head(self) -> usize {
+        self.0 as usize % (1 << Self::BITS)
+    }
+
+    #[inline(always)]
+    fn tail(self) -> Self {
+        Self(self.0 >> Self::BITS)
+    }
+
+    #[inline(always)]
+    fn after(self, head: usize) -> Self {
+        Self(self.0 << Self::BITS | head as u128)
     }
 
     /// With `leaving` out and `joining` in; 0 stands for no token.
     #[inline(always)]
-    fn edited(&self, leaving: u16, mut joining: u16) -> Self {
-        let mut new = Self::default();
-        for &token in self.tokens().iter().filter(|&&token| token != leaving) {
-            if joining != 0 && joining < token {
-                new.push(std::mem::take(&mut joining));
+    fn edited(self, leaving: usize, joining: usize) -> Self {
+        if self.0 == leaving as u128 {
+            return Self(joining as u128);
+        }
+        let (mut rest, mut new, mut shift, mut joining) = (self, 0, 0, joining);
+        while !rest.is_empty() || joining != 0 {
+            let mut token = rest.head();
+            if joining != 0 && (joining < token || rest.is_empty()) {
+                token = std::mem::take(&mut joining);
+            } else {
+                rest = rest.tail();
             }
-            new.push(token);
+            if token != leaving {
+                new |= (token as u128) << shift;
+                shift += Self::BITS;
+            }
         }
-        if joining != 0 {
-            new.push(joining);
-        }
-        new
+        Self(new)
     }
 
     /// The mean position, rounded up.
     #[inline(always)]
-    fn centre(&self) -> usize {
-        match self.tokens() {
-            [] => 0,
-            &[only] => only.into(),
-            tokens => tokens.iter().sum::<u16>().div_ceil(self.len).into(),
+    fn centre(self) -> usize {
+        let (mut sum, mut len, mut rest) = (self.head() as u32, 1, self.tail());
+        while !rest.is_empty() {
+            (sum, len, rest) = (sum + rest.head() as u32, len + 1, rest.tail());
         }
+        (if len == 1 { sum } else { sum.div_ceil(len) }) as usize
     }
 }
+
+const _: () = assert!(MAX_FERTILITY as u32 * Cept::BITS <= u128::BITS);
 
 /// What the next head is placed from.
 #[derive(Clone, Copy, Default)]
@@ -174,8 +192,9 @@ pub struct Cepts {
     uniform: [f32; 2],
 }
 
-/// The one or two cepts that a change alters, with their positions, in order.
-struct Edits([(usize, Cept); 2], usize);
+/// The two cepts that a change alters, with their positions, in order. The first may be NULL's,
+/// which has no offsets.
+type Edits = [(usize, Cept); 2];
 
 impl Cepts {
     pub fn set(&mut self, offsets: &Offsets, pair: Pair, links: &[Partner]) {
@@ -201,8 +220,9 @@ impl Cepts {
         self.learned_share = 1.0 - offsets.smoothing;
         self.uniform = [2 * tokens, tokens.max(2) - 1]
             .map(|choices| FLOOR.max(offsets.smoothing / choices as f32));
-        for (token, &link) in (1..).zip(links).filter(|&(_, &link)| link > 0) {
-            self.positions[usize::from(link)].cept.push(token);
+        for (j, &link) in links.iter().enumerate().rev().filter(|&(_, &link)| link > 0) {
+            let cept = &mut self.positions[usize::from(link)].cept;
+            *cept = cept.after(j + 1);
         }
         self.survey(offsets);
     }
@@ -214,13 +234,13 @@ impl Cepts {
             let (mut here, anchor) = (self.positions[i], self.positions[before].anchor);
             (here.before, here.anchor.centre, here.head, here.whole) =
                 (before, here.cept.centre(), 1.0, 1.0);
-            self.place(anchor, &here.cept, &mut |event, is_head| {
+            self.place(anchor, here.cept, &mut |event, is_head| {
                 // Nine offsets at the floor would underflow.
                 here.whole = (here.whole * self.probability(offsets, event, is_head)).max(1e-37);
                 here.head = if is_head { here.whole } else { here.head };
             });
             self.positions[i] = here;
-            if here.cept.len > 0 || i == end {
+            if !here.cept.is_empty() || i == end {
                 self.positions[before..i].iter_mut().for_each(|earlier| earlier.after = i);
                 before = i;
             }
@@ -233,58 +253,75 @@ impl Cepts {
     }
 
     #[inline(always)]
-    fn event(&self, Anchor { context, centre }: Anchor, token: u16) -> usize {
-        let column = (usize::from(token) + self.reach).wrapping_sub(centre);
-        context + self.rows[usize::from(token)] + column.min(2 * self.reach + 1)
+    fn event(&self, Anchor { context, centre }: Anchor, token: usize) -> usize {
+        let column = (token + self.reach).wrapping_sub(centre);
+        context + self.rows[token] + column.min(2 * self.reach + 1)
     }
 
     /// Visits `(event, is it a head's?)` for each token of `cept`.
     #[inline(always)]
-    fn place(&self, mut anchor: Anchor, cept: &Cept, visit: &mut impl FnMut(usize, bool)) {
-        for (rank, &token) in cept.tokens().iter().enumerate() {
-            visit(self.event(anchor, token), rank == 0);
-            anchor = Anchor { context: self.following, centre: token.into() };
+    fn place(&self, mut anchor: Anchor, mut cept: Cept, visit: &mut impl FnMut(usize, bool)) {
+        let mut is_head = true;
+        while !cept.is_empty() {
+            visit(self.event(anchor, cept.head()), is_head);
+            anchor = Anchor { context: self.following, centre: cept.head() };
+            (cept, is_head) = (cept.tail(), false);
         }
     }
 
     #[inline(always)]
-    fn edits(&self, change: Change) -> Edits {
-        let [token, other] =
-            [Some(change.token), change.other].map(|it| it.map_or(0, |j| j as u16 + 1));
-        let edit =
-            |i: usize, leaving, joining| (i, self.positions[i].cept.edited(leaving, joining));
-        let Change { from, to, .. } = change;
-        match (from, to) {
-            (0, _) => Edits([edit(to, other, token); 2], 1),
-            (_, 0) => Edits([edit(from, token, other); 2], 1),
-            _ if from < to => Edits([edit(from, token, other), edit(to, other, token)], 2),
-            _ => Edits([edit(to, other, token), edit(from, token, other)], 2),
-        }
+    fn edits(&self, Change { token, other, from, to }: Change) -> Edits {
+        let (token, other) = (token + 1, other.map_or(0, |j| j + 1));
+        let ([low, high], [up, down]) =
+            if from < to { ([from, to], [token, other]) } else { ([to, from], [other, token]) };
+        let lower = if low > 0 { self.positions[low].cept.edited(up, down) } else { Cept(0) };
+        [(low, lower), (high, self.positions[high].cept.edited(down, up))]
     }
 
     /// Visits the events of the edited cepts and of the heads placed from them, and returns the
     /// probability of the events that they replace.
     #[inline(always)]
-    fn replace(&self, edits: &Edits, mut visit: impl FnMut(usize, bool)) -> f64 {
-        let (edits, mut old) = (&edits.0[..edits.1], 1.0);
-        let mut carried = None;
-        for (index, (i, cept)) in edits.iter().enumerate() {
-            let here = &self.positions[*i];
-            let mut anchor = carried.take().unwrap_or(self.positions[here.before].anchor);
-            self.place(anchor, cept, &mut visit);
-            old *= f64::from(here.whole);
-            if cept.len > 0 {
-                anchor = Anchor { context: here.anchor.context, centre: cept.centre() };
-            }
-            let next = &self.positions[here.after];
-            if edits.get(index + 1).is_some_and(|&(edited, _)| edited <= here.after) {
-                carried = Some(anchor);
-            } else if next.cept.len > 0 {
-                visit(self.event(anchor, next.cept.tokens[0]), true);
-                old *= f64::from(next.head);
+    fn replace(
+        &self,
+        [(low, lower), (high, higher)]: Edits,
+        mut visit: impl FnMut(usize, bool),
+    ) -> f64 {
+        let (first, second) = (&self.positions[low], &self.positions[high]);
+        let (mut anchor, mut old) = (self.positions[second.before].anchor, f64::from(second.whole));
+        if low > 0 {
+            let passed = self.pass(self.positions[first.before].anchor, first, lower, &mut visit);
+            old *= f64::from(first.whole);
+            if first.after >= high {
+                anchor = passed;
+            } else {
+                old *= self.lead(passed, first.after, &mut visit);
             }
         }
-        old
+        let passed = self.pass(anchor, second, higher, &mut visit);
+        old * self.lead(passed, second.after, &mut visit)
+    }
+
+    /// Places `cept` at the position `here`, and returns the anchor for the next one.
+    #[inline(always)]
+    fn pass(
+        &self,
+        anchor: Anchor,
+        here: &Position,
+        cept: Cept,
+        visit: &mut impl FnMut(usize, bool),
+    ) -> Anchor {
+        self.place(anchor, cept, visit);
+        if cept.is_empty() { anchor } else { Anchor { centre: cept.centre(), ..here.anchor } }
+    }
+
+    /// Places the head at position `i` anew, if there is one, and returns its old probability.
+    #[inline(always)]
+    fn lead(&self, anchor: Anchor, i: usize, visit: &mut impl FnMut(usize, bool)) -> f64 {
+        let next = &self.positions[i];
+        if !next.cept.is_empty() {
+            visit(self.event(anchor, next.cept.head()), true);
+        }
+        next.head.into()
     }
 
     /// The factor by which `change` alters the distortion probability.
@@ -292,7 +329,7 @@ impl Cepts {
     pub fn ratio(&self, offsets: &Offsets, change: Change) -> f64 {
         let mut new = 1.0;
         let visit = |event, is_head| new *= f64::from(self.probability(offsets, event, is_head));
-        let old = self.replace(&self.edits(change), visit);
+        let old = self.replace(self.edits(change), visit);
         new / old
     }
 
@@ -305,8 +342,7 @@ impl Cepts {
 
     /// Makes `change`, and marks the positions whose ratios it alters.
     pub fn apply(&mut self, offsets: &Offsets, change: Change, stale: &mut [bool]) {
-        let Edits(edits, len) = self.edits(change);
-        for &(i, cept) in &edits[..len] {
+        for (i, cept) in self.edits(change).into_iter().filter(|&(i, _)| i > 0) {
             let here = &mut self.positions[i];
             let last = here.after.min(stale.len() - 1);
             stale[here.before.max(1)..=last].fill(true);
@@ -325,15 +361,15 @@ impl Cepts {
     pub fn count(&self, first: usize, tally: &mut Tally) {
         for here in &self.positions[1..] {
             let anchor = self.positions[here.before].anchor;
-            self.place(anchor, &here.cept, &mut |event, _| tally.add(first + event, 1.0));
+            self.place(anchor, here.cept, &mut |event, _| tally.add(first + event, 1.0));
         }
     }
 
     /// Moves `weight` from the present events to those after `change`.
     pub fn count_change(&self, change: Change, weight: f32, first: usize, tally: &mut Tally) {
         let mut edits = self.edits(change);
-        self.replace(&edits, |event, _| tally.add(first + event, weight));
-        edits.0.iter_mut().for_each(|(i, cept)| *cept = self.positions[*i].cept);
-        self.replace(&edits, |event, _| tally.add(first + event, -weight));
+        self.replace(edits, |event, _| tally.add(first + event, weight));
+        edits.iter_mut().for_each(|(i, cept)| *cept = self.positions[*i].cept);
+        self.replace(edits, |event, _| tally.add(first + event, -weight));
     }
 }

@@ -49,6 +49,11 @@ pub struct Search {
     swaps: Grid,
     /// The positions whose ratios are out of date.
     stale: Vec<bool>,
+    stale_positions: Vec<usize>,
+    /// The tokens that are linked to those.
+    stale_tokens: Vec<usize>,
+    /// 0, 1, 2 and so on, for when all are stale.
+    indices: Vec<usize>,
     /// For each position, the factor for one more word, and for one fewer.
     gains: Vec<f32>,
     losses: Vec<f32>,
@@ -73,6 +78,7 @@ impl Search {
         }
         self.moves.reset(tokens, positions);
         self.swaps.reset(tokens, tokens);
+        self.indices.extend(self.indices.len()..tokens.max(positions));
         self.stale.clear();
         self.stale.resize(positions, true);
         for by_position in [&mut self.gains, &mut self.losses, &mut self.bounds] {
@@ -99,7 +105,8 @@ impl Search {
     /// Brings the ratios up to date. One that cannot exceed `least` may be given as zero.
     pub fn refresh(&mut self, terrain: Terrain, least: f32) {
         let Terrain { pair, cells, fertility, offsets } = terrain;
-        let Self { links, cepts, moves, swaps, stale, gains, losses, bounds, leaving, .. } = self;
+        let Self { links, cepts, moves, swaps, gains, losses, bounds, leaving, .. } = self;
+        let Self { stale, stale_positions, stale_tokens, indices, .. } = self;
         for (i, &words) in self.fertilities.iter().enumerate().filter(|&(i, _)| stale[i]) {
             let gain = |words| fertility.gain(pair, i, words, offsets.is_none());
             gains[i] = gain(words);
@@ -108,31 +115,38 @@ impl Search {
         }
         leaving.clear();
         leaving.extend(links.iter().enumerate().map(|(j, &i)| cells.at(j, i.into()).recip()));
-        let with_offsets = |ratio: f32, change: Change| match offsets {
-            None => ratio,
-            Some(offsets) if ratio * bounds[change.from] * bounds[change.to] > least => {
-                (f64::from(ratio) * cepts.ratio(offsets, change)) as f32
-            }
-            Some(_) => 0.0,
+        let settle = |ratio: &mut f32, alone: f32, change: Change| {
+            *ratio = match offsets {
+                None => alone,
+                Some(offsets) if alone * bounds[change.from] * bounds[change.to] > least => {
+                    (f64::from(alone) * cepts.ratio(offsets, change)) as f32
+                }
+                Some(_) => 0.0,
+            };
         };
+        stale_positions.clear();
+        stale_positions.extend((0..stale.len()).filter(|&i| stale[i]));
+        stale_tokens.clear();
+        stale_tokens.extend((0..links.len()).filter(|&j| stale[usize::from(links[j])]));
         for (token, &from) in links.iter().enumerate() {
-            let (from, row) = (usize::from(from), cells.row(token));
-            let (all_stale, out) = (stale[from], leaving[token] * losses[from]);
-            for (to, ratio) in moves.row_mut(token).iter_mut().enumerate() {
-                if all_stale || stale[to] {
-                    let alone = if to == from { 0.0 } else { out * row[to] * gains[to] };
-                    *ratio = with_offsets(alone, Change { token, other: None, from, to });
-                }
+            let (from, row, out) = (usize::from(from), cells.row(token), leaving[token]);
+            let (moves, swaps) = (moves.row_mut(token), swaps.row_mut(token));
+            let [positions, tokens] = match stale[from] {
+                true => [&indices[..row.len()], &indices[..token]],
+                false => [
+                    &stale_positions[..],
+                    &stale_tokens[..stale_tokens.partition_point(|&j| j < token)],
+                ],
+            };
+            for &to in positions {
+                let alone = if to == from { 0.0 } else { out * losses[from] * row[to] * gains[to] };
+                settle(&mut moves[to], alone, Change { token, other: None, from, to });
             }
-            for (other, (ratio, &to)) in
-                swaps.row_mut(token)[..token].iter_mut().zip(&*links).enumerate()
-            {
-                let to = usize::from(to);
-                if all_stale || stale[to] {
-                    let both = row[to] * leaving[token] * (cells.at(other, from) * leaving[other]);
-                    let alone = if to == from { 0.0 } else { both };
-                    *ratio = with_offsets(alone, Change { token, other: Some(other), from, to });
-                }
+            for &other in tokens {
+                let to = usize::from(links[other]);
+                let both = row[to] * out * (cells.at(other, from) * leaving[other]);
+                let alone = if to == from { 0.0 } else { both };
+                settle(&mut swaps[other], alone, Change { token, other: Some(other), from, to });
             }
         }
         stale.fill(false);
@@ -141,20 +155,13 @@ impl Search {
     /// Visits each neighbour whose ratio exceeds `least`.
     #[inline(always)]
     pub fn neighbours(&self, least: f32, mut visit: impl FnMut(Change, f32)) {
-        for (token, &from) in self.links.iter().enumerate() {
-            let from = usize::from(from);
-            for (to, &ratio) in self.moves.row(token).iter().enumerate() {
-                if ratio > least {
-                    visit(Change { token, other: None, from, to }, ratio);
-                }
-            }
-            for (other, &ratio) in self.swaps.row(token)[..token].iter().enumerate() {
-                if ratio > least {
-                    let to = self.links[other].into();
-                    visit(Change { token, other: Some(other), from, to }, ratio);
-                }
-            }
-        }
+        let link = |token: usize| usize::from(self.links[token]);
+        self.moves.each_above(least, |token, to, ratio| {
+            visit(Change { token, other: None, from: link(token), to }, ratio);
+        });
+        self.swaps.each_above(least, |token, other, ratio| {
+            visit(Change { token, other: Some(other), from: link(token), to: link(other) }, ratio);
+        });
     }
 
     pub fn apply(&mut self, terrain: Terrain, change: Change) {
