@@ -44,12 +44,9 @@ $(foreach a,em vb,$(eval $(call stage,ibm1,corpus,$a,$a)) \
     $(foreach c,em vb,$(eval $(call stage,ibm3,$a-$b,$a-$b-$c,$c)) \
       $(foreach d,em vb,$(eval $(call stage,ibm4,$a-$b-$c,$a-$b-$c-$d,$d))))))
 
-# The words come from the state, so CORPUS may be compressed or in any encoding that tokid knows.
-$(WORK)/text.txt: $(WORK)/corpus.state
-	init-ibm1 --iterations 0 --direction forward $(FLAGS) $< | decode --forward --format giza \
-	  | awk 'NR % 3 == 2 { target = $$0 } \
-	    NR % 3 == 0 { gsub(/ *[(][{][ 0-9]*[}][)]/, ""); sub(/^NULL/, ""); print $$0 " ||| " target }' \
-	  | awk 'NF > 1' > $@
+$(WORK)/text.txt: $(CORPUS)
+	@mkdir -p $(@D)
+	$(if $(filter %.zst,$<),zstd,gzip) -cdf < $< > $@
 
 $(WORK)/heldout.txt: $(WORK)/text.txt
 	awk 'NR % $(HELD_EVERY) == 0' $< > $@

@@ -23,10 +23,10 @@ pub struct FertilityOptions {
     restarts: Option<u32>,
 
     /// ibm1f: have one NULL state, not one for each position, and so leave fewer words unlinked
-#[arg(long)]
-single_null: bool,
+    #[arg(long)]
+    single_null: bool,
 
-/// ibm1f: use the form that wastes no probability, whose E-step is exact and needs no samples
+    /// ibm1f: use the form that wastes no probability, whose E-step is exact and needs no samples
     #[arg(long, conflicts_with_all = ["samples", "restarts", "single_null"])]
     non_deficient: bool,
 }
@@ -39,7 +39,7 @@ impl FertilityOptions {
             ("samples", self.samples.is_some(), ours),
             ("restarts", self.restarts.is_some(), ours),
             ("single-null", self.single_null, model == Model::Ibm1f),
-("non-deficient", self.non_deficient, model == Model::Ibm1f),
+            ("non-deficient", self.non_deficient, model == Model::Ibm1f),
         ];
         if let Some((flag, ..)) = flags.iter().find(|&&(_, given, applies)| given && !applies) {
             bail_usage!("--{flag} does not apply to --model {}", model.name());
@@ -57,7 +57,8 @@ impl FertilityOptions {
             model,
             iterations: iterations.unwrap_or(5),
             effort: (!self.non_deficient).then_some(effort),
-            non_deficient: self.non_deficient, single_null: self.single_null,
+            non_deficient: self.non_deficient,
+            single_null: self.single_null,
         };
         let (state, control) = training.open("sample")?;
         training.run(state, &settings, &control).map(drop)

@@ -81,12 +81,13 @@ impl Sampled {
     }
 
     fn scores<'a>(&self, cells: &'a Grid, means: &'a [f32], lattice: &'a Lattice) -> Scores<'a> {
-    let lattice = self.jumps.as_ref().map(|_| lattice);
-    let null_states = if lattice.is_some() || self.sampling.single_null { 1 } else { means.len() };
-    Scores { cells, means, lattice, null_states: null_states as f32 }
-}
+        let lattice = self.jumps.as_ref().map(|_| lattice);
+        let null_states =
+            if lattice.is_some() || self.sampling.single_null { 1 } else { means.len() };
+        Scores { cells, means, lattice, null_states: null_states as f32 }
+    }
 
-/// Replaces `cells` by the links' frequencies, and returns the last sample's log probability.
+    /// Replaces `cells` by the links' frequencies, and returns the last sample's log probability.
     pub fn sample(
         &self,
         pair: Pair,

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 pub use self::aligners::Effort;
 use self::{
-    aligners::{Sampling, NonDeficient, Sampled},
+    aligners::{NonDeficient, Sampled, Sampling},
     rates::Rates,
 };
 use super::{
@@ -45,7 +45,7 @@ pub struct Settings {
     #[serde(flatten)]
     pub effort: Option<Effort>,
     pub non_deficient: bool,
-pub single_null: bool,
+    pub single_null: bool,
 }
 
 impl Effort {
@@ -70,10 +70,15 @@ impl Recipe for Settings {
         self.trainer(state, start, |rates, own, text| {
             let jumps = (self.model == Model::Hmmf)
                 .then(|| Hmm::uniform(text, None, TRANSITIONS).inherit(own, text));
-            let earlier =
-                own.contains("sampling").then(|| own.get_json::<Sampling>("sampling")).transpose()?;
-            let sampling =
-                Sampling { seed: start.seed, iterations: earlier.map_or(0, |it| it.iterations), single_null: self.single_null };
+            let earlier = own
+                .contains("sampling")
+                .then(|| own.get_json::<Sampling>("sampling"))
+                .transpose()?;
+            let sampling = Sampling {
+                seed: start.seed,
+                iterations: earlier.map_or(0, |it| it.iterations),
+                single_null: self.single_null,
+            };
             Ok(Sampled {
                 rates,
                 jumps: jumps.transpose()?,
