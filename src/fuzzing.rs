@@ -142,7 +142,7 @@ fn read_as(specimen: &Specimen, bytes: &[u8], choice: u8) {
     let commands = [own, &["show-state @file", "sum-counts @file @file", "lexicon @file"]].concat();
     let folder = Folder::new();
     folder.write("file", bytes);
-    _ = folder.run(pick(&commands, choice));
+    _ = folder.run(pick::<&str>(&commands, choice));
 }
 
 /// Overwrites bytes of a file, counted from its end where the table is, and repairs its checksums.
@@ -232,5 +232,5 @@ pub fn links(input: &[u8]) {
         "show-links --html --gold @b @corpus @a",
     ];
     let [command, files @ ..] = input else { return };
-    _ = Folder::with_files(files).run(pick(&COMMANDS, *command));
+    _ = Folder::with_files(files).run(pick::<&str>(&COMMANDS, *command));
 }
