@@ -1,15 +1,82 @@
-use clap::Parser;
+use std::{
+    io::{self, IsTerminal},
+    path::PathBuf,
+};
 
-use super::Filter;
-use crate::error::Result;
+use clap::{Parser, value_parser};
 
-/// Under construction
+use super::{
+    Filter,
+    options::{OutputOption, Running},
+};
+use crate::{
+    error::Result,
+    model::collapsed::hyper::{self, Request},
+    run::progress::{rounded, say},
+    store::{output::Output, state::State},
+};
+
+/// Resample the hyperparameters of a state's model
+///
+/// The links and the seating stay as they are. Slice sampling updates s and r of bhmm-z and
+/// bibm2-z, and the discount and strength of each back-off level of a Pitman-Yor model. The next
+/// `sample` of the same model goes on from the new values. A state whose model has nothing to
+/// resample is passed on unchanged, with a note.
 #[derive(Parser, Debug)]
-#[command(name = "hyper", version)]
-pub struct Hyper {}
+#[command(
+    name = "hyper",
+    version,
+    after_help = "\
+Examples:
+  sample --model bhmm-z corpus.state | hyper | sample --model bhmm-z | decode
+  hyper --concentrations bhmm.state -o tuned.state
+  hyper --print --iterations 0 py-hmm.state > /dev/null"
+)]
+pub struct Hyper {
+    /// The state to start from; - is standard input
+    #[arg(value_name = "STATE", default_value = "-")]
+    input: PathBuf,
+
+    #[command(flatten)]
+    output: OutputOption,
+
+    /// Updates of each hyperparameter
+    #[arg(long, value_name = "N", default_value_t = 10)]
+    #[arg(value_parser = value_parser!(u32).range(..=1_000_000))]
+    iterations: u32,
+
+    /// Resample the Dirichlet concentrations of bhmm, bhmm-z and bibm2-z too
+    #[arg(long)]
+    concentrations: bool,
+
+    /// Print the new values on standard error; a terminal then gets no state
+    #[arg(long)]
+    print: bool,
+
+    #[command(flatten)]
+    running: Running,
+}
 
 impl Filter for Hyper {
     fn run(self) -> Result<()> {
-        todo!()
+        self.running.start()?;
+        let only_prints = self.print && self.output.path().is_none() && io::stdout().is_terminal();
+        if !only_prints {
+            Output::check_binary(self.output.path())?;
+        }
+        let mut state = State::open(&self.input)?;
+        let Self { iterations, concentrations, .. } = self;
+        hyper::resample(
+            &mut state,
+            Request { iterations, concentrations, seed: self.running.seed },
+        )?;
+        if self.print {
+            for (direction, values) in hyper::values(&state)? {
+                for (name, value) in values {
+                    say(&format!("{}\t{name}\t{}", direction.name(), rounded(value)));
+                }
+            }
+        }
+        if only_prints { Ok(()) } else { state.write(self.output.path()) }
     }
 }

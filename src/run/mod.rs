@@ -12,4 +12,5 @@ pub mod pictures;
 pub mod prior;
 pub mod progress;
 pub mod render;
+pub mod samples;
 pub mod train;

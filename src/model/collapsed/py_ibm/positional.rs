@@ -1,0 +1,89 @@
+//! Model 1 and the HMM, in which each generated word picks a position.
+
+use crate::{
+    links::Partner,
+    model::{
+        Model,
+        collapsed::{
+            pitman_yor::{Frozen, Scope, Story},
+            sampler::{Pair, Text, ln},
+        },
+    },
+    prob::franchise::{ChainNames, Draw},
+};
+
+const TRANSLATION: u8 = 0;
+const TRANSITION: u8 = 1;
+const CHAINS: [ChainNames; 2] = [("translation", &["", "e"]), ("transition", &["I", "previous"])];
+
+/// The link before the first.
+const START: u64 = u64::MAX;
+
+#[derive(Clone)]
+pub struct Positional {
+    has_transitions: bool,
+    vocabulary: u32,
+}
+
+impl Positional {
+    pub fn new(model: Model, text: &Text) -> Self {
+        let vocabulary = text.generated.vocabulary.len() as u32;
+        Self { has_transitions: model == Model::PyHmm, vocabulary }
+    }
+
+    #[inline]
+    fn translation(&self, pair: &Pair, j: usize, i: Partner) -> Draw {
+        Draw::new(TRANSLATION, [0, pair.word(i).into()], pair.generated[j].into(), self.vocabulary)
+    }
+}
+
+/// The step to link `j`. Outcomes are positions, NULL's among them, and not jump widths.
+#[inline]
+fn transition(pair: &Pair, links: &[Partner], j: usize) -> Draw {
+    let previous = links.get(j.wrapping_sub(1)).map_or(START, |&link| link.into());
+    let length = pair.given.len() as u32;
+    Draw::new(TRANSITION, [length.into(), previous], links[j].into(), length + 1)
+}
+
+impl Story for Positional {
+    type Event = Draw;
+
+    fn chains(&self) -> Vec<ChainNames> {
+        CHAINS[..=usize::from(self.has_transitions)].to_vec()
+    }
+
+    fn has_lone_events(&self) -> bool {
+        !self.has_transitions
+    }
+
+    fn log_factor(&self, pair: &Pair, links: &[Partner], scope: Scope) -> f64 {
+        match scope {
+            Scope::All if !self.has_transitions => -(links.len() as f64) * ln(pair.given.len() + 1),
+            _ => 0.0,
+        }
+    }
+
+    #[inline]
+    fn events(&self, pair: &Pair, links: &[Partner], scope: Scope, events: &mut Vec<Draw>) {
+        let tokens = match scope {
+            Scope::All => 0..links.len(),
+            Scope::Move { j, .. } => j..j + 1,
+        };
+        events.extend(tokens.clone().map(|j| self.translation(pair, j, links[j])));
+        if self.has_transitions {
+            let steps = tokens.start..links.len().min(tokens.end + 1);
+            events.extend(steps.map(|j| transition(pair, links, j)));
+        }
+    }
+
+    fn frozen_weights(&self, mut frozen: Frozen<Draw>, j: usize, weights: &mut Vec<f64>) {
+        let translations = frozen.pair.partners().map(|i| self.translation(frozen.pair, j, i));
+        weights.extend(frozen.franchise.predict_siblings(translations));
+        for (i, weight) in (0..).zip(weights).filter(|_| self.has_transitions) {
+            *weight *= frozen.score(j, i, |pair, links, events| {
+                events.extend((j..links.len().min(j + 2)).map(|j| transition(pair, links, j)));
+                0.0
+            });
+        }
+    }
+}
