@@ -33,6 +33,11 @@ impl Frame {
     }
 
     #[inline]
+    pub fn cell(self, link: Link) -> usize {
+        ((link.source as usize + 1) << self.shift) + link.target as usize + 1
+    }
+
+    #[inline]
     pub fn row_and_column(self, cell: usize) -> (usize, usize) {
         (cell >> self.shift, cell & (self.width() - 1))
     }
@@ -51,11 +56,12 @@ pub struct Grid {
 
 impl Grid {
     /// Makes this the set of `links`, which `frame` must hold.
+    #[inline]
     pub fn set(&mut self, frame: Frame, links: &[Link]) {
         self.words.clear();
         self.words.resize((frame.rows << frame.shift).div_ceil(64), 0);
         for link in links {
-            self.insert(((link.source as usize + 1) << frame.shift) + link.target as usize + 1);
+            self.insert(frame.cell(*link));
         }
     }
 

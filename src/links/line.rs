@@ -10,6 +10,8 @@ use crate::text::problems::printable;
 /// The highest position that is read, which bounds the memory for one pair's grid.
 pub const MAX_POSITION: u32 = 9999;
 
+const SPACES: u64 = u64::from_le_bytes([b' '; 8]);
+
 /// Why a line holds no links.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Fault {
@@ -97,7 +99,7 @@ impl LinkLine {
     }
 
     /// For XL-WA, `fast_align -f` and MGIZA's symal, which put links after the two sentences.
-    /// `None` if the line has no third field.
+    /// `None` if the line is not of that form.
     #[cold]
     fn parse_after_sentences<'a>(&mut self, line: &'a [u8]) -> Option<Result<(), &'a [u8]>> {
         let separators: [&[u8]; 3] = [b"\t", b"|||", b"{##}"];
@@ -114,7 +116,10 @@ impl LinkLine {
             }
             outcome.get_or_insert(scanned);
         }
-        outcome
+        // A title such as `Report<TAB><TAB>` is no pair without links.
+        let second = &line[memmem::find(line, separator)? + separator.len()..];
+        let second = &second[..memmem::find(second, separator)?];
+        outcome.filter(|_| !second.trim_ascii().is_empty())
     }
 }
 
@@ -135,10 +140,17 @@ fn scan<'a>(
 ) -> Result<(), &'a [u8]> {
     // Spreadsheets put quotes around a cell.
     let is_gap = |byte: &u8| matches!(byte, b' ' | b'\r' | b'"');
+    let last_bytes = text.last_chunk().map(|&bytes| u64::from_le_bytes(bytes));
     loop {
-        while let Some((link, length)) = short_link(text) {
+        // Past the column's end come spaces, so that its last link is as quick as the others.
+        let next_bytes = |text: &[u8]| match text.first_chunk() {
+            Some(&bytes) => Some(u64::from_le_bytes(bytes)),
+            None if text.is_empty() => None,
+            None => Some(last_bytes? >> (64 - 8 * text.len()) | SPACES << (8 * text.len())),
+        };
+        while let Some((link, length)) = next_bytes(text).and_then(short_link) {
             sure.push(link);
-            text = &text[length..];
+            text = &text[length.min(text.len())..];
         }
         let Some(start) = text.iter().position(|byte| !is_gap(byte)) else { return Ok(()) };
         text = &text[start..];
@@ -163,17 +175,16 @@ fn scan<'a>(
     }
 }
 
-/// The usual link, `i-j` and a space with positions under 100, and its length. No branch depends
-/// on the number of digits.
+/// Reads the usual link, `i-j` and a space with positions under 100, from little-endian `bytes`,
+/// and gives its length too. No branch depends on the number of digits.
 #[inline]
-fn short_link(text: &[u8]) -> Option<(Link, usize)> {
+fn short_link(bytes: u64) -> Option<(Link, usize)> {
     let number = |bytes: u64| {
         let [first, second] = [bytes, bytes >> 8].map(|b| u32::from((b as u8).wrapping_sub(b'0')));
         let two = second < 10;
         let value = std::hint::select_unpredictable(two, 10 * first + second, first);
         (value, 1 + usize::from(two), first < 10)
     };
-    let bytes = u64::from_le_bytes(*text.first_chunk()?);
     let (source, source_len, has_source) = number(bytes);
     let bytes = bytes >> (8 * source_len);
     let (target, target_len, has_target) = number(bytes >> 8);

@@ -118,13 +118,13 @@ impl Symmetriser {
             self.accepted.cells.combine(first, second, |a, b| a & b);
         }
         if !matches!(self.method, Method::Intersect | Method::Union) {
-            self.grow();
+            self.grow(forward);
         }
         self.links.clear();
         self.accepted.cells.for_each(|cell| self.links.push(frame.link(cell)));
     }
 
-    fn grow(&mut self) {
+    fn grow(&mut self, forward: &[Link]) {
         self.disputed.combine(&self.directions[0], &self.directions[1], |a, b| a ^ b);
         self.candidates.clear();
         self.disputed.for_each(|cell| self.candidates.push(cell));
@@ -136,10 +136,12 @@ impl Symmetriser {
         free_rows.resize(self.frame.rows(), true);
         free_columns.clear();
         free_columns.resize(self.frame.width(), true);
-        cells.for_each(|cell| {
-            let (row, column) = self.frame.row_and_column(cell);
-            (free_rows[row], free_columns[column]) = (false, false);
-        });
+        for cell in forward.iter().map(|&link| self.frame.cell(link)) {
+            let ((row, column), disputed) =
+                (self.frame.row_and_column(cell), !cells.contains(cell));
+            free_rows[row] &= disputed;
+            free_columns[column] &= disputed;
+        }
         match self.like {
             Like::Atools => while self.sweep_candidates() {},
             Like::Symal => while self.walk_accepted() {},

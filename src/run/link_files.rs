@@ -177,7 +177,7 @@ pub fn score(
     let advice = if head {
         "--head needs links for every gold line, and the gold file comes first"
     } else {
-        "pass --head if the gold covers only the first lines"
+        "each gold line needs its line of links, and --head lets the links go on after the gold"
     };
     let work = move |[gold, links]: &[Records; 2], pairs: usize| {
         let (mut scorer, mut score, mut suspicion) =

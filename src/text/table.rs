@@ -80,8 +80,7 @@ impl Splitter {
         }
         match self.sides(line) {
             Ok([source, target]) => {
-                let is_table = || self.bars.find(line.bytes).is_none();
-                if is_first && is_table() && are_column_names(&source, &target) {
+                if is_first && are_column_names(&source, &target) {
                     log::warn!(
                         "{}:{}: this looks like a header row but is aligned as a pair; \
                          pass --header to skip it",
@@ -138,7 +137,8 @@ impl Splitter {
         match cells.iter().position(same) {
             Some(index) => Ok(index),
             None => bail!(
-                "{}:{}: no column is called `{wanted}`; the header row has `{}`",
+                "{}:{}: no column is called `{wanted}`; the header row has `{}` \
+                 (if the header is line N, pass --header=N)",
                 self.name,
                 header.number,
                 names[..names.len().min(20)].join("`, `")
