@@ -15,6 +15,10 @@ fn fast_align(arguments: &[String]) -> Option<String> {
     let flags = getopt(arguments, "dovrNs", "iIaqTptfmb")?;
     // The other letters are ours too.
     flags.keys().any(|&letter| "idvr".contains(letter)).then_some(())?;
+    // So is `-s SOURCE`, which reads here as a switch and an operand.
+    if flags.contains_key(&'s') && flags.contains_key(&OPERAND) {
+        return None;
+    }
     let corpus = flags.get(&'i').or(flags.get(&OPERAND)).map_or("CORPUS", String::as_str);
     let direction = if flags.contains_key(&'r') { "reverse" } else { "forward" };
     let when = |letter, text| if flags.contains_key(&letter) { text } else { "" };
@@ -32,7 +36,7 @@ fn fast_align(arguments: &[String]) -> Option<String> {
         "For symmetric links, in place of two runs and atools, run\n    \
          bayalign{scores}{counts} {corpus}\n\
          or for the {direction} links alone\n    \
-         tokid {corpus} | sample | decode --{direction}{scores}"
+         bayalign --{direction}{scores} {corpus}"
     );
     if let Some(table) = flags.get(&'p') {
         let reverse = when('r', " --reverse");
