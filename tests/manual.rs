@@ -112,6 +112,18 @@ fn generated_files_are_up_to_date() {
     assert!(stale.is_empty(), "run `make man`; these are stale: {stale:?}");
 }
 
+/// clap checks its definitions only under debug assertions, where a clash is a panic at start-up.
+#[test]
+fn every_definition_is_consistent() {
+    for command in commands() {
+        let mut groups = BTreeSet::new();
+        for group in command.get_groups().map(|group| group.get_id().to_string()) {
+            assert!(groups.insert(group.clone()), "{} has {group} twice", command.get_name());
+        }
+        command.debug_assert();
+    }
+}
+
 #[test]
 fn every_binary_is_among_the_commands() {
     let listed = commands().iter().map(|each| format!("src/bin/{}.rs", each.get_name())).collect();

@@ -57,6 +57,7 @@ pub struct Decode {
 
 /// How links are printed.
 #[derive(Args, Debug)]
+#[group(id = "printing")]
 pub struct LayoutOptions {
     /// Print the forward links alone: each target word has at most one
     #[arg(long, conflicts_with_all = ["reverse", "threshold"])]
