@@ -257,3 +257,66 @@ impl Kernel for ExpectedJumps<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::prob::streams::stream;
+
+    /// Enumeration checks short pairs where the models are; this covers rows of many vectors.
+    #[test]
+    fn long_pairs_match_a_plain_forward_backward() {
+        let (mut random, mut lattice, tokens) = (stream(&[1]), Lattice::default(), 30);
+        for words in [15, 16, 31, 47, 111, 3] {
+            let widths: Vec<f32> = (0..2 * words).map(|_| 0.001f32.powf(random.random())).collect();
+            lattice.connect(words, 0.2, 0.0, |from, row| {
+                row.copy_from_slice(&widths[words - from..][..words])
+            });
+            let mut cells = Grid::default();
+            cells.reset(tokens, words + 1);
+            (0..tokens).for_each(|j| cells.row_mut(j).fill_with(|| 1e-4f32.powf(random.random())));
+
+            let emitted = cells.clone();
+            let jump = |j, from: usize, to: usize| {
+                let row = &widths[words - from..][..words];
+                f64::from(0.8 * row[to - 1] / row.iter().sum::<f32>() * emitted.at(j, to))
+            };
+            let stay = |j| f64::from(0.2 * emitted.at(j, 0));
+            let mut before = vec![vec![0.0; words + 1]; tokens + 1];
+            let mut after = before.clone();
+            (before[0][0], after[tokens]) = (1.0, vec![1.0; words + 1]);
+            for (j, back) in (0..tokens).zip((0..tokens).rev()) {
+                for from in 0..=words {
+                    before[j + 1][from] += before[j][from] * stay(j);
+                    after[back][from] = after[back + 1][from] * stay(back);
+                    for to in 1..=words {
+                        before[j + 1][to] += before[j][from] * jump(j, from, to);
+                        after[back][from] += after[back + 1][to] * jump(back, from, to);
+                    }
+                }
+            }
+
+            assert!((lattice.posteriors(&mut cells) - after[0][0].ln()).abs() < 1e-3);
+            let mut jumps = Grid::default();
+            lattice.expected_jumps(&mut jumps);
+            for to in 1..=words {
+                let path = |j: usize, from: usize| {
+                    before[j][from] * jump(j, from, to) * after[j + 1][to] / after[0][0]
+                };
+                let near = |found: f32, expected: f64| (f64::from(found) - expected).abs() < 1e-5;
+                assert!(
+                    (0..tokens).all(|j| near(
+                        cells.at(j, to),
+                        (0..=words).map(|from| path(j, from)).sum()
+                    ))
+                );
+                assert!((0..=words).all(|from| near(
+                    jumps.at(from, to),
+                    (0..tokens).map(|j| path(j, from)).sum()
+                )));
+            }
+        }
+    }
+}

@@ -215,3 +215,58 @@ impl Exchange {
 fn n_ln_n(n: u64) -> f64 {
     n as f64 * libm::log(n.max(1) as f64)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use super::*;
+    use crate::{
+        model::em::tests::{random_text, text_of},
+        prob::streams::stream,
+    };
+
+    /// The log likelihood, but for a constant, counted afresh from the text.
+    fn objective(side: &Side, classes: &[u8]) -> f64 {
+        let [mut bigrams, mut firsts, mut seconds] = [(); 3].map(|()| BTreeMap::new());
+        for pair in 0..side.bounds.len() - 1 {
+            let words = side.sentence(pair).iter().map(|&word| classes[word as usize]);
+            let padded: Vec<_> = [u8::MAX].into_iter().chain(words).chain([u8::MAX]).collect();
+            for two in padded.windows(2) {
+                *bigrams.entry([two[0], two[1]]).or_insert(0) += 1;
+                *firsts.entry([two[0]; 2]).or_insert(0) += 1;
+                *seconds.entry([two[1]; 2]).or_insert(0) += 1;
+            }
+        }
+        let sum = |counts: BTreeMap<_, u64>| counts.into_values().map(n_ln_n).sum::<f64>();
+        sum(bigrams) - sum(firsts) - sum(seconds)
+    }
+
+    #[test]
+    fn passes_raise_the_likelihood_until_no_move_of_one_word_can() {
+        let text = random_text(&mut stream(&[1]), 80, 120.0, 10);
+        let (side, mut exchange) = (text.sides()[0], Exchange::new(text.sides()[0]));
+        let mut history = vec![objective(side, &exchange.classes)];
+        while exchange.pass() > 0 {
+            history.push(objective(side, &exchange.classes));
+        }
+        assert!(history.len() > 2 && history.is_sorted_by(|old, new| old < new), "{history:?}");
+        for word in 0..side.vocabulary.len() {
+            let mut classes = exchange.classes.clone();
+            for class in 0..CLUSTERS as u8 {
+                classes[word] = class;
+                assert!(objective(side, &classes) <= history[history.len() - 1] + 1e-5);
+            }
+        }
+    }
+
+    #[test]
+    fn words_of_different_roles_never_share_a_class() {
+        let sentence = |n| [format!("noun{} verb{}", n % 41, n / 41), "x".into()];
+        let text = text_of(&(0..41 * 41).map(sentence).collect::<Vec<_>>());
+        let (side, mut roles) = (text.sides()[0], BTreeMap::new());
+        for (word, class) in side.vocabulary.words.iter().zip(cluster(side)) {
+            assert_eq!(*roles.entry(class).or_insert(word[0]), word[0]);
+        }
+    }
+}

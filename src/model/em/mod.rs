@@ -11,6 +11,8 @@ pub mod learner;
 pub mod passes;
 mod positions;
 mod rows;
+#[cfg(test)]
+pub mod tests;
 pub mod translation;
 
 use serde::Serialize;

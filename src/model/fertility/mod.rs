@@ -5,6 +5,8 @@ mod aligners;
 mod polish;
 mod rates;
 mod sampler;
+#[cfg(test)]
+mod tests;
 
 use serde::Serialize;
 

@@ -4,6 +4,8 @@
 mod fertility;
 mod offsets;
 mod search;
+#[cfg(test)]
+mod tests;
 
 use serde::Serialize;
 
