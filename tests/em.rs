@@ -33,7 +33,7 @@ fn figures(progress: &str, name: &str) -> Vec<f64> {
 }
 
 #[test]
-fn every_model_finds_the_true_links_and_word_order_helps() {
+fn every_model_finds_the_true_links() {
     let shell = Shell::with_corpus(500);
     train_all(&shell, &STAGES, "");
     let aer = |state: &str| shell.aer(&format!("decode {state} | symmetrise"));
@@ -42,7 +42,28 @@ fn every_model_finds_the_true_links_and_word_order_helps() {
         assert!(best < 20.0 && joint < 25.0, "{state}: {best} and {joint}");
     }
     for state in ["hmm", "ibm3", "ibm4", "ibm4-from-hmm", "hmmf"] {
-        assert!(aer(state) < aer("ibm1").min(3.0), "{state}: {}", aer(state));
+        assert!(aer(state) < 3.0, "{state}: {}", aer(state));
+    }
+}
+
+/// With the target written backwards, only a learned word order tells a word's tokens apart.
+#[test]
+fn the_models_of_word_order_beat_model_1_when_the_diagonal_misleads() {
+    let (shell, (corpus, gold)) = (Shell::new(), synthetic_corpus(500, 1));
+    let mirror = |(line, links): (&str, &str)| {
+        let (source, target) = line.split_once(" ||| ").unwrap();
+        let target: Vec<_> = target.split(' ').rev().collect();
+        let links = links.split(' ').map(|link| link.split_once('-').unwrap());
+        let links =
+            links.map(|(i, j)| format!("{i}-{} ", target.len() - 1 - j.parse::<usize>().unwrap()));
+        (format!("{source} ||| {}\n", target.join(" ")), links.collect::<String>() + "\n")
+    };
+    let (corpus, gold): (String, String) = corpus.lines().zip(gold.lines()).map(mirror).unzip();
+    train_all(shell.write("corpus.txt", corpus).write("gold", gold), &STAGES[..9], "");
+    let aer = |state: &str| shell.aer(&format!("decode {state} | symmetrise"));
+    let baseline = aer("ibm1");
+    for (.., state) in &STAGES[2..9] {
+        assert!(aer(state) < baseline / 2.0, "{state}: {} against {baseline}", aer(state));
     }
 }
 
@@ -110,11 +131,14 @@ fn awkward_corpora_give_a_line_of_links_for_each_line() {
         format!("a ||| {0}\n\n{0}||| b\na b ||| {1}\n", words(400, "w"), words(36, "w")),
         format!("{0}||| {0}\n", "a ".repeat(70)),
         format!("{}||| {}\n", words(130, "e"), words(110, "f")),
+        format!("a b ||| c\n{}||| {}\n", words(401, "e"), words(400, "f")),
     ];
     for corpus in corpora {
         let shell = Shell::new();
-        train_all(shell.write("corpus.txt", &corpus), &STAGES, "--iterations 2");
-        for (.., state) in STAGES {
+        // The longest is for the limit on searches in Models 3 and 4.
+        let stages = if corpus.contains("e400") { &STAGES[..6] } else { &STAGES[..] };
+        train_all(shell.write("corpus.txt", &corpus), stages, "--iterations 2");
+        for (.., state) in stages {
             let scored = shell.ok(&format!("decode --joint --scores {state}"));
             assert_eq!(scored.lines().count(), corpus.lines().count(), "{state}");
             assert!(!scored.contains("NaN"), "{state}");

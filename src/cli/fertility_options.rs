@@ -2,9 +2,9 @@
 
 use clap::{Args, value_parser};
 
-use super::options::Training;
+use super::{checks::refuse_misplaced, options::Training};
 use crate::{
-    error::{Result, bail_usage},
+    error::Result,
     model::{
         Family, Model,
         fertility::{Effort, Settings},
@@ -41,10 +41,7 @@ impl FertilityOptions {
             ("single-null", self.single_null, model == Model::Ibm1f),
             ("non-deficient", self.non_deficient, model == Model::Ibm1f),
         ];
-        if let Some((flag, ..)) = flags.iter().find(|&&(_, given, applies)| given && !applies) {
-            bail_usage!("--{flag} does not apply to --model {}", model.name());
-        }
-        Ok(())
+        refuse_misplaced(&flags, model)
     }
 
     pub fn run(&self, model: Model, iterations: Option<u32>, training: &Training) -> Result<()> {

@@ -4,6 +4,7 @@
 //! promised interface.
 
 mod bayalign;
+mod checks;
 mod collapsed_options;
 mod corpus_options;
 mod decode;

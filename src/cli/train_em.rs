@@ -1,16 +1,22 @@
-use std::{ops::RangeInclusive, path::PathBuf};
+use std::path::PathBuf;
 
 use clap::{
     Args, Parser, ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
-use super::{Filter, options::Training};
+use super::{
+    Filter,
+    checks::{refuse_misplaced, within},
+    options::Training,
+};
 use crate::{
     error::{Result, bail_usage},
     model::{
         Family, Model,
-        em::{Settings, Variant, hmm::Transitions, ibm34::FertilitySettings},
+        em::{
+            Settings, Variant, hmm::Transitions, ibm34::FertilitySettings, translation::Estimator,
+        },
     },
     run::{
         em_inputs::{read_classes, read_heldout},
@@ -61,13 +67,6 @@ fn em_models() -> impl TypedValueParser<Value = Model> {
         .try_map(|name| Model::from_str(&name, false))
 }
 
-fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
-    move |text| {
-        let number = text.parse().ok().filter(|number| range.contains(number));
-        number.ok_or_else(|| format!("expected a number from {} to {}", range.start(), range.end()))
-    }
-}
-
 /// How the translation table is estimated and measured.
 #[derive(Args, Debug)]
 pub struct Estimation {
@@ -101,6 +100,10 @@ impl Estimation {
         if self.alpha.is_some() && !vb {
             bail_usage!("--alpha is the prior of variational Bayes, so it needs --vb");
         }
+        let estimator = match vb {
+            true => Estimator::Variational { alpha: self.alpha.unwrap_or(0.0) },
+            false => Estimator::Likelihood,
+        };
         refuse_stdin("heldout", &self.heldout)?;
         let (state, mut control) = training.open(command)?;
         let heldout =
@@ -109,11 +112,7 @@ impl Estimation {
         if heldout.is_some() && log::max_level() > log::LevelFilter::Off {
             control.show = Show::Lines;
         }
-        Ok((
-            state,
-            Settings { variant, iterations, vb, alpha: self.alpha.unwrap_or(0.0), heldout },
-            control,
-        ))
+        Ok((state, Settings { variant, iterations, estimator, heldout }, control))
     }
 }
 
@@ -171,9 +170,7 @@ impl ModelOptions {
             ("fertility-smoothing", self.fertility_smoothing.is_some(), fertile),
             ("distortion-smoothing", self.distortion_smoothing.is_some(), model == Model::Ibm4),
         ];
-        if let Some((flag, ..)) = flags.iter().find(|&&(_, given, applies)| given && !applies) {
-            bail_usage!("--{flag} does not apply to --model {}", model.name());
-        }
+        refuse_misplaced(&flags, model)?;
         let transitions = Transitions {
             // GIZA++ weighs NULL at 0.4 against 1 for all the words.
             null_probability: self.null_probability.unwrap_or(0.4 / 1.4),

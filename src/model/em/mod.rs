@@ -75,8 +75,8 @@ pub struct Settings {
     #[serde(flatten)]
     pub variant: Variant,
     pub iterations: u32,
-    pub vb: bool,
-    pub alpha: f64,
+    #[serde(flatten)]
+    pub estimator: Estimator,
     pub heldout: Option<Heldout>,
 }
 
@@ -163,10 +163,6 @@ impl Settings {
         start: &Start,
         aligner: impl Fn(&Sections, &Text, &Translation) -> Result<A> + Sync,
     ) -> Result<Box<dyn Trainer>> {
-        let estimator = match self.vb {
-            true => Estimator::Variational { alpha: self.alpha },
-            false => Estimator::Likelihood,
-        };
         let afresh =
             matches!(self.variant, Variant::Ibm1 { afresh: true }) && start.resumed_after.is_none();
         side_by_side(start, self.iterations, |direction| {
@@ -176,7 +172,7 @@ impl Settings {
                 false => Translation::uniform(text.sides()),
             };
             let aligner = aligner(&saved, &text, &translation)?;
-            let mut learner = Learner::new(text, translation, aligner, estimator);
+            let mut learner = Learner::new(text, translation, aligner, self.estimator);
             learner.heldout = self.heldout.as_ref().map(|it| Text::new(&it.corpus, direction));
             Ok(learner)
         })

@@ -28,6 +28,13 @@ use crate::{
     store::{array::Array, sections::Sections},
 };
 
+/// A climb's time grows with the cube of the length, so pairs with a greater I · J have none.
+const MAX_CELLS: usize = 400 * 400;
+
+fn is_searched(pair: Pair) -> bool {
+    Fertility::allows(pair) && pair.given.len() * pair.generated.len() <= MAX_CELLS
+}
+
 /// The parameters that are chosen, not learned.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -38,7 +45,7 @@ pub struct FertilitySettings {
 }
 
 /// The earlier model whose Viterbi alignment each climb starts from. It also stands in for pairs
-/// so lopsided that no alignment keeps within the fertility limits.
+/// that are too long to search, or too lopsided to keep within the fertility limits.
 enum Guide {
     Hmm(Hmm),
     Model2(Model2),
@@ -182,9 +189,9 @@ impl Aligner for Model34 {
         scratch: &mut Scratch,
         tally: Option<&mut Tally>,
     ) -> f64 {
-        if !self.climbs || !Fertility::allows(pair) {
+        if !self.climbs || !is_searched(pair) {
             let log_likelihood = self.guide.posteriors(pair, cells, scratch);
-            if let Some(tally) = tally.filter(|_| Fertility::allows(pair)) {
+            if let Some(tally) = tally.filter(|_| is_searched(pair)) {
                 Fertility::count_independent(pair, cells, tally);
             }
             return log_likelihood;
@@ -202,7 +209,7 @@ impl Aligner for Model34 {
     }
 
     fn decode(&self, pair: Pair, cells: &Grid, scratch: &mut Scratch, links: &mut [Partner]) {
-        if Fertility::allows(pair) {
+        if is_searched(pair) {
             self.climb(pair, cells, scratch);
         } else {
             self.guide.decode(pair, cells, scratch);
