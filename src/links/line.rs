@@ -105,6 +105,8 @@ impl LinkLine {
         let separators: [&[u8]; 3] = [b"\t", b"|||", b"{##}"];
         let separator = separators.into_iter().find(|s| memmem::find_iter(line, s).count() > 1)?;
         let starts = memmem::find_iter(line, separator).skip(1).map(|at| at + separator.len());
+        // After a row number, the third field is the target sentence.
+        let is_numbered = line[..memmem::find(line, separator)?].iter().all(u8::is_ascii_digit);
         let mut outcome = None;
         for rest in starts.map(|start| &line[start..]) {
             let field = &rest[..memmem::find(rest, separator).unwrap_or(rest.len())];
@@ -114,7 +116,9 @@ impl LinkLine {
             if self.links().next().is_some() {
                 return Some(scanned);
             }
-            outcome.get_or_insert(scanned);
+            if outcome.is_none() || (is_numbered && scanned.is_ok()) {
+                outcome = Some(scanned);
+            }
         }
         // A title such as `Report<TAB><TAB>` is no pair without links.
         let second = &line[memmem::find(line, separator)? + separator.len()..];
