@@ -14,9 +14,7 @@ use crate::{
     error::{Result, bail_usage},
     model::{
         Family, Model,
-        em::{
-            Settings, Variant, hmm::Transitions, ibm34::FertilitySettings, translation::Estimator,
-        },
+        em::{Settings, Variant, hmm::Transitions, ibm34::FertilitySettings},
     },
     run::{
         em_inputs::{read_classes, read_heldout},
@@ -100,10 +98,6 @@ impl Estimation {
         if self.alpha.is_some() && !vb {
             bail_usage!("--alpha is the prior of variational Bayes, so it needs --vb");
         }
-        let estimator = match vb {
-            true => Estimator::Variational { alpha: self.alpha.unwrap_or(0.0) },
-            false => Estimator::Likelihood,
-        };
         refuse_stdin("heldout", &self.heldout)?;
         let (state, mut control) = training.open(command)?;
         let heldout =
@@ -112,7 +106,11 @@ impl Estimation {
         if heldout.is_some() && log::max_level() > log::LevelFilter::Off {
             control.show = Show::Lines;
         }
-        Ok((state, Settings { variant, iterations, estimator, heldout }, control))
+        Ok((
+            state,
+            Settings { variant, iterations, vb, alpha: self.alpha.unwrap_or(0.0), heldout },
+            control,
+        ))
     }
 }
 

@@ -15,7 +15,8 @@ mod rows;
 pub mod tests;
 pub mod translation;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
+use serde_json::json;
 
 use self::{
     aligner::Aligner,
@@ -62,22 +63,32 @@ pub enum Variant {
 }
 
 /// Text that is scored but not learned from, with the word ids of the training corpus.
-#[derive(Clone, Serialize)]
-#[serde(transparent)]
+#[derive(Clone)]
 pub struct Heldout {
     pub name: String,
-    #[serde(skip)]
     pub corpus: Corpus,
 }
 
-#[derive(Clone, Serialize)]
+#[derive(Clone)]
 pub struct Settings {
-    #[serde(flatten)]
     pub variant: Variant,
     pub iterations: u32,
-    #[serde(flatten)]
-    pub estimator: Estimator,
+    pub vb: bool,
+    /// The Dirichlet prior, which only `vb` uses.
+    pub alpha: f64,
     pub heldout: Option<Heldout>,
+}
+
+/// As the flags would be typed: `--em`, or `--vb` and `--alpha`.
+impl Serialize for Settings {
+    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        let mut flags = json!(self.variant);
+        flags["iterations"] = json!(self.iterations);
+        flags["heldout"] = json!(self.heldout.as_ref().map(|heldout| &heldout.name));
+        flags[if self.vb { "vb" } else { "em" }] = json!(true);
+        flags["alpha"] = json!(self.vb.then_some(self.alpha));
+        flags.serialize(serializer)
+    }
 }
 
 impl Recipe for Settings {
@@ -163,6 +174,10 @@ impl Settings {
         start: &Start,
         aligner: impl Fn(&Sections, &Text, &Translation) -> Result<A> + Sync,
     ) -> Result<Box<dyn Trainer>> {
+        let estimator = match self.vb {
+            true => Estimator::Variational { alpha: self.alpha },
+            false => Estimator::Likelihood,
+        };
         let afresh =
             matches!(self.variant, Variant::Ibm1 { afresh: true }) && start.resumed_after.is_none();
         side_by_side(start, self.iterations, |direction| {
@@ -172,7 +187,7 @@ impl Settings {
                 false => Translation::uniform(text.sides()),
             };
             let aligner = aligner(&saved, &text, &translation)?;
-            let mut learner = Learner::new(text, translation, aligner, self.estimator);
+            let mut learner = Learner::new(text, translation, aligner, estimator);
             learner.heldout = self.heldout.as_ref().map(|it| Text::new(&it.corpus, direction));
             Ok(learner)
         })

@@ -1,8 +1,6 @@
 //! The translation table t(f | e), and its M-step by maximum likelihood or variational Bayes.
 
 use rayon::prelude::*;
-use serde::{Serialize, Serializer};
-use serde_json::json;
 
 use crate::{
     error::Result,
@@ -21,17 +19,6 @@ pub enum Estimator {
     /// Variational Bayes under a symmetric Dirichlet prior. Rows sum to less than 1, and the
     /// missing mass is what holds rare words back.
     Variational { alpha: f64 },
-}
-
-/// As the flags that choose it.
-impl Serialize for Estimator {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        match self {
-            Self::Likelihood => json!({ "em": true }),
-            Self::Variational { alpha } => json!({ "vb": true, "alpha": alpha }),
-        }
-        .serialize(serializer)
-    }
 }
 
 pub struct Translation {
