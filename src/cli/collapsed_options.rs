@@ -44,11 +44,11 @@ pub struct CollapsedOptions {
     #[arg(long, value_enum)]
     step: Option<Step>,
 
-    /// bhmm: jumps out of NULL; py-markov: long jumps [default: normalised]
+    /// bhmm: jumps out of NULL [default: published]; py-markov: long jumps [default: normalised]
     #[arg(long, value_enum)]
     jumps: Option<Jumps>,
 
-    /// py-ibm3, py-ibm4: the weight of a pair's NULL words [default: published]
+    /// py-ibm3, py-ibm4: the weight of a pair's NULL words [default: exact]
     #[arg(long, value_enum)]
     null_term: Option<NullTerm>,
 

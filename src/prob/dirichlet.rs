@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use hashbrown::{HashTable, hash_table::Entry};
+use hashbrown::HashTable;
 
 use super::{
     histogram::Histogram,
@@ -21,12 +21,16 @@ pub const HYPERPRIOR: Gamma = Gamma { shape: 1.0, scale: 1.0 };
 pub struct SparseCounts {
     cells: HashTable<Cell>,
     totals: Vec<u32>,
+    /// The cells' counts again, packed close.
+    slots: Vec<u32>,
+    free_slots: Vec<u32>,
 }
 
 #[derive(Clone, Copy)]
 struct Cell {
     key: [u32; 2],
     count: u32,
+    slot: u32,
 }
 
 #[inline]
@@ -37,7 +41,8 @@ fn hash([context, outcome]: [u32; 2]) -> u64 {
 
 impl SparseCounts {
     pub fn new(contexts: usize) -> Self {
-        Self { cells: HashTable::new(), totals: vec![0; contexts] }
+        let (cells, slots, free_slots) = Default::default();
+        Self { cells, totals: vec![0; contexts], slots, free_slots }
     }
 
     #[inline]
@@ -51,24 +56,37 @@ impl SparseCounts {
         self.totals[context as usize]
     }
 
-    /// Adds `change` sightings; a negative one takes back what was added before.
-    pub fn add(&mut self, context: u32, outcome: u32, change: i32) {
+    /// A count by its slot, which is several times faster when the table outgrows the cache.
+    #[inline]
+    pub fn count_in(&self, slot: u32) -> u32 {
+        self.slots[slot as usize]
+    }
+
+    /// Adds `change` sightings; a negative one takes back what was added before. Returns the
+    /// count's slot, which stays the same until it falls to zero.
+    pub fn add(&mut self, context: u32, outcome: u32, change: i32) -> u32 {
         let key = [context, outcome];
         add(&mut self.totals[context as usize], change);
-        match self.cells.entry(hash(key), |cell| cell.key == key, |cell| hash(cell.key)) {
-            Entry::Vacant(entry) => drop(entry.insert(Cell { key, count: change as u32 })),
-            Entry::Occupied(mut entry) => {
-                add(&mut entry.get_mut().count, change);
-                if entry.get().count == 0 {
-                    entry.remove();
-                }
-            }
+        let entry = self.cells.entry(hash(key), |cell| cell.key == key, |cell| hash(cell.key));
+        let mut entry = entry.or_insert_with(|| {
+            let slot = self.free_slots.pop().unwrap_or_else(|| {
+                self.slots.push(0);
+                self.slots.len() as u32 - 1
+            });
+            Cell { key, count: 0, slot }
+        });
+        add(&mut entry.get_mut().count, change);
+        let Cell { count, slot, .. } = *entry.get();
+        self.slots[slot as usize] = count;
+        if count == 0 {
+            entry.remove();
+            self.free_slots.push(slot);
         }
+        slot
     }
 
     pub fn evidence(&self, outcomes: usize) -> Evidence {
-        let cells = self.cells.iter().map(|cell| cell.count);
-        Evidence::new(cells, self.totals.iter().copied(), outcomes)
+        Evidence::new(self.slots.iter().copied(), self.totals.iter().copied(), outcomes)
     }
 }
 
@@ -136,7 +154,8 @@ mod tests {
             for &(context, outcome) in &events {
                 let seen = f64::from(counts.count(context, outcome));
                 expected += ((seen + prior) / (f64::from(counts.total(context)) + 4.0 * prior)).ln();
-                counts.add(context, outcome, 1);
+                let slot = counts.add(context, outcome, 1);
+                prop_assert_eq!(f64::from(counts.count_in(slot)), seen + 1.0);
             }
             prop_assert!((counts.evidence(4).log_joint(prior) - expected).abs() < 1e-8);
             for &(context, outcome) in &events {

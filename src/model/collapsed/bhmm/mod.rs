@@ -35,6 +35,8 @@ pub struct Bhmm {
     jumps: Jumps,
     /// Counts the tokens that are no collocations.
     translations: SparseCounts,
+    /// Where in `translations` each of those tokens is counted.
+    slots: Vec<u32>,
     translation_prior: f64,
     vocabulary: usize,
     /// A model has either these or NULL.
@@ -66,6 +68,7 @@ impl Bhmm {
         let mut sampler = Self {
             jumps: Jumps::new(text, settings.jump_prior, has_null, model == Model::Bibm2Z),
             translations: SparseCounts::new(text.given.vocabulary.len() + 1),
+            slots: vec![0; links.len()],
             translation_prior: settings.translation_prior,
             vocabulary: text.generated.vocabulary.len(),
             collocations: (!has_null)
@@ -104,17 +107,19 @@ impl Bhmm {
     fn count_word(&mut self, pair: &Pair, j: usize, link: Partner, change: i32) {
         let collocated = link & COLLOCATED != 0;
         if !collocated {
-            self.translations.add(pair.word(link), pair.generated[j], change);
+            self.slots[pair.first + j] =
+                self.translations.add(pair.word(link), pair.generated[j], change);
         }
         if let Some(collocations) = &mut self.collocations {
             collocations.add(pair, j, collocated, change);
         }
     }
 
-    /// The probability that `given` translates to `word`, without the token if it is `counted`.
+    /// The probability of a translation of `given` that was `seen` so often, without the token
+    /// if it is `counted` there.
     #[inline(always)]
-    fn translation(&self, given: u32, word: u32, counted: bool) -> f64 {
-        let seen = f64::from(self.translations.count(given, word) - u32::from(counted));
+    fn translation(&self, given: u32, seen: u32, counted: bool) -> f64 {
+        let seen = f64::from(seen - u32::from(counted));
         let total = f64::from(self.translations.total(given) - u32::from(counted));
         (seen + self.translation_prior) / (total + self.vocabulary as f64 * self.translation_prior)
     }
@@ -131,7 +136,11 @@ impl Bhmm {
     ) {
         for j in tokens {
             let (given, counted) = (pair.word(links[j] & !COLLOCATED), links[j] & COLLOCATED == 0);
-            ahead[j % AHEAD] = self.translation(given, pair.generated[j], counted);
+            let seen = match counted {
+                true => self.translations.count_in(self.slots[pair.first + j]),
+                false => self.translations.count(given, pair.generated[j]),
+            };
+            ahead[j % AHEAD] = self.translation(given, seen, counted);
         }
     }
 
@@ -152,7 +161,10 @@ impl Bhmm {
     #[inline(always)]
     fn word_weight(&self, token: &Token, i: usize) -> f64 {
         let (given, own) = (token.pair.word(i), token.pair.word(token.position));
-        if token.collocated { 1.0 } else { self.translation(given, token.word, given == own) }
+        if token.collocated {
+            return 1.0;
+        }
+        self.translation(given, self.translations.count(given, token.word), given == own)
     }
 
     /// Sets the token's link, whose word weight is `own_words`, against one of the `others`.
@@ -210,14 +222,15 @@ impl Bhmm {
     }
 
     #[inline(always)]
-    fn move_link(&mut self, token: Token, i: usize) {
+    fn move_link(&mut self, token: Token, j: usize, i: usize) {
         for event in self.jumps.events::<true>(token.neighbours, i) {
             self.jumps.add(event, 1);
         }
         token.jumps.into_iter().for_each(|event| self.jumps.add(event, -1));
         if !token.collocated {
             self.translations.add(token.pair.word(token.position), token.word, -1);
-            self.translations.add(token.pair.word(i), token.word, 1);
+            self.slots[token.pair.first + j] =
+                self.translations.add(token.pair.word(i), token.word, 1);
         }
     }
 
@@ -252,7 +265,7 @@ impl Bhmm {
                 self.contest::<NULL>(token, others, random)
             };
             if winner != position {
-                self.move_link(token, winner);
+                self.move_link(token, j, winner);
                 links[j] = links[j] & COLLOCATED | winner as Partner;
                 known = if collocated { known } else { 0 };
                 if !NULL {

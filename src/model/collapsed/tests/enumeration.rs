@@ -18,8 +18,12 @@ const STRENGTH: f64 = 0.8;
 /// In the order of `Sampler::hyperparameters`; unequal, so that no mix-up goes unseen.
 const DIRICHLET: [f64; 5] = [0.4, 0.3, 0.7, 1.6, 0.5];
 
-/// How far, in total variation, frequencies may lie from the posterior. Sampling noise is less.
-const TOLERANCE: f64 = 0.025;
+/// A run is cut into this many batches, whose scatter shows its sampling noise.
+const BATCHES: usize = 16;
+/// How far, in total variation, frequencies may lie from the posterior: in multiples of their
+/// noise, and at the very most.
+const NOISES: f64 = 2.0;
+const TOLERANCE: f64 = 0.04;
 
 /// Words repeat within and across pairs, so that the events of one link share restaurants.
 const SQUARE: [[&str; 2]; 2] = [["a b", "x y x"], ["a a", "x y"]];
@@ -28,12 +32,12 @@ const LONG: [[&str; 2]; 1] = [["a b a", "x y x x"]];
 const SHORT: [[&str; 2]; 2] = [["a b a", "x x"], ["b", "x y"]];
 
 struct Experiment {
-    /// For each state of the chain, the oracle's factors and the share of sweeps spent there.
-    states: BTreeMap<Vec<Partner>, (Factors, f64)>,
+    /// For each state of the chain, the oracle's factors and each batch's share of sweeps there.
+    states: BTreeMap<Vec<Partner>, (Factors, [f64; BATCHES])>,
 }
 
 impl Experiment {
-    fn run(model: Model, flags: Value, pairs: &[[&str; 2]], sweeps: u32) -> Self {
+    fn run(model: Model, flags: Value, pairs: &[[&str; 2]], sweeps: usize) -> Self {
         Self::with_priors_times(1.0, model, flags, pairs, sweeps)
     }
 
@@ -42,7 +46,7 @@ impl Experiment {
         model: Model,
         flags: Value,
         pairs: &[[&str; 2]],
-        sweeps: u32,
+        sweeps: usize,
     ) -> Self {
         let setup = Setup::new(model, &flags, pairs);
         let mut chain = setup.start(1);
@@ -61,7 +65,7 @@ impl Experiment {
             vocabulary: setup.text.generated.vocabulary.len() as i64,
             longest: setup.text.pairs().map(|pair| pair.given.len()).max().unwrap() as i64,
             normalised: flags["jumps"] == "normalised",
-            orders_nulls: flags["null-term"] != "exact",
+            orders_nulls: flags["null-term"] == "published",
             has_jumps: matches!(factors, "both" | "jump"),
             has_fertility: matches!(factors, "both" | "fertility"),
             class,
@@ -71,13 +75,13 @@ impl Experiment {
         };
         let weigh = |links: Vec<Partner>| {
             let factors = oracle.factors(&aligned(&setup, &links));
-            (links, (factors, 0.0))
+            (links, (factors, [0.0; BATCHES]))
         };
         let mut states: BTreeMap<_, _> = every_state(&setup).into_iter().map(weigh).collect();
         for sweep in 0..sweeps {
             chain.sweep();
-            let (factors, share) = states.get_mut(&chain.links).unwrap();
-            *share += 1.0 / f64::from(sweeps);
+            let (factors, shares) = states.get_mut(&chain.links).unwrap();
+            shares[sweep * BATCHES / sweeps] += BATCHES as f64 / sweeps as f64;
             if is_dirichlet && sweep < 200 {
                 assert!((chain.log_joint() - factors.values().product::<f64>().ln()).abs() < 1e-8);
             }
@@ -91,18 +95,34 @@ impl Experiment {
             factors.iter().filter(|(name, _)| **name != left_out).map(|(_, value)| value).product()
         };
         let total: f64 = self.states.values().map(|(factors, _)| joint(factors)).sum();
-        self.states.values().map(|(it, share)| (joint(it) / total - share).abs()).sum::<f64>() / 2.0
+        let gaps =
+            self.states.values().map(|(it, shares)| (joint(it) / total - mean(shares)).abs());
+        gaps.sum::<f64>() / 2.0
+    }
+
+    /// The distance that chance alone is expected to give.
+    fn noise(&self) -> f64 {
+        let scatter = |shares: &[f64; BATCHES]| mean(&shares.map(|it| (it - mean(shares)).abs()));
+        let of_a_batch = self.states.values().map(|(_, shares)| scatter(shares)).sum::<f64>() / 2.0;
+        of_a_batch / (BATCHES as f64 - 1.0).sqrt()
+    }
+
+    fn fits(&self, left_out: &str) -> bool {
+        self.distance(left_out) < TOLERANCE.min(NOISES * self.noise())
     }
 
     /// The frequencies match the model, and no model that lacks one of `factors`.
     #[track_caller]
     fn matches(&self, factors: &[&str]) {
-        assert!(self.distance("") < TOLERANCE, "off by {}", self.distance(""));
+        assert!(self.fits(""), "off by {}, with noise {}", self.distance(""), self.noise());
         for factor in factors {
-            let distance = self.distance(factor);
-            assert!(distance > 2.0 * TOLERANCE, "without {factor}, off by only {distance}");
+            assert!(!self.fits(factor), "the frequencies also fit the model without {factor}");
         }
     }
+}
+
+fn mean(shares: &[f64; BATCHES]) -> f64 {
+    shares.iter().sum::<f64>() / BATCHES as f64
 }
 
 fn every_state(setup: &Setup) -> Vec<Vec<Partner>> {
@@ -172,13 +192,14 @@ fn py_hmm() {
 #[test]
 fn py_ibm3() {
     let factors = ["phrase", "flag", "null word", "binomial", "distortion", "orderings"];
-    Experiment::run(Model::PyIbm3, json!({"null-term": "exact"}), &LONG, 200_000).matches(&factors);
+    Experiment::run(Model::PyIbm3, json!({}), &LONG, 200_000).matches(&factors);
 }
 
 #[test]
 fn py_ibm4() {
     let factors = ["phrase", "flag", "null word", "binomial", "head", "non-head", "null order"];
-    Experiment::run(Model::PyIbm4, json!({}), &LONG, 200_000).matches(&factors);
+    Experiment::run(Model::PyIbm4, json!({"null-term": "published"}), &LONG, 200_000)
+        .matches(&factors);
     Experiment::run(Model::PyIbm4, json!({}), &SQUARE, 200_000).matches(&["head"]);
 }
 
@@ -205,11 +226,11 @@ fn published_steps_match_the_posterior_only_under_strong_priors() {
     let flags = json!({"step": "published", "jumps": "normalised"});
     for model in [Model::Bhmm, Model::PyIbm3, Model::PyIbm4] {
         let distance = Experiment::run(model, flags.clone(), &SHORT, 20_000).distance("");
-        assert!(distance > 2.0 * TOLERANCE, "{model:?} is off by only {distance}");
+        assert!(distance > TOLERANCE, "{model:?} is off by only {distance}");
     }
     for (model, factor) in [
         (Model::Bhmm, "destination"),
-        (Model::PyIbm3, "phrase"),
+        (Model::PyIbm3, "distortion"),
         (Model::PyIbm4, "head"),
         (Model::PyMarkov, "jump"),
     ] {
