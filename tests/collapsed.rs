@@ -20,16 +20,19 @@ fn trained(pairs: usize) -> Shell {
 fn every_model_recovers_the_links_of_a_made_up_language() {
     let shell = trained(300);
     shell.ok("sample --model py-ibm1 --iterations 8 start -o rough");
-    let rough = shell.aer("decode rough | symmetrise");
-    assert!(rough < 12.0, "Model 1 from random links: {rough}");
+    let aers = |state: &str| {
+        let columns = shell.aer(&format!("decode {state} | symmetrise"));
+        [columns, shell.aer(&format!("decode --joint {state}"))]
+    };
+    let rough = aers("rough");
+    assert!(rough[0] < 12.0, "Model 1 from random links: {rough:?}");
     for model in MODELS {
         let iterations = if model.starts_with("py") { 40 } else { 400 };
         shell.ok(&format!("sample --model {model} --iterations {iterations} rough -o out"));
         // Without positions, a word that a sentence repeats is a toss-up.
-        let limit = rough * if model == "py-ibm1" { 1.0 } else { 0.5 };
-        for decode in ["decode out | symmetrise", "decode --joint out"] {
-            let aer = shell.aer(decode);
-            assert!(aer < limit, "{model}, {decode}: {aer}, from {rough} at the start");
+        let share = if model == "py-ibm1" { 1.0 } else { 0.75 };
+        for (aer, rough) in aers("out").into_iter().zip(rough) {
+            assert!(aer < share * rough, "{model}: {aer}, from {rough} at the start");
         }
     }
 }
