@@ -16,11 +16,13 @@ WORK = $(LINKS).work
 ENGINE = local
 SRUN_FLAGS =
 
+# Anything here gives the links of `bayalign --thorough`.
+THOROUGH =
 SEED =
 TOKID_FLAGS =
 DECODE_FLAGS = --joint
 # The sweeps that `sample` runs by default. `decode` runs one more.
-SWEEPS = 6
+SWEEPS = $(if $(THOROUGH),30,6)
 
 ifeq ($(CORPUS),)
 $(error name the text to align: CORPUS=FILE)
@@ -46,7 +48,7 @@ seed := $(if $(SEED),--seed $(SEED))
 
 # Files made with other settings would look up to date, and remaking them could cost days.
 settings := $(strip CORPUS=$(CORPUS) SHARDS=$(shard_count) SEED=$(SEED) \
-	TOKID_FLAGS=$(TOKID_FLAGS) DECODE_FLAGS=$(DECODE_FLAGS) SWEEPS=$(SWEEPS))
+	TOKID_FLAGS=$(TOKID_FLAGS) DECODE_FLAGS=$(DECODE_FLAGS) SWEEPS=$(SWEEPS) THOROUGH=$(THOROUGH))
 earlier_settings := $(strip $(file < $(WORK)/settings))
 ifneq ($(or $(earlier_settings),$(settings)),$(settings))
 $(error $(WORK) was begun with $(earlier_settings); use those, or name another WORK)
@@ -75,7 +77,7 @@ $(shard_links): $(WORK)/links/%.links: $(WORK)/sweep-$(last)/%.state $(WORK)/swe
 define sweep
 $(call states,$2): $(WORK)/sweep-$2/%.state: $(WORK)/sweep-$1/%.state $(WORK)/sweep-$1.counts
 	@mkdir -p $$(@D)
-	$$(call job,sample $(seed) --iterations 1 --counts $$(word 2,$$^) $$< -o $$@)
+	$$(call job,sample $(seed) $(if $(THOROUGH),--thorough) --iterations 1 --counts $$(word 2,$$^) $$< -o $$@)
 
 $(WORK)/sweep-$2.counts: $(call states,$2)
 	$$(call job,sum-counts $$^ -o $$@)

@@ -6,7 +6,7 @@ use crate::{
     error::{Context, Result},
     links::Link,
     model::{
-        decoding::{DEFAULT_THRESHOLD, Decoded, Decoder, Wanted},
+        decoding::{Decoded, Decoder, Wanted},
         joint::{JointDecoder, JointRecipe, MappedModel},
         saved::counts_of,
     },
@@ -113,16 +113,12 @@ fn joint_links(corpus: &Corpus, decoder: &dyn Decoder) -> Result<Vec<Vec<Link>>>
     let mut lines = vec![Vec::new(); corpus.lines()];
     Workers::new().for_each_in_order(
         corpus.chunks(0, 2048),
-        || (decoder.worker(Wanted::for_joint_links(DEFAULT_THRESHOLD)), Decoded::default()),
+        || (decoder.worker(Wanted::for_joint_links(None)), Decoded::default()),
         |(decode, decoded), pairs| {
             let links_of = |pair| {
                 let mut links = Vec::new();
                 decode(pair, decoded);
-                decoded.joint_links(
-                    corpus.pair(pair).map(<[u32]>::len),
-                    DEFAULT_THRESHOLD,
-                    &mut links,
-                );
+                decoded.joint_links(corpus.pair(pair).map(<[u32]>::len), None, &mut links);
                 links
             };
             Vec::from_iter(pairs.clone().map(links_of))

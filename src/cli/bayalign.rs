@@ -55,7 +55,7 @@ pub struct Bayalign {
 
     /// Train nothing: align with a saved model, answering each line as it arrives
     #[arg(long, value_name = "FILE", help_heading = "Saved models")]
-    #[arg(conflicts_with_all = ["save_counts", "checkpoint"])]
+    #[arg(conflicts_with_all = ["save_counts", "checkpoint", "thorough"])]
     counts: Option<PathBuf>,
 
     #[command(flatten)]

@@ -9,7 +9,7 @@ use super::{
 use crate::{
     error::Result,
     links::Direction,
-    model::decoding::{DEFAULT_THRESHOLD, decoder},
+    model::decoding::decoder,
     run::{
         answer::open_model,
         decode::write_decoded,
@@ -67,7 +67,8 @@ pub struct LayoutOptions {
     #[arg(long, conflicts_with = "threshold")]
     reverse: bool,
 
-    /// The least probability of a symmetric link; raise it for precision [default: 0.3]
+    /// The least probability of a symmetric link; raise it for precision [default: 0.3; 0.4 for a
+    /// thorough model]
     #[arg(long, value_name = "P", value_parser = probability)]
     threshold: Option<f32>,
 
@@ -92,7 +93,7 @@ impl LayoutOptions {
         } else if self.reverse {
             Selection::Only(Direction::Reverse)
         } else if joint || self.threshold.is_some() {
-            Selection::Joint { threshold: self.threshold.unwrap_or(DEFAULT_THRESHOLD) }
+            Selection::Joint { threshold: self.threshold }
         } else {
             Selection::Directions
         };

@@ -12,6 +12,10 @@ use crate::{
 #[derive(Args, Debug)]
 #[command(next_help_heading = "The joint model")]
 pub struct JointOptions {
+    /// Take several times as long for better links: adds suffixes, fertility and more sweeps
+    #[arg(long)]
+    thorough: bool,
+
     /// Learn on top of the counts of other text, from `sum-counts` or --save-counts
     #[arg(long, value_name = "FILE", conflicts_with = "counts")]
     prior: Option<PathBuf>,
@@ -24,8 +28,11 @@ pub struct JointOptions {
 impl JointOptions {
     /// The first of these options that was given.
     pub fn given(&self) -> Option<&'static str> {
-        let flags =
-            [("--prior", self.prior.is_some()), ("--dictionary", self.dictionary.is_some())];
+        let flags = [
+            ("--thorough", self.thorough),
+            ("--prior", self.prior.is_some()),
+            ("--dictionary", self.dictionary.is_some()),
+        ];
         flags.into_iter().find_map(|(flag, given)| given.then_some(flag))
     }
 
@@ -36,6 +43,6 @@ impl JointOptions {
     /// The recipe for a corpus that is read with `tokenising`.
     pub fn recipe(&self, prior: Option<Counts>, tokenising: Tokenising) -> Result<JointRecipe> {
         let prior = read_prior(prior.as_ref(), self.dictionary.as_deref(), tokenising)?;
-        Ok(JointRecipe { prior, ..JointRecipe::default() })
+        Ok(JointRecipe { prior, thorough: self.thorough, ..JointRecipe::default() })
     }
 }

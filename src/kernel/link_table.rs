@@ -3,6 +3,8 @@
 //! Ids are in order of frequency. Two frequent ids meet in a dense block. Any other pair is in
 //! the row of its rarer id, which is short, and is scanned once against the other sentence.
 
+use std::hint::select_unpredictable;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::{
@@ -17,8 +19,8 @@ use crate::{
 /// The id of what the table has never seen.
 pub const UNKNOWN: u32 = u32::MAX;
 
-/// The side of the dense block at most: 4 MB, of which the hot corner stays in cache.
-const MAX_DENSE: usize = 1024;
+/// The side of the dense block at most. Larger ones miss the cache more than they save.
+const MAX_DENSE: usize = 256;
 
 /// What the table knows of one id.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -45,62 +47,82 @@ pub struct LinkTable {
     entries: [Array<Entry>; 2],
 }
 
-/// One sentence's ids, and where each first occurs.
+/// Where an id's entries lie: their start in the high 40 bits, their number in the low 24.
+#[derive(Clone, Copy, Default)]
+pub struct Span(u64);
+
+/// One sentence's ids. Of the positions with one id, the last stands for them all.
 #[derive(Default)]
 pub struct Sentence {
+    len: usize,
     /// By position from 1, padded with [`UNKNOWN`].
     ids: Vec<Ints>,
-    /// By position, the first position with the same id.
-    first: Vec<u16>,
-    /// By id, its first position, or 0.
+    /// By position, the one that stands for it.
+    delegates: Vec<u16>,
+    /// By id, the position that stands for it, or 0. All unknown ids share the last slot.
     position_of: Vec<u16>,
-    /// The positions that are the first with their id.
-    distinct: Vec<u16>,
-    repeated: Vec<u16>,
+    /// The positions that stand for themselves, from the front, and the others, from the back.
+    order: Vec<u16>,
+    distinct: usize,
+    /// The rows that must be scanned, and their positions.
+    rows: Vec<(Span, usize)>,
 }
 
 impl Sentence {
-    /// Forgets the last sentence and takes `ids`, which come from a vocabulary of `size`.
+    /// Forgets the last sentence, and returns room for the ids of one with `len` words from a
+    /// vocabulary of `size`. [`Self::index`] must follow.
     #[inline(always)]
-    pub fn set(&mut self, ids: impl ExactSizeIterator<Item = u32>, size: usize) {
-        for &position in &self.distinct {
-            let id = self.ids.as_flattened()[usize::from(position)];
-            if let Some(slot) = self.position_of.get_mut(id as usize) {
-                *slot = 0;
+    pub fn restart(&mut self, len: usize, size: usize) -> &mut [Ints] {
+        if self.position_of.len() == size + 1 {
+            let position_of = &mut self.position_of[..=size];
+            for &id in &self.ids.as_flattened()[1..=self.len] {
+                position_of[size.min(id as usize)] = 0;
             }
-        }
-        if self.position_of.len() < size {
+        } else {
             // Fresh zeros come from the system untouched, so this costs nothing for a large size.
-            self.position_of = vec![0; size];
+            self.position_of = vec![0; size + 1];
         }
-        let len = ids.len();
-        self.ids.clear();
-        self.ids.resize(width_for(len), [UNKNOWN; LANES]);
-        grow(&mut self.first, len + 1);
-        self.distinct.resize(len, 0);
-        self.repeated.resize(len, 0);
-        let (mut distinct, mut repeated) = (0, 0);
-        let slots = self.ids.as_flattened_mut()[1..].iter_mut().zip(&mut self.first[1..]);
-        for ((position, id), (id_slot, first)) in (1..).zip(ids).zip(slots) {
-            *id_slot = id;
-            *first = match self.position_of.get_mut(id as usize) {
-                Some(slot) => {
-                    *slot = std::hint::select_unpredictable(*slot == 0, position, *slot);
-                    *slot
-                }
-                None => position,
-            };
-            (self.distinct[distinct], self.repeated[repeated]) = (position, position);
-            distinct += usize::from(*first == position);
-            repeated += usize::from(*first != position);
+        self.len = len;
+        grow(&mut self.ids, width_for(len));
+        &mut self.ids[..width_for(len)]
+    }
+
+    /// Finds the repeated ids. `spans` has each word's, from [`LinkTable::span`].
+    #[inline(always)]
+    pub fn index(&mut self, spans: impl Iterator<Item = Span>) {
+        let (len, ids) = (self.len, &self.ids.as_flattened()[1..=self.len]);
+        let position_of = self.position_of.as_mut_slice();
+        let Some(size) = position_of.len().checked_sub(1) else { return };
+        for (at, &id) in ids.iter().enumerate() {
+            position_of[size.min(id as usize)] = at as u16 + 1;
         }
-        self.distinct.truncate(distinct);
-        self.repeated.truncate(repeated);
+        grow(&mut self.delegates, len + 1);
+        grow(&mut self.order, len);
+        self.rows.resize(len, Default::default());
+        let (order, rows) = (&mut self.order[..len], &mut self.rows[..len]);
+        let (mut distinct, mut scanned) = (0, 0);
+        for (at, ((&id, delegate), span)) in
+            ids.iter().zip(&mut self.delegates[1..]).zip(spans).enumerate()
+        {
+            *delegate = position_of[size.min(id as usize)];
+            let is_distinct = usize::from(*delegate) == at + 1;
+            let place = select_unpredictable(is_distinct, distinct, len - 1 - (at - distinct));
+            (order[place], rows[scanned]) = (at as u16 + 1, (span, at + 1));
+            distinct += usize::from(is_distinct);
+            scanned += usize::from(is_distinct & (span.len() > 0));
+        }
+        self.distinct = distinct;
+        self.rows.truncate(scanned);
     }
 
     #[inline(always)]
     pub fn len(&self) -> usize {
-        self.distinct.len() + self.repeated.len()
+        self.len
+    }
+
+    #[inline(always)]
+    pub fn ids(&self) -> &[Ints] {
+        &self.ids[..width_for(self.len)]
     }
 
     #[inline(always)]
@@ -108,10 +130,24 @@ impl Sentence {
         self.ids.as_flattened()[position]
     }
 
-    /// The first position with the same id as `position`.
+    /// The position that stands for all those with the same id as `position`.
     #[inline(always)]
-    pub fn first(&self, position: usize) -> usize {
-        self.first[position].into()
+    pub fn delegate(&self, position: usize) -> usize {
+        self.delegates[position].into()
+    }
+}
+
+impl Span {
+    #[inline(always)]
+    fn len(self) -> usize {
+        (self.0 & 0xff_ffff) as usize
+    }
+
+    /// Empty if a damaged file has put it out of bounds.
+    #[inline(always)]
+    fn of(self, entries: &[Entry]) -> &[Entry] {
+        let start = (self.0 >> 24) as usize;
+        entries.get(start..start + self.len()).unwrap_or_default()
     }
 }
 
@@ -174,7 +210,7 @@ impl LinkTable {
     pub fn check(&self, side: usize, id: u32, file: &Container) -> Result<()> {
         let Some(row) = self.rows[side].get(id as usize) else { return Ok(()) };
         file.check(std::slice::from_ref(row))?;
-        let entries = self.entries_of(side, id);
+        let entries = self.span(side, id).of(&self.entries[side]);
         file.unchecked_sections().ensure(entries.len() == row.len as usize, "rows of counts")?;
         file.check(entries)?;
         file.check(if side == 0 { self.dense_row(id) } else { &[] })
@@ -193,10 +229,17 @@ impl LinkTable {
     }
 
     #[inline(always)]
-    fn entries_of(&self, side: usize, id: u32) -> &[Entry] {
-        let Some(row) = self.rows[side].get(id as usize) else { return &[] };
-        let from_start = self.entries[side].get(row.start as usize..).unwrap_or_default();
-        from_start.get(..row.len as usize).unwrap_or_default()
+    pub fn span(&self, side: usize, id: u32) -> Span {
+        let span = |row: &Row| Span(row.start << 24 | u64::from(row.len.min(0xff_ffff)));
+        self.rows[side].get(id as usize).map_or(Span::default(), span)
+    }
+
+    /// Makes `sentence` the one with `ids`, on a side of this table.
+    pub fn read_sentence(&self, side: usize, ids: &[u32], sentence: &mut Sentence) {
+        let room = sentence.restart(ids.len(), self.size(side)).as_flattened_mut();
+        room.fill(UNKNOWN);
+        room[1..=ids.len()].copy_from_slice(ids);
+        sentence.index(ids.iter().map(|&id| self.span(side, id)));
     }
 
     #[inline(always)]
@@ -206,11 +249,11 @@ impl LinkTable {
         &self.dense[source as usize * len..][..len]
     }
 
-    /// Fills `cells` with the count of each source and target id, at their first positions.
+    /// Fills `cells` with the count of each source and target id, where their delegates meet.
     #[inline(always)]
     pub fn fetch<V: Lanes>(&self, [source, target]: [&Sentence; 2], cells: &mut Matrix) {
-        cells.reshape(source.len(), target.len());
-        for &row in &source.distinct {
+        cells.reshape(source.len, target.len);
+        for &row in &source.order[..source.distinct] {
             let dense = self.dense_row(source.id(row.into()));
             for (block, ids) in cells.row_mut(row.into()).iter_mut().zip(&target.ids) {
                 *block = V::gather(dense, ids).block();
@@ -218,31 +261,33 @@ impl LinkTable {
         }
         // Partners that are not in the sentence land in row or column 0, without a branch.
         let (cells, stride) = cells.flat_mut();
-        for &row in &source.distinct {
-            let cells = &mut cells[usize::from(row) * stride..];
-            for entry in self.entries_of(0, source.id(row.into())) {
-                let column = *target.position_of.get(entry.partner as usize).unwrap_or(&0);
+        for &(span, row) in &source.rows {
+            let (cells, position_of) = (&mut cells[row * stride..], &*target.position_of);
+            for entry in span.of(&self.entries[0]) {
+                let Some(&column) = position_of.get(entry.partner as usize) else { break };
                 cells[usize::from(column)] = entry.count;
             }
         }
-        for &column in &target.distinct {
-            let cells = &mut cells[usize::from(column)..];
-            for entry in self.entries_of(1, target.id(column.into())) {
-                let row = *source.position_of.get(entry.partner as usize).unwrap_or(&0);
+        for &(span, column) in &target.rows {
+            let (cells, position_of) = (&mut cells[column..], &*source.position_of);
+            for entry in span.of(&self.entries[1]) {
+                let Some(&row) = position_of.get(entry.partner as usize) else { break };
                 cells[usize::from(row) * stride] = entry.count;
             }
         }
     }
 }
 
-/// Copies each target id's first column to its later ones. Rows need no copy: see `first`.
+/// Copies each delegate's column to those that it stands for. Rows are read through theirs.
 #[inline(always)]
-pub fn copy_repeated_columns([source, target]: [&Sentence; 2], cells: &mut Matrix) {
+pub fn copy_repeated_columns(target: &Sentence, cells: &mut Matrix) {
+    let rows = cells.rows();
     let (cells, stride) = cells.flat_mut();
-    for &column in &target.repeated {
-        let (from, to) = (target.first(column.into()), usize::from(column));
-        for row in cells[stride..].chunks_exact_mut(stride).take(source.len()) {
-            row[to] = row[from];
+    let cells = &mut cells[..(rows + 1) * stride];
+    for &column in &target.order[target.distinct..target.len] {
+        let (from, to) = (target.delegate(column.into()), usize::from(column));
+        for row in 1..rows + 1 {
+            cells[row * stride + to] = cells[row * stride + from];
         }
     }
 }

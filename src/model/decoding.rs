@@ -5,14 +5,14 @@ use crate::{
     error::Result,
     kernel::{
         matrix::Matrix,
-        simd::{LANES, Lanes},
+        simd::{Kernel, LANES, Lanes, dispatch},
     },
     links::{Direction, Link, Partner},
     parallel::Workers,
     store::{array::Array, spool::Spool, state::State},
 };
 
-/// The least `√(P·Q)` of a joint link, unless the user says otherwise.
+/// The least `√(P·Q)` of a joint link, unless the model or the user says otherwise.
 pub const DEFAULT_THRESHOLD: f32 = 0.3;
 /// What its own direction must give a link that attaches a word to its neighbour's partner.
 const NEIGHBOUR_THRESHOLD: f32 = 0.6;
@@ -31,7 +31,8 @@ pub struct Wanted {
 
 impl Wanted {
     /// What [`Decoded::joint_links`] needs.
-    pub fn for_joint_links(threshold: f32) -> Self {
+    pub fn for_joint_links(threshold: Option<f32>) -> Self {
+        let threshold = threshold.unwrap_or(DEFAULT_THRESHOLD);
         Self { cells_above: Some(threshold.min(NEIGHBOUR_THRESHOLD)), ..Self::default() }
     }
 
@@ -67,6 +68,8 @@ pub struct Decoded {
     pub cells: Vec<Cell>,
     /// From 0 to 1, higher for a better translation.
     pub score: f32,
+    /// The model's own threshold for joint links, if it is above the default.
+    pub threshold: Option<f32>,
     /// Scratch: by side and position, whether the word has a link.
     linked: [Vec<bool>; 2],
 }
@@ -118,13 +121,7 @@ pub fn starting_links(state: &State, direction: Direction) -> Result<Option<Arra
 impl Decoded {
     /// Fills the partners and cells from forward and reverse posteriors with a row for each
     /// source word, and the forward ones again with a row for each target word.
-    #[inline(always)]
-    pub fn read_posteriors<V: Lanes>(
-        &mut self,
-        wanted: Wanted,
-        [p, q]: [&Matrix; 2],
-        by_target: &Matrix,
-    ) {
+    pub fn read_posteriors(&mut self, wanted: Wanted, [p, q]: [&Matrix; 2], by_target: &Matrix) {
         if wanted.partners {
             for (partners, rows) in self.partners.iter_mut().zip([by_target, q]) {
                 partners.clear();
@@ -132,18 +129,8 @@ impl Decoded {
             }
         }
         self.cells.clear();
-        let Some(floor) = wanted.cells_above else { return };
-        for row in 1..=p.rows() {
-            for (block, (p, q)) in p.row(row).iter().zip(q.row(row)).enumerate() {
-                let mut kept = V::load(p).max(V::load(q)).above(V::splat(floor));
-                while kept != 0 {
-                    let lane = kept.trailing_zeros() as usize % LANES;
-                    let link =
-                        Link { source: row as u32 - 1, target: (block * LANES + lane) as u32 - 1 };
-                    self.cells.push(Cell { link, probabilities: [p.0[lane], q.0[lane]] });
-                    kept &= kept - 1;
-                }
-            }
+        if let Some(floor) = wanted.cells_above {
+            dispatch(CellsAbove { floor, posteriors: [p, q], cells: &mut self.cells });
         }
     }
 
@@ -162,7 +149,13 @@ impl Decoded {
 
     /// One symmetric set of links: those on which the directions agree, and then, for a word
     /// still without one, a link to its neighbour's partner if its own direction is sure of it.
-    pub fn joint_links(&mut self, lengths: [usize; 2], threshold: f32, links: &mut Vec<Link>) {
+    pub fn joint_links(
+        &mut self,
+        lengths: [usize; 2],
+        threshold: Option<f32>,
+        links: &mut Vec<Link>,
+    ) {
+        let threshold = threshold.or(self.threshold).unwrap_or(DEFAULT_THRESHOLD);
         for (linked, len) in self.linked.iter_mut().zip(lengths) {
             linked.clear();
             linked.resize(len, false);
@@ -193,6 +186,33 @@ impl Decoded {
         }
         if links.len() > agreed {
             links.sort_unstable();
+        }
+    }
+}
+
+struct CellsAbove<'a> {
+    floor: f32,
+    posteriors: [&'a Matrix; 2],
+    cells: &'a mut Vec<Cell>,
+}
+
+impl Kernel for CellsAbove<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let [p, q] = self.posteriors;
+        for row in 1..=p.rows() {
+            for (block, (p, q)) in p.row(row).iter().zip(q.row(row)).enumerate() {
+                let mut kept = V::load(p).max(V::load(q)).above(V::splat(self.floor));
+                while kept != 0 {
+                    let lane = kept.trailing_zeros() as usize % LANES;
+                    let link =
+                        Link { source: row as u32 - 1, target: (block * LANES + lane) as u32 - 1 };
+                    self.cells.push(Cell { link, probabilities: [p.0[lane], q.0[lane]] });
+                    kept &= kept - 1;
+                }
+            }
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::{
     },
     model::{
         Model,
-        decoding::{DEFAULT_THRESHOLD, Decoded, Wanted, decoder},
+        decoding::{Decoded, Wanted, decoder},
     },
     parallel::Workers,
     store::{
@@ -53,7 +53,7 @@ pub fn from_counts(counts: &Counts, format: Format) -> Lexicon {
 pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> {
     let (corpus, is_joint) = (&state.corpus, Model::of(state)? == Some(Model::Joint));
     let wanted = if is_joint {
-        Wanted::for_joint_links(DEFAULT_THRESHOLD)
+        Wanted::for_joint_links(None)
     } else {
         Wanted { partners: true, ..Wanted::default() }
     };
@@ -69,7 +69,7 @@ pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> 
                 decode(pair, decoded);
                 let links = if is_joint {
                     let lengths = corpus.pair(pair).map(<[_]>::len);
-                    decoded.joint_links(lengths, DEFAULT_THRESHOLD, &mut links[0]);
+                    decoded.joint_links(lengths, None, &mut links[0]);
                     &links[0]
                 } else {
                     for &it in &directions {

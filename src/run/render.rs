@@ -27,7 +27,8 @@ pub enum Selection {
     Directions,
     Only(Direction),
     Joint {
-        threshold: f32,
+        /// `None` is the model's own.
+        threshold: Option<f32>,
     },
 }
 

@@ -125,3 +125,23 @@ pub fn synthetic_corpus(pairs: usize, seed: u64) -> (String, String) {
     }
     (corpus, gold)
 }
+
+/// Every model, a filter that readies a new state for it, and the command that trains it.
+pub const MODELS: [(&str, &str, &str); 16] = [
+    ("joint", "cat", "sample"),
+    ("ibm1", "cat", "train-em"),
+    ("ibm2", "init-ibm1", "train-em"),
+    ("hmm", "init-ibm1", "train-em"),
+    ("ibm3", "init-ibm1 | train-em --model hmm", "train-em"),
+    ("ibm4", "init-ibm1 | train-em --model hmm | train-em --model ibm3", "train-em"),
+    ("ibm1f", "cat", "sample"),
+    ("hmmf", "init-ibm1", "sample"),
+    ("bhmm", "init-ibm1", "sample"),
+    ("bhmm-z", "init-ibm1", "sample"),
+    ("bibm2-z", "init-ibm1", "sample"),
+    ("py-ibm1", "cat", "sample"),
+    ("py-hmm", "init-ibm1", "sample"),
+    ("py-ibm3", "init-ibm1", "sample"),
+    ("py-ibm4", "init-ibm1", "sample"),
+    ("py-markov", "init-ibm1", "sample"),
+];

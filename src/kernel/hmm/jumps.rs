@@ -1,5 +1,7 @@
 //! One distribution over jumps, laid out so that applying it is a banded product.
 
+use bytemuck::{Pod, Zeroable};
+
 use crate::kernel::simd::{Block, Ints, LANES, Lanes};
 
 /// Jumps of this many positions or more share the end buckets.
@@ -15,7 +17,7 @@ pub fn add_buckets(sums: &mut [u64; BUCKETS], counts: &[u64; BUCKETS]) {
 const CENTRE: usize = 2 * LANES - 1;
 
 /// The weights for moving mass along a sentence, one way in time.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(super) struct Band {
     /// The near jumps, with enough zeros around them for any window that a vector can reach.
@@ -103,6 +105,20 @@ impl Reach {
         }
         reach
     }
+
+    /// The weight of a path that ends here: `1 / (1 + words left over)²`, counting 15 at most.
+    #[inline(always)]
+    pub(super) fn end_weight<V: Lanes>(&self) -> V {
+        const WEIGHTS: Block = {
+            let (mut weights, mut left_over) = ([0.0; LANES], 0);
+            while left_over < LANES {
+                weights[left_over] = 1.0 / ((1 + left_over) * (1 + left_over)) as f32;
+                left_over += 1;
+            }
+            Block(weights)
+        };
+        V::load(&WEIGHTS).permute(&self.near[0])
+    }
 }
 
 /// What one far position gets of its end bucket, in a sentence of `words`.
@@ -117,16 +133,25 @@ impl Band {
     pub(super) fn near_product<V: Lanes>(&self, mass: &[Block], words: usize, block: usize) -> V {
         // Four sums in flight hide the latency of the multiply-add.
         let mut sums = [V::zero(); 4];
-        let fours: &[[f32; 4]] = bytemuck::cast_slice(mass);
-        let first = 4 * block.saturating_sub(1);
-        let fours = &fours[first..(words / 4 + 1).min(4 * block + 8)];
-        let mut start = CENTRE + block * LANES - 4 * first - 3;
-        for four in fours {
-            let window = &self.near[start..][..LANES + 3];
-            for k in 0..4 {
-                sums[k] = V::splat(four[k]).mul_add(V::from_slice(&window[3 - k..]), sums[k]);
+        let band: &[Block; 4] = bytemuck::cast_ref(self);
+        for from in block.saturating_sub(1)..mass.len().min(block + 2) {
+            let weights = &[band[block + 1 - from], band[block + 2 - from]];
+            let (mass, last) = (&mass[from].0, words - from * LANES);
+            macro_rules! add {
+                ($($k:literal)*) => {{
+                    $(sums[$k % 4] = V::splat(mass[$k]).mul_add(V::window::<{ 15 - $k }>(weights), sums[$k % 4]);)*
+                }};
             }
-            start = start.wrapping_sub(4);
+            add!(0 1 2 3);
+            if last >= 4 {
+                add!(4 5 6 7);
+            }
+            if last >= 8 {
+                add!(8 9 10 11);
+            }
+            if last >= 12 {
+                add!(12 13 14 15);
+            }
         }
         (sums[0] + sums[1]) + (sums[2] + sums[3])
     }

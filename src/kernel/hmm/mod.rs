@@ -2,7 +2,7 @@
 //!
 //! The state is the position of the last link: 0 before the first, then 1 to I. A word either
 //! jumps to a position and is emitted there, or stays put and is emitted by NULL. Jumps are
-//! normalised within the sentence, and there is no end jump.
+//! normalised within the sentence, and paths that end near the last word weigh more.
 
 mod jumps;
 #[cfg(test)]
@@ -12,7 +12,7 @@ pub use self::jumps::{BUCKETS, FAR, Jumps, add_buckets};
 use self::jumps::{Reach, far_product, far_share};
 use super::{
     matrix::{Matrix, grow, width_for},
-    simd::{Block, LANES, Lanes},
+    simd::{Block, Kernel, LANES, Lanes, dispatch},
 };
 
 /// Keeps the start state, which only ever loses mass, clear of slow denormal numbers.
@@ -52,11 +52,32 @@ pub struct Trellis {
     expected_jumps: Vec<[f32; BUCKETS]>,
 }
 
+struct Passes<'a> {
+    trellis: &'a mut Trellis,
+    cells: &'a mut Matrix,
+    moves: &'a [Move],
+    table: &'a [Jumps],
+    count_jumps: bool,
+}
+
+impl Kernel for Passes<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        self.trellis.run_with::<V>(self.cells, self.moves, self.table, self.count_jumps);
+    }
+}
+
 impl Trellis {
     /// Replaces emission weights by link posteriors. `cells` has a row for each of `moves`, with
     /// zeros in column 0 and the padding; what a row then lacks of one is NULL's posterior.
+    pub fn run(&mut self, cells: &mut Matrix, moves: &[Move], table: &[Jumps], count_jumps: bool) {
+        dispatch(Passes { trellis: self, cells, moves, table, count_jumps });
+    }
+
     #[inline(always)]
-    pub fn run<V: Lanes>(
+    fn run_with<V: Lanes>(
         &mut self,
         cells: &mut Matrix,
         moves: &[Move],
@@ -83,9 +104,9 @@ impl Trellis {
         }
     }
 
-    /// The log of the summed weight of all alignments.
-    pub fn log_weight(&self) -> f32 {
-        -log_product(self.scales.iter().copied())
+    /// Factors whose product is one over the summed weight of all alignments.
+    pub fn scales(&self) -> &[f32] {
+        &self.scales
     }
 
     /// For each word, the expected jumps into it, first jumps aside, if they were asked for.
@@ -142,7 +163,11 @@ impl Trellis {
             self.scales[word] = scale;
             scale = 1.0 / total.sum();
         }
-        self.scales[moves.len()] = scale;
+        let mut total = V::zero();
+        for (mass, reach) in mass.iter().zip(reaches) {
+            total = V::load(mass).mul_add(reach.end_weight(), total);
+        }
+        self.scales[moves.len()] = 1.0 / total.sum();
     }
 
     #[inline(always)]
@@ -157,7 +182,9 @@ impl Trellis {
         let (mass, far_mass) = (&mut self.mass[..width], &mut self.far_mass[..width]);
         let padded = &mut self.landing[..width + 2];
         padded[width + 1] = Block::default();
-        mass.fill(V::splat(self.scales[moves.len()]).block());
+        for (mass, reach) in mass.iter_mut().zip(&self.reaches) {
+            *mass = (reach.end_weight::<V>() * V::splat(self.scales[moves.len()])).block();
+        }
         for (word, step) in moves.iter().enumerate().rev() {
             let (jumps, row) = (&table[step.jumps], &mut cells.row_mut(word + 1)[..width]);
             let (far, scale) = (jumps.far(far_share), self.scales[word]);
@@ -186,18 +213,6 @@ impl Trellis {
             }
         }
     }
-}
-
-/// The log of a product of positive factors, with few calls of the logarithm.
-pub fn log_product(factors: impl Iterator<Item = f32>) -> f32 {
-    let (mut log, mut product) = (0.0, 1.0);
-    for factor in factors {
-        product *= f64::from(factor);
-        if !(1e-200..1e200).contains(&product) {
-            (log, product) = (log + libm::log(product), 1.0);
-        }
-    }
-    (log + libm::log(product)) as f32
 }
 
 /// `Σ_k leaving[k] · weight(d) · landing[k + d]` for each bucket, from real positions only.

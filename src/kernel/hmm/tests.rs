@@ -28,6 +28,10 @@ fn bucket(from: usize, to: usize) -> usize {
     (FAR + to).saturating_sub(from).min(2 * FAR)
 }
 
+fn end_weight(last: usize, len: usize) -> f64 {
+    (1.0 + (len - last).min(15) as f64).powi(-2)
+}
+
 impl PlainWord {
     /// The weight of jumping from `from` to each word and emitting there.
     fn link_weights(&self, from: usize) -> Vec<f64> {
@@ -60,7 +64,7 @@ fn enumerate(words: &[PlainWord]) -> Inference {
                 }
             }
         }
-        alignments.push((weight, links));
+        alignments.push((weight * end_weight(from, choices - 1), links));
     }
     let total: f64 = alignments.iter().map(|(weight, _)| weight).sum();
     for (weight, links) in alignments {
@@ -85,8 +89,8 @@ pub fn plain_forward_backward(words: &[PlainWord]) -> Inference {
             }
         }
     }
-    let total: f64 = forward[words.len()].iter().sum();
-    let mut after = vec![1.0; len + 1];
+    let mut after: Vec<f64> = (0..=len).map(|last| end_weight(last, len)).collect();
+    let total: f64 = forward[words.len()].iter().zip(&after).map(|(mass, end)| mass * end).sum();
     for (j, word) in words.iter().enumerate().rev() {
         let mut before: Vec<f64> = after.iter().map(|mass| mass * word.null_odds).collect();
         for from in 0..=len {
@@ -119,12 +123,12 @@ impl Kernel for Tuned<'_> {
             moves.push(Move { jumps: j, null_odds: word.null_odds as f32 });
             table.push(Jumps::new(&word.jumps.map(|weight| weight as f32)));
         }
-        trellis.run::<V>(&mut cells, &moves, &table, true);
+        trellis.run_with::<V>(&mut cells, &moves, &table, true);
         let row = |j| cells.cells(j)[1..].iter().map(|&p| f64::from(p)).collect();
         Inference {
             posteriors: (1..=words.len()).map(row).collect(),
             jumps: trellis.expected_jumps().iter().map(|row| row.map(f64::from)).collect(),
-            log_weight: trellis.log_weight().into(),
+            log_weight: -trellis.scales().iter().map(|&scale| f64::from(scale).ln()).sum::<f64>(),
         }
     }
 }

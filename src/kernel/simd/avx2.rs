@@ -106,6 +106,14 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn keep_if_equal(self, keys: &Ints, key: u32) -> Self {
+        halves!(h => {
+            let equal = _mm256_cmpeq_epi32(half(keys, h), _mm256_set1_epi32(key as i32));
+            _mm256_and_ps(_mm256_castsi256_ps(equal), self.0[h])
+        })
+    }
+
+    #[inline(always)]
     fn permute(self, from: &Ints) -> Self {
         halves!(h => {
             let from = half(from, h);

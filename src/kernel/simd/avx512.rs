@@ -84,6 +84,21 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
+    fn keep_if_equal(self, keys: &Ints, key: u32) -> Self {
+        unsafe {
+            let equal = _mm512_cmpeq_epi32_mask(cast(*keys), _mm512_set1_epi32(key as i32));
+            Self(_mm512_maskz_mov_ps(equal, self.0))
+        }
+    }
+
+    /// An unaligned load of 64 bytes always spans two cache lines, and costs more than this.
+    #[inline(always)]
+    fn window<const START: i32>(blocks: &[Block; 2]) -> Self {
+        let [low, high] = cast::<_, [__m512i; 2]>(*blocks);
+        Self(unsafe { _mm512_castsi512_ps(_mm512_alignr_epi32::<START>(high, low)) })
+    }
+
+    #[inline(always)]
     fn permute(self, from: &Ints) -> Self {
         Self(unsafe { _mm512_permutexvar_ps(cast(*from), self.0) })
     }

@@ -66,6 +66,8 @@ pub trait Lanes:
     fn above(self, other: Self) -> u16;
     /// `value` where `self` is greater than `other`, and zero elsewhere.
     fn keep_if_above(self, other: Self, value: Self) -> Self;
+    /// `self` where `keys` holds `key`, and zero elsewhere.
+    fn keep_if_equal(self, keys: &Ints, key: u32) -> Self;
     /// Lane `k` becomes lane `from[k] % 16`.
     fn permute(self, from: &Ints) -> Self;
     /// `a0 b0 a1 b1 …`, over two vectors.
@@ -83,6 +85,17 @@ pub trait Lanes:
     #[inline(always)]
     fn load(block: &Block) -> Self {
         Self::from_array(&block.0)
+    }
+
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self::zero() - (Self::zero() - self).max(Self::zero() - other)
+    }
+
+    /// The sixteen values from `START` on, which is under 16.
+    #[inline(always)]
+    fn window<const START: i32>(blocks: &[Block; 2]) -> Self {
+        Self::from_slice(&bytemuck::cast_slice(blocks)[START as usize..])
     }
 
     /// The first sixteen of `values`, which need no alignment.
@@ -187,6 +200,8 @@ mod tests {
                 (a + b) * (a - b) / b,
                 a.max(b).sqrt(),
                 a.keep_if_above(b, a + b),
+                a.keep_if_equal(&small, small[3]),
+                V::window::<5>(&[a.block(), b.block()]),
                 a.permute(&self.2[1]),
                 low,
                 high,

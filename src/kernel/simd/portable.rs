@@ -86,6 +86,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn keep_if_equal(self, keys: &Ints, key: u32) -> Self {
+        each!(k => if keys[k] == key { self.0[k] } else { 0.0 })
+    }
+
+    #[inline(always)]
     fn permute(self, from: &Ints) -> Self {
         each!(k => self.0[from[k] as usize % LANES])
     }

@@ -6,6 +6,7 @@ use super::{
     dictionary,
     evidence::{Evidence, EvidenceSum},
     learned::Learned,
+    schedule::Effort,
     tables::{Tables, index},
 };
 use crate::{
@@ -25,6 +26,8 @@ use crate::{
 pub struct JointSum {
     evidence: EvidenceSum,
     pairs: u64,
+    /// The most that any part was trained with.
+    effort: Effort,
     /// The fewest and the most sweeps that any part has behind it.
     sweeps: Option<[u32; 2]>,
     /// States that were trained on top of one prior bring it in once.
@@ -34,6 +37,7 @@ pub struct JointSum {
 impl JointSum {
     pub fn add_state(&mut self, state: &State) -> Result<()> {
         let learned = Learned::of(state)?;
+        self.effort = self.effort.max(learned.effort);
         self.add(
             &learned.own_evidence(&state.corpus),
             state.corpus.len() as u64,
@@ -51,6 +55,7 @@ impl JointSum {
 
     pub fn add_counts(&mut self, counts: &Counts) -> Result<()> {
         require_joint(&counts.summary, counts.model.origin())?;
+        self.effort = self.effort.max(counts.model.get_json("effort")?);
         self.add(&Evidence::load(counts)?, counts.summary.pairs, counts.model.get_json("sweeps")?);
         Ok(())
     }
@@ -71,14 +76,16 @@ impl JointSum {
     pub fn finish_bare(self, tokenising: Tokenising) -> Counts {
         let evidence = self.evidence.finish();
         let mut model = evidence.model_sections();
+        model.put_json("effort", &self.effort);
         model.put_json("sweeps", &self.sweeps.unwrap_or_default());
         let summary = Summary { model: Model::Joint.name(), tokenising, pairs: self.pairs };
         Counts { summary, vocabularies: evidence.vocabularies, links: evidence.links, model }
     }
 
     pub fn finish(self, tokenising: Tokenising) -> Result<Counts> {
+        let effort = self.effort;
         let mut counts = self.finish_bare(tokenising);
-        let tables = Tables::new(&Evidence::load(&counts)?, &index(&counts.vocabularies));
+        let tables = Tables::new(&Evidence::load(&counts)?, &index(&counts.vocabularies, effort));
         counts.model.put_under("tables", &tables.sections());
         Ok(counts)
     }
@@ -88,6 +95,7 @@ impl JointSum {
 pub struct MappedModel {
     pub name: String,
     pub summary: Summary,
+    pub effort: Effort,
     pub tables: Arc<Tables>,
     /// The fewest and the most sweeps that any of its parts has behind it.
     pub sweeps: [u32; 2],
@@ -101,8 +109,17 @@ impl MappedModel {
         let name = sections.origin().to_owned();
         require_joint(&summary, &name)?;
         file.check(&sections.get::<u8>("model.sweeps")?)?;
+        file.check(&sections.get::<u8>("model.effort")?)?;
+        let effort = sections.get_json("model.effort")?;
         let (sweeps, fingerprint) = (sections.get_json("model.sweeps")?, file.fingerprint());
-        Ok(Self { name, summary, sweeps, fingerprint, tables: Tables::open(file)?.into() })
+        Ok(Self {
+            name,
+            summary,
+            sweeps,
+            fingerprint,
+            effort,
+            tables: Tables::open(file, effort)?.into(),
+        })
     }
 
     /// Fails unless these can be the summed counts of shards, of which `state` is one.

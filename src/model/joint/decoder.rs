@@ -4,23 +4,24 @@ use std::sync::Arc;
 
 use super::{
     counts_file::MappedModel,
-    inference::{Inference, Positions},
+    inference::{Inference, Method, Question},
     learned::Learned,
+    schedule::Effort,
     soft_links::SoftLinks,
-    tables::{Tables, Word, index},
+    tables::{Tables, Text, index},
 };
 use crate::{
     error::{Result, bail},
-    kernel::simd::{Kernel, Lanes, dispatch},
     model::decoding::{Decoded, Decoder, Wanted, Worker},
     store::{corpus::Corpus, state::State},
 };
 
 pub struct JointDecoder {
     tables: Arc<Tables>,
-    words: [Vec<Word>; 2],
+    text: Text,
     corpus: Corpus,
     own: SoftLinks,
+    effort: Effort,
 }
 
 impl JointDecoder {
@@ -28,15 +29,15 @@ impl JointDecoder {
     pub fn new(state: &State) -> Result<Self> {
         let learned = Learned::of(state)?;
         let evidence = learned.evidence(&state.corpus)?;
-        let tables = Tables::new(&evidence, &index(&evidence.vocabularies));
-        Self::with(tables.into(), &state.corpus, learned.links)
+        let tables = Tables::new(&evidence, &index(&evidence.vocabularies, learned.effort));
+        Self::with(tables.into(), learned.effort, &state.corpus, learned.links)
     }
 
     /// Decodes a shard with the summed counts of all shards.
     pub fn for_shard(model: &MappedModel, state: &State) -> Result<Self> {
         let learned = Learned::of(state)?;
         model.require_shard(state, &learned)?;
-        Self::with(Arc::clone(&model.tables), &state.corpus, learned.links)
+        Self::with(Arc::clone(&model.tables), model.effort, &state.corpus, learned.links)
     }
 
     /// Decodes text that `model` does not count.
@@ -44,56 +45,36 @@ impl JointDecoder {
         if model.sweeps[1] == 0 {
             bail!("{} counts words but no links; run `sample` before `sum-counts`", model.name);
         }
-        Self::with(Arc::clone(&model.tables), corpus, SoftLinks::default())
+        Self::with(Arc::clone(&model.tables), model.effort, corpus, SoftLinks::default())
     }
 
-    fn with(tables: Arc<Tables>, corpus: &Corpus, own: SoftLinks) -> Result<Self> {
+    fn with(tables: Arc<Tables>, effort: Effort, corpus: &Corpus, own: SoftLinks) -> Result<Self> {
         Ok(Self {
-            words: tables.words(corpus.vocabularies())?,
+            text: tables.text(corpus.vocabularies())?,
             tables,
             corpus: corpus.clone(),
             own,
+            effort,
         })
     }
 }
 
 impl Decoder for JointDecoder {
     fn worker(&self, wanted: Wanted) -> Worker<'_> {
-        let mut inference = Inference::default();
-        Box::new(move |pair, out| {
-            dispatch(Decode { decoder: self, inference: &mut inference, pair, wanted, out });
+        let (mut inference, Self { tables, text, corpus, own, effort }) =
+            (Inference::default(), self);
+        let method = Method::last(*effort, wanted.score);
+        Box::new(move |index, out| {
+            let pair = corpus.pair(index);
+            inference.answer(Question { tables, text, pair, own: own.of(index), method });
+            let [q, p] = &inference.posteriors;
+            out.read_posteriors(wanted, [p, q], &inference.by_target);
+            out.threshold = Some(effort.threshold());
+            if wanted.score {
+                let per_word =
+                    [0, 1].map(|side| inference.log_ratios[side] / pair[side].len() as f32);
+                out.score = 1.0 / (1.0 + libm::expf(-per_word[0].midpoint(per_word[1])));
+            }
         })
-    }
-}
-
-struct Decode<'a> {
-    decoder: &'a JointDecoder,
-    inference: &'a mut Inference,
-    pair: usize,
-    wanted: Wanted,
-    out: &'a mut Decoded,
-}
-
-impl Kernel for Decode<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Lanes>(self) {
-        let Self {
-            decoder: JointDecoder { tables, words, corpus, own },
-            inference,
-            pair,
-            wanted,
-            out,
-        } = self;
-        let positions = Positions::Hmm { count_jumps: false };
-        inference.run::<V>(tables, words, corpus.pair(pair), own.of(pair), positions);
-        let [q, p] = &inference.posteriors;
-        out.read_posteriors::<V>(wanted, [p, q], &inference.by_target);
-        if wanted.score {
-            let per_word =
-                [0, 1].map(|side| inference.log_ratio(side) / inference.words[side].len() as f32);
-            out.score = 1.0 / (1.0 + libm::expf(-per_word[0].midpoint(per_word[1])));
-        }
     }
 }

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::spelling::{LEVELS, at_level};
+use super::spelling::{End, LEVELS};
 use crate::{
     error::Result,
     kernel::link_table::UNKNOWN,
@@ -28,6 +28,7 @@ pub struct Index {
 /// An [`Index`] with what building tables of counts needs besides.
 #[derive(Clone)]
 pub struct IndexedVocabulary {
+    pub end: End,
     pub index: Index,
     /// By level, the id there of each word. At every level, ids are in order of frequency.
     pub ids: [Array<u32>; LEVELS],
@@ -35,23 +36,23 @@ pub struct IndexedVocabulary {
 }
 
 impl IndexedVocabulary {
-    pub fn new(vocabulary: &Vocabulary) -> Self {
-        let built: [_; LEVELS] = std::array::from_fn(|level| index_level(vocabulary, level));
+    pub fn new(vocabulary: &Vocabulary, end: End) -> Self {
+        let built: [_; LEVELS] = std::array::from_fn(|level| index_level(vocabulary, end, level));
         let sizes =
             built.each_ref().map(|(_, ids)| ids.iter().max().map_or(0, |&id| id as usize + 1));
         let index = Index { levels: built.each_ref().map(|(slots, _)| slots.clone()) };
-        Self { index, ids: built.map(|(_, ids)| ids), sizes }
+        Self { end, index, ids: built.map(|(_, ids)| ids), sizes }
     }
 }
 
-fn index_level(vocabulary: &Vocabulary, level: usize) -> (Array<Slot>, Array<u32>) {
+fn index_level(vocabulary: &Vocabulary, end: End, level: usize) -> (Array<Slot>, Array<u32>) {
     let mut slots = vec![Slot::zeroed(); (vocabulary.len() * 3 / 2 + 1).next_power_of_two()];
     let mask = slots.len() - 1;
     // The frequency and slot of each distinct prefix, in order of first sight.
     let mut distinct: Vec<(u64, usize)> = Vec::new();
     let mut slot_of_word = Vec::with_capacity(vocabulary.len());
     for (word, &frequency) in vocabulary.words.iter().zip(vocabulary.frequencies.iter()) {
-        let hash = xxh3_64(at_level(word, level));
+        let hash = xxh3_64(end.at_level(word, level));
         let mut at = hash as usize & mask;
         while slots[at].frequency > 0.0 && slots[at].hash != hash {
             at = (at + 1) & mask;
@@ -88,8 +89,8 @@ impl Index {
 
     /// What is unseen has the id [`UNKNOWN`] and frequency 1. Slots that lie in `file` are
     /// verified as they are read.
-    pub fn find(&self, word: &[u8], level: usize, file: Option<&Container>) -> Result<Slot> {
-        let (slots, hash) = (&self.levels[level], xxh3_64(at_level(word, level)));
+    pub fn find(&self, text: &[u8], level: usize, file: Option<&Container>) -> Result<Slot> {
+        let (slots, hash) = (&self.levels[level], xxh3_64(text));
         for probe in 0..slots.len() {
             let slot = &slots[(hash as usize).wrapping_add(probe) & (slots.len() - 1)];
             file.map_or(Ok(()), |file| file.check(std::slice::from_ref(slot)))?;

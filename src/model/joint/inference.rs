@@ -1,78 +1,127 @@
 //! The heart of a sweep: from frozen counts and one pair, both directions' link posteriors.
 
 use super::{
+    fertility::Competition,
+    schedule::{Effort, Plan},
     scoring::Scorer,
     soft_links::SoftLink,
-    tables::{Tables, Word},
+    tables::{Tables, Text},
 };
-use crate::kernel::{
-    hmm::{Trellis, log_product},
-    matrix::{Matrix, width_for},
-    simd::{Block, LANES, Lanes},
+use crate::{
+    kernel::{
+        hmm::Trellis,
+        matrix::{Matrix, width_for},
+        simd::{Block, Kernel, LANES, Lanes, dispatch},
+    },
+    prob::log_product::LogProduct,
 };
 
 /// In the first sweep: how fast a position's weight falls off the diagonal, and NULL's share.
-pub const TENSION: f32 = 6.0;
-pub const FIRST_NULL: f32 = 0.1;
+const TENSION: f32 = 6.0;
+const FIRST_NULL: f32 = 0.1;
 
-/// What says where in the other sentence a word's partner is likely to be.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Positions {
-    Diagonal,
-    Hmm { count_jumps: bool },
+/// How a pair is inferred.
+#[derive(Clone, Copy, Debug)]
+pub struct Method {
+    /// Otherwise the diagonal says where a word's partner is likely to be.
+    uses_hmm: bool,
+    uses_suffixes: bool,
+    counts_jumps: bool,
+    measures: bool,
+    fertility_rounds: usize,
 }
 
-/// Scratch space for one pair at a time, and the results for the last one.
+impl Method {
+    /// For a pair in a sweep of training; one that is `measured` has its jumps counted too.
+    pub fn of_sweep(plan: Plan, measured: bool) -> Self {
+        let (uses_hmm, uses_suffixes) = (plan.uses_hmm(), plan.uses_suffixes);
+        Self {
+            uses_hmm,
+            uses_suffixes,
+            counts_jumps: measured,
+            measures: measured,
+            fertility_rounds: 0,
+        }
+    }
+
+    /// For decoding.
+    pub fn last(effort: Effort, measures: bool) -> Self {
+        let (uses_suffixes, fertility_rounds) =
+            (effort == Effort::Thorough, effort.fertility_rounds());
+        Self { uses_hmm: true, uses_suffixes, counts_jumps: false, measures, fertility_rounds }
+    }
+}
+
+/// One pair, and what it is aligned with.
+#[derive(Clone, Copy)]
+pub struct Question<'a> {
+    pub tables: &'a Tables,
+    pub text: &'a Text,
+    pub pair: [&'a [u32]; 2],
+    /// The pair's old links, which the tables count.
+    pub own: &'a [SoftLink],
+    pub method: Method,
+}
+
+/// Scratch space for one pair at a time, and the results for the last one. Each array is by the
+/// side that is generated: the reverse direction, then the forward one.
 #[derive(Default)]
 pub struct Inference {
-    /// The pair's words: source, then target.
-    pub words: [Vec<Word>; 2],
-    /// By the side that is generated: the reverse direction's posteriors `Q`, then the forward
-    /// direction's `P`. Both have a row for each source word.
+    /// `Q` and `P`, both with a row for each source word.
     pub posteriors: [Matrix; 2],
     /// `P`, with a row for each target word.
     pub by_target: Matrix,
-    /// By the side that is generated.
+    /// If measured, the log of how much likelier a side is given the other than by itself.
+    pub log_ratios: [f32; 2],
     pub trellises: [Trellis; 2],
-    scorer: Scorer,
+    pub scorer: Scorer,
+    competition: Competition,
     diagonal: Vec<Block>,
 }
 
 impl Inference {
+    /// Out of line, so that sweeping and decoding share one copy of the code.
+    #[inline(never)]
+    pub fn answer(&mut self, question: Question) {
+        dispatch(Answer(self, question));
+    }
+}
+
+struct Answer<'a>(&'a mut Inference, Question<'a>);
+
+impl Kernel for Answer<'_> {
+    type Output = ();
+
     #[inline(always)]
-    pub fn run<V: Lanes>(
-        &mut self,
-        tables: &Tables,
-        vocabularies: &[Vec<Word>; 2],
-        pair: [&[u32]; 2],
-        own: &[SoftLink],
-        positions: Positions,
-    ) {
-        for side in 0..2 {
-            self.words[side].clear();
-            self.words[side].extend(pair[side].iter().map(|&id| vocabularies[side][id as usize]));
-        }
-        let [of_source, of_target] = &mut self.posteriors;
-        let words = [&self.words[0][..], &self.words[1][..]];
-        self.scorer.score::<V>(tables, words, own, [of_source, of_target]);
-        self.by_target.transpose::<V>(of_target);
-        for (side, cells) in [of_source, &mut self.by_target].into_iter().enumerate() {
-            match positions {
-                Positions::Diagonal => favour_diagonal::<V>(cells, &mut self.diagonal),
-                Positions::Hmm { count_jumps } => {
-                    let (moves, jumps) = (self.scorer.moves(side), &tables.jumps[side].rows);
-                    self.trellises[side].run::<V>(cells, moves, jumps, count_jumps);
+    fn run<V: Lanes>(self) {
+        let Self(it, Question { tables, text, pair, own, method }) = self;
+        it.scorer.score::<V>(tables, text, pair, own, method.uses_suffixes, &mut it.posteriors);
+        let [of_source, of_target] = &mut it.posteriors;
+        it.by_target.transpose::<V>(of_target);
+        for (side, cells) in [of_source, &mut it.by_target].into_iter().enumerate() {
+            if !method.uses_hmm {
+                favour_diagonal::<V>(cells, &mut it.diagonal);
+                continue;
+            }
+            let (trellis, moves) = (&mut it.trellises[side], &it.scorer.side(side).moves);
+            if method.fertility_rounds > 0 {
+                it.competition.start::<V>(cells);
+            }
+            for round in 0..=method.fertility_rounds {
+                if round > 0 {
+                    it.competition.reweigh::<V>(cells, &it.scorer.side(1 - side).positions);
+                }
+                trellis.run(cells, moves, &tables.jumps[side].rows, method.counts_jumps);
+                if method.measures && round == 0 {
+                    // The trellis weighs a link by 1 and NULL by its odds.
+                    let mut inverse = LogProduct::ONE;
+                    moves.iter().for_each(|step| inverse.times(1.0 + step.null_odds));
+                    trellis.scales().iter().for_each(|&scale| inverse.times(scale));
+                    it.log_ratios[side] = -inverse.ln() as f32;
                 }
             }
         }
-        of_target.transpose::<V>(&mut self.by_target);
-    }
-
-    /// The log of how much likelier a side is given the other than by itself, under the HMM.
-    pub fn log_ratio(&self, side: usize) -> f32 {
-        // The trellis weighs a link by 1 and NULL by its odds, not by their probabilities.
-        let odds = self.scorer.moves(side).iter().map(|step| 1.0 + step.null_odds);
-        self.trellises[side].log_weight() - log_product(odds)
+        of_target.transpose::<V>(&mut it.by_target);
     }
 }
 

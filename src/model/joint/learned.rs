@@ -3,6 +3,7 @@
 use super::{
     evidence::{Evidence, EvidenceSum},
     jumps::JumpCounts,
+    schedule::Effort,
     soft_links::SoftLinks,
 };
 use crate::{
@@ -14,6 +15,7 @@ use crate::{
 
 #[derive(Clone)]
 pub struct Learned {
+    pub effort: Effort,
     pub sweeps: u32,
     pub links: SoftLinks,
     /// The last sweep's, by the side that is generated.
@@ -31,6 +33,7 @@ impl Learned {
             let prior =
                 model.contains("prior.summary").then(|| Counts::load(&model.under("prior")));
             return Ok(Self {
+                effort: model.get_json("effort")?,
                 sweeps: model.get_json::<u16>("sweeps")?.into(),
                 links: SoftLinks::load(&model, corpus)?,
                 jumps: JumpCounts::load(&model.under("jumps"))?,
@@ -47,12 +50,19 @@ impl Learned {
         };
         let jumps =
             corpus.sides.each_ref().map(|side| JumpCounts::for_vocabulary(&side.vocabulary));
-        Ok(Self { sweeps: u32::from(!directions.is_empty()), links, jumps, prior: None })
+        Ok(Self {
+            effort: Effort::Quick,
+            sweeps: u32::from(!directions.is_empty()),
+            links,
+            jumps,
+            prior: None,
+        })
     }
 
     pub fn sections(&self) -> Sections {
         let mut sections = Sections::default();
         sections.put_json("sweeps", &self.sweeps.min(u16::MAX.into()));
+        sections.put_json("effort", &self.effort);
         self.links.save(&mut sections);
         sections.put_under("jumps", &JumpCounts::sections(&self.jumps));
         if let Some(prior) = &self.prior {

@@ -5,16 +5,21 @@ mod counts_file;
 mod decoder;
 mod dictionary;
 mod evidence;
+mod fertility;
 mod index;
 mod inference;
 mod jumps;
 mod learned;
+mod levels;
 mod schedule;
 mod scoring;
+mod sentence;
 mod soft_links;
 mod spelling;
 mod sweep;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod trainer;
 
 pub use self::{
@@ -22,7 +27,3 @@ pub use self::{
     decoder::JointDecoder,
     trainer::JointRecipe,
 };
-
-pub fn tune(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |value| value.parse().unwrap())
-}

@@ -1,19 +1,70 @@
 //! What each sweep does, and on how much of the corpus.
 
-/// The sweeps that `sample` runs by default; `decode` runs one more.
-pub fn sweeps() -> u32 {
-    super::tune("SWEEPS", 6.0) as u32
+use serde::{Deserialize, Serialize};
+
+use super::spelling::End;
+use crate::model::decoding::DEFAULT_THRESHOLD;
+
+/// How much time the model spends for accuracy.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Effort {
+    #[default]
+    Quick,
+    /// Adds suffixes, fertility and more sweeps.
+    Thorough,
 }
 
-/// The tokens, of both sides, that the early sweeps and the jump counts are limited to.
+/// The tokens, of both sides, that the early sweeps and the jump counts are held to.
 const WARM_UP_TOKENS: f64 = 440_000.0;
+
+/// How many sweeps `sample` runs by default, and how many of them, counted from the end, have
+/// each property. Any further sweeps have them all.
+struct Schedule {
+    sweeps: u32,
+    on_all_pairs: u32,
+    settling: u32,
+    /// Suffixes make the model sure of itself, so they wait until it has explored.
+    with_suffixes: u32,
+}
+
+impl Effort {
+    fn schedule(self) -> Schedule {
+        match self {
+            Self::Quick => Schedule { sweeps: 6, on_all_pairs: 1, settling: 2, with_suffixes: 0 },
+            Self::Thorough => {
+                Schedule { sweeps: 30, on_all_pairs: 2, settling: 1, with_suffixes: 6 }
+            }
+        }
+    }
+
+    /// The sweeps that `sample` runs by default; `decode` runs one more.
+    pub fn sweeps(self) -> u32 {
+        self.schedule().sweeps
+    }
+
+    /// How often the last sweep passes over a pair again, with its words competing for partners.
+    pub fn fertility_rounds(self) -> usize {
+        if self == Self::Thorough { 3 } else { 0 }
+    }
+
+    /// The least probability of a joint link. Competition raises the winners' probabilities.
+    pub fn threshold(self) -> f32 {
+        if self == Self::Thorough { 0.4 } else { DEFAULT_THRESHOLD }
+    }
+
+    pub fn ends(self) -> &'static [End] {
+        if self == Self::Thorough { &[End::Front, End::Back] } else { &[End::Front] }
+    }
+}
 
 /// One sweep's place in the schedule. It depends only on its number and the corpus's size.
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
     pub number: u32,
-    /// Whether a link weighs `√(P·Q)`, which explores, in place of `P·Q`, which settles.
+    /// Whether a link weighs `(P + Q) / 2`, which explores, in place of `P·Q`, which settles.
     pub explores: bool,
+    pub uses_suffixes: bool,
     /// The share of the pairs that are swept. Each sweep's pairs include the last one's.
     pub share: f64,
     /// The share of the pairs whose jumps are counted.
@@ -22,16 +73,15 @@ pub struct Plan {
 
 impl Plan {
     /// For sweep `number`, counted from 0, of a corpus with `tokens` on both sides together.
-    pub fn new(number: u32, tokens: u64) -> Self {
-        let tune = |name, default| f64::from(super::tune(name, default));
-        let jump_share = (tune("WARM", WARM_UP_TOKENS as f32) / tokens.max(1) as f64).min(1.0);
-        let left = sweeps().saturating_sub(number + 1);
-        let share = jump_share
-            .max(tune("GROW", 1e-9).powi(left.saturating_sub(tune("FULL", 1.0) as u32 - 1) as i32));
+    pub fn new(effort: Effort, number: u32, tokens: u64) -> Self {
+        let schedule = effort.schedule();
+        let is_among_last = |sweeps: u32| schedule.sweeps.saturating_sub(number + 1) < sweeps;
+        let jump_share = (WARM_UP_TOKENS / tokens.max(1) as f64).min(1.0);
         Self {
             number,
-            explores: number > 0 && left >= tune("SETTLE", 2.0) as u32,
-            share,
+            explores: number > 0 && !is_among_last(schedule.settling),
+            uses_suffixes: is_among_last(schedule.with_suffixes),
+            share: if is_among_last(schedule.on_all_pairs) { 1.0 } else { jump_share },
             jump_share,
         }
     }

@@ -1,31 +1,62 @@
-//! What the model reads from a word's letters: its prefixes, and a sketch of its spelling.
+//! What the model reads from a word's letters: its prefixes and suffixes, and a sketch of its spelling.
 
 use crate::kernel::simd::{Ints, Lanes};
 
-/// Counts are kept at three levels, coarse to fine: two prefixes and the whole word.
+/// Counts are kept at three levels, from coarse to fine.
 pub const LEVELS: usize = 3;
+/// At the front, the finest level is the whole word.
 pub const WORD_LEVEL: usize = LEVELS - 1;
-const PREFIX_LETTERS: [usize; WORD_LEVEL] = [3, 5];
 
-/// What stands for `word` at `level`.
-pub fn at_level(word: &[u8], level: usize) -> &[u8] {
-    let Some(&limit) = PREFIX_LETTERS.get(level) else { return word };
-    if word.is_ascii() {
-        return &word[..limit.min(word.len())];
+/// The end of a word that the levels are cut from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum End {
+    Front,
+    Back,
+}
+
+impl End {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Front => "prefixes",
+            Self::Back => "suffixes",
+        }
     }
-    // An ideograph or a syllable says as much as several letters. A stray byte is one letter.
-    let characters = word.utf8_chunks().flat_map(|chunk| {
+
+    /// What stands for `word` at `level`.
+    pub fn at_level(self, word: &[u8], level: usize) -> &[u8] {
+        let limit = match self {
+            Self::Front => [3, 5, usize::MAX][level],
+            Self::Back => [1, 3, 5][level],
+        };
+        let kept = if word.is_ascii() || limit == usize::MAX {
+            limit.min(word.len())
+        } else {
+            let mut characters = characters(word);
+            if self == Self::Back {
+                characters.reverse();
+            }
+            let start = |(bytes, letters), (more_bytes, worth)| {
+                if letters < limit {
+                    (bytes + more_bytes, letters + worth)
+                } else {
+                    (bytes, letters)
+                }
+            };
+            characters.into_iter().fold((0, 0), start).0
+        };
+        if self == Self::Front { &word[..kept] } else { &word[word.len() - kept..] }
+    }
+}
+
+/// Each character's bytes, and its worth in letters: an ideograph or a syllable says as much as
+/// three. A stray byte is one letter.
+fn characters(word: &[u8]) -> Vec<(usize, usize)> {
+    let each = word.utf8_chunks().flat_map(|chunk| {
         let valid =
             chunk.valid().chars().map(|c| (c.len_utf8(), if c < '\u{2e80}' { 1 } else { 3 }));
         valid.chain(chunk.invalid().iter().map(|_| (1, 1)))
     });
-    let (mut end, mut letters) = (0, 0);
-    for (bytes, worth) in characters {
-        if letters < limit {
-            (end, letters) = (end + bytes, letters + worth);
-        }
-    }
-    &word[..end]
+    each.collect()
 }
 
 /// A 128-bit set of the hashed letter bigrams of a word in ASCII, word boundaries included.
@@ -46,8 +77,8 @@ pub fn sketch(word: &[u8]) -> Sketch {
 }
 
 /// The Dice overlap above which spelling counts, and the log weight of each unit above it.
-pub const LEAST_OVERLAP: f32 = 0.3;
-pub const OVERLAP_GAIN: f32 = 14.0;
+const LEAST_OVERLAP: f32 = 0.3;
+const OVERLAP_GAIN: f32 = 14.0;
 
 /// How much likelier two words are to be linked for their spelling alone, for sixteen partners.
 /// `sizes` sums the bits of both sketches.
@@ -75,12 +106,17 @@ mod tests {
 
     #[test]
     fn prefixes_count_letters_and_ideographs_count_three() {
-        let levels = |word: &'static str| [0, 1, 2].map(|level| at_level(word.as_bytes(), level));
+        let levels =
+            |word: &'static str| [0, 1, 2].map(|level| End::Front.at_level(word.as_bytes(), level));
         assert_eq!(levels("houses"), ["hou", "house", "houses"].map(str::as_bytes));
         assert_eq!(levels("of"), ["of"; 3].map(str::as_bytes));
         assert_eq!(levels("рождения"), ["рож", "рожде", "рождения"].map(str::as_bytes));
         assert_eq!(levels("室町幕府"), ["室", "室町", "室町幕府"].map(str::as_bytes));
-        assert_eq!(at_level(b"\xe9t\xe9s", 0), b"\xe9t\xe9");
+        assert_eq!(End::Front.at_level(b"\xe9t\xe9s", 0), b"\xe9t\xe9");
+        let levels =
+            |word: &'static str| [0, 1, 2].map(|level| End::Back.at_level(word.as_bytes(), level));
+        assert_eq!(levels("рождения"), ["я", "ния", "дения"].map(str::as_bytes));
+        assert_eq!(levels("室町幕府"), ["府", "府", "幕府"].map(str::as_bytes));
     }
 
     #[test]

@@ -5,11 +5,11 @@ use std::{ops::Range, sync::LazyLock};
 use serde::{Deserialize, Serialize};
 
 use super::{
-    inference::{Inference, Positions},
-    jumps::{JumpCounts, ONE_JUMP, OTHER, context},
+    inference::{Inference, Method, Question},
+    jumps::{JumpCounts, ONE_JUMP},
     schedule::{Plan, is_among},
     soft_links::{SoftLink, SoftLinks},
-    tables::{Tables, Word},
+    tables::{Tables, Text},
 };
 use crate::{
     kernel::simd::{Kernel, LANES, Lanes},
@@ -19,9 +19,9 @@ use crate::{
 
 /// A lighter link is kept at this weight with a matching probability, so lists stay short
 /// while their expected counts stay right.
-pub const LIGHTEST: f32 = 0.06;
+const LIGHTEST: f32 = 0.06;
 /// Keeps `P·Q` clear of slow denormal numbers.
-pub const LEAST_POSTERIOR: f32 = 1e-9;
+const LEAST_POSTERIOR: f32 = 1e-9;
 
 const DRAWS: usize = 4096;
 
@@ -74,19 +74,18 @@ impl Worker {
     #[inline(always)]
     fn measure(&mut self) {
         for side in 0..2 {
-            let words = &self.inference.words[side];
-            let mut previous_class = OTHER;
-            for (word, expected) in
-                words.iter().zip(self.inference.trellises[side].expected_jumps())
+            let contexts = &self.inference.scorer.side(side).contexts;
+            for (&context, expected) in
+                contexts.iter().zip(self.inference.trellises[side].expected_jumps())
             {
-                let sums = &mut self.jumps[side].counts[context(previous_class, word.jump_class)];
-                for (sum, &jumps) in sums.iter_mut().zip(expected) {
+                for (sum, &jumps) in
+                    self.jumps[side].counts[usize::from(context)].iter_mut().zip(expected)
+                {
                     *sum += u64::from(to_fixed_point(jumps));
                 }
-                previous_class = word.jump_class;
             }
-            self.totals.measured_tokens += words.len() as u64;
-            self.totals.log_ratio += i64::from((1e3 * self.inference.log_ratio(side)) as i32);
+            self.totals.measured_tokens += contexts.len() as u64;
+            self.totals.log_ratio += i64::from((1e3 * self.inference.log_ratios[side]) as i32);
         }
     }
 }
@@ -102,7 +101,7 @@ fn to_fixed_point(jumps: f32) -> u32 {
 #[derive(Clone, Copy)]
 pub struct Sweep<'a> {
     pub tables: &'a Tables,
-    pub words: &'a [Vec<Word>; 2],
+    pub text: &'a Text,
     pub corpus: &'a Corpus,
     /// Each pair's random key.
     pub keys: &'a [u64],
@@ -122,24 +121,20 @@ impl Kernel for SweepTask<'_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {
-        let Self { sweep: Sweep { tables, words, corpus, keys, old, plan }, pairs, worker } = self;
+        let Self { sweep: Sweep { tables, text, corpus, keys, old, plan }, pairs, worker } = self;
         let (mut links, mut ends) = (Vec::with_capacity(4096), Vec::with_capacity(pairs.len()));
         for pair in pairs {
             let key = keys[pair];
             if is_among(plan.share, key) {
                 let count_jumps = plan.uses_hmm() && is_among(plan.jump_share, key);
-                let positions = if plan.uses_hmm() {
-                    Positions::Hmm { count_jumps }
-                } else {
-                    Positions::Diagonal
-                };
-                worker.inference.run::<V>(
+                let method = Method::of_sweep(plan, count_jumps);
+                worker.inference.answer(Question {
                     tables,
-                    words,
-                    corpus.pair(pair),
-                    old.of(pair),
-                    positions,
-                );
+                    text,
+                    pair: corpus.pair(pair),
+                    own: old.of(pair),
+                    method,
+                });
                 draw_links::<V>(&worker.inference, plan, key, &mut links);
                 if count_jumps {
                     worker.measure();
@@ -158,8 +153,8 @@ fn draw_links<V: Lanes>(inference: &Inference, plan: Plan, key: u64, links: &mut
     let least = V::splat(LEAST_POSTERIOR);
     for row in 1..=p.rows() {
         for (block, (p, q)) in p.row(row).iter().zip(q.row(row)).enumerate() {
-            let product = V::load(p).max(least) * V::load(q).max(least);
-            let weights = if plan.explores { product.sqrt() } else { product };
+            let (p, q) = (V::load(p).max(least), V::load(q).max(least));
+            let weights = if plan.explores { (p + q) * V::splat(0.5) } else { p * q };
             let mut kept = weights.above(V::from_slice(thresholds(key, plan.number, row, block)));
             let weights = weights.max(V::splat(LIGHTEST));
             let weights = weights.mul_add(V::splat(FULL_LINK as f32), V::splat(0.5)).block().0;

@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
+use bytemuck::Zeroable;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::{
     evidence::Evidence,
-    index::{Index, IndexedVocabulary},
+    index::IndexedVocabulary,
     jumps::{JumpCounts, JumpTable, class_of},
-    spelling::{LEVELS, Sketch, WORD_LEVEL, sketch},
+    levels::{Levels, Word, Words},
+    schedule::Effort,
+    spelling::{End, WORD_LEVEL, sketch},
 };
 use crate::{
     error::Result,
-    kernel::link_table::LinkTable,
     store::{
         array::Array,
         container::Container,
@@ -23,27 +24,15 @@ use crate::{
     },
 };
 
-/// What a sweep needs to know of one word of the text that it aligns.
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(16))]
-pub struct Word {
-    pub sketch: Sketch,
-    /// The number of bits in the sketch.
-    pub sketch_size: u8,
-    pub jump_class: u8,
-    /// In the tables, by level.
-    pub ids: [u32; LEVELS],
-    /// One over the relative frequency, by level.
-    pub rarity: [f32; LEVELS],
-}
+/// Both vocabularies, indexed for each of some tables' ends. Sweeps do not change them.
+pub type Indexed = Vec<[IndexedVocabulary; 2]>;
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct Sizes {
-    tokens: [u64; 2],
-}
+/// A text's words on both sides, for each of some tables' ends.
+pub type Text = Vec<[Words; 2]>;
 
 pub struct Tables {
-    pub levels: Vec<LinkTable>,
+    /// Prefixes and whole words; then, for a thorough model, suffixes.
+    pub ends: Vec<Levels>,
     /// By word, its tokens in the pairs that have links.
     pub swept: [Array<u64>; 2],
     /// By the side that is generated.
@@ -51,60 +40,49 @@ pub struct Tables {
     /// The words that have a jump class of their own.
     pub frequent: [Strings; 2],
     pub tokens: [u64; 2],
-    indices: [Index; 2],
     /// Where the tables lie, if they have yet to be verified.
     file: Option<Arc<Container>>,
 }
 
-/// Indexes both vocabularies. They do not change from sweep to sweep.
-pub fn index(vocabularies: &[Vocabulary; 2]) -> [IndexedVocabulary; 2] {
-    let index = |side: usize| IndexedVocabulary::new(&vocabularies[side]);
-    rayon::join(|| index(0), || index(1)).into()
+pub fn index(vocabularies: &[Vocabulary; 2], effort: Effort) -> Indexed {
+    let both_sides = |&end: &End| {
+        let index = |side: usize| IndexedVocabulary::new(&vocabularies[side], end);
+        rayon::join(|| index(0), || index(1)).into()
+    };
+    effort.ends().iter().map(both_sides).collect()
 }
 
 impl Tables {
-    pub fn new(evidence: &Evidence, [source, target]: &[IndexedVocabulary; 2]) -> Self {
-        let level = |level: usize| {
-            let ids = [&*source.ids[level], &*target.ids[level]];
-            let items = evidence.links.iter().map(|link| {
-                ([ids[0][link.words[0] as usize], ids[1][link.words[1] as usize]], link.weight)
-            });
-            LinkTable::new([source.sizes[level], target.sizes[level]], items)
-        };
-        let (levels, jumps) = rayon::join(
-            || (0..LEVELS).into_par_iter().map(level).collect(),
+    pub fn new(evidence: &Evidence, indexed: &Indexed) -> Self {
+        let (ends, jumps) = rayon::join(
+            || indexed.par_iter().map(|indexed| Levels::new(&evidence.links, indexed)).collect(),
             || evidence.jumps.each_ref().map(JumpTable::new),
         );
         Self {
-            levels,
+            ends,
             swept: evidence.swept.clone(),
             jumps,
             frequent: evidence.jumps.each_ref().map(|jumps| jumps.frequent.clone()),
             tokens: evidence.vocabularies.each_ref().map(Vocabulary::tokens),
-            indices: [source.index.clone(), target.index.clone()],
             file: None,
         }
     }
 
     /// Maps the tables of a counts file, at a cost that does not grow with them.
-    pub fn open(file: Arc<Container>) -> Result<Self> {
+    pub fn open(file: Arc<Container>, effort: Effort) -> Result<Self> {
         let model = file.unchecked_sections().under("model");
         let (tables, jumps) = (model.under("tables"), model.under("jumps"));
         jumps.iter().try_for_each(|(_, bytes)| file.check(bytes))?;
-        file.check(&tables.get::<u8>("sizes")?)?;
+        file.check(&tables.get::<u8>("tokens")?)?;
         let jumps = JumpCounts::load(&jumps)?;
-        let level = |level| LinkTable::load_unchecked(&tables.under(&format!("level.{level}")));
-        let [source, target] = SIDE_NAMES.map(|side| {
-            let index = Index::load_unchecked(&tables.under(&format!("index.{side}")));
-            (index, model.get(&format!("swept.{side}")))
-        });
+        let levels = |&end: &End| Levels::load_unchecked(end, &tables.under(end.name()));
+        let [source, target] = SIDE_NAMES.map(|side| model.get(&format!("swept.{side}")));
         Ok(Self {
-            levels: (0..LEVELS).map(level).collect::<Result<_>>()?,
-            swept: [source.1?, target.1?],
+            ends: effort.ends().iter().map(levels).collect::<Result<_>>()?,
+            swept: [source?, target?],
             jumps: jumps.each_ref().map(JumpTable::new),
             frequent: jumps.map(|jumps| jumps.frequent),
-            tokens: tables.get_json::<Sizes>("sizes")?.tokens,
-            indices: [source.0?, target.0?],
+            tokens: tables.get_json("tokens")?,
             file: Some(file),
         })
     }
@@ -112,40 +90,57 @@ impl Tables {
     /// What [`Self::open`] needs beyond the evidence's own sections.
     pub fn sections(&self) -> Sections {
         let mut sections = Sections::default();
-        sections.put_json("sizes", &Sizes { tokens: self.tokens });
-        for (level, table) in self.levels.iter().enumerate() {
-            sections.put_under(&format!("level.{level}"), &table.sections());
-        }
-        for (side, index) in SIDE_NAMES.iter().zip(&self.indices) {
-            sections.put_under(&format!("index.{side}"), &index.sections());
+        sections.put_json("tokens", &self.tokens);
+        for levels in &self.ends {
+            sections.put_under(levels.end.name(), &levels.sections());
         }
         sections
     }
 
     /// Looks up the words of a text, and verifies whatever part of a file they lead to.
-    pub fn words(&self, vocabularies: [&Vocabulary; 2]) -> Result<[Vec<Word>; 2]> {
-        let [source, target] = [0, 1].map(|side| {
-            let words = &vocabularies[side].words;
-            let mut found = vec![Word::default(); words.len()];
-            let each = found.par_iter_mut().enumerate().with_min_len(512);
-            each.try_for_each(|(id, word)| self.look_up(side, words.get(id as u32), word))
-                .map(|()| found)
-        });
-        Ok([source?, target?])
+    pub fn text(&self, vocabularies: [&Vocabulary; 2]) -> Result<Text> {
+        let look_up = |levels: &Levels, side: usize| -> Result<Words> {
+            let texts = &vocabularies[side].words;
+            let mut words = vec![Word::zeroed(); texts.len()];
+            let each = words.par_iter_mut().enumerate().with_min_len(512);
+            each.try_for_each(|(id, word)| self.look_up(levels, side, texts.get(id as u32), word))?;
+            Ok(Words { words, spans: vec![Default::default(); texts.len()] })
+        };
+        let mut text = Text::new();
+        for levels in &self.ends {
+            let (source, target) = rayon::join(|| look_up(levels, 0), || look_up(levels, 1));
+            text.push([source?, target?]);
+        }
+        self.refresh(&mut text);
+        Ok(text)
     }
 
-    fn look_up(&self, side: usize, text: &[u8], word: &mut Word) -> Result<()> {
-        word.sketch = sketch(text);
-        word.sketch_size = word.sketch.iter().map(|part| part.count_ones() as u8).sum();
-        word.jump_class = class_of(&self.frequent[side], text);
-        for level in 0..LEVELS {
-            let slot = self.indices[side].find(text, level, self.file.as_deref())?;
-            word.ids[level] = slot.id;
-            word.rarity[level] = self.tokens[side].max(1) as f32 / slot.frequency;
+    /// Updates a text that was looked up in earlier tables of the same vocabularies.
+    pub fn refresh(&self, text: &mut Text) {
+        for (levels, sides) in self.ends.iter().zip(text) {
+            sides.par_iter_mut().enumerate().for_each(|(side, Words { words, spans })| {
+                words.par_iter_mut().zip(spans).with_min_len(4096).for_each(|(word, spans)| {
+                    levels.refresh(side, word, spans);
+                    word.swept = self.swept_of(levels.end, side, word).iter().sum::<u64>() as f32;
+                });
+            });
         }
-        let Some(file) = &self.file else { return Ok(()) };
+    }
+
+    /// The one count of a known whole word, or nothing.
+    fn swept_of(&self, end: End, side: usize, word: &Word) -> &[u64] {
         let id = word.ids[WORD_LEVEL] as usize;
-        file.check(self.swept[side].get(id..=id).unwrap_or_default())?;
-        self.levels.iter().zip(word.ids).try_for_each(|(table, id)| table.check(side, id, file))
+        self.swept[side].get(id..=id).filter(|_| end == End::Front).unwrap_or_default()
+    }
+
+    fn look_up(&self, levels: &Levels, side: usize, text: &[u8], word: &mut Word) -> Result<()> {
+        let file = self.file.as_deref();
+        levels.look_up(side, text, self.tokens[side], file, word)?;
+        if levels.end == End::Front {
+            word.sketch = sketch(text);
+            word.sketch_size = word.sketch.iter().map(|part| part.count_ones() as f32).sum();
+            word.jump_class = class_of(&self.frequent[side], text).into();
+        }
+        file.map_or(Ok(()), |file| file.check(self.swept_of(levels.end, side, word)))
     }
 }

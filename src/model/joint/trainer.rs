@@ -8,13 +8,12 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{
     counts_file::MappedModel,
-    index::IndexedVocabulary,
     jumps::JumpCounts,
     learned::Learned,
-    schedule::{self, Plan},
+    schedule::{Effort, Plan},
     soft_links::{SoftLinks, SoftLinksWriter},
     sweep::{Sweep, SweepTask, Totals, Worker},
-    tables::{Tables, Word, index},
+    tables::{Indexed, Tables, Text, index},
 };
 use crate::{
     error::{Result, bail_usage},
@@ -42,6 +41,8 @@ pub const TASK_TOKENS: u64 = 2048;
 pub struct JointRecipe {
     /// `None` finishes the schedule, or adds one sweep to a finished one.
     pub iterations: Option<u32>,
+    /// A state that was trained thoroughly stays so either way.
+    pub thorough: bool,
     /// The summed counts of all shards, this one included, in place of the corpus's own.
     #[serde(serialize_with = "shared_fingerprint")]
     pub counts: Option<Arc<MappedModel>>,
@@ -78,8 +79,11 @@ impl Recipe for JointRecipe {
         }
         let (corpus, mut learned) = (state.corpus.clone(), Learned::of(state)?);
         learned.prior = self.prior.clone().or(learned.prior);
+        if self.thorough {
+            learned.effort = Effort::Thorough;
+        }
         let done = start.resumed_after.unwrap_or(0);
-        let left = schedule::sweeps().saturating_sub(learned.sweeps.saturating_sub(done));
+        let left = learned.effort.sweeps().saturating_sub(learned.sweeps.saturating_sub(done));
         let iterations =
             self.iterations.unwrap_or(if self.counts.is_some() { 1 } else { left.max(1) });
         if let Some(counts) = self.counts.as_ref().filter(|_| done == 0) {
@@ -97,7 +101,7 @@ impl Recipe for JointRecipe {
             iterations,
             shared: self.counts.clone(),
             indexed: None,
-            words: None,
+            text: None,
             sweep: None,
         };
         if resumes {
@@ -137,15 +141,15 @@ struct JointTrainer {
     iterations: u32,
     shared: Option<Arc<MappedModel>>,
     /// These two are made for the first sweep and serve the rest.
-    indexed: Option<[IndexedVocabulary; 2]>,
-    words: Option<Arc<[Vec<Word>; 2]>>,
+    indexed: Option<Indexed>,
+    text: Option<Text>,
     sweep: Option<Unfinished>,
 }
 
 /// A sweep under way. On a large corpus it takes many steps, so a checkpoint never waits long.
 struct Unfinished {
     tables: Arc<Tables>,
-    words: Arc<[Vec<Word>; 2]>,
+    text: Text,
     plan: Plan,
     workers: Workers<Worker>,
     links: SoftLinksWriter,
@@ -170,20 +174,29 @@ impl JointTrainer {
             Some(shared) => (Arc::clone(&shared.tables), shared.tables.tokens),
             None => {
                 let evidence = self.learned.evidence(&self.corpus)?;
-                let indexed = self.indexed.get_or_insert_with(|| index(&evidence.vocabularies));
+                let indexed = self
+                    .indexed
+                    .get_or_insert_with(|| index(&evidence.vocabularies, self.learned.effort));
                 (
                     Arc::new(Tables::new(&evidence, indexed)),
                     vocabularies.map(|words| words.tokens()),
                 )
             }
         };
-        let words = match &self.words {
-            Some(words) => words,
-            None => self.words.insert(Arc::new(tables.words(vocabularies)?)),
+        let text = match self.text.take() {
+            Some(mut text) => {
+                tables.refresh(&mut text);
+                text
+            }
+            None => tables.text(vocabularies)?,
         };
         Ok(Unfinished {
-            words: Arc::clone(words),
-            plan: Plan::new(self.learned.sweeps, tokens[0].saturating_add(tokens[1])),
+            text,
+            plan: Plan::new(
+                self.learned.effort,
+                self.learned.sweeps,
+                tokens[0].saturating_add(tokens[1]),
+            ),
             workers: Workers::new(),
             links: SoftLinksWriter::continuing(&SoftLinks::default())?,
             jumps: tables.frequent.clone().map(JumpCounts::for_words),
@@ -206,6 +219,7 @@ impl JointTrainer {
         self.learned.links = sweep.links.snapshot()?;
         self.learned.jumps = sweep.jumps;
         self.learned.sweeps += 1;
+        self.text = Some(sweep.text);
         let Totals { pairs, measured_tokens, log_ratio } = sweep.totals;
         let mut figures = Figures::from([("pairs".into(), pairs as f64)]);
         if measured_tokens > 0 {
@@ -225,10 +239,10 @@ impl Trainer for JointTrainer {
 
     fn step(&mut self, _: u32) -> Result<Step> {
         let mut unfinished = self.sweep.take().map_or_else(|| self.begin_sweep(), Ok)?;
-        let Unfinished { tables, words, plan, workers, links, .. } = &mut unfinished;
+        let Unfinished { tables, text, plan, workers, links, .. } = &mut unfinished;
         let (corpus, plan) = (&self.corpus, *plan);
         let sweep =
-            Sweep { tables, words, corpus, keys: &self.keys, old: &self.learned.links, plan };
+            Sweep { tables, text, corpus, keys: &self.keys, old: &self.learned.links, plan };
         let task_tokens = (TASK_TOKENS as f64 / plan.share.max(1.0 / 64.0)) as u64;
         let tasks = corpus.chunks(links.pairs(), task_tokens).take(workers.round_len());
         let work = |worker: &mut Worker, pairs: &Range<usize>| {

@@ -120,6 +120,7 @@ struct NewText<'a> {
 
 #[derive(Default)]
 struct Scratch {
+    ids: [Vec<u32>; 2],
     sentences: [Sentence; 2],
     counts: Matrix,
     /// Forward, then reverse, with a row for each generated word.
@@ -157,8 +158,8 @@ impl Kernel for Decode<'_> {
     fn run<V: Lanes>(self) {
         let Self { text, scratch, pair, wanted, out } = self;
         for (side, words) in text.corpus.pair(pair).into_iter().enumerate() {
-            let ids = words.iter().map(|&word| text.ids[side][word as usize]);
-            scratch.sentences[side].set(ids, text.model.frequencies[side].len());
+            scratch.ids[side].clear();
+            scratch.ids[side].extend(words.iter().map(|&word| text.ids[side][word as usize]));
         }
         for direction in &text.model.directions {
             direction.infer::<V>(text.model, scratch);
@@ -171,11 +172,7 @@ impl Kernel for Decode<'_> {
             _ => {}
         }
         scratch.by_source.transpose::<V>(forward);
-        out.read_posteriors::<V>(
-            wanted.with_cells_for_score(),
-            [&scratch.by_source, reverse],
-            forward,
-        );
+        out.read_posteriors(wanted.with_cells_for_score(), [&scratch.by_source, reverse], forward);
         out.score_by_agreement(scratch.sentences.each_ref().map(Sentence::len));
     }
 }
@@ -183,11 +180,13 @@ impl Kernel for Decode<'_> {
 impl OneDirection {
     #[inline(always)]
     fn infer<V: Lanes>(&self, model: &LinkCountsModel, scratch: &mut Scratch) {
-        let sentences @ [generated, given] =
-            generated_first(self.direction, scratch.sentences.each_ref());
-        let side = generated_first(self.direction, [0, 1])[0];
-        self.table.fetch::<V>(sentences, &mut scratch.counts);
-        copy_repeated_columns(sentences, &mut scratch.counts);
+        let sides @ [side, _] = generated_first(self.direction, [0, 1]);
+        for (at, side) in sides.into_iter().enumerate() {
+            self.table.read_sentence(at, &scratch.ids[side], &mut scratch.sentences[side]);
+        }
+        let [generated, given] = sides.map(|side| &scratch.sentences[side]);
+        self.table.fetch::<V>([generated, given], &mut scratch.counts);
+        copy_repeated_columns(given, &mut scratch.counts);
         let cells = &mut scratch.posteriors[self.direction as usize];
         cells.reshape(generated.len(), given.len());
         scratch.moves.clear();
@@ -204,7 +203,7 @@ impl OneDirection {
             let null_odds = null_ratio * self.null_share / (1.0 - self.null_share);
             scratch.moves.push(Move { jumps: 0, null_odds });
 
-            let counts = scratch.counts.cells(generated.first(row));
+            let counts = scratch.counts.cells(generated.delegate(row));
             let weights: &mut [f32] = bytemuck::cast_slice_mut(cells.row_mut(row));
             weights.fill(0.0);
             for column in 1..=given.len() {
@@ -217,7 +216,7 @@ impl OneDirection {
             }
         }
         if let Some(jumps) = &self.jumps {
-            scratch.trellis.run::<V>(cells, &scratch.moves, jumps, false);
+            scratch.trellis.run(cells, &scratch.moves, jumps, false);
         }
     }
 }

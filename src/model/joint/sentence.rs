@@ -1,0 +1,155 @@
+//! One sentence's words, gathered into vectors, with the pair's own links left out of their totals.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::{
+    jumps::{JumpTable, OTHER, context},
+    levels::{Levels, Word, Words},
+    soft_links::SoftLink,
+    spelling::{LEVELS, WORD_LEVEL},
+};
+use crate::{
+    kernel::{
+        hmm::Move,
+        link_table::{Sentence, Span, UNKNOWN},
+        matrix::{grow, transposed, width_for},
+        simd::{Block, Ints, LANES, Lanes},
+    },
+    store::counts::FULL_LINK,
+};
+
+pub const LINK: f32 = FULL_LINK as f32;
+
+/// NULL's probability is `LEAST + GAIN · unlinked tokens / (tokens + PRIOR)`, over other pairs.
+const NULL_LEAST: f32 = 0.02;
+const NULL_GAIN: f32 = 0.3;
+const NULL_PRIOR: f32 = 3.0;
+
+/// Sixteen positions of one sentence: [`Word`], transposed.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Positions {
+    ids: [Ints; LEVELS],
+    pub sketches: [Ints; 4],
+    pub sketch_sizes: Block,
+    pub rarity: [Block; LEVELS],
+    /// The summed link weights, until they become `1 / (those of other pairs + concentration)`.
+    pub shrink: [Block; LEVELS],
+    /// The swept tokens, until they become the odds of NULL.
+    pub null_odds: Block,
+    jump_classes: Ints,
+}
+
+/// Stands at position 0 and in the padding.
+const NO_WORD: Word = Word {
+    ids: [UNKNOWN; LEVELS],
+    sketch: [0; 4],
+    sketch_size: 0.0,
+    rarity: [0.0; LEVELS],
+    linked: [0.0; LEVELS],
+    swept: 0.0,
+    jump_class: OTHER as u32,
+};
+
+#[derive(Default)]
+pub struct Side {
+    pub levels: [Sentence; LEVELS],
+    pub positions: Vec<Positions>,
+    /// How each word moves when this side is generated, and its context in the jump counts.
+    pub moves: Vec<Move>,
+    pub contexts: Vec<u16>,
+    /// By position, the weight of the pair's own old links.
+    own: Vec<f32>,
+    spans: Vec<[Span; LEVELS]>,
+}
+
+impl Side {
+    #[inline(always)]
+    pub fn gather<V: Lanes>(
+        &mut self,
+        levels: &Levels,
+        side: usize,
+        words: &Words,
+        sentence: &[u32],
+    ) {
+        self.positions.clear();
+        for block in 0..width_for(sentence.len()) {
+            let mut rows = [&NO_WORD; LANES];
+            let first = (block * LANES).saturating_sub(1);
+            for (row, &id) in rows[usize::from(block == 0)..].iter_mut().zip(&sentence[first..]) {
+                *row = &words.words[id as usize];
+            }
+            let mut tile = [V::zero(); LANES];
+            for (vector, word) in tile.iter_mut().zip(rows) {
+                *vector = V::load(bytemuck::cast_ref(word));
+            }
+            let mut fields = [Block::default(); LANES];
+            for (field, vector) in fields.iter_mut().zip(transposed(tile)) {
+                *field = vector.block();
+            }
+            self.positions.push(bytemuck::cast(fields));
+        }
+        self.spans.clear();
+        self.spans.extend(sentence.iter().map(|&id| words.spans[id as usize]));
+        for (level, indexed) in self.levels.iter_mut().enumerate() {
+            let room = indexed.restart(sentence.len(), levels.tables[level].size(side));
+            room.iter_mut().zip(&self.positions).for_each(|(ids, block)| *ids = block.ids[level]);
+            indexed.index(self.spans.iter().map(|spans| spans[level]));
+        }
+    }
+
+    /// Takes the pair's `own` links off its words' totals, by type.
+    #[inline(always)]
+    pub fn leave_out<V: Lanes>(
+        &mut self,
+        side: usize,
+        own: &[SoftLink],
+        concentrations: [f32; LEVELS],
+    ) {
+        let len = self.spans.len();
+        grow(&mut self.own, len + 1);
+        let weights = &mut self.own[..=len];
+        weights.fill(0.0);
+        own.iter().for_each(|link| weights[link.positions()[side]] += f32::from(link.weight()));
+        let ids = [0, 1, 2].map(|level| &self.levels[level].ids().as_flattened()[..=len]);
+        for block in &mut self.positions {
+            let (mut linked, mut tokens) = ([V::zero(); LEVELS], V::zero());
+            for position in 1..if own.is_empty() { 0 } else { len + 1 } {
+                let weight = V::splat(weights[position]);
+                for level in 0..LEVELS {
+                    linked[level] = linked[level]
+                        + weight.keep_if_equal(&block.ids[level], ids[level][position]);
+                }
+                let word = ids[WORD_LEVEL][position];
+                tokens = tokens + V::splat(1.0).keep_if_equal(&block.ids[WORD_LEVEL], word);
+            }
+            for level in 0..LEVELS {
+                linked[level] = (V::load(&block.shrink[level]) - linked[level]).max(V::zero());
+                let mass = linked[level] + V::splat(concentrations[level] * LINK);
+                block.shrink[level] = (V::splat(1.0) / mass).block();
+            }
+            let tokens = (V::load(&block.null_odds) - tokens).max(V::zero());
+            let unlinked = (tokens - linked[WORD_LEVEL] * V::splat(1.0 / LINK)).max(V::zero());
+            let all = tokens + V::splat(NULL_PRIOR);
+            let null = unlinked.mul_add(V::splat(NULL_GAIN), all * V::splat(NULL_LEAST));
+            block.null_odds = (null / (all - null)).block();
+        }
+    }
+
+    #[inline(always)]
+    pub fn choose_moves(&mut self, jumps: &JumpTable) {
+        self.moves.resize(self.spans.len(), Move { jumps: 0, null_odds: 0.0 });
+        self.contexts.resize(self.spans.len(), 0);
+        let mut previous_class = OTHER;
+        for (position, (step, slot)) in (1..).zip(self.moves.iter_mut().zip(&mut self.contexts)) {
+            let (block, lane) = (&self.positions[position / LANES], position % LANES);
+            let class = block.jump_classes[lane] as u8;
+            let context = context(std::mem::replace(&mut previous_class, class), class);
+            *step = Move {
+                jumps: jumps.row_of_context[context].into(),
+                null_odds: block.null_odds.0[lane],
+            };
+            *slot = context as u16;
+        }
+    }
+}
