@@ -140,7 +140,7 @@ fn scores_tell_true_pairs_from_false_ones() {
         format!(
             "{} ||| {}\n",
             pairs[at].0,
-            pairs[if at % 10 == 0 { (at + 10) % 2000 } else { at }].1
+            pairs[if at.is_multiple_of(10) { (at + 10) % 2000 } else { at }].1
         )
     };
     shell.write("noisy.txt", (0..2000).map(line).collect::<String>());

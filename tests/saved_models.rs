@@ -111,7 +111,10 @@ fn a_dictionary_overrules_the_word_order() {
     shell.ok("(cat corpus.txt; echo 'black dog ||| chien noir') > c");
     shell.write("words", "Dog\tchien\t5\nblack ||| noir\nlonely\n");
     assert_eq!(shell.ok("bayalign c | tail -n 1"), "0-0 1-1\n");
-    assert_eq!(shell.says(0, "bayalign --dictionary words c | tail -n 1", &["words:3:"]), "0-1 1-0\n");
+    assert_eq!(
+        shell.says(0, "bayalign --dictionary words c | tail -n 1", &["words:3:"]),
+        "0-1 1-0\n"
+    );
     shell.says(
         1,
         "echo 'dog;chien' | bayalign --dictionary - c",

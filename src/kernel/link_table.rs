@@ -9,7 +9,7 @@ use bytemuck::{Pod, Zeroable};
 
 use super::{
     matrix::{Matrix, grow, width_for},
-    simd::{Ints, LANES, Lanes},
+    simd::{Ints, Lanes},
 };
 use crate::{
     error::Result,

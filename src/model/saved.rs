@@ -18,8 +18,8 @@ use crate::{
 };
 
 enum Sum {
-    Joint(JointSum),
-    Directional(LinkCountsSum),
+    Joint(Box<JointSum>),
+    Directional(Box<LinkCountsSum>),
 }
 
 /// Adds states and counts files of one model, by word.
@@ -51,8 +51,8 @@ impl CountsSum {
     fn sum_for(&mut self, model: Model, tokenising: Tokenising, name: &str) -> Result<&mut Sum> {
         let (first, summary, sum) = self.started.get_or_insert_with(|| {
             let sum = match model.family() {
-                Family::Joint => Sum::Joint(JointSum::default()),
-                _ => Sum::Directional(LinkCountsSum::default()),
+                Family::Joint => Sum::Joint(Box::default()),
+                _ => Sum::Directional(Box::default()),
             };
             (name.to_owned(), Summary { model: model.name(), tokenising, pairs: 0 }, sum)
         });
@@ -83,7 +83,7 @@ pub fn counts_of(state: &State) -> Result<Counts> {
 
 /// A counts file, opened for aligning.
 pub enum SavedModel {
-    Joint(MappedModel),
+    Joint(Box<MappedModel>),
     Directional(Box<LinkCountsModel>),
 }
 
@@ -91,7 +91,7 @@ impl SavedModel {
     pub fn open(file: Container) -> Result<Self> {
         let name = file.unchecked_sections().origin();
         Ok(match Model::named(&Counts::summary_of(&file)?.model, name)? {
-            Model::Joint => Self::Joint(MappedModel::open(file.into())?),
+            Model::Joint => Self::Joint(Box::new(MappedModel::open(file.into())?)),
             model => {
                 let counts = Counts::from_container(&file)?;
                 Self::Directional(Box::new(LinkCountsModel::new(model, &counts)?))

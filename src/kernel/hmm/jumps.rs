@@ -73,9 +73,9 @@ impl Jumps {
     #[inline(always)]
     pub(super) fn total<V: Lanes>(&self, reach: &Reach, far: [f32; 2]) -> V {
         let mut total = V::splat(self.forward.near[CENTRE]) * V::load(&reach.is_word);
-        for side in 0..2 {
+        for (side, far) in far.into_iter().enumerate() {
             total = total + V::load(&self.sums[side]).permute(&reach.near[side]);
-            total = V::splat(far[side]).mul_add(V::load(&reach.far[side]), total);
+            total = V::splat(far).mul_add(V::load(&reach.far[side]), total);
         }
         total
     }

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::{Result, bail},
-    model::decoding::{Decoded, Decoder, Wanted, Worker},
+    model::decoding::{Decoder, Wanted, Worker},
     store::{corpus::Corpus, state::State},
 };
 

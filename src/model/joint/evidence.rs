@@ -112,9 +112,9 @@ impl EvidenceSum {
     pub fn add(&mut self, part: &Evidence) {
         let ids = [0, 1].map(|side| self.words[side].add(&part.vocabularies[side]));
         self.links.add_all(&part.links, &ids);
-        for side in 0..2 {
+        for (side, ids) in ids.iter().enumerate() {
             let swept = &mut self.swept[side];
-            for (&id, &count) in ids[side].iter().zip(part.swept[side].iter()) {
+            for (&id, &count) in ids.iter().zip(part.swept[side].iter()) {
                 swept.resize(swept.len().max(id as usize + 1), 0);
                 swept[id as usize] = swept[id as usize].saturating_add(count);
             }
