@@ -1,11 +1,11 @@
 //! The options of `sample` that belong to the collapsed samplers.
 
-use std::{ops::RangeInclusive, path::PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, value_parser};
 use serde::Serialize;
 
-use super::options::Training;
+use super::{checks::within, options::Training};
 use crate::{
     error::{Result, bail_usage},
     model::{
@@ -95,13 +95,6 @@ fn candidates(text: &str) -> std::result::Result<Candidates, &'static str> {
         ("all", _) => Ok(Candidates::All),
         (_, Ok(count @ 2..)) => Ok(Candidates::Count(count)),
         _ => Err("expected a number from 2 to 65535, or `all`"),
-    }
-}
-
-fn within(range: RangeInclusive<f64>) -> impl Fn(&str) -> std::result::Result<f64, String> + Clone {
-    move |text| {
-        let number = text.parse().ok().filter(|number| range.contains(number));
-        number.ok_or(format!("expected a number from {:e} to {:e}", range.start(), range.end()))
     }
 }
 

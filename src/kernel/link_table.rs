@@ -8,8 +8,9 @@ use std::hint::select_unpredictable;
 use bytemuck::{Pod, Zeroable};
 
 use super::{
+    huge::prefetch,
     matrix::{Matrix, grow, width_for},
-    simd::{Ints, Lanes},
+    simd::{Ints, LANES, Lanes},
 };
 use crate::{
     error::Result,
@@ -247,6 +248,30 @@ impl LinkTable {
         let side = self.dense_side;
         let len = if (source as usize) < side { side } else { 0 };
         &self.dense[source as usize * len..][..len]
+    }
+
+    /// Starts to load what [`Self::fetch`] will read. Gathers do not overlap their cache misses.
+    #[inline(always)]
+    pub fn prefetch(&self, sentences @ [source, target]: [&Sentence; 2]) {
+        for (sentence, entries) in sentences.iter().zip(&self.entries) {
+            for (span, _) in &sentence.rows {
+                span.of(entries).iter().step_by(8).take(4).for_each(prefetch);
+            }
+        }
+        // The cache lines that the target's ids fall in, in any row of the dense block.
+        let line = |&id: &u32| 1u32 << (id / LANES as u32).min(31);
+        let ids = &target.ids.as_flattened()[1..=target.len];
+        let lines = ids.iter().map(line).fold(0, |lines, line| lines | line)
+            & ((1 << (MAX_DENSE / LANES)) - 1);
+        for &row in &source.order[..source.distinct] {
+            let (dense, mut lines) = (self.dense_row(source.id(row.into())), lines);
+            while lines != 0 {
+                prefetch(
+                    dense.get(lines.trailing_zeros() as usize * LANES + LANES / 2).unwrap_or(&0.0),
+                );
+                lines &= lines - 1;
+            }
+        }
     }
 
     /// Fills `cells` with the count of each source and target id, where their delegates meet.

@@ -2,7 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::kernel::simd::{Block, Ints, LANES, Lanes};
+use crate::kernel::{
+    huge::prefetch,
+    simd::{Block, Ints, LANES, Lanes},
+};
 
 /// Jumps of this many positions or more share the end buckets.
 pub const FAR: usize = 16;
@@ -55,6 +58,15 @@ impl Jumps {
             backward: band(&mirrored),
             sums: [weights, &mirrored].map(sums),
         }
+    }
+
+    /// Starts to load what a short sentence reads of these jumps.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        for band in [&self.forward, &self.backward] {
+            band.near.iter().step_by(LANES).skip(1).for_each(prefetch);
+        }
+        self.sums.iter().for_each(prefetch);
     }
 
     /// The weights of the jumps of `1 - FAR` to `FAR - 1` positions, then a zero.

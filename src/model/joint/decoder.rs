@@ -8,7 +8,7 @@ use super::{
     learned::Learned,
     schedule::Effort,
     soft_links::SoftLinks,
-    tables::{Tables, Text, index},
+    tables::{Tables, Text, index, prefetch_pair},
 };
 use crate::{
     error::{Result, bail},
@@ -65,6 +65,7 @@ impl Decoder for JointDecoder {
             (Inference::default(), self);
         let method = Method::last(*effort, wanted.score);
         Box::new(move |index, out| {
+            prefetch_pair(text, corpus, index + 1);
             let pair = corpus.pair(index);
             inference.answer(Question { tables, text, pair, own: own.of(index), method });
             let [q, p] = &inference.posteriors;

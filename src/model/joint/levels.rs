@@ -9,7 +9,10 @@ use super::{
 };
 use crate::{
     error::Result,
-    kernel::link_table::{LinkTable, Span},
+    kernel::{
+        huge::prefetch,
+        link_table::{LinkTable, Span},
+    },
     store::{container::Container, corpus::SIDE_NAMES, counts::PairCount, sections::Sections},
 };
 
@@ -37,6 +40,17 @@ pub struct Words {
     pub words: Vec<Word>,
     /// By word and level, where its rarer pairs are.
     pub spans: Vec<[Span; LEVELS]>,
+}
+
+impl Words {
+    /// Starts to load the words of a sentence that is about to be scored.
+    #[inline]
+    pub fn prefetch(&self, sentence: &[u32]) {
+        for &id in sentence {
+            prefetch(&self.words[id as usize]);
+            prefetch(&self.spans[id as usize]);
+        }
+    }
 }
 
 pub struct Levels {

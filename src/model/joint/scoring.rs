@@ -90,15 +90,15 @@ impl Gathered {
         for (index, side) in self.sides.iter_mut().enumerate() {
             side.gather::<V>(levels, index, &words[index], pair[index]);
         }
-        for (level, counts) in self.counts.iter_mut().enumerate() {
-            let sentences = [&self.sides[0].levels[level], &self.sides[1].levels[level]];
-            levels.tables[level].fetch::<V>(sentences, counts);
+        for (level, table) in levels.tables.iter().enumerate() {
+            table.prefetch([&self.sides[0].levels[level], &self.sides[1].levels[level]]);
         }
         for (index, side) in self.sides.iter_mut().enumerate() {
             side.leave_out::<V>(index, own, concentrations(levels.end));
         }
         for (level, counts) in self.counts.iter_mut().enumerate() {
             let (source, target) = (&self.sides[0].levels[level], &self.sides[1].levels[level]);
+            levels.tables[level].fetch::<V>([source, target], counts);
             let (cells, stride) = counts.flat_mut();
             for link in own {
                 let [i, j] = link.positions();

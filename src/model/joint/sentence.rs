@@ -150,6 +150,7 @@ impl Side {
                 null_odds: block.null_odds.0[lane],
             };
             *slot = context as u16;
+            jumps.rows[step.jumps].prefetch();
         }
     }
 }

@@ -9,7 +9,7 @@ use super::{
     jumps::{JumpCounts, ONE_JUMP},
     schedule::{Plan, is_among},
     soft_links::{SoftLink, SoftLinks},
-    tables::{Tables, Text},
+    tables::{Tables, Text, prefetch_pair},
 };
 use crate::{
     kernel::simd::{Kernel, LANES, Lanes},
@@ -126,6 +126,9 @@ impl Kernel for SweepTask<'_> {
         for pair in pairs {
             let key = keys[pair];
             if is_among(plan.share, key) {
+                if plan.share == 1.0 {
+                    prefetch_pair(text, corpus, pair + 1);
+                }
                 let count_jumps = plan.uses_hmm() && is_among(plan.jump_share, key);
                 let method = Method::of_sweep(plan, count_jumps);
                 worker.inference.answer(Question {

@@ -18,7 +18,7 @@ use crate::{
     store::{
         array::Array,
         container::Container,
-        corpus::{SIDE_NAMES, Vocabulary},
+        corpus::{Corpus, SIDE_NAMES, Vocabulary},
         sections::Sections,
         strings::Strings,
     },
@@ -50,6 +50,19 @@ pub fn index(vocabularies: &[Vocabulary; 2], effort: Effort) -> Indexed {
         rayon::join(|| index(0), || index(1)).into()
     };
     effort.ends().iter().map(both_sides).collect()
+}
+
+/// Starts to load the words of `pair`, if there is one, while the pair before it is worked on.
+#[inline]
+pub fn prefetch_pair(text: &Text, corpus: &Corpus, pair: usize) {
+    if pair < corpus.len() {
+        for sides in text {
+            sides
+                .iter()
+                .zip(corpus.pair(pair))
+                .for_each(|(words, sentence)| words.prefetch(sentence));
+        }
+    }
 }
 
 impl Tables {
