@@ -15,7 +15,7 @@ const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/form
 fn write_fixtures() {
     let shell = Shell::new();
     shell.ok(&format!(
-        "mkdir {FIXTURES}; (head -n 4 $PROJECT/examples/corpus.txt; echo) > corpus.txt"
+        "mkdir -p {FIXTURES}; (head -n 4 $PROJECT/examples/corpus.txt; echo) > corpus.txt"
     ));
     let keep = |name: &str, script: &str| {
         shell.ok(&format!("tokid -q corpus.txt | {script} -o {FIXTURES}/{name}.zst"));

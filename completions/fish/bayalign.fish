@@ -9,7 +9,7 @@ complete -c bayalign -l encoding -d 'The text\'s encoding, such as windows-1252,
 complete -c bayalign -l max-length -d 'Skip pairs with more than N tokens on a side [default: 2000]' -r
 complete -c bayalign -l links -d 'Start from these links: one column, forward<TAB>reverse, or GIZA++\'s A3. Give it twice for a forward and a reverse file' -r -F
 complete -c bayalign -s o -l output -d 'Write to FILE atomically, not to standard output; a name ending in .zst is compressed' -r -F
-complete -c bayalign -l threshold -d 'The least probability of a symmetric link; raise it for precision [default: 0.3]' -r
+complete -c bayalign -l threshold -d 'The least probability of a symmetric link; raise it for precision [default: 0.3; 0.4 for a thorough model]' -r
 complete -c bayalign -l format -d 'How each line is written' -r -f -a "pharaoh\t'`0-0 1-2`: source-target, counted from 0'
 giza\t'GIZA++\'s A3 format, three lines a pair, for one direction'
 jsonl\t'One JSON object a line, with tokens, links and their probabilities'"
@@ -28,6 +28,7 @@ complete -c bayalign -l swap -d 'Those links have the target position first'
 complete -c bayalign -l forward -d 'Print the forward links alone: each target word has at most one'
 complete -c bayalign -l reverse -d 'Print the reverse links alone: each source word has at most one'
 complete -c bayalign -l scores -d 'Add a last column from 0 to 1, higher for a better translation'
+complete -c bayalign -l thorough -d 'Take several times as long for better links: adds suffixes, fertility and more sweeps'
 complete -c bayalign -s q -l quiet -d 'Print only errors: no warnings, notes or progress'
 complete -c bayalign -l progress -d 'Show progress, as plain lines, when standard error is not a terminal'
 complete -c bayalign -s h -l help -d 'Print help (see more with \'--help\')'

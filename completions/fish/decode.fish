@@ -1,4 +1,4 @@
-complete -c decode -l threshold -d 'The least probability of a symmetric link; raise it for precision [default: 0.3]' -r
+complete -c decode -l threshold -d 'The least probability of a symmetric link; raise it for precision [default: 0.3; 0.4 for a thorough model]' -r
 complete -c decode -l format -d 'How each line is written' -r -f -a "pharaoh\t'`0-0 1-2`: source-target, counted from 0'
 giza\t'GIZA++\'s A3 format, three lines a pair, for one direction'
 jsonl\t'One JSON object a line, with tokens, links and their probabilities'"

@@ -23,8 +23,32 @@ complete -c sample -l prior -d 'Learn on top of the counts of other text, from `
 complete -c sample -l dictionary -d 'Known word pairs, one a line: source, a tab, target, and perhaps a tab and a count' -r -F
 complete -c sample -l samples -d 'Sweeps over each pair\'s links in each iteration [default: 10 for ibm1f, 30 for hmmf]' -r
 complete -c sample -l restarts -d 'Chains of that many sweeps for each pair [default: 3 for ibm1f, 1 for hmmf]' -r
+complete -c sample -l burn-in -d 'Keep no sample from the first N iterations, nor from earlier stages [default: the paper\'s]' -r
+complete -c sample -l lag -d 'After the burn-in, keep every Nth sample [default: the paper\'s]' -r
+complete -c sample -l write-samples -d 'Write the links of each kept sample to a file of its own in FOLDER' -r -F
+complete -c sample -l shards -d 'Sweep N parts of the corpus in parallel, which is approximate [default: 1]' -r
+complete -c sample -l step -d 'How a link is resampled [default: exact]' -r -f -a "exact\t'Samples the model\'s posterior'
+published\t'Scores a link\'s events with frozen counts, as if they had no effect on each other'"
+complete -c sample -l jumps -d 'bhmm: jumps out of NULL [default: published]; py-markov: long jumps [default: normalised]' -r -f -a "normalised\t'A jump that could land in several places shares its probability among them'
+published\t'Each place gets all of it'"
+complete -c sample -l null-term -d 'py-ibm3, py-ibm4: the weight of a pair\'s NULL words [default: exact]' -r -f -a "exact\t'Counts every order of the NULL words, which all give the same alignment'
+published\t'Counts one of them, which makes NULL links rarer'"
+complete -c sample -l candidates -d 'bhmm, bhmm-z, bibm2-z: positions that compete for a link, or `all` [default: 2]' -r
+complete -c sample -l factors -d 'py-markov: which of its optional factors to use [default: both]' -r -f -a "both\t''
+jump\t''
+fertility\t''
+none\t''"
+complete -c sample -l hyper-every -d 'Resample the hyperparameters every N iterations; 0 is never [default: the model\'s own]' -r
+complete -c sample -l jump-prior -d 'Dirichlet concentration of the jumps [default: 1]' -r
+complete -c sample -l translation-prior -d 'Dirichlet concentration of each word\'s translations [default: 0.0001]' -r
+complete -c sample -l bigram-prior -d 'Dirichlet concentration of each word\'s collocations [default: 0.0001]' -r
+complete -c sample -l strength-shape -d 'py-*: shape of the Gamma prior on strengths [default: 0.1]' -r
+complete -c sample -l strength-scale -d 'py-*: scale of the Gamma prior on strengths [default: 10]' -r
 complete -c sample -s q -l quiet -d 'Print only errors: no warnings, notes or progress'
 complete -c sample -l progress -d 'Show progress, as plain lines, when standard error is not a terminal'
+complete -c sample -l thorough -d 'Take several times as long for better links: adds suffixes, fertility and more sweeps'
+complete -c sample -l single-null -d 'ibm1f: have one NULL state, not one for each position, and so leave fewer words unlinked'
 complete -c sample -l non-deficient -d 'ibm1f: use the form that wastes no probability, whose E-step is exact and needs no samples'
+complete -c sample -l concentrations -d 'bhmm, bhmm-z, bibm2-z: resample the three priors below too'
 complete -c sample -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c sample -s V -l version -d 'Print version'

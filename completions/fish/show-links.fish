@@ -1,2 +1,22 @@
-complete -c show-links -s h -l help -d 'Print help'
+complete -c show-links -l gold -d 'Compare with these gold links, which may cover only the first lines' -r -F
+complete -c show-links -l lines -d 'Draw only these lines, counted from 1, such as 7,20-25' -r
+complete -c show-links -l limit -d 'Draw at most N pairs [default: all, or 2000 with --html]' -r
+complete -c show-links -l width -d 'Cut grids into bands that fit N columns [default: the terminal\'s width, or 120]' -r
+complete -c show-links -l colour -d 'When to colour the grid; auto respects NO_COLOR' -r -f -a "auto\t''
+always\t''
+never\t''"
+complete -c show-links -s o -l output -d 'Write to FILE atomically, not to standard output; a name ending in .zst is compressed' -r -F
+complete -c show-links -s s -l source -d 'Source sentences, one a line, in place of CORPUS' -r -F
+complete -c show-links -s t -l target -d 'Their translations, line by line' -r -F
+complete -c show-links -l columns -d 'The source and target columns, counted from 1 or named as in the header row' -r
+complete -c show-links -l header -d 'The first line, or the first N, are no pairs and get empty output lines' -r
+complete -c show-links -l csv -d 'Read CSV, as for a name ending in .csv; the first row shows the delimiter unless it is given' -r
+complete -c show-links -l split -d 'What separates tokens [default: ascii]' -r -f -a "ascii\t'ASCII white space, as in Moses and fast_align'
+unicode\t'Any Unicode white space, as in Python and eflomal'"
+complete -c show-links -l encoding -d 'The text\'s encoding, such as windows-1252, when it is not UTF-8 or UTF-16' -r
+complete -c show-links -l one-based -d 'The gold counts positions from 1'
+complete -c show-links -l swap -d 'The gold has the target position first'
+complete -c show-links -l worst-first -l worst -d 'Draw only the pairs that have gold links, highest AER first'
+complete -c show-links -l html -d 'Write one self-contained web page'
+complete -c show-links -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c show-links -s V -l version -d 'Print version'

@@ -25,6 +25,6 @@ complete -c train-em -l vb -d 'Use variational Bayes, which keeps rare words fro
 complete -c train-em -l em -d 'Use plain EM [default for the other models]'
 complete -c train-em -s q -l quiet -d 'Print only errors: no warnings, notes or progress'
 complete -c train-em -l progress -d 'Show progress, as plain lines, when standard error is not a terminal'
-complete -c train-em -l no-classes -d 'hmm: do not condition jumps on word classes'
+complete -c train-em -l plain -d 'hmm: use the plain HMM, with one table of jumps and none for word classes or sentence ends'
 complete -c train-em -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c train-em -s V -l version -d 'Print version'
