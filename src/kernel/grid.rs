@@ -2,10 +2,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::{
-    matrix::transposed,
-    simd::{Block, Kernel, LANES, Lanes, dispatch},
-};
+use super::simd::{Block, Kernel, LANES, Lanes, dispatch};
 
 #[derive(Clone, Debug, Default)]
 pub struct Grid {
@@ -124,12 +121,14 @@ impl Kernel for Transpose<'_> {
         let Self { from, to } = self;
         for down in 0..to.width {
             for across in 0..from.width {
-                let mut tile = [V::zero(); LANES];
-                for (vector, row) in tile.iter_mut().zip(down * LANES..from.rows) {
-                    *vector = V::load(&from.blocks(row)[across]);
+                let mut tile = [&Block([0.0; LANES]); LANES];
+                for (block, row) in tile.iter_mut().zip(down * LANES..from.rows) {
+                    *block = &from.blocks(row)[across];
                 }
-                for (vector, row) in transposed(tile).iter().zip(across * LANES..to.rows) {
-                    to.blocks_mut(row)[down] = vector.block();
+                let mut columns = [Block::default(); LANES];
+                V::transpose(tile, &mut columns, 1);
+                for (block, row) in columns.iter().zip(across * LANES..to.rows) {
+                    to.blocks_mut(row)[down] = *block;
                 }
             }
         }

@@ -10,7 +10,7 @@ use bytemuck::{Pod, Zeroable};
 use super::{
     huge::prefetch,
     matrix::{Matrix, grow, width_for},
-    simd::{Ints, LANES, Lanes},
+    simd::{Ints, LANES},
 };
 use crate::{
     error::Result,
@@ -22,6 +22,9 @@ pub const UNKNOWN: u32 = u32::MAX;
 
 /// The side of the dense block at most. Larger ones miss the cache more than they save.
 const MAX_DENSE: usize = 256;
+
+/// The columns of the dense block that are copied together.
+const GROUP: usize = 4;
 
 /// What the table knows of one id.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
@@ -67,13 +70,18 @@ pub struct Sentence {
     distinct: usize,
     /// The rows that must be scanned, and their positions.
     rows: Vec<(Span, usize)>,
+    dense_side: usize,
+    /// The `[id, position]` of the distinct ids in the dense block, then zeros up to a [`GROUP`].
+    frequent: Vec<[u16; 2]>,
+    frequent_len: usize,
 }
 
 impl Sentence {
-    /// Forgets the last sentence, and returns room for the ids of one with `len` words from a
-    /// vocabulary of `size`. [`Self::index`] must follow.
+    /// Forgets the last sentence, and returns room for the ids of one with `len` words on a
+    /// `side` of `table`. [`Self::index`] must follow.
     #[inline(always)]
-    pub fn restart(&mut self, len: usize, size: usize) -> &mut [Ints] {
+    pub fn restart(&mut self, len: usize, table: &LinkTable, side: usize) -> &mut [Ints] {
+        let size = table.size(side);
         if self.position_of.len() == size + 1 {
             let position_of = &mut self.position_of[..=size];
             for &id in &self.ids.as_flattened()[1..=self.len] {
@@ -83,7 +91,7 @@ impl Sentence {
             // Fresh zeros come from the system untouched, so this costs nothing for a large size.
             self.position_of = vec![0; size + 1];
         }
-        self.len = len;
+        (self.len, self.dense_side) = (len, table.dense_side);
         grow(&mut self.ids, width_for(len));
         &mut self.ids[..width_for(len)]
     }
@@ -101,7 +109,8 @@ impl Sentence {
         grow(&mut self.order, len);
         self.rows.resize(len, Default::default());
         let (order, rows) = (&mut self.order[..len], &mut self.rows[..len]);
-        let (mut distinct, mut scanned) = (0, 0);
+        grow(&mut self.frequent, len + GROUP);
+        let (mut distinct, mut scanned, mut frequent) = (0, 0, 0);
         for (at, ((&id, delegate), span)) in
             ids.iter().zip(&mut self.delegates[1..]).zip(spans).enumerate()
         {
@@ -109,10 +118,13 @@ impl Sentence {
             let is_distinct = usize::from(*delegate) == at + 1;
             let place = select_unpredictable(is_distinct, distinct, len - 1 - (at - distinct));
             (order[place], rows[scanned]) = (at as u16 + 1, (span, at + 1));
+            self.frequent[frequent] = [id as u16, at as u16 + 1];
             distinct += usize::from(is_distinct);
+            frequent += usize::from(is_distinct & ((id as usize) < self.dense_side));
             scanned += usize::from(is_distinct & (span.len() > 0));
         }
-        self.distinct = distinct;
+        self.frequent[frequent..][..GROUP].fill([0; 2]);
+        (self.distinct, self.frequent_len) = (distinct, frequent);
         self.rows.truncate(scanned);
     }
 
@@ -190,7 +202,7 @@ impl LinkTable {
         let [source, target] = SIDE_NAMES.map(|name| sections.under(name));
         let dense: Array<f32> = sections.get("dense")?;
         Ok(Self {
-            dense_side: dense.len().isqrt(),
+            dense_side: dense.len().isqrt().min(MAX_DENSE),
             dense,
             rows: [source.get("rows")?, target.get("rows")?],
             entries: [source.get("entries")?, target.get("entries")?],
@@ -219,7 +231,7 @@ impl LinkTable {
 
     /// The number of ids on a side.
     #[inline(always)]
-    pub fn size(&self, side: usize) -> usize {
+    fn size(&self, side: usize) -> usize {
         self.rows[side].len()
     }
 
@@ -237,7 +249,7 @@ impl LinkTable {
 
     /// Makes `sentence` the one with `ids`, on a side of this table.
     pub fn read_sentence(&self, side: usize, ids: &[u32], sentence: &mut Sentence) {
-        let room = sentence.restart(ids.len(), self.size(side)).as_flattened_mut();
+        let room = sentence.restart(ids.len(), self, side).as_flattened_mut();
         room.fill(UNKNOWN);
         room[1..=ids.len()].copy_from_slice(ids);
         sentence.index(ids.iter().map(|&id| self.span(side, id)));
@@ -250,7 +262,7 @@ impl LinkTable {
         &self.dense[source as usize * len..][..len]
     }
 
-    /// Starts to load what [`Self::fetch`] will read. Gathers do not overlap their cache misses.
+    /// Starts to load what [`Self::fetch`] will read.
     #[inline(always)]
     pub fn prefetch(&self, sentences @ [source, target]: [&Sentence; 2]) {
         for (sentence, entries) in sentences.iter().zip(&self.entries) {
@@ -259,12 +271,10 @@ impl LinkTable {
             }
         }
         // The cache lines that the target's ids fall in, in any row of the dense block.
-        let line = |&id: &u32| 1u32 << (id / LANES as u32).min(31);
-        let ids = &target.ids.as_flattened()[1..=target.len];
-        let lines = ids.iter().map(line).fold(0, |lines, line| lines | line)
-            & ((1 << (MAX_DENSE / LANES)) - 1);
-        for &row in &source.order[..source.distinct] {
-            let (dense, mut lines) = (self.dense_row(source.id(row.into())), lines);
+        let frequent = &target.frequent[..target.frequent_len];
+        let lines = frequent.iter().fold(0u32, |lines, [id, _]| lines | 1 << (id / LANES as u16));
+        for &[id, _] in &source.frequent[..source.frequent_len] {
+            let (dense, mut lines) = (self.dense_row(id.into()), lines);
             while lines != 0 {
                 prefetch(
                     dense.get(lines.trailing_zeros() as usize * LANES + LANES / 2).unwrap_or(&0.0),
@@ -276,16 +286,30 @@ impl LinkTable {
 
     /// Fills `cells` with the count of each source and target id, where their delegates meet.
     #[inline(always)]
-    pub fn fetch<V: Lanes>(&self, [source, target]: [&Sentence; 2], cells: &mut Matrix) {
+    pub fn fetch(&self, [source, target]: [&Sentence; 2], cells: &mut Matrix) {
         cells.reshape(source.len, target.len);
-        for &row in &source.order[..source.distinct] {
-            let dense = self.dense_row(source.id(row.into()));
-            for (block, ids) in cells.row_mut(row.into()).iter_mut().zip(&target.ids) {
-                *block = V::gather(dense, ids).block();
+        let (cells, stride) = cells.flat_mut();
+        cells[..(source.len + 1) * stride].fill(0.0);
+        // Plain copies beat gather instructions, which would visit every word and are slow on many CPUs.
+        let groups = &target.frequent.as_chunks::<GROUP>().0[..target.frequent_len.div_ceil(GROUP)];
+        let (dense, side) = (&*self.dense, self.dense_side);
+        for group in groups {
+            // Clamping changes nothing, but lets the compiler drop the bounds checks below.
+            let (Some(last_id), Some(last_column)) = (side.checked_sub(1), stride.checked_sub(1))
+            else {
+                break;
+            };
+            let ids = group.map(|[id, _]| last_id.min(id.into()));
+            let columns = group.map(|[_, column]| last_column.min(column.into()));
+            for &[id, row] in &source.frequent[..source.frequent_len] {
+                let from = &dense[usize::from(id) * side..][..=last_id];
+                let to = &mut cells[usize::from(row) * stride..][..=last_column];
+                for k in 0..GROUP {
+                    to[columns[k]] = from[ids[k]];
+                }
             }
         }
         // Partners that are not in the sentence land in row or column 0, without a branch.
-        let (cells, stride) = cells.flat_mut();
         for &(span, row) in &source.rows {
             let (cells, position_of) = (&mut cells[row * stride..], &*target.position_of);
             for entry in span.of(&self.entries[0]) {

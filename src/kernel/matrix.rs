@@ -76,31 +76,13 @@ impl Matrix {
         for down in 0..self.width {
             for across in 0..other.width {
                 let from = &other.blocks[down * LANES * other.width + across..];
-                let mut tile = [V::zero(); LANES];
-                for (row, vector) in tile.iter_mut().enumerate() {
-                    *vector = V::load(&from[row * other.width]);
+                let mut tile = [&from[0]; LANES];
+                for (row, block) in tile.iter_mut().enumerate() {
+                    *block = &from[row * other.width];
                 }
-                let tile = transposed(tile);
                 let to = &mut self.blocks[across * LANES * self.width + down..];
-                for (row, vector) in tile.iter().enumerate() {
-                    to[row * self.width] = vector.block();
-                }
+                V::transpose(tile, to, self.width);
             }
         }
     }
-}
-
-#[inline(always)]
-pub fn transposed<V: Lanes>(tile: [V; LANES]) -> [V; LANES] {
-    // Each perfect shuffle rotates a cell's 8-bit address by one bit.
-    shuffle(shuffle(shuffle(shuffle(tile))))
-}
-
-#[inline(always)]
-fn shuffle<V: Lanes>(tile: [V; LANES]) -> [V; LANES] {
-    let mut shuffled = tile;
-    for row in 0..LANES / 2 {
-        [shuffled[2 * row], shuffled[2 * row + 1]] = tile[row].interleave(tile[row + LANES / 2]);
-    }
-    shuffled
 }

@@ -74,9 +74,11 @@ impl CorpusBuilder {
     }
 
     pub fn add(&mut self, batch: &Batch, problems: &mut Problems) -> Result<()> {
-        problems.inspect_pairs((0..batch.len()).filter_map(|index| batch.line(index).ok()));
         let firsts = (0..batch.len()).into_par_iter().step_by(LINES_PER_TASK);
-        let mut runs: Vec<_> = firsts.map(|first| self.number(batch, first)).collect();
+        let (mut runs, ()) = rayon::join(
+            || firsts.map(|first| self.number(batch, first)).collect::<Vec<_>>(),
+            || problems.inspect_pairs((0..batch.len()).filter_map(|index| batch.line(index).ok())),
+        );
         for run in &mut runs {
             for (line, pending) in run.pending.drain(..) {
                 match pending {

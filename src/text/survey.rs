@@ -33,7 +33,9 @@ impl Survey {
         for (signs, text) in self.sides.iter_mut().zip(sides) {
             let mut last: &[u8] = &[];
             Split::Ascii.for_each_token(text, |token| {
-                let letters = str::from_utf8(token).unwrap_or_default().chars();
+                // Those scripts take three bytes a letter, of which the first is 0xe0 or more.
+                let unspaced = if token.iter().any(|&byte| byte >= 0xe0) { token } else { &[] };
+                let letters = str::from_utf8(unspaced).unwrap_or_default().chars();
                 let length: u64 = letters.map(unspaced_length).sum();
                 signs.unspaced_tokens += u64::from(length > 0);
                 signs.unspaced_length += length;

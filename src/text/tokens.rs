@@ -1,9 +1,15 @@
 //! Splitting a sentence into tokens, and the form in which words are compared.
 
-use std::borrow::Cow;
+use std::{
+    borrow::Cow,
+    iter::once,
+    sync::atomic::{AtomicU8, Ordering::Relaxed},
+};
 
 use serde::{Deserialize, Serialize};
-use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::{
+    IsNormalized, UnicodeNormalization, char::canonical_combining_class, is_nfc_quick,
+};
 
 /// The longest side that any option admits; positions are stored in 12 bits.
 pub const MAX_SIDE_TOKENS: usize = 4095;
@@ -41,18 +47,39 @@ impl Tokenising {
             let unchanged = self.keep_case || !token.iter().any(u8::is_ascii_uppercase);
             return if unchanged { token.into() } else { token.to_ascii_lowercase().into() };
         }
+        if str::from_utf8(token).is_ok_and(|text| text.chars().all(is_settled)) {
+            return token.into();
+        }
         let mut word = Vec::with_capacity(token.len());
         for chunk in token.utf8_chunks() {
-            let text: String = if self.keep_case {
-                chunk.valid().nfc().collect()
-            } else {
-                caseless::Caseless::default_case_fold(chunk.valid().nfd()).nfc().collect()
+            let text: String = match self.keep_case {
+                true => chunk.valid().nfc().collect(),
+                false => folded(chunk.valid().chars()).collect(),
             };
             word.extend_from_slice(text.as_bytes());
             word.extend_from_slice(chunk.invalid());
         }
         word.into()
     }
+}
+
+fn folded(text: impl Iterator<Item = char>) -> impl Iterator<Item = char> {
+    caseless::Caseless::default_case_fold(text.nfd()).nfc()
+}
+
+/// Whether normalising leaves `letter` alone, among others of which that is true. Most words have
+/// only such letters, and looking them up is many times faster than normalising.
+fn is_settled(letter: char) -> bool {
+    /// For each letter: 0 until it is first met, then 1 + the answer.
+    static KNOWN: [AtomicU8; 1 << 16] = [const { AtomicU8::new(0) }; 1 << 16];
+    let Some(known) = KNOWN.get(letter as usize) else { return false };
+    if known.load(Relaxed) == 0 {
+        let settled = canonical_combining_class(letter) == 0
+            && is_nfc_quick(once(letter)) == IsNormalized::Yes
+            && folded(once(letter)).eq([letter]);
+        known.store(1 + u8::from(settled), Relaxed);
+    }
+    known.load(Relaxed) == 2
 }
 
 impl Split {
@@ -93,6 +120,26 @@ impl Split {
                 first.filter(|letter| letter.is_whitespace()).map_or(0, char::len_utf8)
             }
             _ => 0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig::with_cases(20_000))]
+        #[test]
+        fn the_short_cut_gives_the_normal_form(
+            token in "[a-cßé\u{300}-\u{3ff}а-ё\u{b47}-\u{b57}\u{1100}-\u{11aa}\u{1f80}-\u{1fb7}か-こ\u{3099}가-갛]{1,3}",
+            keep_case: bool,
+        ) {
+            let expected: String = if keep_case { token.nfc().collect() } else { folded(token.chars()).collect() };
+            let word = Tokenising { keep_case, ..Tokenising::default() }.normalise(token.as_bytes());
+            prop_assert_eq!(&*word, expected.as_bytes());
         }
     }
 }

@@ -126,24 +126,30 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
-    fn interleave(self, other: Self) -> [Self; 2] {
-        let Self(low) = halves!(h => _mm256_unpacklo_ps(self.0[h], other.0[h]));
-        let Self(high) = halves!(h => _mm256_unpackhi_ps(self.0[h], other.0[h]));
-        let Self(first) = halves!(h => _mm256_permute2f128_ps::<0x20>(low[h], high[h]));
-        let Self(second) = halves!(h => _mm256_permute2f128_ps::<0x31>(low[h], high[h]));
-        [Self([first[0], second[0]]), Self([first[1], second[1]])]
-    }
-
-    #[inline(always)]
-    fn gather(table: &[f32], indices: &Ints) -> Self {
-        let len = table.len().min(i32::MAX as usize) as i32;
-        // Only lanes with 0 <= index < len touch memory; the mask is each lane's sign bit.
-        halves!(h => {
-            let indices = half(indices, h);
-            let below = _mm256_cmpgt_epi32(_mm256_set1_epi32(len), indices);
-            let inside = _mm256_castsi256_ps(_mm256_andnot_si256(indices, below));
-            _mm256_mask_i32gather_ps::<4>(_mm256_setzero_ps(), table.as_ptr(), indices, inside)
-        })
+    fn transpose(rows: [&Block; LANES], columns: &mut [Block], stride: usize) {
+        let columns = &mut columns[..=(LANES - 1) * stride];
+        // Loads put each row's quarter in the right half of a register, so no shuffle crosses.
+        for quarter in 0..4 {
+            let mut four = [Self::zero(); 4];
+            for (k, vector) in four.iter_mut().enumerate() {
+                *vector = halves!(h => _mm256_loadu2_m128(
+                    rows[8 * h + 4 + k].0.as_ptr().add(4 * quarter),
+                    rows[8 * h + k].0.as_ptr().add(4 * quarter),
+                ));
+            }
+            for _ in 0..2 {
+                let [a, b, c, d] = four;
+                four = [
+                    halves!(h => _mm256_unpacklo_ps(a.0[h], c.0[h])),
+                    halves!(h => _mm256_unpackhi_ps(a.0[h], c.0[h])),
+                    halves!(h => _mm256_unpacklo_ps(b.0[h], d.0[h])),
+                    halves!(h => _mm256_unpackhi_ps(b.0[h], d.0[h])),
+                ];
+            }
+            for (k, vector) in four.iter().enumerate() {
+                columns[(4 * quarter + k) * stride] = vector.block();
+            }
+        }
     }
 
     #[inline(always)]

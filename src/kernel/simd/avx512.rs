@@ -34,6 +34,20 @@ arithmetic!(
     Self(unsafe { _mm512_div_ps(a.0, b.0) })
 );
 
+/// Interleaves the lanes of each vector in the upper half of `tile` with one in the lower.
+#[inline(always)]
+fn shuffle(tile: [Avx512; LANES]) -> [Avx512; LANES] {
+    const LOW: Ints = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
+    const HIGH: Ints = [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31];
+    let mut shuffled = tile;
+    for row in 0..LANES / 2 {
+        let (upper, lower) = (tile[row].0, tile[row + LANES / 2].0);
+        shuffled[2 * row] = Avx512(unsafe { _mm512_permutex2var_ps(upper, cast(LOW), lower) });
+        shuffled[2 * row + 1] = Avx512(unsafe { _mm512_permutex2var_ps(upper, cast(HIGH), lower) });
+    }
+    shuffled
+}
+
 impl Lanes for Avx512 {
     #[inline(always)]
     fn splat(value: f32) -> Self {
@@ -104,28 +118,14 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
-    fn interleave(self, other: Self) -> [Self; 2] {
-        const LOW: Ints = [0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23];
-        const HIGH: Ints = [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31];
-        unsafe {
-            let low = _mm512_permutex2var_ps(self.0, cast(LOW), other.0);
-            [Self(low), Self(_mm512_permutex2var_ps(self.0, cast(HIGH), other.0))]
+    fn transpose(rows: [&Block; LANES], columns: &mut [Block], stride: usize) {
+        let mut tile = [Self::zero(); LANES];
+        for (vector, row) in tile.iter_mut().zip(rows) {
+            *vector = Self::load(row);
         }
-    }
-
-    #[inline(always)]
-    fn gather(table: &[f32], indices: &Ints) -> Self {
-        let len = table.len().min(i32::MAX as usize) as i32;
-        // Only lanes with an index below len touch memory.
-        unsafe {
-            let indices = cast(*indices);
-            let inside = _mm512_cmplt_epu32_mask(indices, _mm512_set1_epi32(len));
-            Self(_mm512_mask_i32gather_ps::<4>(
-                _mm512_setzero_ps(),
-                inside,
-                indices,
-                table.as_ptr(),
-            ))
+        // Each perfect shuffle rotates a cell's 8-bit address by one bit.
+        for (column, vector) in shuffle(shuffle(shuffle(shuffle(tile)))).iter().enumerate() {
+            columns[column * stride] = vector.block();
         }
     }
 

@@ -70,10 +70,8 @@ pub trait Lanes:
     fn keep_if_equal(self, keys: &Ints, key: u32) -> Self;
     /// Lane `k` becomes lane `from[k] % 16`.
     fn permute(self, from: &Ints) -> Self;
-    /// `a0 b0 a1 b1 …`, over two vectors.
-    fn interleave(self, other: Self) -> [Self; 2];
-    /// `table[index]` in each lane, or zero where that is out of bounds.
-    fn gather(table: &[f32], indices: &Ints) -> Self;
+    /// Writes column `k` of `rows` to `columns[k * stride]`.
+    fn transpose(rows: [&Block; LANES], columns: &mut [Block], stride: usize);
     /// How many bits `set` shares with each lane's set, both of 128 bits in four parts.
     fn shared_bits(set: &[u32; 4], sets: &[Ints; 4]) -> Self;
 
@@ -194,7 +192,10 @@ mod tests {
         #[inline(always)]
         fn run<V: Lanes>(self) -> Self::Output {
             let (a, b) = (V::from_array(&self.0), V::from_array(&self.1));
-            let [low, high] = a.interleave(b);
+            let rows: [Block; LANES] =
+                std::array::from_fn(|row| Block(self.0.map(|x| x + row as f32)));
+            let mut columns = [Block::default(); 2 * LANES];
+            V::transpose(rows.each_ref(), &mut columns, 2);
             let small = self.2[0].map(|index| if index % 7 == 0 { index } else { index % 20 });
             let vectors = [
                 (a + b) * (a - b) / b,
@@ -203,12 +204,10 @@ mod tests {
                 a.keep_if_equal(&small, small[3]),
                 V::window::<5>(&[a.block(), b.block()]),
                 a.permute(&self.2[1]),
-                low,
-                high,
-                V::gather(&self.0[..13], &small),
                 V::shared_bits(&[!0, 0xf0f0_1234, 7, 1 << 31], &self.2),
             ];
-            (vectors.iter().map(|vector| vector.block().0).collect(), a.sum(), a.above(b))
+            let blocks = vectors.iter().map(|vector| vector.block()).chain(columns);
+            (blocks.map(|block| block.0).collect(), a.sum(), a.above(b))
         }
     }
 

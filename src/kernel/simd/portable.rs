@@ -96,14 +96,10 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn interleave(self, other: Self) -> [Self; 2] {
-        let both = [self.0, other.0];
-        [each!(k => both[k % 2][k / 2]), each!(k => both[k % 2][8 + k / 2])]
-    }
-
-    #[inline(always)]
-    fn gather(table: &[f32], indices: &Ints) -> Self {
-        each!(k => *table.get(indices[k] as usize).unwrap_or(&0.0))
+    fn transpose(rows: [&Block; LANES], columns: &mut [Block], stride: usize) {
+        for column in 0..LANES {
+            columns[column * stride] = each!(k => rows[k].0[column]).block();
+        }
     }
 
     #[inline(always)]

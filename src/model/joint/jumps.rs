@@ -73,7 +73,7 @@ impl JumpCounts {
     }
 
     fn seen(&self) -> impl Iterator<Item = (usize, &[u64; BUCKETS])> {
-        self.counts.iter().enumerate().filter(|(_, row)| **row != [0; BUCKETS])
+        self.counts.iter().enumerate().filter(|(_, row)| row.iter().any(|&count| count > 0))
     }
 
     pub fn has_words_of(&self, other: &Self) -> bool {

@@ -98,7 +98,7 @@ impl Gathered {
         }
         for (level, counts) in self.counts.iter_mut().enumerate() {
             let (source, target) = (&self.sides[0].levels[level], &self.sides[1].levels[level]);
-            levels.tables[level].fetch::<V>([source, target], counts);
+            levels.tables[level].fetch([source, target], counts);
             let (cells, stride) = counts.flat_mut();
             for link in own {
                 let [i, j] = link.positions();

@@ -12,7 +12,7 @@ use crate::{
     kernel::{
         hmm::Move,
         link_table::{Sentence, Span, UNKNOWN},
-        matrix::{grow, transposed, width_for},
+        matrix::{grow, width_for},
         simd::{Block, Ints, LANES, Lanes},
     },
     store::counts::FULL_LINK,
@@ -72,27 +72,19 @@ impl Side {
         words: &Words,
         sentence: &[u32],
     ) {
-        self.positions.clear();
-        for block in 0..width_for(sentence.len()) {
-            let mut rows = [&NO_WORD; LANES];
+        self.positions.resize(width_for(sentence.len()), Positions::zeroed());
+        for (block, positions) in self.positions.iter_mut().enumerate() {
+            let mut rows = [bytemuck::cast_ref(&NO_WORD); LANES];
             let first = (block * LANES).saturating_sub(1);
             for (row, &id) in rows[usize::from(block == 0)..].iter_mut().zip(&sentence[first..]) {
-                *row = &words.words[id as usize];
+                *row = bytemuck::cast_ref(&words.words[id as usize]);
             }
-            let mut tile = [V::zero(); LANES];
-            for (vector, word) in tile.iter_mut().zip(rows) {
-                *vector = V::load(bytemuck::cast_ref(word));
-            }
-            let mut fields = [Block::default(); LANES];
-            for (field, vector) in fields.iter_mut().zip(transposed(tile)) {
-                *field = vector.block();
-            }
-            self.positions.push(bytemuck::cast(fields));
+            V::transpose(rows, bytemuck::cast_mut::<_, [Block; LANES]>(positions), 1);
         }
         self.spans.clear();
         self.spans.extend(sentence.iter().map(|&id| words.spans[id as usize]));
         for (level, indexed) in self.levels.iter_mut().enumerate() {
-            let room = indexed.restart(sentence.len(), levels.tables[level].size(side));
+            let room = indexed.restart(sentence.len(), &levels.tables[level], side);
             room.iter_mut().zip(&self.positions).for_each(|(ids, block)| *ids = block.ids[level]);
             indexed.index(self.spans.iter().map(|spans| spans[level]));
         }

@@ -30,43 +30,46 @@ impl End {
         };
         let kept = if word.is_ascii() || limit == usize::MAX {
             limit.min(word.len())
-        } else {
-            let mut characters = characters(word);
-            if self == Self::Back {
-                characters.reverse();
+        } else if let Ok(text) = str::from_utf8(word) {
+            match self {
+                Self::Front => bytes_of_letters(text.chars(), limit),
+                Self::Back => bytes_of_letters(text.chars().rev(), limit),
             }
-            let start = |(bytes, letters), (more_bytes, worth)| {
-                if letters < limit {
-                    (bytes + more_bytes, letters + worth)
-                } else {
-                    (bytes, letters)
-                }
-            };
-            characters.into_iter().fold((0, 0), start).0
+        } else {
+            // A word that is not UTF-8 is most likely in a code page of one byte a letter.
+            limit.min(word.len())
         };
         if self == Self::Front { &word[..kept] } else { &word[word.len() - kept..] }
     }
 }
 
-/// Each character's bytes, and its worth in letters: an ideograph or a syllable says as much as
-/// three. A stray byte is one letter.
-fn characters(word: &[u8]) -> Vec<(usize, usize)> {
-    let each = word.utf8_chunks().flat_map(|chunk| {
-        let valid =
-            chunk.valid().chars().map(|c| (c.len_utf8(), if c < '\u{2e80}' { 1 } else { 3 }));
-        valid.chain(chunk.invalid().iter().map(|_| (1, 1)))
-    });
-    each.collect()
+/// The length of the first `letters` letters. An ideograph or a syllable says as much as three.
+fn bytes_of_letters(characters: impl Iterator<Item = char>, letters: usize) -> usize {
+    let (mut bytes, mut worth) = (0, 0);
+    for character in characters {
+        if worth >= letters {
+            break;
+        }
+        bytes += character.len_utf8();
+        worth += if character < '\u{2e80}' { 1 } else { 3 };
+    }
+    bytes
 }
 
 /// A 128-bit set of the hashed letter bigrams of a word in ASCII, word boundaries included.
 pub type Sketch = [u32; 4];
 
 pub fn sketch(word: &[u8]) -> Sketch {
+    if word.is_ascii() {
+        return sketch_of_ascii(word.iter().copied());
+    }
+    let in_ascii = |character| deunicode::deunicode_char(character).unwrap_or_default().bytes();
+    sketch_of_ascii(String::from_utf8_lossy(word).chars().flat_map(in_ascii))
+}
+
+fn sketch_of_ascii(ascii: impl Iterator<Item = u8>) -> Sketch {
     const LETTERS: usize = 32;
-    let text = String::from_utf8_lossy(word);
-    let ascii = deunicode::deunicode_with_tofu_cow(&text, "");
-    let letters = ascii.bytes().filter(u8::is_ascii_graphic).take(LETTERS);
+    let letters = ascii.filter(u8::is_ascii_graphic).take(LETTERS);
     let (mut sketch, mut previous) = ([0; 4], b' ');
     for letter in letters.map(|letter| letter.to_ascii_lowercase()).chain([b' ']) {
         let bit = crate::prob::streams::mix(previous.into(), letter.into()) as usize % 128;

@@ -162,7 +162,7 @@ impl Kernel for Decode<'_> {
             scratch.ids[side].extend(words.iter().map(|&word| text.ids[side][word as usize]));
         }
         for direction in &text.model.directions {
-            direction.infer::<V>(text.model, scratch);
+            direction.infer(text.model, scratch);
         }
         let [forward, reverse] = &mut scratch.posteriors;
         // A lone direction stands in for the other.
@@ -179,13 +179,13 @@ impl Kernel for Decode<'_> {
 
 impl OneDirection {
     #[inline(always)]
-    fn infer<V: Lanes>(&self, model: &LinkCountsModel, scratch: &mut Scratch) {
+    fn infer(&self, model: &LinkCountsModel, scratch: &mut Scratch) {
         let sides @ [side, _] = generated_first(self.direction, [0, 1]);
         for (at, side) in sides.into_iter().enumerate() {
             self.table.read_sentence(at, &scratch.ids[side], &mut scratch.sentences[side]);
         }
         let [generated, given] = sides.map(|side| &scratch.sentences[side]);
-        self.table.fetch::<V>([generated, given], &mut scratch.counts);
+        self.table.fetch([generated, given], &mut scratch.counts);
         copy_repeated_columns(given, &mut scratch.counts);
         let cells = &mut scratch.posteriors[self.direction as usize];
         cells.reshape(generated.len(), given.len());
