@@ -50,7 +50,7 @@ uninstall:
 	-rmdir "$(root)/share/bayalign/"* "$(root)/share/bayalign"
 
 man:
-	REGENERATE=1 $(CARGO) test --release --test manual generated
+	REGENERATE=1 $(CARGO) test --release --test commands manual::generated
 
 bench: all
 	$(if $(CORPORA),,$(error name the folder of corpora: make bench CORPORA=DIR))

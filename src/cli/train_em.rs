@@ -14,7 +14,7 @@ use crate::{
     error::{Result, bail_usage},
     model::{
         Family, Model,
-        em::{Settings, Variant, hmm::Transitions, ibm34::FertilitySettings},
+        em::{Settings, Variant, ibm34::FertilitySettings},
     },
     run::{
         em_inputs::{read_classes, read_heldout},
@@ -158,7 +158,8 @@ struct ModelOptions {
 }
 
 impl ModelOptions {
-    fn variant(&self, model: Model) -> Result<Variant> {
+    /// The model with these options, and its usual iterations.
+    fn variant(&self, model: Model) -> Result<(Variant, u32)> {
         let (hmm, fertile) = (model == Model::Hmm, matches!(model, Model::Ibm3 | Model::Ibm4));
         let flags = [
             ("plain", self.plain, hmm),
@@ -169,35 +170,35 @@ impl ModelOptions {
             ("distortion-smoothing", self.distortion_smoothing.is_some(), model == Model::Ibm4),
         ];
         refuse_misplaced(&flags, model)?;
-        let transitions = Transitions {
-            // GIZA++ weighs NULL at 0.4 against 1 for all the words.
-            null_probability: self.null_probability.unwrap_or(0.4 / 1.4),
-            jump_smoothing: self.jump_smoothing.unwrap_or(0.2),
+        let set = |value: &mut f64, given: Option<f64>| *value = given.unwrap_or(*value);
+        let set_fertility = |fertility: &mut FertilitySettings| {
+            fertility.p0 = self.p0;
+            set(&mut fertility.fertility_smoothing, self.fertility_smoothing);
         };
-        let fertility = FertilitySettings {
-            p0: self.p0,
-            fertility_smoothing: self.fertility_smoothing.unwrap_or(64.0),
-        };
-        Ok(match model {
-            Model::Ibm2 => Variant::Ibm2 {},
-            Model::Hmm => Variant::Hmm { transitions, plain: self.plain },
-            Model::Ibm3 => Variant::Ibm3(fertility),
-            Model::Ibm4 => Variant::Ibm4 {
-                fertility,
-                distortion_smoothing: self.distortion_smoothing.unwrap_or(0.2),
-            },
-            _ => Variant::Ibm1 { afresh: false },
-        })
+        let (mut variant, iterations) = Variant::usual(model);
+        match &mut variant {
+            Variant::Ibm1 { .. } | Variant::Ibm2 {} => {}
+            Variant::Hmm { transitions, plain } => {
+                *plain = self.plain;
+                set(&mut transitions.null_probability, self.null_probability);
+                set(&mut transitions.jump_smoothing, self.jump_smoothing);
+            }
+            Variant::Ibm3(fertility) => set_fertility(fertility),
+            Variant::Ibm4 { fertility, distortion_smoothing } => {
+                set_fertility(fertility);
+                set(distortion_smoothing, self.distortion_smoothing);
+            }
+        }
+        Ok((variant, iterations))
     }
 }
 
 impl Filter for TrainEm {
     fn run(self) -> Result<()> {
-        let variant = self.options.variant(self.model)?;
+        let (variant, usual) = self.options.variant(self.model)?;
         let class_files = [&self.options.source_classes, &self.options.target_classes];
         refuse_stdin("source-classes", class_files[0])?;
         refuse_stdin("target-classes", class_files[1])?;
-        let usual = if matches!(self.model, Model::Ibm3 | Model::Ibm4) { 3 } else { 5 };
         let (mut state, settings, control) = self.estimation.open(
             "train-em",
             &self.training,

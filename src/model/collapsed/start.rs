@@ -17,7 +17,7 @@ use crate::{
         self, Model,
         decoding::starting_links,
         directional,
-        em::{self, Variant, hmm::Transitions, ibm34::FertilitySettings},
+        em::{self, Variant},
         training::{Recipe, Start, Step},
     },
     prob::streams::stream,
@@ -132,24 +132,16 @@ impl<'a> Links<'a> {
 
 /// Both directions of Model 4, by the schedule and settings of GIZA++.
 fn model4(corpus: &Corpus) -> Result<State> {
-    let transitions = Transitions { null_probability: 0.4 / 1.4, jump_smoothing: 0.2 };
-    let fertility = FertilitySettings { p0: None, fertility_smoothing: 64.0 };
-    let schedule = [
-        (Variant::Ibm1 { afresh: true }, 5),
-        (Variant::Hmm { transitions, plain: false }, 5),
-        (Variant::Ibm3(fertility), 3),
-        (Variant::Ibm4 { fertility, distortion_smoothing: 0.2 }, 3),
-    ];
     let mut state = State::new(corpus.clone());
     let start = Start { seed: 0, directions: Direction::BOTH.to_vec(), resumed_after: None };
-    for (variant, iterations) in schedule {
-        let vb = matches!(variant, Variant::Ibm1 { .. });
+    for model in [Model::Ibm1, Model::Hmm, Model::Ibm3, Model::Ibm4] {
+        let ((variant, iterations), vb) = (Variant::usual(model), model == Model::Ibm1);
         let recipe = em::Settings { variant, iterations, vb, alpha: 0.0, heldout: None };
         let mut trainer = recipe.open(&mut state, &start)?;
         for iteration in 0..iterations {
             while let Step::Partway(_) = trainer.step(iteration)? {}
         }
-        state.stages.push(Stage { model: Some(recipe.model().name()), ..Stage::default() });
+        state.stages.push(Stage { model: Some(model.name()), ..Stage::default() });
         trainer.save(&mut state)?;
     }
     Ok(state)

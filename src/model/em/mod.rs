@@ -62,6 +62,22 @@ pub enum Variant {
     },
 }
 
+impl Variant {
+    /// `model` with the settings of GIZA++, and its iterations there.
+    pub fn usual(model: Model) -> (Self, u32) {
+        // GIZA++ weighs NULL at 0.4 against 1 for all the words.
+        let transitions = Transitions { null_probability: 0.4 / 1.4, jump_smoothing: 0.2 };
+        let fertility = FertilitySettings { p0: None, fertility_smoothing: 64.0 };
+        match model {
+            Model::Ibm2 => (Self::Ibm2 {}, 5),
+            Model::Hmm => (Self::Hmm { transitions, plain: false }, 5),
+            Model::Ibm3 => (Self::Ibm3(fertility), 3),
+            Model::Ibm4 => (Self::Ibm4 { fertility, distortion_smoothing: 0.2 }, 3),
+            _ => (Self::Ibm1 { afresh: false }, 5),
+        }
+    }
+}
+
 /// Text that is scored but not learned from, with the word ids of the training corpus.
 #[derive(Clone)]
 pub struct Heldout {
