@@ -8,4 +8,5 @@ pub mod lattice;
 pub mod link_table;
 pub mod matrix;
 pub mod occurrences;
+pub mod pools;
 pub mod simd;

@@ -21,7 +21,7 @@ const NEIGHBOUR_THRESHOLD: f32 = 0.6;
 const LEAST_AGREEMENT: f32 = 0.01;
 
 /// The parts of [`Decoded`] that a decoder should fill; it may skip the rest.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Wanted {
     pub partners: bool,
     /// The cells in which either direction's probability is above this.
@@ -119,6 +119,13 @@ pub fn starting_links(state: &State, direction: Direction) -> Result<Option<Arra
 }
 
 impl Decoded {
+    /// Becomes equal to `other`, in the room that it has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.partners.clone_from(&other.partners);
+        self.cells.clone_from(&other.cells);
+        (self.score, self.threshold) = (other.score, other.threshold);
+    }
+
     /// Fills the partners and cells from forward and reverse posteriors with a row for each
     /// source word, and the forward ones again with a row for each target word.
     pub fn read_posteriors(&mut self, wanted: Wanted, [p, q]: [&Matrix; 2], by_target: &Matrix) {

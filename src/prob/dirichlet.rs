@@ -41,8 +41,13 @@ fn hash([context, outcome]: [u32; 2]) -> u64 {
 
 impl SparseCounts {
     pub fn new(contexts: usize) -> Self {
-        let (cells, slots, free_slots) = Default::default();
-        Self { cells, totals: vec![0; contexts], slots, free_slots }
+        // Slot 0 can be read from the start.
+        Self {
+            cells: HashTable::new(),
+            totals: vec![0; contexts],
+            slots: vec![0],
+            free_slots: vec![0],
+        }
     }
 
     #[inline]
@@ -58,8 +63,8 @@ impl SparseCounts {
 
     /// A count by its slot, which is several times faster when the table outgrows the cache.
     #[inline]
-    pub fn count_in(&self, slot: u32) -> u32 {
-        self.slots[slot as usize]
+    pub fn count_in(&self, slot: u32) -> &u32 {
+        &self.slots[slot as usize]
     }
 
     /// Adds `change` sightings; a negative one takes back what was added before. Returns the
@@ -155,7 +160,7 @@ mod tests {
                 let seen = f64::from(counts.count(context, outcome));
                 expected += ((seen + prior) / (f64::from(counts.total(context)) + 4.0 * prior)).ln();
                 let slot = counts.add(context, outcome, 1);
-                prop_assert_eq!(f64::from(counts.count_in(slot)), seen + 1.0);
+                prop_assert_eq!(f64::from(*counts.count_in(slot)), seen + 1.0);
             }
             prop_assert!((counts.evidence(4).log_joint(prior) - expected).abs() < 1e-8);
             for &(context, outcome) in &events {

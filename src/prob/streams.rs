@@ -20,3 +20,19 @@ pub fn mix(hash: u64, part: u64) -> u64 {
     bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ bits >> 31
 }
+
+/// As [`mix`], in 32 bits, which vector instructions can multiply.
+#[inline(always)]
+pub fn mix_32(hash: u32, part: u32) -> u32 {
+    // The constants of Chris Wellons's `lowbias32`.
+    let mut bits = hash.wrapping_add(part.wrapping_mul(0x9e37_79b9));
+    bits = (bits ^ bits >> 16).wrapping_mul(0x7feb_352d);
+    bits = (bits ^ bits >> 15).wrapping_mul(0x846c_a68b);
+    bits ^ bits >> 16
+}
+
+/// Random bits as a number strictly between 0 and 1.
+#[inline(always)]
+pub fn uniform(bits: u32) -> f64 {
+    (f64::from(bits) + 0.5) / (1u64 << 32) as f64
+}

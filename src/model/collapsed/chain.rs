@@ -11,7 +11,7 @@ use super::{
     pitman_yor,
     py_ibm::{Fertile, Positional},
     py_markov::Markov,
-    sampler::{COLLOCATED, Sampler, Text, partner},
+    sampler::{COLLOCATED, Part, Sampler, Text, partner},
     settings::{Sampling, Settings},
     tallies::{MOST_SAMPLES, Tallies},
 };
@@ -228,10 +228,7 @@ impl Sweep<'_> {
         if self.shuffled {
             order.shuffle(&mut random);
         }
-        for pair in order.into_iter().map(|index| self.text.pair(index)) {
-            let links = &mut links[pair.first - first..][..pair.generated.len()];
-            sampler.resample(&pair, links, &mut random);
-        }
+        sampler.sweep(Part { text: self.text, order: &order, first, links }, &mut random);
     }
 }
 

@@ -33,8 +33,8 @@ pub fn partner(link: Partner) -> Partner {
 
 /// One direction of a model, with the counts of the present links.
 pub trait Sampler: Send + Sync {
-    /// Resamples each link of a pair.
-    fn resample(&mut self, pair: &Pair, links: &mut [Partner], random: &mut Stream);
+    /// Resamples each link of each pair.
+    fn sweep(&mut self, part: Part, random: &mut Stream);
 
     /// Takes over what a copy of this sampler did to a pair.
     fn replay(&mut self, pair: &Pair, old: &[Partner], new: &[Partner], random: &mut Stream);
@@ -81,6 +81,11 @@ impl Text {
         self.given.bounds.len() - 1
     }
 
+    /// The size of both vocabularies, with NULL.
+    pub fn words(&self) -> usize {
+        1 + self.given.vocabulary.len() + self.generated.vocabulary.len()
+    }
+
     #[inline(always)]
     pub fn pair(&self, index: usize) -> Pair<'_> {
         let span = self.generated.span(index);
@@ -106,6 +111,28 @@ impl Text {
             && self.linked(links).all(|(pair, links)| {
                 links.iter().all(|&link| usize::from(position(link)) <= pair.given.len())
             })
+    }
+}
+
+/// A run of pairs to resample in some order, with their links alone.
+pub struct Part<'a> {
+    pub text: &'a Text,
+    pub order: &'a [usize],
+    /// Where `links` start among those of all pairs.
+    pub first: usize,
+    pub links: &'a mut [Partner],
+}
+
+impl<'a> Part<'a> {
+    #[inline]
+    pub fn pairs(&self) -> impl Iterator<Item = Pair<'a>> + use<'a> {
+        let text = self.text;
+        self.order.iter().map(move |&index| text.pair(index))
+    }
+
+    #[inline]
+    pub fn links(&mut self, pair: &Pair) -> &mut [Partner] {
+        &mut self.links[pair.first - self.first..][..pair.generated.len()]
     }
 }
 

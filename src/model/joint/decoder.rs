@@ -6,13 +6,14 @@ use super::{
     counts_file::MappedModel,
     inference::{Inference, Method, Question},
     learned::Learned,
+    repeats::Repeats,
     schedule::Effort,
     soft_links::SoftLinks,
     tables::{Tables, Text, index, prefetch_pair},
 };
 use crate::{
     error::{Result, bail},
-    model::decoding::{Decoder, Wanted, Worker},
+    model::decoding::{Decoded, Decoder, Wanted, Worker},
     store::{corpus::Corpus, state::State},
 };
 
@@ -22,6 +23,7 @@ pub struct JointDecoder {
     corpus: Corpus,
     own: SoftLinks,
     effort: Effort,
+    repeats: Repeats<(Wanted, Decoded)>,
 }
 
 impl JointDecoder {
@@ -52,6 +54,7 @@ impl JointDecoder {
         Ok(Self {
             text: tables.text(corpus.vocabularies())?,
             tables,
+            repeats: Repeats::new(corpus, &own),
             corpus: corpus.clone(),
             own,
             effort,
@@ -61,12 +64,17 @@ impl JointDecoder {
 
 impl Decoder for JointDecoder {
     fn worker(&self, wanted: Wanted) -> Worker<'_> {
-        let (mut inference, Self { tables, text, corpus, own, effort }) =
+        let (mut inference, Self { tables, text, corpus, own, effort, repeats }) =
             (Inference::default(), self);
         let method = Method::last(*effort, wanted.score);
         Box::new(move |index, out| {
             prefetch_pair(text, corpus, index + 1);
-            let pair = corpus.pair(index);
+            let (pair, slot) = (corpus.pair(index), repeats.slot(index));
+            let copy =
+                |(of, kept): &(Wanted, Decoded)| (*of == wanted).then(|| out.copy_from(kept));
+            if slot.as_ref().and_then(|slot| slot.recall(copy)?).is_some() {
+                return;
+            }
             inference.answer(Question { tables, text, pair, own: own.of(index), method });
             let [q, p] = &inference.posteriors;
             out.read_posteriors(wanted, [p, q], &inference.by_target);
@@ -75,6 +83,12 @@ impl Decoder for JointDecoder {
                 let per_word =
                     [0, 1].map(|side| inference.log_ratios[side] / pair[side].len() as f32);
                 out.score = 1.0 / (1.0 + libm::expf(-per_word[0].midpoint(per_word[1])));
+            }
+            if let Some(slot) = slot {
+                slot.keep(|(of, kept)| {
+                    *of = wanted;
+                    kept.copy_from(out);
+                });
             }
         })
     }

@@ -11,6 +11,7 @@ mod inference;
 mod jumps;
 mod learned;
 mod levels;
+mod repeats;
 mod schedule;
 mod scoring;
 mod sentence;

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     inference::{Inference, Method, Question},
     jumps::{JumpCounts, ONE_JUMP},
+    repeats::Repeats,
     schedule::{Plan, is_among},
     soft_links::{SoftLink, SoftLinks},
     tables::{Tables, Text, prefetch_pair},
@@ -107,6 +108,7 @@ pub struct Sweep<'a> {
     pub keys: &'a [u64],
     pub old: &'a SoftLinks,
     pub plan: Plan,
+    pub repeats: &'a Repeats<Vec<SoftLink>>,
 }
 
 /// Sweeps `pairs`, giving their new links and where each pair's end.
@@ -121,7 +123,8 @@ impl Kernel for SweepTask<'_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {
-        let Self { sweep: Sweep { tables, text, corpus, keys, old, plan }, pairs, worker } = self;
+        let Self { sweep: Sweep { tables, text, corpus, keys, old, plan, repeats }, pairs, worker } =
+            self;
         let (mut links, mut ends) = (Vec::with_capacity(4096), Vec::with_capacity(pairs.len()));
         for pair in pairs {
             let key = keys[pair];
@@ -130,15 +133,17 @@ impl Kernel for SweepTask<'_> {
                     prefetch_pair(text, corpus, pair + 1);
                 }
                 let count_jumps = plan.uses_hmm() && is_among(plan.jump_share, key);
-                let method = Method::of_sweep(plan, count_jumps);
-                worker.inference.answer(Question {
-                    tables,
-                    text,
-                    pair: corpus.pair(pair),
-                    own: old.of(pair),
-                    method,
-                });
-                draw_links::<V>(&worker.inference, plan, key, &mut links);
+                // Jumps are not kept for repeats.
+                let slot = if count_jumps { None } else { repeats.slot(pair) };
+                if slot.as_ref().and_then(|it| it.recall(|kept| links.extend(kept))).is_none() {
+                    let (first, method) = (links.len(), Method::of_sweep(plan, count_jumps));
+                    let (own, pair) = (old.of(pair), corpus.pair(pair));
+                    worker.inference.answer(Question { tables, text, pair, own, method });
+                    draw_links::<V>(&worker.inference, plan, key, &mut links);
+                    if let Some(slot) = slot {
+                        slot.keep(|kept| links[first..].clone_into(kept));
+                    }
+                }
                 if count_jumps {
                     worker.measure();
                 }

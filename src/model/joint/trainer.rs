@@ -10,8 +10,9 @@ use super::{
     counts_file::MappedModel,
     jumps::JumpCounts,
     learned::Learned,
+    repeats::Repeats,
     schedule::{Effort, Plan},
-    soft_links::{SoftLinks, SoftLinksWriter},
+    soft_links::{SoftLink, SoftLinks, SoftLinksWriter},
     sweep::{Sweep, SweepTask, Totals, Worker},
     tables::{Indexed, Tables, Text, index},
 };
@@ -152,6 +153,7 @@ struct Unfinished {
     text: Text,
     plan: Plan,
     workers: Workers<Worker>,
+    repeats: Repeats<Vec<SoftLink>>,
     links: SoftLinksWriter,
     /// What has been taken from the workers so far.
     jumps: [JumpCounts; 2],
@@ -198,6 +200,7 @@ impl JointTrainer {
                 tokens[0].saturating_add(tokens[1]),
             ),
             workers: Workers::new(),
+            repeats: Repeats::new(&self.corpus, &self.learned.links),
             links: SoftLinksWriter::continuing(&SoftLinks::default())?,
             jumps: tables.frequent.clone().map(JumpCounts::for_words),
             totals: Totals::default(),
@@ -239,10 +242,17 @@ impl Trainer for JointTrainer {
 
     fn step(&mut self, _: u32) -> Result<Step> {
         let mut unfinished = self.sweep.take().map_or_else(|| self.begin_sweep(), Ok)?;
-        let Unfinished { tables, text, plan, workers, links, .. } = &mut unfinished;
+        let Unfinished { tables, text, plan, workers, repeats, links, .. } = &mut unfinished;
         let (corpus, plan) = (&self.corpus, *plan);
-        let sweep =
-            Sweep { tables, text, corpus, keys: &self.keys, old: &self.learned.links, plan };
+        let sweep = Sweep {
+            tables,
+            text,
+            corpus,
+            keys: &self.keys,
+            old: &self.learned.links,
+            plan,
+            repeats,
+        };
         let task_tokens = (TASK_TOKENS as f64 / plan.share.max(1.0 / 64.0)) as u64;
         let tasks = corpus.chunks(links.pairs(), task_tokens).take(workers.round_len());
         let work = |worker: &mut Worker, pairs: &Range<usize>| {

@@ -1,6 +1,6 @@
 //! The collocation variable z, and the bigram model that generates a token when it is set.
 
-use std::{collections::HashMap, hint::black_box, ops::Range};
+use std::{collections::HashMap, hint::select_unpredictable};
 
 use crate::{
     model::collapsed::sampler::{Pair, Text},
@@ -30,7 +30,7 @@ pub struct Collocations {
 
 #[inline]
 fn word_before(pair: &Pair, j: usize) -> usize {
-    pair.generated.get(j.wrapping_sub(1)).map_or(0, |&word| word as usize + 1)
+    select_unpredictable(j == 0, 0, pair.generated[j.saturating_sub(1)] as usize + 1)
 }
 
 impl Collocations {
@@ -56,28 +56,37 @@ impl Collocations {
         }
     }
 
-    /// Brings the counts of `tokens` into the cache.
+    /// Without a token that is counted under `z`: the translations and the collocations that
+    /// follow the word before it, and the collocations that are its own word.
     #[inline(always)]
-    pub fn warm(&self, pair: &Pair, tokens: Range<usize>) {
-        let bigrams = self.bigram_of[pair.first..][tokens].iter();
-        black_box(bigrams.fold(0, |all, &bigram| all ^ self.bigrams[bigram as usize]));
+    pub fn others(&self, pair: &Pair, j: usize, z: bool) -> [u32; 3] {
+        let [translated, collocated] = self.followers[word_before(pair, j)];
+        let bigram = self.bigram(pair, j);
+        let (off, on) = (u32::from(!z), u32::from(z));
+        [translated.wrapping_sub(off), collocated.wrapping_sub(on), bigram.wrapping_sub(on)]
     }
 
-    /// The weights of z = 0 and z = 1 for a token that is counted under `z`, and whose partner
-    /// translates to it with probability `translation`.
+    /// The count of the bigram that ends in token `j`.
     #[inline(always)]
-    pub fn weights(&self, pair: &Pair, j: usize, z: bool, translation: f64) -> [f64; 2] {
-        let [translated, collocated] = self.followers[word_before(pair, j)];
-        let translated = f64::from(translated - u32::from(!z));
-        let collocated = f64::from(collocated - u32::from(z));
-        let bigram =
-            f64::from(self.bigrams[self.bigram_of[pair.first + j] as usize] - u32::from(z));
+    pub fn bigram(&self, pair: &Pair, j: usize) -> &u32 {
+        &self.bigrams[self.bigram_of[pair.first + j] as usize]
+    }
+
+    /// The bigram prior, summed over the words.
+    #[inline(always)]
+    pub fn all_priors(&self) -> f64 {
+        self.vocabulary as f64 * self.bigram_prior
+    }
+
+    /// Draws z afresh for a token whose partner translates to it with probability `translation`,
+    /// and says whether it differs from the `z` that the token is counted under.
+    #[inline(always)]
+    pub fn flips(&self, pair: &Pair, j: usize, z: bool, translation: f64, uniform: f64) -> bool {
+        let [translated, collocated, bigram] = self.others(pair, j, z).map(f64::from);
         // Both are multiplied by the bigram model's denominator, which saves a division.
-        let denominator = collocated + self.vocabulary as f64 * self.bigram_prior;
-        [
-            (translated + self.r) * translation * denominator,
-            (collocated + self.s) * (bigram + self.bigram_prior),
-        ]
+        let off = (translated + self.r) * translation * (collocated + self.all_priors());
+        let on = (collocated + self.s) * (bigram + self.bigram_prior);
+        uniform * (off + on) < if z { off } else { on }
     }
 
     pub fn bigram_evidence(&self) -> Evidence {

@@ -8,11 +8,14 @@ use crate::{
     prob::dirichlet::{self, Evidence},
 };
 
-/// Stands for the outgoing jump where there is none. Its count stays 1, so it weighs the same
-/// for every candidate.
-const NO_JUMP: usize = 0;
-const TO_NULL: usize = 1;
-const FROM_NULL: usize = 2;
+/// Stands for the outgoing jump where there is none. It weighs the same for every candidate,
+/// and its count is large, so that the bounds on its weight are tight.
+const NO_JUMP: u32 = 0;
+const TO_NULL: u32 = 1;
+const FROM_NULL: u32 = 2;
+
+/// The bits of a link that hold its position.
+pub const POSITION: u32 = !COLLOCATED as u32;
 
 #[derive(Clone)]
 pub struct Jumps {
@@ -20,82 +23,100 @@ pub struct Jumps {
     /// The three special events, then each width from 1 − longest to longest.
     counts: Vec<u32>,
     /// The index of width 0.
-    stay: usize,
+    stay: u32,
     has_null: bool,
     /// Whether jumps start from the diagonal, as in Model 2, and not from the link before.
-    from_diagonal: bool,
+    pub from_diagonal: bool,
 }
 
 /// The links on either side of one token.
 #[derive(Clone, Copy)]
 pub struct Neighbours {
-    origin: usize,
+    origin: u32,
     after_null: bool,
-    next: Option<usize>,
+    /// 0 for the last token.
+    next: u32,
+    is_last: bool,
 }
 
 impl Neighbours {
+    #[inline(always)]
+    pub fn on_diagonal(pair: &Pair, j: usize) -> Self {
+        let origin = ((j + 1) * pair.given.len()) as u32 / pair.generated.len() as u32;
+        Self { origin, after_null: false, next: 0, is_last: true }
+    }
+
+    /// From the links of the tokens beside `j`, which are 0 where there is none.
+    #[inline(always)]
+    pub fn in_chain(pair: &Pair, j: u32, [before, after]: [u32; 2]) -> Self {
+        let (origin, next) = (before & POSITION, after & POSITION);
+        let is_last = j + 1 == pair.generated.len() as u32;
+        Self { origin, after_null: (j > 0) & (origin == 0), next, is_last }
+    }
+
     /// Whether a jump into or out of a link to `i` leaves NULL for a real word.
     #[inline]
     pub fn leave_null(self, i: usize) -> bool {
-        select_unpredictable(i == 0, self.next.unwrap_or(0) > 0, self.after_null)
+        select_unpredictable(i == 0, self.next > 0, self.after_null)
     }
 }
 
 impl Jumps {
     pub fn new(text: &Text, prior: f64, has_null: bool, from_diagonal: bool) -> Self {
-        let longest = text.pairs().map(|pair| pair.given.len()).max().unwrap_or(1);
+        let longest = text.pairs().map(|pair| pair.given.len() as u32).max().unwrap_or(1);
         let stay = FROM_NULL + longest;
-        let mut counts = vec![0; stay + longest + 1];
-        counts[NO_JUMP] = 1;
+        let mut counts = vec![0; (stay + longest + 1) as usize];
+        counts[NO_JUMP as usize] = 1 << 20;
         Self { prior, counts, stay, has_null, from_diagonal }
     }
 
     #[inline(always)]
     pub fn neighbours(&self, pair: &Pair, links: &[Partner], j: usize) -> Neighbours {
         if self.from_diagonal {
-            let origin = (((j + 1) * pair.given.len()) as u32 / links.len() as u32) as usize;
-            return Neighbours { origin, after_null: false, next: None };
+            return Neighbours::on_diagonal(pair, j);
         }
-        let position = |j| links.get(j).map(|link: &Partner| usize::from(link & !COLLOCATED));
-        let before = position(j.wrapping_sub(1));
-        Neighbours {
-            origin: before.unwrap_or(0),
-            after_null: before == Some(0),
-            next: position(j + 1),
-        }
+        let beside = [j.wrapping_sub(1), j + 1].map(|j| links.get(j).map_or(0, |&it| it.into()));
+        Neighbours::in_chain(pair, j as u32, beside)
     }
 
     /// The jumps into and out of a link to `i`. `NULL` says whether any link may be 0.
     #[inline(always)]
-    pub fn events<const NULL: bool>(&self, neighbours: Neighbours, i: usize) -> [usize; 2] {
-        let event = |from: usize, from_null: bool, to| {
-            let width = self.stay + to - from;
+    pub fn events<const NULL: bool>(&self, neighbours: Neighbours, i: u32) -> [u32; 2] {
+        let stay = self.stay;
+        let event = |from: u32, from_null: bool, to: u32| {
+            let width = (stay + to).wrapping_sub(from);
             let real = select_unpredictable(from_null, FROM_NULL, width);
             if NULL { select_unpredictable(to == 0, TO_NULL, real) } else { width }
         };
-        let outgoing = neighbours.next.map_or(NO_JUMP, |next| event(i, i == 0, next));
+        let outgoing = event(i, i == 0, neighbours.next);
+        let outgoing = select_unpredictable(neighbours.is_last, NO_JUMP, outgoing);
         [event(neighbours.origin, neighbours.after_null, i), outgoing]
+    }
+
+    #[inline(always)]
+    pub fn count(&self, event: u32) -> u32 {
+        self.counts[event as usize]
     }
 
     /// The weight of `events` once `own` are taken out of the counts. If `exact`, the second
     /// event sees the first.
     #[inline(always)]
-    pub fn weight(&self, events: [usize; 2], own: [usize; 2], exact: bool) -> f64 {
+    pub fn weight(&self, events: [u32; 2], own: [u32; 2], exact: bool) -> f64 {
         let others =
-            |event| self.counts[event] - u32::from(event == own[0]) - u32::from(event == own[1]);
+            |event| self.count(event) - u32::from(event == own[0]) - u32::from(event == own[1]);
         let repeated = u32::from(exact & (events[0] == events[1]));
         (f64::from(others(events[0])) + self.prior)
             * (f64::from(others(events[1]) + repeated) + self.prior)
     }
 
     #[inline]
-    pub fn add(&mut self, event: usize, change: i32) {
-        dirichlet::add(&mut self.counts[event], change);
+    pub fn add(&mut self, event: u32, change: i32) {
+        dirichlet::add(&mut self.counts[event as usize], change);
     }
 
     pub fn evidence(&self) -> Evidence {
-        let counts = &self.counts[if self.has_null { TO_NULL } else { FROM_NULL + 1 }..];
+        let first = if self.has_null { TO_NULL } else { FROM_NULL + 1 };
+        let counts = &self.counts[first as usize..];
         Evidence::new(counts.iter().copied(), [counts.iter().sum()], counts.len())
     }
 }

@@ -4,21 +4,24 @@
 //! computed, and the counts are written only when it moves.
 
 mod collocations;
+mod duel;
 mod jumps;
+mod sieve;
 
-use std::{hint::select_unpredictable, ops::Range};
+use std::hint::select_unpredictable;
 
-use rand::{Rng, RngExt};
+use rand::RngExt;
 
 use self::{
     collocations::Collocations,
     jumps::{Jumps, Neighbours},
 };
 use super::{
-    sampler::{COLLOCATED, Hyperparameter, Pair, Sampler, Text, ln},
+    sampler::{COLLOCATED, Hyperparameter, Pair, Part, Sampler, Text, ln},
     settings::{self, Candidates, Settings, Step},
 };
 use crate::{
+    kernel::pools::Pools,
     links::Partner,
     model::Model,
     prob::{
@@ -27,8 +30,8 @@ use crate::{
     },
 };
 
-/// How many tokens' counts are fetched together.
-const AHEAD: usize = 16;
+/// For each word of either language. More would miss the cache; fewer, clog the sieve.
+const POOLS_PER_WORD: usize = 4;
 
 #[derive(Clone)]
 pub struct Bhmm {
@@ -37,6 +40,8 @@ pub struct Bhmm {
     translations: SparseCounts,
     /// Where in `translations` each of those tokens is counted.
     slots: Vec<u32>,
+    /// The same counts, for the sieve.
+    pools: Pools,
     translation_prior: f64,
     vocabulary: usize,
     /// A model has either these or NULL.
@@ -53,11 +58,11 @@ pub struct Bhmm {
 #[derive(Clone, Copy)]
 struct Token<'a> {
     pair: &'a Pair<'a>,
-    word: u32,
+    j: usize,
     position: usize,
     collocated: bool,
     neighbours: Neighbours,
-    jumps: [usize; 2],
+    jumps: [u32; 2],
 }
 
 impl Bhmm {
@@ -69,6 +74,7 @@ impl Bhmm {
             jumps: Jumps::new(text, settings.jump_prior, has_null, model == Model::Bibm2Z),
             translations: SparseCounts::new(text.given.vocabulary.len() + 1),
             slots: vec![0; links.len()],
+            pools: Pools::new(POOLS_PER_WORD * text.words()),
             translation_prior: settings.translation_prior,
             vocabulary: text.generated.vocabulary.len(),
             collocations: (!has_null)
@@ -99,104 +105,73 @@ impl Bhmm {
 
     fn count_jump(&mut self, pair: &Pair, links: &[Partner], j: usize, change: i32) {
         let neighbours = self.jumps.neighbours(pair, links, j);
-        let [incoming, _] =
-            self.jumps.events::<true>(neighbours, usize::from(links[j] & !COLLOCATED));
+        let [incoming, _] = self.jumps.events::<true>(neighbours, (links[j] & !COLLOCATED).into());
         self.jumps.add(incoming, change);
     }
 
     fn count_word(&mut self, pair: &Pair, j: usize, link: Partner, change: i32) {
         let collocated = link & COLLOCATED != 0;
         if !collocated {
-            self.slots[pair.first + j] =
-                self.translations.add(pair.word(link), pair.generated[j], change);
+            self.count_translation(pair, j, pair.word(link), change);
         }
         if let Some(collocations) = &mut self.collocations {
             collocations.add(pair, j, collocated, change);
         }
     }
 
-    /// The probability of a translation of `given` that was `seen` so often, without the token
-    /// if it is `counted` there.
+    fn count_translation(&mut self, pair: &Pair, j: usize, given: u32, change: i32) {
+        self.slots[pair.first + j] = self.translations.add(given, pair.generated[j], change);
+        self.pools.add(given, pair.generated[j], change);
+    }
+
     #[inline(always)]
-    fn translation(&self, given: u32, seen: u32, counted: bool) -> f64 {
-        let seen = f64::from(seen - u32::from(counted));
+    fn token<'a, const NULL: bool>(
+        &self,
+        pair: &'a Pair,
+        links: &[Partner],
+        j: usize,
+    ) -> Token<'a> {
+        let position = usize::from(links[j] & !COLLOCATED);
+        let collocated = !NULL && links[j] & COLLOCATED != 0;
+        let neighbours = self.jumps.neighbours(pair, links, j);
+        let jumps = self.jumps.events::<NULL>(neighbours, position as u32);
+        Token { pair, j, position, collocated, neighbours, jumps }
+    }
+
+    /// The probability that `given` translates to token `j`, without the token if it is
+    /// `counted` there.
+    #[inline(always)]
+    fn translation(&self, pair: &Pair, j: usize, given: u32, counted: bool) -> f64 {
+        let seen = f64::from(match counted {
+            true => self.translations.count_in(self.slots[pair.first + j]) - 1,
+            false => self.translations.count(given, pair.generated[j]),
+        });
         let total = f64::from(self.translations.total(given) - u32::from(counted));
         (seen + self.translation_prior) / (total + self.vocabulary as f64 * self.translation_prior)
     }
 
-    /// Fills `ahead` with the translation probabilities of the present links of `tokens`. In a
-    /// loop of their own, the look-ups wait for memory together and not in turn.
+    /// The weight of the token's link, if it went to `i`.
     #[inline(always)]
-    fn look_ahead(
-        &self,
-        pair: &Pair,
-        links: &[Partner],
-        tokens: Range<usize>,
-        ahead: &mut [f64; AHEAD],
-    ) {
-        for j in tokens {
-            let (given, counted) = (pair.word(links[j] & !COLLOCATED), links[j] & COLLOCATED == 0);
-            let seen = match counted {
-                true => self.translations.count_in(self.slots[pair.first + j]),
-                false => self.translations.count(given, pair.generated[j]),
-            };
-            ahead[j % AHEAD] = self.translation(given, seen, counted);
+    fn weight<const NULL: bool>(&self, token: &Token, i: usize) -> f64 {
+        let events = self.jumps.events::<NULL>(token.neighbours, i as u32);
+        let mut weight = self.jumps.weight(events, token.jumps, self.exact);
+        if NULL && self.normalised {
+            // Scaling the other links by I saves a division.
+            let length = token.pair.given.len() as u32;
+            weight *= f64::from(select_unpredictable(token.neighbours.leave_null(i), 1, length));
         }
-    }
-
-    /// The weight of the jumps around a link to `i`.
-    #[inline(always)]
-    fn jump_weight<const NULL: bool>(&self, token: &Token, i: usize) -> f64 {
-        let events = self.jumps.events::<NULL>(token.neighbours, i);
-        let weight = self.jumps.weight(events, token.jumps, self.exact);
-        if !(NULL && self.normalised) {
+        if token.collocated {
             return weight;
         }
-        // Scaling the other links by I saves a division.
-        let length = token.pair.given.len() as u32;
-        weight * f64::from(select_unpredictable(token.neighbours.leave_null(i), 1, length))
-    }
-
-    /// The part of a link's weight that its words give, which is at most 1.
-    #[inline(always)]
-    fn word_weight(&self, token: &Token, i: usize) -> f64 {
         let (given, own) = (token.pair.word(i), token.pair.word(token.position));
-        if token.collocated {
-            return 1.0;
-        }
-        self.translation(given, self.translations.count(given, token.word), given == own)
-    }
-
-    /// Sets the token's link, whose word weight is `own_words`, against one of the `others`.
-    #[inline(always)]
-    fn duel<const NULL: bool>(
-        &self,
-        token: &Token,
-        own_words: f64,
-        others: usize,
-        bits: u64,
-    ) -> usize {
-        let rival = usize::from(!NULL) + (((bits >> 32) * others as u64) >> 32) as usize;
-        let rival = rival + usize::from(rival >= token.position);
-        let uniform = (f64::from(bits as u32) + 0.5) / (1u64 << 32) as f64;
-        // Metropolis's rule moves more often than the paper's, which is Barker's.
-        let odds = if self.exact { uniform } else { uniform / (1.0 - uniform) };
-        let to_beat = odds * self.jump_weight::<NULL>(token, token.position) * own_words;
-        // Most rivals lose on their jumps alone, which spares the look-up of their words.
-        let jumps = self.jump_weight::<NULL>(token, rival);
-        let wins = jumps > to_beat && jumps * self.word_weight(token, rival) > to_beat;
-        if wins { rival } else { token.position }
+        weight * self.translation(token.pair, token.j, given, given == own)
     }
 
     /// Draws among the token's link and its rivals, of which there may be any number.
     #[inline(always)]
-    fn contest<const NULL: bool>(
-        &mut self,
-        token: Token,
-        others: usize,
-        random: &mut Stream,
-    ) -> usize {
+    fn contest<const NULL: bool>(&mut self, token: Token, random: &mut Stream) -> usize {
         let lowest = usize::from(!NULL);
+        let others = token.pair.given.len() - lowest;
         let (mut rivals, mut weights) =
             (std::mem::take(&mut self.rivals), std::mem::take(&mut self.weights));
         rivals.clear();
@@ -214,88 +189,62 @@ impl Bhmm {
             .for_each(|it| *it += lowest + usize::from(*it + lowest >= token.position));
         rivals.push(token.position);
         weights.clear();
-        let weight = |&i: &usize| self.jump_weight::<NULL>(&token, i) * self.word_weight(&token, i);
-        weights.extend(rivals.iter().map(weight));
+        weights.extend(rivals.iter().map(|&i| self.weight::<NULL>(&token, i)));
         let winner = dirichlet::draw(&weights, random.random()).map(|index| rivals[index]);
         (self.rivals, self.weights) = (rivals, weights);
         winner.unwrap_or(token.position)
     }
 
+    fn contest_all<const NULL: bool>(&mut self, mut part: Part, random: &mut Stream) {
+        for pair in part.pairs() {
+            let links = part.links(&pair);
+            for j in 0..links.len() {
+                let token = self.token::<NULL>(&pair, links, j);
+                let winner = self.contest::<NULL>(token, random);
+                if winner != token.position {
+                    self.move_link(token, links, winner);
+                }
+                if !NULL {
+                    self.resample_collocation(&pair, links, j, random.random());
+                }
+            }
+        }
+    }
+
     #[inline(always)]
-    fn move_link(&mut self, token: Token, j: usize, i: usize) {
-        for event in self.jumps.events::<true>(token.neighbours, i) {
+    fn move_link(&mut self, token: Token, links: &mut [Partner], i: usize) {
+        let Token { pair, j, .. } = token;
+        for event in self.jumps.events::<true>(token.neighbours, i as u32) {
             self.jumps.add(event, 1);
         }
         token.jumps.into_iter().for_each(|event| self.jumps.add(event, -1));
         if !token.collocated {
-            self.translations.add(token.pair.word(token.position), token.word, -1);
-            self.slots[token.pair.first + j] =
-                self.translations.add(token.pair.word(i), token.word, 1);
+            self.count_translation(pair, j, pair.word(token.position), -1);
+            self.count_translation(pair, j, pair.word(i), 1);
         }
+        links[j] = links[j] & COLLOCATED | i as Partner;
     }
 
-    /// The loop over a pair, compiled apart for each kind of model and of step.
-    fn resample_links<const NULL: bool, const DUELS: bool>(
-        &mut self,
-        pair: &Pair,
-        links: &mut [Partner],
-        random: &mut Stream,
-    ) {
-        let others = pair.given.len() - usize::from(!NULL);
-        // `ahead` is up to date from the token in hand to `known`.
-        let (mut ahead, mut known) = ([0.0; AHEAD], 0);
-        for (j, &word) in pair.generated.iter().enumerate() {
-            if j >= known {
-                known = links.len().min(j + AHEAD);
-                self.look_ahead(pair, links, j..known, &mut ahead);
-                if !NULL && let Some(collocations) = &self.collocations {
-                    collocations.warm(pair, j..known);
-                }
-            }
-            let position = usize::from(links[j] & !COLLOCATED);
-            let collocated = !NULL && links[j] & COLLOCATED != 0;
-            let neighbours = self.jumps.neighbours(pair, links, j);
-            let jumps = self.jumps.events::<NULL>(neighbours, position);
-            let token = Token { pair, word, position, collocated, neighbours, jumps };
-
-            let winner = if DUELS {
-                let own_words = select_unpredictable(collocated, 1.0, ahead[j % AHEAD]);
-                self.duel::<NULL>(&token, own_words, others, random.next_u64())
-            } else {
-                self.contest::<NULL>(token, others, random)
-            };
-            if winner != position {
-                self.move_link(token, j, winner);
-                links[j] = links[j] & COLLOCATED | winner as Partner;
-                known = if collocated { known } else { 0 };
-                if !NULL {
-                    self.look_ahead(pair, links, j..j + 1, &mut ahead);
-                }
-            }
-
-            if !NULL && let Some(collocations) = &self.collocations {
-                let [off, on] = collocations.weights(pair, j, collocated, ahead[j % AHEAD]);
-                if (random.random::<f64>() * (off + on) < on) != collocated {
-                    self.count_word(pair, j, links[j], -1);
-                    links[j] ^= COLLOCATED;
-                    self.count_word(pair, j, links[j], 1);
-                    known = 0;
-                }
-            }
+    #[inline(always)]
+    fn resample_collocation(&mut self, pair: &Pair, links: &mut [Partner], j: usize, uniform: f64) {
+        let Some(collocations) = &self.collocations else { return };
+        let (given, collocated) = (pair.word(links[j] & !COLLOCATED), links[j] & COLLOCATED != 0);
+        let translation = self.translation(pair, j, given, !collocated);
+        if collocations.flips(pair, j, collocated, translation, uniform) {
+            self.count_word(pair, j, links[j], -1);
+            links[j] ^= COLLOCATED;
+            self.count_word(pair, j, links[j], 1);
         }
     }
 }
 
 impl Sampler for Bhmm {
-    fn resample(&mut self, pair: &Pair, links: &mut [Partner], random: &mut Stream) {
-        let duels = self.candidates == 2;
-        match self.collocations {
-            None if duels => self.resample_links::<true, true>(pair, links, random),
-            None => self.resample_links::<true, false>(pair, links, random),
-            _ if duels && pair.given.len() > 1 => {
-                self.resample_links::<false, true>(pair, links, random)
-            }
-            _ => self.resample_links::<false, false>(pair, links, random),
+    fn sweep(&mut self, part: Part, random: &mut Stream) {
+        match (&self.collocations, self.candidates) {
+            (None, 2) => self.duel_all::<true>(part, random),
+            (Some(_), 2) => self.duel_all::<false>(part, random),
+            (None, _) => self.contest_all::<true>(part, random),
+            (Some(_), _) => self.contest_all::<false>(part, random),
         }
     }
 

@@ -8,7 +8,7 @@ use rand::RngExt;
 
 use self::guide::Guide;
 use super::{
-    sampler::{COLLOCATED, Hyperparameter, Pair, Sampler, Text},
+    sampler::{COLLOCATED, Hyperparameter, Pair, Part, Sampler, Text},
     settings::{Settings, Step},
 };
 use crate::{
@@ -264,17 +264,20 @@ impl<S: Story> PitmanYor<S> {
 }
 
 impl<S: Story> Sampler for PitmanYor<S> {
-    fn resample(&mut self, pair: &Pair, links: &mut [Partner], random: &mut Stream) {
-        if !self.story.covers(pair) {
-            return;
-        }
-        if self.guide.is_some() {
-            (0..links.len()).for_each(|j| self.exact_step(pair, links, j, random));
-        } else {
-            (0..links.len()).for_each(|j| self.published_step(pair, links, j, random));
-        }
-        if !self.story.has_lone_events() {
-            self.sometimes_reseat(pair, links, random);
+    fn sweep(&mut self, mut part: Part, random: &mut Stream) {
+        for pair in part.pairs() {
+            if !self.story.covers(&pair) {
+                continue;
+            }
+            let links = part.links(&pair);
+            if self.guide.is_some() {
+                (0..links.len()).for_each(|j| self.exact_step(&pair, links, j, random));
+            } else {
+                (0..links.len()).for_each(|j| self.published_step(&pair, links, j, random));
+            }
+            if !self.story.has_lone_events() {
+                self.sometimes_reseat(&pair, links, random);
+            }
         }
     }
 

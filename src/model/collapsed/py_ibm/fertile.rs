@@ -1,5 +1,7 @@
 //! Models 3 and 4, in which each given word emits its fertility and its words as one phrase.
 
+use std::hint::select_unpredictable;
+
 use crate::{
     links::Partner,
     model::{
@@ -91,10 +93,39 @@ pub struct Fertile {
     classes: [Array<u8>; 2],
 }
 
-/// The tokens that are linked to `i`, in order.
+/// The tokens that are linked to one real word, in order.
+struct Cept {
+    /// One more than a word may have, to take the writes that do not count.
+    tokens: [u16; MOST_FERTILE + 1],
+    len: usize,
+}
+
+impl Cept {
+    /// Without a branch on each link, which would mostly be guessed wrong.
+    #[inline]
+    fn of(links: &[Partner], i: Partner) -> Self {
+        let (mut tokens, mut len) = ([0; MOST_FERTILE + 1], 0);
+        for (j, &link) in (0..).zip(links) {
+            tokens[len.min(MOST_FERTILE)] = j;
+            len += usize::from(link == i);
+        }
+        Self { tokens, len: len.min(MOST_FERTILE) }
+    }
+
+    #[inline]
+    fn tokens(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.tokens[..self.len].iter().map(|&j| j.into())
+    }
+}
+
+/// The first token of the next partner after `i` that has any, other than those `between`.
 #[inline]
-fn linked_to(links: &[Partner], i: Partner) -> impl Iterator<Item = usize> + Clone {
-    (0..).zip(links).filter(move |&(_, &link)| link == i).map(|(j, _)| j)
+fn first_of_successor(links: &[Partner], i: Partner, [a, b]: [Partner; 2]) -> Option<usize> {
+    let first = (0..).zip(links).fold(u32::MAX, |first, (j, &link)| {
+        let is_later = (link > i) & (link != a) & (link != b);
+        first.min(select_unpredictable(is_later, u32::from(link) << 16 | j, u32::MAX))
+    });
+    (first < u32::MAX).then_some(first as usize & 0xffff)
 }
 
 /// How many of `tokens` may be linked to `i`: each NULL word needs a real one to spawn it.
@@ -122,9 +153,9 @@ impl Fertile {
         self.classes[1][pair.generated[j] as usize].into()
     }
 
-    fn phrase(&self, pair: &Pair, links: &[Partner], i: Partner) -> Emitted {
+    fn phrase(&self, pair: &Pair, i: Partner, cept: &Cept) -> Emitted {
         let (mut words, mut parts, mut hash) = ([0; MOST_FERTILE], 1, 0);
-        for (slot, j) in words.iter_mut().zip(linked_to(links, i)) {
+        for (slot, j) in words.iter_mut().zip(cept.tokens()) {
             *slot = pair.generated[j];
             (parts, hash) = (parts + 1, mix(hash, (*slot).into()));
         }
@@ -133,24 +164,24 @@ impl Fertile {
         Emitted { draw, given, vocabulary: self.vocabulary, parts, words }
     }
 
-    /// Model 4's place for the first word of `i`, from the centre of the nearest partner before.
-    fn head(&self, pair: &Pair, links: &[Partner], i: Partner) -> Option<Draw> {
-        let j = linked_to(links, i).next()?;
-        let before = links.iter().map(|&link| if link < i { link } else { 0 }).max();
-        let centre = before.filter(|&before| before > 0).map_or(0, |before| {
-            let places = linked_to(links, before).map(|j| j + 1);
-            places.sum::<usize>().div_ceil(fertility(links, before))
+    /// Model 4's place for `j`, the first word of its partner, from the centre of the nearest
+    /// partner before.
+    fn head(&self, pair: &Pair, links: &[Partner], j: usize) -> Draw {
+        let i = links[j];
+        let before = links.iter().fold(0, |most, &link| most.max(if link < i { link } else { 0 }));
+        let centre = (before > 0).then(|| Cept::of(links, before)).map_or(0, |cept| {
+            cept.tokens().map(|j| j as u32 + 1).sum::<u32>().div_ceil(cept.len as u32)
         });
         let length = links.len() as u32;
         let context = [length.into(), self.generated_class(pair, j), self.given_class(pair, i)];
-        Some(Draw::new(HEAD, context, (j as u64 + 1).wrapping_sub(centre as u64), 2 * length))
+        Draw::new(HEAD, context, (j as u64 + 1).wrapping_sub(centre.into()), 2 * length)
     }
 
-    /// Model 4's places for all the words of `i`.
-    fn placements(&self, pair: &Pair, links: &[Partner], i: Partner, events: &mut Vec<Emitted>) {
-        events.extend(self.head(pair, links, i).map(Emitted::from));
-        let (tokens, length) = (linked_to(links, i), links.len() as u32);
-        for (before, j) in tokens.clone().zip(tokens.skip(1)) {
+    /// Model 4's places for all the words of one partner.
+    fn placements(&self, pair: &Pair, links: &[Partner], cept: &Cept, events: &mut Vec<Emitted>) {
+        events.extend(cept.tokens().next().map(|j| Emitted::from(self.head(pair, links, j))));
+        let length = links.len() as u32;
+        for (before, j) in cept.tokens().zip(cept.tokens().skip(1)) {
             let context = [length.into(), self.generated_class(pair, j)];
             events.push(Draw::new(NON_HEAD, context, (j - before) as u64, length - 1).into());
         }
@@ -243,19 +274,17 @@ impl Story for Fertile {
 
         let mut last_successor = None;
         for i in scope.partners(pair).filter(|&i| i > 0) {
-            events.push(self.phrase(pair, links, i));
+            let cept = Cept::of(links, i);
+            events.push(self.phrase(pair, i, &cept));
             if !self.is_model_4 {
                 continue;
             }
-            self.placements(pair, links, i, events);
+            self.placements(pair, links, &cept, events);
             // The next partner with words is placed from this one's centre.
             if let Scope::Move { between, .. } = scope {
-                let later = links.iter().filter(|&link| *link > i && !between.contains(link));
-                let successor = later.min().copied();
+                let successor = first_of_successor(links, i, between);
                 if successor != last_successor {
-                    events.extend(
-                        successor.and_then(|i| self.head(pair, links, i)).map(Emitted::from),
-                    );
+                    events.extend(successor.map(|j| Emitted::from(self.head(pair, links, j))));
                 }
                 last_successor = successor;
             }

@@ -39,13 +39,13 @@ fn class(word: i64) -> i64 {
 }
 
 /// The forward direction of a model on a small corpus.
-struct Setup {
-    stage: Sampling,
-    text: Text,
+pub struct Setup {
+    pub stage: Sampling,
+    pub text: Text,
 }
 
 impl Setup {
-    fn new(model: Model, flags: &Value, pairs: &[[impl AsRef<str>; 2]]) -> Self {
+    pub fn new(model: Model, flags: &Value, pairs: &[[impl AsRef<str>; 2]]) -> Self {
         let (mut builder, mut batch) =
             (CorpusBuilder::new(Tokenising::default()), Batch::default());
         batch.restart(1);
@@ -80,8 +80,8 @@ fn saved(chain: &mut MarkovChain) -> Sections {
     sections
 }
 
-fn corpora() -> impl Strategy<Value = Vec<[String; 2]>> {
-    let pair = ["[a-d]( [a-d]){0,5}", "[w-z]( [w-z]){0,21}"].map(|it| it.boxed());
+pub fn corpora() -> impl Strategy<Value = Vec<[String; 2]>> {
+    let pair = ["[a-d]( [a-d]){0,5}", "[w-z]( [w-z]){0,27}"].map(|it| it.boxed());
     prop::collection::vec(pair, 0..8)
 }
 

@@ -1,0 +1,41 @@
+//! Counts that share their places with others: one load without a branch, and never too low.
+
+use super::huge::Huge;
+use crate::prob::dirichlet::add;
+
+/// A count-min sketch of one row. The contexts of one outcome lie side by side, so they never
+/// share a pool, and those with small numbers share a cache line.
+pub struct Pools(Huge<u32>);
+
+impl Clone for Pools {
+    fn clone(&self) -> Self {
+        let mut copy = Self::new(self.0.len());
+        copy.0.copy_from_slice(&self.0);
+        copy
+    }
+}
+
+impl Pools {
+    /// With at least `len` pools, which must be no fewer than the contexts.
+    pub fn new(len: usize) -> Self {
+        Self(Huge::zeroed(len.next_power_of_two()))
+    }
+
+    #[inline(always)]
+    fn pool(&self, context: u32, outcome: u32) -> usize {
+        let start = u64::from(outcome).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        (start as usize).wrapping_add(context as usize) & (self.0.len() - 1)
+    }
+
+    /// How often `outcome` was seen in `context`, plus the counts that share its pool.
+    #[inline(always)]
+    pub fn at_most(&self, context: u32, outcome: u32) -> &u32 {
+        &self.0[self.pool(context, outcome)]
+    }
+
+    #[inline]
+    pub fn add(&mut self, context: u32, outcome: u32, change: i32) {
+        let pool = self.pool(context, outcome);
+        add(&mut self.0[pool], change);
+    }
+}

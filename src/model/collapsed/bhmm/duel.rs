@@ -1,0 +1,204 @@
+//! The default step, in which a link meets one rival.
+//!
+//! Nearly all duels change nothing, so only those that pass the [`Sieve`] are fought.
+
+use rand::Rng;
+
+use super::{
+    Bhmm,
+    sieve::{Counts, Duels, Propose, Sieve},
+};
+use crate::{
+    kernel::simd::{LANES, dispatch},
+    links::Partner,
+    model::collapsed::sampler::{COLLOCATED, Pair, Part},
+    prob::streams::{Stream, mix_32, uniform},
+};
+
+/// Up to [`LANES`] tokens of a pair, from `first` on.
+#[derive(Clone, Copy)]
+pub struct Batch<'a> {
+    pub pair: Pair<'a>,
+    pub first: usize,
+    /// Random bits, from which each token's draws are hashed.
+    key: u64,
+}
+
+/// One token's random draws.
+pub struct Luck {
+    /// Another position, unless there is none.
+    pub rival: u32,
+    pub for_link: u32,
+    pub for_flip: u32,
+}
+
+impl<'a> Batch<'a> {
+    /// The batch after `last`, from its pair or else from the next of `pairs`.
+    #[inline(always)]
+    fn after(
+        last: Option<&Self>,
+        pairs: &mut impl Iterator<Item = Pair<'a>>,
+        random: &mut Stream,
+    ) -> Option<Self> {
+        let (pair, first) = match last {
+            Some(it) if it.first + LANES < it.pair.generated.len() => (it.pair, it.first + LANES),
+            _ => (pairs.next()?, 0),
+        };
+        Some(Self { pair, first, key: random.next_u64() })
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        LANES.min(self.pair.generated.len() - self.first)
+    }
+
+    /// From the first token to the end of the pair.
+    #[inline(always)]
+    pub fn words_and_slots(&self, model: &'a Bhmm) -> impl Iterator<Item = (&'a u32, &'a u32)> {
+        self.pair.generated[self.first..].iter().zip(&model.slots[self.pair.first + self.first..])
+    }
+
+    /// For the token in `lane`, whose link is at `position`.
+    #[inline(always)]
+    pub fn luck<const NULL: bool>(&self, lane: u32, position: u32) -> Luck {
+        let (bits, for_link) =
+            (mix_32(self.key as u32, lane), mix_32((self.key >> 32) as u32, lane));
+        let (lowest, highest) = (u32::from(!NULL), self.pair.given.len() as u32);
+        // The high half of a product picks the rival, and the low half is a draw of its own.
+        let others = highest - lowest;
+        let rival = lowest + (((bits >> 16) * others + (((bits & 0xffff) * others) >> 16)) >> 16);
+        let rival = highest.min(rival + u32::from(rival >= position));
+        Luck {
+            rival,
+            for_link,
+            for_flip: if others == 0 { bits } else { bits.wrapping_mul(others) },
+        }
+    }
+}
+
+impl Bhmm {
+    pub(super) fn duel_all<const NULL: bool>(&mut self, mut part: Part, random: &mut Stream) {
+        let (mut duels, mut counts) = <([Duels; 2], Counts)>::default();
+        let [mut duels, mut next_duels] = duels.each_mut();
+        let (mut pairs, mut in_hand, mut last_moved) = (part.pairs(), None, false);
+        loop {
+            let next = Batch::after(in_hand.as_ref(), &mut pairs, random);
+            if let Some(batch) = &next {
+                let links = part.links(&batch.pair);
+                dispatch(Propose::<NULL> { model: self, batch, links, duels: next_duels });
+            }
+            if let Some(batch) = &in_hand {
+                let links = part.links(&batch.pair);
+                last_moved = self.fight::<NULL>(batch, links, duels, &mut counts, last_moved);
+            }
+            if next.is_none() {
+                break;
+            }
+            (in_hand, duels, next_duels) = (next, next_duels, duels);
+        }
+    }
+
+    /// A token's jumps are not the proposed ones if the token before it has moved since, so it
+    /// always fights. Says whether the batch's last token moved.
+    #[inline(always)]
+    fn fight<const NULL: bool>(
+        &mut self,
+        batch: &Batch,
+        links: &mut [Partner],
+        duels: &Duels,
+        counts: &mut Counts,
+        follows_move: bool,
+    ) -> bool {
+        let mut doubtful = dispatch(Sieve::<NULL> { model: self, batch, duels, counts });
+        doubtful |= u32::from(follows_move & (batch.first > 0));
+        while doubtful.trailing_zeros() < batch.len() as u32 {
+            let lane = doubtful.trailing_zeros();
+            let before = links[batch.first + lane as usize];
+            let after = self.duel::<NULL>(batch, links, lane);
+            // The sieve allows for other tokens' changes to the jumps, but not to the words.
+            if before != after && before & after & COLLOCATED == 0 {
+                doubtful = dispatch(Sieve::<NULL> { model: self, batch, duels, counts });
+            }
+            doubtful &= !1 << lane;
+            doubtful |= u32::from((before ^ after) & !COLLOCATED != 0) << (lane + 1);
+        }
+        doubtful != 0
+    }
+
+    /// Resamples the token in `lane`, and returns its link.
+    fn duel<const NULL: bool>(
+        &mut self,
+        batch: &Batch,
+        links: &mut [Partner],
+        lane: u32,
+    ) -> Partner {
+        let (pair, j) = (&batch.pair, batch.first + lane as usize);
+        let token = self.token::<NULL>(pair, links, j);
+        let luck = batch.luck::<NULL>(lane, token.position as u32);
+        let (rival, drawn) = (luck.rival as usize, uniform(luck.for_link));
+        // Metropolis's rule moves more often than the paper's, which is Barker's.
+        let odds = if self.exact { drawn } else { drawn / (1.0 - drawn) };
+        if self.weight::<NULL>(&token, rival) > odds * self.weight::<NULL>(&token, token.position) {
+            self.move_link(token, links, rival);
+        }
+        if !NULL {
+            self.resample_collocation(pair, links, j, uniform(luck.for_flip));
+        }
+        links[j]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use serde_json::json;
+
+    use super::*;
+    use crate::{
+        model::{
+            Model,
+            collapsed::tests::{Setup, corpora},
+        },
+        prob::streams::stream,
+    };
+
+    fn compare<const NULL: bool>(model: Model, Setup { stage, text }: &Setup, seed: u64) {
+        let mut links = vec![1; text.generated.tokens.len()];
+        let mut sieved = Bhmm::new(model, &stage.settings, text, &mut links);
+        let (mut plain, mut plain_links) = (sieved.clone(), links.clone());
+        let order = Vec::from_iter(0..text.len());
+        for sweep in 0..20 {
+            let part = Part { text, order: &order, first: 0, links: &mut links };
+            sieved.duel_all::<NULL>(part, &mut stream(&[seed, sweep]));
+            let (mut pairs, mut last, random) = (text.pairs(), None, &mut stream(&[seed, sweep]));
+            while let Some(batch) = Batch::after(last.as_ref(), &mut pairs, random) {
+                for lane in 0..batch.len() as u32 {
+                    plain.duel::<NULL>(&batch, &mut plain_links[batch.pair.span()], lane);
+                }
+                last = Some(batch);
+            }
+            assert_eq!(links, plain_links);
+        }
+    }
+
+    proptest! {
+        #[test]
+        fn the_sieve_changes_no_draw(
+            pairs in corpora(),
+            model in prop::sample::select(&[Model::Bhmm, Model::BhmmZ, Model::Bibm2Z]),
+            step in prop::sample::select(&["exact", "published"]),
+            jumps in prop::sample::select(&["normalised", "published"]),
+            prior in prop::sample::select(&[1e-4, 0.5]),
+            seed: u64,
+        ) {
+            let flags = json!({
+                "step": step, "jumps": jumps, "translation-prior": prior, "bigram-prior": prior,
+            });
+            let setup = Setup::new(model, &flags, &pairs);
+            match model {
+                Model::Bhmm => compare::<true>(model, &setup, seed),
+                _ => compare::<false>(model, &setup, seed),
+            }
+        }
+    }
+}

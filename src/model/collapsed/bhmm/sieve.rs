@@ -1,0 +1,199 @@
+//! Finds, among sixteen tokens, the few whose duel could change anything.
+//!
+//! It uses the duels' own random numbers, and bounds on their weights. It works in two steps, so
+//! that the counts that the first one asks for have time to reach the cache.
+
+use std::hint::select_unpredictable;
+
+use super::{
+    Bhmm,
+    duel::Batch,
+    jumps::{Neighbours, POSITION},
+};
+use crate::{
+    kernel::{
+        huge::prefetch,
+        simd::{Ints, Kernel, LANES, Lanes},
+    },
+    links::Partner,
+};
+
+/// How far a jump's count can be from what a duel sees: each token of a batch moves two jumps.
+const SLACK: f64 = 2.0 * LANES as f64;
+
+/// What a batch's links and random numbers decide, whatever the counts. Arrays of two are for a
+/// token's own link, then its rival. Lanes past the batch's end mean nothing.
+#[derive(Default)]
+#[repr(align(64))]
+pub struct Duels {
+    /// 1 for a collocation.
+    collocated: Ints,
+    for_link: Ints,
+    for_flip: Ints,
+    given: [Ints; 2],
+    /// Into and out of the link.
+    jumps: [[Ints; 2]; 2],
+}
+
+/// The first step, which fills `duels`.
+pub struct Propose<'a, const NULL: bool> {
+    pub model: &'a Bhmm,
+    pub batch: &'a Batch<'a>,
+    pub links: &'a [Partner],
+    pub duels: &'a mut Duels,
+}
+
+impl<const NULL: bool> Kernel for Propose<'_, NULL> {
+    type Output = ();
+
+    /// Plain loops over the lanes, which the compiler turns into vector instructions.
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Self { model, batch, links, duels } = self;
+        let Batch { pair, first, .. } = *batch;
+        // The links from the one before the first on.
+        let mut window = [0; LANES + 2];
+        let slots = window[usize::from(first == 0)..].iter_mut();
+        slots.zip(&links[first.saturating_sub(1)..]).for_each(|(slot, &link)| *slot = link.into());
+        let (mut positions, mut drawn) = ([[0; LANES]; 2], [[0; LANES]; 3]);
+        for lane in 0..LANES {
+            let position = window[lane + 1] & POSITION;
+            let luck = batch.luck::<NULL>(lane as u32, position);
+            (positions[0][lane], positions[1][lane]) = (position, luck.rival);
+            drawn[0][lane] = u32::from(window[lane + 1] > POSITION);
+            (drawn[1][lane], drawn[2][lane]) = (luck.for_link, luck.for_flip);
+        }
+        [duels.collocated, duels.for_link, duels.for_flip] = drawn;
+
+        for (positions, jumps) in positions.iter().zip(&mut duels.jumps) {
+            let (mut into, mut out) = ([0; LANES], [0; LANES]);
+            if model.jumps.from_diagonal {
+                for lane in 0..LANES {
+                    let around = Neighbours::on_diagonal(&pair, first + lane);
+                    [into[lane], out[lane]] = model.jumps.events::<NULL>(around, positions[lane]);
+                }
+            } else {
+                for lane in 0..LANES {
+                    let beside = [window[lane], window[lane + 2]];
+                    let around = Neighbours::in_chain(&pair, first as u32 + lane as u32, beside);
+                    [into[lane], out[lane]] = model.jumps.events::<NULL>(around, positions[lane]);
+                }
+            }
+            *jumps = [into, out];
+        }
+
+        for (lane, (&word, &slot)) in (0..LANES).zip(batch.words_and_slots(model)) {
+            // A collocation's words weigh the same at either position.
+            let rival = positions[usize::from(NULL || duels.collocated[lane] == 0)][lane];
+            duels.given[0][lane] = pair.word(positions[0][lane] as usize);
+            duels.given[1][lane] = pair.word(rival as usize);
+            prefetch(model.pools.at_most(duels.given[1][lane], word));
+            prefetch(model.translations.count_in(slot));
+            if !NULL && let Some(collocations) = &model.collocations {
+                prefetch(collocations.bigram(&pair, first + lane));
+            }
+        }
+    }
+}
+
+/// The second step, which gives a bit for each token, set at least if its duel would change it.
+pub struct Sieve<'a, const NULL: bool> {
+    pub model: &'a Bhmm,
+    pub batch: &'a Batch<'a>,
+    pub duels: &'a Duels,
+    pub counts: &'a mut Counts,
+}
+
+/// Scratch space for the counts that [`Duels`] lead to, without the token's own words.
+#[derive(Default)]
+#[repr(align(64))]
+pub struct Counts {
+    seen: [Ints; 2],
+    totals: [Ints; 2],
+    jumps: [[Ints; 2]; 2],
+    collocations: [Ints; 3],
+}
+
+impl<const NULL: bool> Sieve<'_, NULL> {
+    /// A token that has changed since it was proposed gets nonsense, which nothing reads.
+    #[inline(always)]
+    fn look_up(&mut self) {
+        let Self { model, batch, duels, ref mut counts } = *self;
+        for (lane, (&word, &slot)) in (0..LANES).zip(batch.words_and_slots(model)) {
+            let collocated = !NULL && duels.collocated[lane] > 0;
+            let (own, rival) = (duels.given[0][lane], duels.given[1][lane]);
+            let pooled = *model.pools.at_most(rival, word);
+            let others = model.translations.count_in(slot).wrapping_sub(1);
+            counts.seen[0][lane] = select_unpredictable(collocated, pooled, others);
+            counts.seen[1][lane] = pooled;
+            counts.totals[0][lane] =
+                model.translations.total(own).wrapping_sub((!collocated).into());
+            counts.totals[1][lane] = model.translations.total(rival);
+            let events = duels.jumps.as_flattened();
+            for (counts, events) in counts.jumps.as_flattened_mut().iter_mut().zip(events) {
+                counts[lane] = model.jumps.count(events[lane]);
+            }
+            if !NULL && let Some(collocations) = &model.collocations {
+                let [translated, all, bigram] = &mut counts.collocations;
+                [translated[lane], all[lane], bigram[lane]] =
+                    collocations.others(&batch.pair, batch.first + lane, collocated);
+            }
+        }
+    }
+}
+
+impl<const NULL: bool> Kernel for Sieve<'_, NULL> {
+    type Output = u32;
+
+    #[inline(always)]
+    fn run<V: Lanes>(mut self) -> u32 {
+        self.look_up();
+        let Self { model, batch, duels, counts } = self;
+        let all_priors = model.vocabulary as f64 * model.translation_prior;
+        let mut words = [V::zero(); 2];
+        for (which, words) in words.iter_mut().enumerate() {
+            *words = plus::<V>(&counts.seen[which], model.translation_prior)
+                / plus(&counts.totals[which], all_priors);
+        }
+        let ([own, rival], prior) = (&counts.jumps, model.jumps.prior);
+        let mut least = words[0];
+        for counts in own {
+            least = least * (plus::<V>(counts, -SLACK).max(V::zero()) + V::splat(prior as f32));
+        }
+        let scale = V::splat(if model.normalised { batch.pair.given.len() as f32 } else { 1.0 });
+        let most =
+            words[1] * scale * plus(&rival[0], prior + SLACK) * plus(&rival[1], prior + SLACK);
+        let mut stays = surely_above(rounded_down::<V>(&duels.for_link) * least, most);
+
+        if !NULL && let Some(it) = &model.collocations {
+            let [translated, collocated, bigram] = &counts.collocations;
+            let off = words[0] * plus(translated, it.r) * plus(collocated, it.all_priors());
+            let on = plus::<V>(collocated, it.s) * plus(bigram, it.bigram_prior);
+            let flip =
+                off.keep_if_equal(&duels.collocated, 1) + on.keep_if_equal(&duels.collocated, 0);
+            stays &= surely_above(rounded_down::<V>(&duels.for_flip) * (off + on), flip);
+        }
+        u32::from(!stays) & ((1 << batch.len()) - 1)
+    }
+}
+
+#[inline(always)]
+fn plus<V: Lanes>(counts: &Ints, prior: f64) -> V {
+    let mut floats = [0.0; LANES];
+    floats.iter_mut().zip(counts).for_each(|(float, &count)| *float = count as i32 as f32);
+    V::from_array(&floats) + V::splat(prior as f32)
+}
+
+/// Random bits as numbers from 0 to 1.
+#[inline(always)]
+fn rounded_down<V: Lanes>(bits: &Ints) -> V {
+    let mut high = *bits;
+    high.iter_mut().for_each(|bits| *bits >>= 8);
+    plus::<V>(&high, 0.0) * V::splat(1.0 / (1 << 24) as f32)
+}
+
+/// By more than rounding or underflow can explain.
+#[inline(always)]
+fn surely_above<V: Lanes>(greater: V, lesser: V) -> u16 {
+    greater.above(lesser.mul_add(V::splat(1.001), V::splat(1e-20)))
+}

@@ -1,0 +1,81 @@
+//! What was found for recent pairs, so that a pair that recurs is not inferred again.
+//!
+//! Inference is a pure function of a pair's words and old links, so whether a result is still
+//! here changes no byte. Parliaments, laws and subtitles repeat many of their lines.
+
+use std::sync::Mutex;
+
+use bytemuck::cast_slice;
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::soft_links::SoftLinks;
+use crate::store::corpus::Corpus;
+
+/// Most repeats come within some thousands of lines, and more slots would crowd the cache.
+const MOST_SLOTS: usize = 1 << 14;
+/// Longer pairs seldom recur, and would make the slots large.
+const MOST_TOKENS: usize = 80;
+
+#[derive(Default)]
+#[repr(align(64))]
+struct Entry<T> {
+    /// The hash and the index of the pair that `found` belongs to.
+    owner: Option<(u64, usize)>,
+    found: T,
+}
+
+/// Shared by all threads, for one pass with frozen counts.
+pub struct Repeats<T> {
+    corpus: Corpus,
+    old: SoftLinks,
+    slots: Vec<Mutex<Entry<T>>>,
+}
+
+/// Where one pair's result is kept.
+pub struct Slot<'a, T> {
+    repeats: &'a Repeats<T>,
+    entry: &'a Mutex<Entry<T>>,
+    hash: u64,
+    pair: usize,
+}
+
+impl<T: Default> Repeats<T> {
+    pub fn new(corpus: &Corpus, old: &SoftLinks) -> Self {
+        let len = (corpus.len() / 4).next_power_of_two().min(MOST_SLOTS);
+        let slots = (0..len).map(|_| Mutex::default()).collect();
+        Self { corpus: corpus.clone(), old: old.clone(), slots }
+    }
+
+    #[inline]
+    pub fn slot(&self, pair: usize) -> Option<Slot<'_, T>> {
+        let [source, target] = self.corpus.pair(pair);
+        (source.len() + target.len() <= MOST_TOKENS).then(|| {
+            let hash = xxh3_64_with_seed(cast_slice(target), xxh3_64(cast_slice(source)));
+            let entry = &self.slots[hash as usize & (self.slots.len() - 1)];
+            Slot { repeats: self, entry, hash, pair }
+        })
+    }
+}
+
+// A slot that another thread holds is passed over, since waiting would cost more than it saves.
+impl<T> Slot<'_, T> {
+    /// What `read` makes of the result for an equal pair, if one is here.
+    #[inline]
+    pub fn recall<R>(&self, read: impl FnOnce(&T) -> R) -> Option<R> {
+        let (entry, Repeats { corpus, old, .. }) = (self.entry.try_lock().ok()?, self.repeats);
+        let (hash, other) = entry.owner?;
+        let is_equal = hash == self.hash
+            && corpus.pair(other) == corpus.pair(self.pair)
+            && old.of(other) == old.of(self.pair);
+        is_equal.then(|| read(&entry.found))
+    }
+
+    /// Lets `write` replace what is here by this pair's result.
+    #[inline]
+    pub fn keep(&self, write: impl FnOnce(&mut T)) {
+        if let Ok(mut entry) = self.entry.try_lock() {
+            entry.owner = Some((self.hash, self.pair));
+            write(&mut entry.found);
+        }
+    }
+}
