@@ -29,18 +29,21 @@ struct Schedule {
 }
 
 impl Effort {
-    fn schedule(self) -> Schedule {
+    /// For a corpus that `is_large` if it has more than the early sweeps take.
+    fn schedule(self, is_large: bool) -> Schedule {
         match self {
             Self::Quick => Schedule { sweeps: 6, on_all_pairs: 1, settling: 2, with_suffixes: 0 },
             Self::Thorough => {
-                Schedule { sweeps: 30, on_all_pairs: 2, settling: 1, with_suffixes: 6 }
+                // Settling drops weak links, which a small corpus cannot spare.
+                let settling = if is_large { 3 } else { 1 };
+                Schedule { sweeps: 30, on_all_pairs: 4, settling, with_suffixes: 6 }
             }
         }
     }
 
-    /// The sweeps that `sample` runs by default; `decode` runs one more.
+    /// The sweeps that `sample` runs by default, on any corpus; `decode` runs one more.
     pub fn sweeps(self) -> u32 {
-        self.schedule().sweeps
+        self.schedule(false).sweeps
     }
 
     /// How often the last sweep passes over a pair again, with its words competing for partners.
@@ -74,9 +77,9 @@ pub struct Plan {
 impl Plan {
     /// For sweep `number`, counted from 0, of a corpus with `tokens` on both sides together.
     pub fn new(effort: Effort, number: u32, tokens: u64) -> Self {
-        let schedule = effort.schedule();
-        let is_among_last = |sweeps: u32| schedule.sweeps.saturating_sub(number + 1) < sweeps;
         let jump_share = (WARM_UP_TOKENS / tokens.max(1) as f64).min(1.0);
+        let schedule = effort.schedule(jump_share < 1.0);
+        let is_among_last = |sweeps: u32| schedule.sweeps.saturating_sub(number + 1) < sweeps;
         Self {
             number,
             explores: number > 0 && !is_among_last(schedule.settling),

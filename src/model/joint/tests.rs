@@ -8,7 +8,9 @@ use super::{
     JointRecipe,
     inference::{Inference, Method, Question},
     learned::Learned,
+    repeats::Repeats,
     schedule::{Effort, Plan},
+    soft_links::{SoftLink, SoftLinks, SoftLinksWriter},
     spelling::{End, sketch},
     sweep::thresholds,
     tables::{Tables, index},
@@ -52,7 +54,10 @@ fn corpus() -> Vec<Pair> {
             others.iter().map(|&word| spell(word, ["ca", "то", "mir", "京", "son"])).collect(),
         ]
     };
-    (0..80).map(pair).collect()
+    let mut pairs: Vec<Pair> = (0..80).map(pair).collect();
+    // Some pairs recur, and are then recalled and not inferred.
+    pairs.extend_from_within(76..);
+    pairs
 }
 
 struct Plain<'a> {
@@ -358,4 +363,18 @@ fn light_links_are_kept_in_proportion_to_their_weight() {
         let kept = draws.clone().filter(|&&draw| weight > draw).count() as f32 / 320_000.0;
         assert!((kept * 0.06 / weight - 1.0).abs() < 0.05, "{weight}: {kept}");
     }
+}
+
+#[test]
+fn a_result_is_recalled_only_for_the_same_words_and_old_links() {
+    let pair = |source: &str, target: &str| [source, target].map(|word| vec![word.to_owned()]);
+    let pairs = [pair("a", "x"), pair("a", "x"), pair("a", "y"), pair("a", "x")];
+    let mut old = SoftLinksWriter::continuing(&SoftLinks::default()).unwrap();
+    old.append(&[255, 255, 255, 9].map(|weight| SoftLink::new([1, 1], weight)), &[1, 2, 3, 4])
+        .unwrap();
+    let corpus = trained(&pairs, Effort::Quick, 1).0.corpus;
+    let repeats = Repeats::new(&corpus, &old.snapshot().unwrap());
+    repeats.slot(0).unwrap().keep(|found| *found = 7);
+    let recalled = [1, 2, 3].map(|pair| repeats.slot(pair).unwrap().recall(|&found| found));
+    assert_eq!(recalled, [Some(7), None, None]);
 }

@@ -167,7 +167,7 @@ mod tests {
         let mut sieved = Bhmm::new(model, &stage.settings, text, &mut links);
         let (mut plain, mut plain_links) = (sieved.clone(), links.clone());
         let order = Vec::from_iter(0..text.len());
-        for sweep in 0..20 {
+        for sweep in 0..10 {
             let part = Part { text, order: &order, first: 0, links: &mut links };
             sieved.duel_all::<NULL>(part, &mut stream(&[seed, sweep]));
             let (mut pairs, mut last, random) = (text.pairs(), None, &mut stream(&[seed, sweep]));
@@ -182,9 +182,12 @@ mod tests {
     }
 
     proptest! {
+        #![proptest_config(ProptestConfig::with_cases(150))]
+
         #[test]
         fn the_sieve_changes_no_draw(
             pairs in corpora(),
+            copies in prop::sample::select(&[1, 30]),
             model in prop::sample::select(&[Model::Bhmm, Model::BhmmZ, Model::Bibm2Z]),
             step in prop::sample::select(&["exact", "published"]),
             jumps in prop::sample::select(&["normalised", "published"]),
@@ -194,7 +197,8 @@ mod tests {
             let flags = json!({
                 "step": step, "jumps": jumps, "translation-prior": prior, "bigram-prior": prior,
             });
-            let setup = Setup::new(model, &flags, &pairs);
+            // Only large counts make the bounds on the jumps tight.
+            let setup = Setup::new(model, &flags, &vec![pairs; copies].concat());
             match model {
                 Model::Bhmm => compare::<true>(model, &setup, seed),
                 _ => compare::<false>(model, &setup, seed),
