@@ -41,6 +41,7 @@ mod error;
 pub mod fuzzing;
 mod kernel;
 mod links;
+mod memory;
 mod model;
 mod parallel;
 mod prob;

@@ -8,12 +8,11 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-use super::{
-    grid::Grid,
-    huge::{Huge, prefetch},
-    occurrences::Occurrences,
+use super::{grid::Grid, occurrences::Occurrences};
+use crate::{
+    memory::{Huge, prefetch},
+    store::corpus::Side,
 };
-use crate::store::corpus::Side;
 
 /// The column of NULL, which is in every row. Word `id` has column `id + 1`.
 pub const NULL_COLUMN: u32 = 0;

@@ -8,12 +8,12 @@ use std::hint::select_unpredictable;
 use bytemuck::{Pod, Zeroable};
 
 use super::{
-    huge::prefetch,
     matrix::{Matrix, grow, width_for},
     simd::{Ints, LANES},
 };
 use crate::{
     error::Result,
+    memory::prefetch,
     store::{array::Array, container::Container, corpus::SIDE_NAMES, sections::Sections},
 };
 

@@ -3,10 +3,8 @@
 pub mod cooccurrence;
 pub mod grid;
 pub mod hmm;
-pub mod huge;
 pub mod lattice;
 pub mod link_table;
 pub mod matrix;
 pub mod occurrences;
-pub mod pools;
 pub mod simd;

@@ -1,8 +1,6 @@
 //! For each generated word, the given sentences that it stands opposite.
 
-use crate::{store::corpus::Side, text::tokens::MAX_SIDE_TOKENS};
-
-use super::huge::prefetch;
+use crate::{memory::prefetch, store::corpus::Side, text::tokens::MAX_SIDE_TOKENS};
 
 const LENGTH_BITS: u32 = MAX_SIDE_TOKENS.ilog2() + 1;
 

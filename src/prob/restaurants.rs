@@ -13,31 +13,14 @@ use rand::RngExt;
 
 use super::{
     histogram::Histogram,
+    occupancies::{Occupancies, Occupancy},
     slice::{self, Gamma},
     streams::Stream,
 };
+use crate::memory::prefetch;
 
 pub const DISCOUNTS: RangeInclusive<f64> = 1e-4..=0.9999;
 pub const STRENGTHS: RangeInclusive<f64> = 1e-6..=1e6;
-
-/// The customers and tables of a restaurant, or of one of its dishes.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Occupancy {
-    pub customers: u32,
-    pub tables: u32,
-}
-
-impl Occupancy {
-    /// `[size, tables]` if the two numbers leave the tables only one size, as they mostly do.
-    #[inline]
-    fn only_size(self) -> Option<[u32; 2]> {
-        if self.tables <= 1 {
-            Some([self.customers, self.tables])
-        } else {
-            (self.tables == self.customers).then_some([1, self.tables])
-        }
-    }
-}
 
 /// One table grows or shrinks. A size of 0 is no table.
 #[derive(Clone, Copy)]
@@ -46,37 +29,6 @@ pub struct Resize {
     pub dish: u64,
     pub from: u32,
     pub to: u32,
-}
-
-#[derive(Clone, Default)]
-struct Occupancies(HashTable<(u64, Occupancy)>);
-
-impl Occupancies {
-    #[inline]
-    fn get(&self, key: u64) -> Occupancy {
-        self.0.find(key, |entry| entry.0 == key).map_or_else(Occupancy::default, |entry| entry.1)
-    }
-
-    /// Returns the occupancy before and after.
-    #[inline]
-    fn resize(&mut self, key: u64, from: u32, to: u32) -> [Occupancy; 2] {
-        let resized = |old: Occupancy| Occupancy {
-            customers: old.customers.saturating_add(to).saturating_sub(from),
-            tables: (old.tables + u32::from(from == 0)).saturating_sub(u32::from(to == 0)),
-        };
-        let Ok(mut entry) = self.0.find_entry(key, |entry| entry.0 == key) else {
-            let new = resized(Occupancy::default());
-            self.0.insert_unique(key, (key, new), |entry| entry.0);
-            return [Occupancy::default(), new];
-        };
-        let old = entry.get().1;
-        let new = resized(old);
-        entry.get_mut().1 = new;
-        if new.customers == 0 {
-            entry.remove();
-        }
-        [old, new]
-    }
 }
 
 /// Restaurants that share a discount and a strength.
@@ -106,6 +58,12 @@ impl Level {
     #[inline]
     pub fn dish(&self, key: u64) -> Occupancy {
         self.dishes.get(key)
+    }
+
+    #[inline]
+    pub fn prefetch(&self, restaurant: u64, dish: u64) {
+        prefetch(self.restaurants.home(restaurant));
+        prefetch(self.dishes.home(dish));
     }
 
     /// The size of the table at which `mass` runs out, if the tables of `dish` are walked from
@@ -158,8 +116,8 @@ impl Level {
     }
 
     pub fn evidence(&self) -> Evidence {
-        let restaurants = || self.restaurants.0.iter().map(|entry| entry.1);
-        let implied = self.dishes.0.iter().filter_map(|entry| entry.1.only_size());
+        let restaurants = || self.restaurants.with_zeros();
+        let implied = self.dishes.with_zeros().filter_map(Occupancy::only_size);
         let sizes = implied.chain(self.sizes.iter().flat_map(|entry| entry.1.iter().copied()));
         Evidence {
             later_customers: Histogram::of(restaurants().map(|it| it.customers.saturating_sub(1))),
@@ -180,10 +138,9 @@ impl Level {
     /// Every count, in an order of their own.
     #[cfg(test)]
     pub fn contents(&self) -> impl PartialEq + std::fmt::Debug + use<> {
-        fn sorted<T: Clone + Ord>(table: &HashTable<T>) -> std::collections::BTreeSet<T> {
-            table.iter().cloned().collect()
-        }
-        (sorted(&self.restaurants.0), sorted(&self.dishes.0), sorted(&self.sizes))
+        use std::collections::BTreeSet;
+        let sorted = [&self.restaurants, &self.dishes].map(|it| BTreeSet::from_iter(it.iter()));
+        (sorted, BTreeSet::from_iter(self.sizes.iter().cloned()))
     }
 }
 

@@ -83,18 +83,25 @@ fn parse_entry<'a>(
     let &[source, target, ref rest @ ..] = fields.as_slice() else {
         return Err("expected `source<TAB>target`, then perhaps a count");
     };
-    let sides = [source, target].map(str::as_bytes);
+    let sides = [source, target].map(|field| unquoted(field).as_bytes());
     if sides
         .iter()
         .any(|side| !(1..=MAX_ENTRY_WORDS).contains(&tokenising.split.tokens(side).len()))
     {
         return Err("each side of an entry must have from 1 to 8 words");
     }
-    let count = rest.first().map(|count| count.trim()).filter(|count| !count.is_empty());
+    let count = rest.first().map(|count| unquoted(count)).filter(|count| !count.is_empty());
     match count.map_or(Ok(1.0), str::parse) {
         Ok(count) if (0.0..=MAX_COUNT).contains(&count) => Ok((sides, count)),
         _ => {
             Err("the third column is not a count; write `source<TAB>target`, then perhaps a count")
         }
     }
+}
+
+/// Without the quotes that a spreadsheet may have put around it. A quote by itself is a word.
+fn unquoted(field: &str) -> &str {
+    let field = field.trim_ascii();
+    let inside = field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inside.filter(|inside| !inside.is_empty()).unwrap_or(field)
 }

@@ -52,6 +52,17 @@ impl Vocabulary {
     }
 }
 
+/// Whether the common words of `theirs` are far more often on the other side of `ours`.
+pub fn look_swapped(theirs: &[Vocabulary; 2], ours: [&Vocabulary; 2]) -> bool {
+    let (mut same, mut crossed) = (0, 0);
+    for (side, theirs) in theirs.iter().enumerate() {
+        let common = foldhash::HashSet::from_iter(theirs.words.iter().take(1000));
+        let found = |ours: &Vocabulary| ours.words.iter().filter(|it| common.contains(it)).count();
+        (same, crossed) = (same + found(ours[side]), crossed + found(ours[1 - side]));
+    }
+    crossed > 2 * same
+}
+
 /// One language's half of a corpus.
 #[derive(Clone)]
 pub struct Side {

@@ -114,6 +114,9 @@ fn a_dictionary_overrules_the_word_order() {
         shell.says(0, "bayalign --dictionary words c | tail -n 1", &["words:3:"]),
         "0-1 1-0\n"
     );
+    shell.write("quoted", "\"dog\"\t\"chien\"\t\"5\"\n\"black\"\t\"noir\"\n");
+    assert_eq!(shell.ok("bayalign --dictionary quoted c | tail -n 1"), "0-1 1-0\n");
+    shell.says(0, "echo 'chien dog' | bayalign --dictionary - c", &["target language first"]);
     shell.says(
         1,
         "echo 'dog;chien' | bayalign --dictionary - c",

@@ -2,9 +2,9 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::kernel::{
-    huge::prefetch,
-    simd::{Block, Ints, LANES, Lanes},
+use crate::{
+    kernel::simd::{Block, Ints, LANES, Lanes},
+    memory::prefetch,
 };
 
 /// Jumps of this many positions or more share the end buckets.

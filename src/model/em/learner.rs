@@ -7,8 +7,9 @@ use super::{
 };
 use crate::{
     error::Result,
-    kernel::{cooccurrence::PairTable, huge::Huge},
+    kernel::cooccurrence::PairTable,
     links::Partner,
+    memory::Huge,
     model::directional::{Chain, Probabilities},
     store::{sections::Sections, state::Figures},
 };

@@ -9,9 +9,9 @@ use crate::{
     kernel::{
         cooccurrence::{PairTable, Places},
         grid::Grid,
-        huge::prefetch,
     },
     links::{Direction, Partner},
+    memory::prefetch,
     parallel::Workers,
     store::corpus::{Corpus, Side},
 };

@@ -9,10 +9,8 @@ use super::{
 };
 use crate::{
     error::Result,
-    kernel::{
-        huge::prefetch,
-        link_table::{LinkTable, Span},
-    },
+    kernel::link_table::{LinkTable, Span},
+    memory::prefetch,
     store::{container::Container, corpus::SIDE_NAMES, counts::PairCount, sections::Sections},
 };
 

@@ -9,7 +9,7 @@ use bytemuck::cast_slice;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::soft_links::SoftLinks;
-use crate::store::corpus::Corpus;
+use crate::{memory::prefetch, store::corpus::Corpus};
 
 /// Most repeats come within some thousands of lines, and more slots would crowd the cache.
 const MOST_SLOTS: usize = 1 << 14;
@@ -17,7 +17,6 @@ const MOST_SLOTS: usize = 1 << 14;
 const MOST_TOKENS: usize = 80;
 
 #[derive(Default)]
-#[repr(align(64))]
 struct Entry<T> {
     /// The hash and the index of the pair that `found` belongs to.
     owner: Option<(u64, usize)>,
@@ -46,8 +45,19 @@ impl<T: Default> Repeats<T> {
         Self { corpus: corpus.clone(), old: old.clone(), slots }
     }
 
+    /// Also starts to load the next pair's slot.
     #[inline]
     pub fn slot(&self, pair: usize) -> Option<Slot<'_, T>> {
+        if pair + 1 < self.corpus.len()
+            && let Some(next) = self.find(pair + 1)
+        {
+            prefetch(next.entry);
+        }
+        self.find(pair)
+    }
+
+    #[inline]
+    fn find(&self, pair: usize) -> Option<Slot<'_, T>> {
         let [source, target] = self.corpus.pair(pair);
         (source.len() + target.len() <= MOST_TOKENS).then(|| {
             let hash = xxh3_64_with_seed(cast_slice(target), xxh3_64(cast_slice(source)));

@@ -27,7 +27,7 @@ use crate::{
     prob::streams::mix,
     store::{
         array::Array,
-        corpus::Corpus,
+        corpus::{Corpus, look_swapped},
         counts::Counts,
         sections::Sections,
         spool::Spool,
@@ -79,6 +79,16 @@ impl Recipe for JointRecipe {
             log::info!("`joint` learns both directions as one; choose one when you decode");
         }
         let (corpus, mut learned) = (state.corpus.clone(), Learned::of(state)?);
+        if self
+            .prior
+            .as_ref()
+            .is_some_and(|it| look_swapped(&it.vocabularies, corpus.vocabularies()))
+        {
+            log::warn!(
+                "the prior or dictionary seems to have the target language first, and so will not \
+                 help; give its languages in the order of the corpus"
+            );
+        }
         learned.prior = self.prior.clone().or(learned.prior);
         if self.thorough {
             learned.effort = Effort::Thorough;

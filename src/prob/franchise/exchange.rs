@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::{Choice, Draw, Event, Franchise, MOST_LEVELS};
-use crate::prob::{restaurants::Occupancy, streams::Stream};
+use crate::prob::{occupancies::Occupancy, streams::Stream};
 
 /// A move always gets a full trial unless it looks this many times worse than staying.
 const SLACK: f64 = 4.0;
@@ -22,6 +22,7 @@ impl Franchise {
         odds: f64,
         random: &mut Stream,
     ) -> bool {
+        old.iter().chain(new).for_each(|event| self.prefetch(event));
         let uniform = random.random();
         let there = self.screen(old, new, odds, uniform);
         let back = |swapped: &Self| swapped.screen(new, old, odds.recip(), 0.0);

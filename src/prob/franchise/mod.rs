@@ -13,7 +13,8 @@ use rand::RngExt;
 
 pub use self::record::{Reader, Writer};
 use super::{
-    restaurants::{Level, Occupancy, Resize},
+    occupancies::Occupancy,
+    restaurants::{Level, Resize},
     streams::{Stream, mix},
 };
 
@@ -145,6 +146,19 @@ impl Franchise {
                 (format!("{chain} ({})", context.collect::<Vec<_>>().join(", ")), level)
             })
         })
+    }
+
+    /// Starts to load the counts of `event` and its parts.
+    #[inline]
+    pub fn prefetch(&self, event: &impl Event) {
+        let each_level = |draw: &Draw| {
+            let levels = &self.chains[usize::from(draw.chain)][..usize::from(draw.levels)];
+            for (index, level) in levels.iter().enumerate() {
+                level.prefetch(draw.restaurants[index], draw.dish(index));
+            }
+        };
+        each_level(event.draw());
+        event.parts().for_each(|part| each_level(&part));
     }
 
     /// The predictive probability of `event`, with the counts frozen between its parts.

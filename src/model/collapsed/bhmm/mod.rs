@@ -21,11 +21,11 @@ use super::{
     settings::{self, Candidates, Settings, Step},
 };
 use crate::{
-    kernel::pools::Pools,
     links::Partner,
     model::Model,
     prob::{
         dirichlet::{self, CONCENTRATIONS, SparseCounts},
+        pools::Pools,
         streams::Stream,
     },
 };

@@ -11,11 +11,9 @@ use super::{
     jumps::{Neighbours, POSITION},
 };
 use crate::{
-    kernel::{
-        huge::prefetch,
-        simd::{Ints, Kernel, LANES, Lanes},
-    },
+    kernel::simd::{Ints, Kernel, LANES, Lanes},
     links::Partner,
+    memory::prefetch,
 };
 
 /// How far a jump's count can be from what a duel sees: each token of a batch moves two jumps.

@@ -6,10 +6,10 @@
 //! not on that one, so they serve for the reverse move as well.
 
 use crate::{
-    kernel::pools::Pools,
     links::Partner,
+    memory::prefetch,
     model::collapsed::sampler::{Pair, Text},
-    prob::dirichlet::add,
+    prob::{dirichlet::add, pools::Pools},
     store::array::Array,
     text::tokens::MAX_SIDE_TOKENS,
 };
@@ -72,7 +72,9 @@ impl Guide {
 
         let (word, own) = (pair.generated[j], pair.word(links[j]));
         let back_off = BACK_OFF * (self.frequencies[word as usize] as f32 + 1.0) / self.tokens;
+        let next_word = pair.generated[links.len().min(j + 2) - 1];
         let weigh = |given: u32, jumps: f32| {
+            prefetch(self.translations.at_most(given, next_word));
             let total = totals[given as usize] - u32::from(given == own);
             let seen = self.translations.at_most(given, word) - u32::from(given == own);
             let translation = (seen.min(total) as f32 + back_off) / (total as f32 + BACK_OFF);

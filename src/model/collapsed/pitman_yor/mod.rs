@@ -258,6 +258,7 @@ impl<S: Story> PitmanYor<S> {
         if random.random::<f64>() < RESEATED {
             self.old.clear();
             self.story.events(pair, links, Scope::All, &mut self.old);
+            self.old.iter().for_each(|event| self.franchise.prefetch(event));
             self.old.iter().for_each(|event| self.franchise.reseat(event, random));
         }
     }

@@ -1,7 +1,7 @@
 //! Counts that share their places with others: one load without a branch, and never too low.
 
-use super::huge::Huge;
-use crate::prob::dirichlet::add;
+use super::dirichlet::add;
+use crate::memory::Huge;
 
 /// A count-min sketch of one row. The contexts of one outcome lie side by side, so they never
 /// share a pool, and those with small numbers share a cache line.

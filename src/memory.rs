@@ -1,4 +1,4 @@
-//! A large table that is read at random. Huge pages spare it most of its TLB misses.
+//! Ways to wait less for memory that is read at random.
 
 use std::{
     alloc::{Layout, handle_alloc_error},
@@ -9,6 +9,7 @@ use std::{
 use bytemuck::Pod;
 use memmap2::MmapMut;
 
+/// A large table. Huge pages spare it most of its TLB misses.
 pub struct Huge<T>(MmapMut, PhantomData<T>);
 
 impl<T: Pod> Huge<T> {
