@@ -41,7 +41,7 @@ def arguments() -> argparse.Namespace:
     add("--large", metavar="NAME", help="for the other suites (default: the largest)")
     add("--first", type=int, default=50_000, metavar="N", help="pairs for the Pitman-Yor stages")
     add("--multiples", nargs="+", type=int, default=[1, 10, 30], metavar="N", help="for scale")
-    add("--repeats", type=int, default=5, metavar="N", help="most runs of a short command of ours")
+    add("--repeats", type=int, default=5, metavar="N", help="most runs of a short command")
     add("--timeout", type=float, default=3600, metavar="SECONDS", help="for one command")
     add("--binaries", type=path, default=TARGET / "release", metavar="DIR")
     add("--peers", type=path, default=TARGET / "peers", metavar="DIR", help="a virtual environment")

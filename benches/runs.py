@@ -101,4 +101,4 @@ class Runs:
             install = ["-m", "pip", "install", "--quiet", "-r", str(HERE / "requirements.txt")]
             subprocess.run([sys.executable, "-m", "venv", self.peers], check=True)
             subprocess.run([self.peers / "bin/python", *install], check=True, stdout=sys.stderr)
-        return self.shell.cost(script)
+        return self.shell.best_cost(script, self.repeats)
