@@ -41,14 +41,20 @@ impl<T: Pod> DerefMut for Huge<T> {
 
 /// Starts to bring `item` into the cache.
 #[inline(always)]
-#[allow(unsafe_code)]
 pub fn prefetch<T>(item: &T) {
+    prefetch_at(std::slice::from_ref(item), 0);
+}
+
+/// The same for `items[index]`, which need not exist.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub fn prefetch_at<T>(items: &[T], index: usize) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 CPU has the instruction, and it neither faults nor changes memory.
     unsafe {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(item).cast());
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(index).cast());
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = item;
+    let _ = (items, index);
 }

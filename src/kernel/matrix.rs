@@ -54,6 +54,18 @@ impl Matrix {
         &mut self.blocks[row * self.width..][..self.width]
     }
 
+    /// The rows from 1 on, back to back.
+    #[inline(always)]
+    pub fn word_rows_mut(&mut self) -> &mut [Block] {
+        &mut self.blocks[self.width..][..self.rows * self.width]
+    }
+
+    /// Every row, row 0 included, back to back.
+    #[inline(always)]
+    pub fn all_rows(&self) -> &[Block] {
+        &self.blocks
+    }
+
     /// A row's cells, by column.
     #[inline(always)]
     pub fn cells(&self, row: usize) -> &[f32] {

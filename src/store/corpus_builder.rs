@@ -53,20 +53,25 @@ pub struct CorpusBuilder {
     pairs: u64,
 }
 
-/// A run of lines with their spellings numbered, as far as those were already known.
+/// One side of a run of lines, with its spellings numbered as far as those were already known.
 #[derive(Default)]
 struct Numbered<'a> {
-    ids: [Vec<u32>; 2],
+    ids: Vec<u32>,
     /// Where each good line's sentence ends in `ids`.
-    ends: [Vec<u64>; 2],
-    /// The line, in order, of whatever is left to do.
-    pending: Vec<(u64, Pending<'a>)>,
+    ends: Vec<u64>,
+    unknown: Vec<Unknown<'a>>,
 }
 
-enum Pending<'a> {
-    Token { side: usize, at: usize, spelling: &'a [u8] },
-    Skip { problem: Problem, pairs_before: usize },
+#[derive(Clone, Copy)]
+struct Unknown<'a> {
+    line: u64,
+    /// Its place in the run's `ids`.
+    at: usize,
+    spelling: &'a [u8],
 }
+
+/// The bad lines of a run, by their index in the batch.
+type Skipped = Vec<(usize, Problem)>;
 
 impl CorpusBuilder {
     pub fn new(tokenising: Tokenising) -> Self {
@@ -75,66 +80,70 @@ impl CorpusBuilder {
 
     pub fn add(&mut self, batch: &Batch, problems: &mut Problems) -> Result<()> {
         let firsts = (0..batch.len()).into_par_iter().step_by(LINES_PER_TASK);
-        let (mut runs, ()) = rayon::join(
-            || firsts.map(|first| self.number(batch, first)).collect::<Vec<_>>(),
+        let (((source, target), skipped), ()) = rayon::join(
+            || {
+                firsts
+                    .map(|first| self.number(batch, first))
+                    .collect::<((Vec<_>, Vec<_>), Vec<_>)>()
+            },
             || problems.inspect_pairs((0..batch.len()).filter_map(|index| batch.line(index).ok())),
         );
-        for run in &mut runs {
-            for (line, pending) in run.pending.drain(..) {
-                match pending {
-                    Pending::Token { side, at, spelling } => {
-                        let spellings = &mut self.sides[side].spellings;
-                        let known = spellings.len();
-                        run.ids[side][at] = spellings.intern(spelling);
-                        if spellings.len() > known {
-                            problems.inspect_new_token(line, side, spelling);
-                        }
-                    }
-                    Pending::Skip { problem, pairs_before } => {
-                        problems.skip(line, problem)?;
-                        self.skipped.push(self.pairs + pairs_before as u64)?;
-                    }
-                }
-            }
-            self.pairs += run.ends[0].len() as u64;
+        let [sources, targets] = &mut self.sides;
+        let (source, target) = rayon::join(|| sources.append(source), || targets.append(target));
+        let mut new = Vec::new();
+        for (side, tokens) in [source?, target?].into_iter().enumerate() {
+            new.extend(tokens.into_iter().map(|token| (token.line, side, token.spelling)));
         }
-        self.sides.par_iter_mut().enumerate().try_for_each(|(side, builder)| {
-            runs.iter().try_for_each(|run| builder.append(&run.ids[side], &run.ends[side]))
-        })
+        new.sort_by_key(|&(line, ..)| line);
+        // Messages come in the order of their lines.
+        let (mut new, mut bad_lines) = (new.into_iter().peekable(), 0);
+        for (index, problem) in skipped.into_iter().flatten() {
+            let bad_line = batch.first_line + index as u64;
+            while let Some((line, side, spelling)) = new.next_if(|it| it.0 < bad_line) {
+                problems.inspect_new_token(line, side, spelling);
+            }
+            problems.skip(bad_line, problem)?;
+            self.skipped.push(self.pairs + (index - bad_lines) as u64)?;
+            bad_lines += 1;
+        }
+        new.for_each(|(line, side, spelling)| problems.inspect_new_token(line, side, spelling));
+        self.pairs += (batch.len() - bad_lines) as u64;
+        Ok(())
     }
 
-    fn number<'a>(&self, batch: &'a Batch, first: usize) -> Numbered<'a> {
-        let mut run = Numbered::default();
+    fn number<'a>(
+        &self,
+        batch: &'a Batch,
+        first: usize,
+    ) -> ((Numbered<'a>, Numbered<'a>), Skipped) {
+        let (mut runs, mut skipped) = <([Numbered; 2], Skipped)>::default();
         for index in first..batch.len().min(first + LINES_PER_TASK) {
             let line = batch.first_line + index as u64;
-            let (starts, pending) = (run.ids.each_ref().map(Vec::len), run.pending.len());
+            let before = runs.each_ref().map(|run| (run.ids.len(), run.unknown.len()));
             let outcome = batch.line(index).and_then(|texts| {
-                for (side, (text, ids)) in texts.iter().zip(&mut run.ids).enumerate() {
+                for ((text, run), side) in texts.iter().zip(&mut runs).zip(&self.sides) {
                     self.tokenising.split.for_each_token(text, |spelling| {
-                        let id = self.sides[side].spellings.find(spelling).unwrap_or_else(|| {
-                            let at = ids.len();
-                            run.pending.push((line, Pending::Token { side, at, spelling }));
+                        let id = side.spellings.find(spelling).unwrap_or_else(|| {
+                            run.unknown.push(Unknown { line, at: run.ids.len(), spelling });
                             0
                         });
-                        ids.push(id);
+                        run.ids.push(id);
                     });
                 }
-                let lengths = [0, 1].map(|side| run.ids[side].len() - starts[side]);
+                let lengths = [0, 1].map(|side| runs[side].ids.len() - before[side].0);
                 Problem::check_lengths(lengths, self.tokenising.max_length)
             });
-            if let Err(problem) = outcome {
-                run.ids.iter_mut().zip(starts).for_each(|(ids, start)| ids.truncate(start));
-                run.pending.truncate(pending);
-                let pairs_before = run.ends[0].len();
-                run.pending.push((line, Pending::Skip { problem, pairs_before }));
-            } else {
-                run.ends
-                    .iter_mut()
-                    .zip(&run.ids)
-                    .for_each(|(ends, ids)| ends.push(ids.len() as u64));
+            for (run, (ids, unknown)) in runs.iter_mut().zip(before) {
+                if outcome.is_ok() {
+                    run.ends.push(run.ids.len() as u64);
+                } else {
+                    run.ids.truncate(ids);
+                    run.unknown.truncate(unknown);
+                }
             }
+            skipped.extend(outcome.err().map(|problem| (index, problem)));
         }
-        run
+        (runs.into(), skipped)
     }
 
     pub fn finish(mut self) -> Result<Corpus> {
@@ -164,12 +173,24 @@ impl Default for SideBuilder {
 }
 
 impl SideBuilder {
-    fn append(&mut self, ids: &[u32], ends: &[u64]) -> Result<()> {
-        self.frequencies.resize(self.spellings.len(), 0);
-        ids.iter().for_each(|&id| self.frequencies[id as usize] += 1);
-        let before = self.tokens.len() as u64;
-        ends.iter().try_for_each(|end| self.bounds.push(before + end))?;
-        self.tokens.extend(ids)
+    /// Returns the first token of each new spelling that is not ASCII, and so may need a message.
+    fn append<'a>(&mut self, runs: Vec<Numbered<'a>>) -> Result<Vec<Unknown<'a>>> {
+        let mut new = Vec::new();
+        for Numbered { mut ids, ends, unknown } in runs {
+            for token in unknown {
+                let known = self.spellings.len();
+                ids[token.at] = self.spellings.intern(token.spelling);
+                if self.spellings.len() > known && !token.spelling.is_ascii() {
+                    new.push(token);
+                }
+            }
+            self.frequencies.resize(self.spellings.len(), 0);
+            ids.iter().for_each(|&id| self.frequencies[id as usize] += 1);
+            let before = self.tokens.len() as u64;
+            ends.iter().try_for_each(|end| self.bounds.push(before + end))?;
+            self.tokens.extend(&ids)?;
+        }
+        Ok(new)
     }
 
     fn finish(mut self, tokenising: Tokenising) -> Result<Side> {

@@ -1,6 +1,6 @@
 //! Numbered byte strings: stored back to back, or interned as they arrive.
 
-use std::{cmp::Reverse, hash::BuildHasher};
+use std::{cmp::Reverse, hash::BuildHasher, hint::select_unpredictable};
 
 use hashbrown::HashTable;
 
@@ -100,7 +100,7 @@ impl Interner {
         (0..self.len() as u32).map(|id| self.get(id))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, string: &[u8]) -> Option<u32> {
         let head = head(string);
         let same = |entry: &Entry| {
@@ -148,16 +148,13 @@ impl Interner {
 /// With the length, this determines a string of up to eight bytes.
 #[inline]
 fn head(string: &[u8]) -> u64 {
-    match (string.first_chunk::<4>(), string.last_chunk::<4>()) {
-        (Some(&first), Some(&last)) => {
-            u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last)) << 32
-        }
-        _ if string.is_empty() => 0,
-        _ => {
-            let bytes = [string[0], string[string.len() / 2], string[string.len() - 1], 0];
-            u32::from_le_bytes(bytes).into()
-        }
-    }
+    let (Some(&first), Some(&last)) = (string.first(), string.last()) else { return 0 };
+    let short = u32::from_le_bytes([first, string[string.len() / 2], last, 0]);
+    // Both forms are made, since a branch on the length of a word is a coin toss.
+    let long = select_unpredictable(string.len() < 4, &[0; 4][..], string);
+    let [first, last] = [long.first_chunk(), long.last_chunk()]
+        .map(|four| four.map_or(0, |&it| u32::from_le_bytes(it)));
+    select_unpredictable(string.len() < 4, short.into(), u64::from(first) | u64::from(last) << 32)
 }
 
 #[inline]

@@ -59,12 +59,18 @@ pub struct PairSums {
 
 impl Default for PairSums {
     fn default() -> Self {
-        let parts = (8 * rayon::current_num_threads()).next_power_of_two();
-        Self { parts: (0..parts).map(|_| Mutex::default()).collect() }
+        Self::with_capacity(0)
     }
 }
 
 impl PairSums {
+    /// With room for so many distinct pairs.
+    pub fn with_capacity(pairs: usize) -> Self {
+        let parts = (8 * rayon::current_num_threads()).next_power_of_two();
+        let part = |_| HashMap::with_capacity_and_hasher(pairs / parts, Default::default()).into();
+        Self { parts: (0..parts).map(part).collect() }
+    }
+
     /// A buffer for one thread, which adds what is left in it when it is dropped.
     pub fn adder(&self) -> PairAdder<'_> {
         PairAdder { sums: self, buffers: vec![Vec::new(); self.parts.len()] }

@@ -168,11 +168,8 @@ impl Problems {
         }
     }
 
-    /// Looks at a token the first time that it occurs on its side.
+    /// Looks at a token the first time that it occurs on its side. One in ASCII needs no look.
     pub fn inspect_new_token(&mut self, line: u64, side: usize, token: &[u8]) {
-        if token.is_ascii() {
-            return;
-        }
         let name = &self.names[side];
         let file = usize::from(*name != self.names[0]);
         match std::str::from_utf8(token) {

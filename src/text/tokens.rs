@@ -86,20 +86,25 @@ impl Split {
     /// Calls `visit` on each token of `text`.
     #[inline]
     pub fn for_each_token<'a>(self, text: &'a [u8], mut visit: impl FnMut(&'a [u8])) {
-        let mut start = 0;
-        let mut at = 0;
-        while at < text.len() {
-            let space = self.space_len(&text[at..]);
-            if space > 0 {
-                if start < at {
-                    visit(&text[start..at]);
+        // A bit for each byte spares the loop a branch that would be missed at every token's end.
+        let (mut start, mut follows_space) = (0, 1);
+        for first in (0..=text.len()).step_by(64) {
+            let spaces = self.spaces(text, first);
+            let after_spaces = spaces << 1 | follows_space;
+            let (mut starts, mut ends) = (!spaces & after_spaces, spaces & !after_spaces);
+            let mut is_open = follows_space == 0;
+            while ends != 0 {
+                if !std::mem::take(&mut is_open) {
+                    start = first + starts.trailing_zeros() as usize;
+                    starts &= starts - 1;
                 }
-                start = at + space;
+                visit(&text[start..first + ends.trailing_zeros() as usize]);
+                ends &= ends - 1;
             }
-            at += space.max(1);
-        }
-        if start < text.len() {
-            visit(&text[start..]);
+            if starts != 0 {
+                start = first + starts.trailing_zeros() as usize;
+            }
+            follows_space = spaces >> 63;
         }
     }
 
@@ -109,19 +114,46 @@ impl Split {
         tokens
     }
 
-    /// The length in bytes of the white space character that `text` starts with, or 0.
+    /// Of the 64 bytes from `first` on, those that are in white space or past the end.
     #[inline]
-    fn space_len(self, text: &[u8]) -> usize {
-        match (self, text) {
-            (_, [b' ' | b'\t'..=b'\r', ..]) | (Self::Unicode, [0x1c..=0x1f, ..]) => 1,
-            (Self::Unicode, [0xc2..=0xe3, ..]) => {
-                let head = text[..text.len().min(3)].utf8_chunks().next();
-                let first = head.and_then(|chunk| chunk.valid().chars().next());
-                first.filter(|letter| letter.is_whitespace()).map_or(0, char::len_utf8)
+    fn spaces(self, text: &[u8], first: usize) -> u64 {
+        let bytes = &text[first..text.len().min(first + 64)];
+        let mut padded = [b' '; 64];
+        padded[..bytes.len()].copy_from_slice(bytes);
+        let eights = padded.as_chunks().0.iter().rev();
+        let ascii = eights.fold(0, |bits, &eight| bits << 8 | ascii_spaces(eight));
+        if self == Self::Ascii { ascii } else { ascii | other_spaces(text, first) }
+    }
+}
+
+/// A bit for each byte that is a space, or from tab to carriage return.
+#[inline]
+fn ascii_spaces(bytes: [u8; 8]) -> u64 {
+    const EACH: u64 = u64::MAX / 0xff;
+    let bytes = u64::from_le_bytes(bytes);
+    // Sets the high bit of each byte whose other seven make `least` or more.
+    let from = |least: u64| (bytes & (0x7f * EACH)) + (0x80 - least) * EACH;
+    let high_bits = (from(9) ^ from(14) ^ from(32) ^ from(33)) & !bytes;
+    (high_bits >> 7 & EACH).wrapping_mul(0x0102_0408_1020_4080) >> 56
+}
+
+/// Of the 64 bytes from `first` on, those in the further white space at which Python splits.
+fn other_spaces(text: &[u8], first: usize) -> u64 {
+    // Such a character has up to three bytes, so it may start before `first`.
+    let mut bits = 0u128;
+    for at in first.saturating_sub(2)..text.len().min(first + 64) {
+        let len = match text[at] {
+            0x1c..=0x1f => 1,
+            0xc2..=0xe3 => {
+                let head = text[at..text.len().min(at + 3)].utf8_chunks().next();
+                let letter = head.and_then(|chunk| chunk.valid().chars().next());
+                letter.filter(|letter| letter.is_whitespace()).map_or(0, char::len_utf8)
             }
             _ => 0,
-        }
+        };
+        bits |= ((1 << len) - 1) << (at + 2 - first);
     }
+    (bits >> 2) as u64
 }
 
 #[cfg(test)]
@@ -129,6 +161,21 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+
+    proptest! {
+        #[test]
+        fn tokens_are_what_lies_between_spaces(
+            text in "([!a\u{8}-\u{e}\u{1b}-\u{20}\u{85}\u{89}\u{a0}я\u{2028}\u{3000}]|[a-z]{0,70}| {0,70}){0,40}",
+        ) {
+            let ascii = |letter| matches!(letter, ' ' | '\t'..='\r');
+            let unicode = |letter: char| letter.is_whitespace() || matches!(letter, '\x1c'..='\x1f');
+            let splits: [(_, fn(char) -> bool); 2] = [(Split::Ascii, ascii), (Split::Unicode, unicode)];
+            for (split, is_space) in splits {
+                let expected = text.split(is_space).filter(|it| !it.is_empty()).map(str::as_bytes);
+                prop_assert_eq!(split.tokens(text.as_bytes()), Vec::from_iter(expected));
+            }
+        }
+    }
 
     proptest! {
         #![proptest_config(ProptestConfig::with_cases(20_000))]

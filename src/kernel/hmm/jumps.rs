@@ -1,7 +1,5 @@
 //! One distribution over jumps, laid out so that applying it is a banded product.
 
-use bytemuck::{Pod, Zeroable};
-
 use crate::{
     kernel::simd::{Block, Ints, LANES, Lanes},
     memory::prefetch,
@@ -19,23 +17,24 @@ pub fn add_buckets(sums: &mut [u64; BUCKETS], counts: &[u64; BUCKETS]) {
 /// Where the jump of 0 lies in a [`Band`].
 const CENTRE: usize = 2 * LANES - 1;
 
-/// The weights for moving mass along a sentence, one way in time.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C, align(64))]
-pub(super) struct Band {
-    /// The near jumps, with enough zeros around them for any window that a vector can reach.
-    near: [f32; 4 * LANES - 1],
-    /// The weight of a far jump to the right.
-    far: f32,
-}
+/// The weights for moving mass along a sentence, one way in time: the near jumps, with enough
+/// zeros around them for any window that a vector can reach.
+#[derive(Clone, Copy)]
+pub(super) struct Band([Block; 4]);
 
 #[derive(Clone)]
 pub struct Jumps {
     pub(super) forward: Band,
     /// The mirror image, for the backward pass.
     pub(super) backward: Band,
-    /// Lane `m` sums the jumps of 1 to `m` positions to the right, then to the left.
-    sums: [Block; 2],
+    /// Lane `m` sums the jumps of 1 to `m` positions to the right.
+    rightward: Block,
+    /// Lane `m` sums the jumps that land on the words up to position `m`.
+    leftward: Block,
+    /// The same for any later position, far jumps aside.
+    all_leftward: f32,
+    /// The end buckets: to the right, then to the left.
+    far: [f32; 2],
 }
 
 impl Jumps {
@@ -44,78 +43,81 @@ impl Jumps {
         let mut mirrored = *weights;
         mirrored.reverse();
         let band = |weights: &[f32; BUCKETS]| {
-            let mut near = [0.0; 4 * LANES - 1];
+            let mut near = [0.0; 4 * LANES];
             near[CENTRE + 1 - FAR..CENTRE + FAR].copy_from_slice(&weights[1..2 * FAR]);
-            Band { near, far: weights[2 * FAR] }
+            Band(bytemuck::cast(near))
         };
-        let sums = |weights: &[f32; BUCKETS]| {
-            let mut sums = Block::default();
-            (1..FAR).for_each(|m| sums.0[m] = sums.0[m - 1] + weights[FAR + m]);
-            sums
-        };
+        let (mut rightward, mut leftward) = <(Block, Block)>::default();
+        for m in 1..FAR {
+            rightward.0[m] = rightward.0[m - 1] + weights[FAR + m];
+            leftward.0[m] = leftward.0[m - 1] + weights[FAR + 1 - m];
+        }
         Self {
             forward: band(weights),
             backward: band(&mirrored),
-            sums: [weights, &mirrored].map(sums),
+            rightward,
+            leftward,
+            all_leftward: leftward.0[FAR - 1] + weights[1],
+            far: [weights[2 * FAR], weights[0]],
         }
     }
 
     /// Starts to load what a short sentence reads of these jumps.
     #[inline(always)]
     pub fn prefetch(&self) {
-        for band in [&self.forward, &self.backward] {
-            band.near.iter().step_by(LANES).skip(1).for_each(prefetch);
+        let (Band([_, a, b, _]), Band([_, c, d, _])) = (&self.forward, &self.backward);
+        for block in [a, b, c, d, &self.rightward, &self.leftward] {
+            prefetch(block);
         }
-        self.sums.iter().for_each(prefetch);
     }
 
     /// The weights of the jumps of `1 - FAR` to `FAR - 1` positions, then a zero.
     #[inline(always)]
-    pub(super) fn near(&self) -> &[f32] {
-        &self.forward.near[CENTRE + 1 - FAR..][..2 * LANES]
+    pub(super) fn near(&self) -> &[Block] {
+        &self.forward.0[1..3]
     }
 
     /// The weight of each far position: to the right, then to the left.
     #[inline(always)]
     pub(super) fn far(&self, far_share: f32) -> [f32; 2] {
-        [self.forward.far * far_share, self.backward.far * far_share]
+        [self.far[0] * far_share, self.far[1] * far_share]
     }
 
-    /// For each of a vector's positions, the total weight of the jumps that land on a word.
+    /// For each position of vector `block`, the total weight of the near jumps that land on a word.
     #[inline(always)]
-    pub(super) fn total<V: Lanes>(&self, reach: &Reach, far: [f32; 2]) -> V {
-        let mut total = V::splat(self.forward.near[CENTRE]) * V::load(&reach.is_word);
-        for (side, far) in far.into_iter().enumerate() {
-            total = total + V::load(&self.sums[side]).permute(&reach.near[side]);
-            total = V::splat(far).mul_add(V::load(&reach.far[side]), total);
-        }
-        total
+    pub(super) fn near_total<V: Lanes>(&self, reach: &Reach, block: usize) -> V {
+        let left = if block == 0 { V::load(&self.leftward) } else { V::splat(self.all_leftward) };
+        left + V::load(&self.rightward).permute(&reach.near_right)
     }
 }
 
-/// How many words lie near and far, to the right and to the left, of sixteen positions.
+/// How many words lie near and far of sixteen positions.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Reach {
-    near: [Ints; 2],
+    near_right: Ints,
+    /// To the right, then to the left.
     far: [Block; 2],
-    is_word: Block,
 }
 
 impl Reach {
     #[inline(always)]
     pub(super) fn new(block: usize, words: usize) -> Self {
-        let mut reach = Self::default();
+        let (mut reach, near) = (Self::default(), FAR as i32 - 1);
         for lane in 0..LANES {
             let position = (block * LANES + lane) as i32;
-            let beside = [(words as i32 - position).max(0), (position - 1).max(0)];
-            for (side, beside) in beside.into_iter().enumerate() {
-                let near = beside.min(FAR as i32 - 1);
-                reach.near[side][lane] = near as u32;
-                reach.far[side].0[lane] = (beside - near) as f32;
-            }
-            reach.is_word.0[lane] = position.min(1) as f32;
+            let right = (words as i32 - position).max(0);
+            reach.near_right[lane] = right.min(near) as u32;
+            reach.far[0].0[lane] = (right - near).max(0) as f32;
+            reach.far[1].0[lane] = (position - 1 - near).max(0) as f32;
         }
         reach
+    }
+
+    /// Adds the weights of the `far` jumps that land on a word to `total`.
+    #[inline(always)]
+    pub(super) fn add_far<V: Lanes>(&self, far: [f32; 2], total: V) -> V {
+        let total = V::splat(far[0]).mul_add(V::load(&self.far[0]), total);
+        V::splat(far[1]).mul_add(V::load(&self.far[1]), total)
     }
 
     /// The weight of a path that ends here: `1 / (1 + words left over)²`, counting 15 at most.
@@ -129,7 +131,7 @@ impl Reach {
             }
             Block(weights)
         };
-        V::load(&WEIGHTS).permute(&self.near[0])
+        V::load(&WEIGHTS).permute(&self.near_right)
     }
 }
 
@@ -145,9 +147,9 @@ impl Band {
     pub(super) fn near_product<V: Lanes>(&self, mass: &[Block], words: usize, block: usize) -> V {
         // Four sums in flight hide the latency of the multiply-add.
         let mut sums = [V::zero(); 4];
-        let band: &[Block; 4] = bytemuck::cast_ref(self);
         for from in block.saturating_sub(1)..mass.len().min(block + 2) {
-            let weights = &[band[block + 1 - from], band[block + 2 - from]];
+            // In place: unaligned loads from a fresh copy would stall until it is stored.
+            let Some(weights) = self.0[block + 1 - from..].first_chunk() else { continue };
             let (mass, last) = (&mass[from].0, words - from * LANES);
             macro_rules! add {
                 ($($k:literal)*) => {{

@@ -42,66 +42,46 @@ pub struct Trellis {
     traces: Vec<Trace>,
     /// For each word, the mass about to jump from each position, over the total of its jumps.
     leaving: Vec<Block>,
-    /// The forward mass, and later the backward one.
-    mass: Vec<Block>,
-    /// The backward mass on landing, with a vector of zeros at each end.
-    landing: Vec<Block>,
-    far_mass: Vec<Block>,
+    /// The [`Rows`] of a long sentence.
+    rows: Vec<Block>,
     /// One over the forward mass before each word, and after the last.
     scales: Vec<f32>,
     expected_jumps: Vec<[f32; BUCKETS]>,
-}
-
-struct Passes<'a> {
-    trellis: &'a mut Trellis,
-    cells: &'a mut Matrix,
-    moves: &'a [Move],
-    table: &'a [Jumps],
-    count_jumps: bool,
-}
-
-impl Kernel for Passes<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Lanes>(self) {
-        self.trellis.run_with::<V>(self.cells, self.moves, self.table, self.count_jumps);
-    }
 }
 
 impl Trellis {
     /// Replaces emission weights by link posteriors. `cells` has a row for each of `moves`, with
     /// zeros in column 0 and the padding; what a row then lacks of one is NULL's posterior.
     pub fn run(&mut self, cells: &mut Matrix, moves: &[Move], table: &[Jumps], count_jumps: bool) {
-        dispatch(Passes { trellis: self, cells, moves, table, count_jumps });
+        dispatch(self.passes(cells, moves, table, count_jumps));
     }
 
     #[inline(always)]
-    fn run_with<V: Lanes>(
-        &mut self,
-        cells: &mut Matrix,
-        moves: &[Move],
-        table: &[Jumps],
+    fn passes<'a>(
+        &'a mut self,
+        cells: &'a mut Matrix,
+        moves: &'a [Move],
+        table: &'a [Jumps],
         count_jumps: bool,
-    ) {
-        let width = width_for(cells.columns());
-        self.reaches.clear();
-        for block in 0..width {
-            self.reaches.push(Reach::new(block, cells.columns()));
-        }
+    ) -> AnyWidth<'a> {
+        let (words, width) = (cells.columns(), width_for(cells.columns()));
+        grow(&mut self.reaches, width);
         grow(&mut self.traces, moves.len() * width);
         grow(&mut self.leaving, moves.len() * width);
-        grow(&mut self.mass, width);
-        grow(&mut self.far_mass, width);
-        grow(&mut self.landing, width + 2);
+        grow(&mut self.rows, 3 * width + 2);
         self.scales.resize(moves.len() + 1, 0.0);
         self.expected_jumps.resize(if count_jumps { moves.len() } else { 0 }, [0.0; BUCKETS]);
-        // Most sentences are short, and known widths let the compiler drop the inner loops.
-        match width {
-            1 => self.both_passes::<V>(cells, moves, table, 1),
-            2 => self.both_passes::<V>(cells, moves, table, 2),
-            _ => self.both_passes::<V>(cells, moves, table, width),
-        }
+        let passes = Passes {
+            words,
+            moves,
+            table,
+            cells: cells.word_rows_mut(),
+            traces: &mut self.traces,
+            leaving: &mut self.leaving,
+            scales: &mut self.scales,
+            expected_jumps: &mut self.expected_jumps,
+        };
+        AnyWidth(passes, &mut self.reaches[..width], &mut self.rows)
     }
 
     /// Factors whose product is one over the summed weight of all alignments.
@@ -113,34 +93,77 @@ impl Trellis {
     pub fn expected_jumps(&self) -> &[[f32; BUCKETS]] {
         &self.expected_jumps
     }
+}
+
+/// One run's parts of a [`Trellis`]. As plain slices, their addresses stay in registers.
+struct Passes<'a> {
+    words: usize,
+    moves: &'a [Move],
+    table: &'a [Jumps],
+    cells: &'a mut [Block],
+    traces: &'a mut [Trace],
+    leaving: &'a mut [Block],
+    scales: &'a mut [f32],
+    expected_jumps: &'a mut [[f32; BUCKETS]],
+}
+
+/// What the passes carry from word to word.
+struct Rows<'a> {
+    /// The forward mass, and later the backward one.
+    mass: &'a mut [Block],
+    far_mass: &'a mut [Block],
+    /// The backward mass on landing, with a vector of zeros at each end.
+    padded_landing: &'a mut [Block],
+}
+
+struct AnyWidth<'a>(Passes<'a>, &'a mut [Reach], &'a mut [Block]);
+
+impl Kernel for AnyWidth<'_> {
+    type Output = ();
 
     #[inline(always)]
-    fn both_passes<V: Lanes>(
-        &mut self,
-        cells: &mut Matrix,
-        moves: &[Move],
-        table: &[Jumps],
-        width: usize,
-    ) {
-        self.forward::<V>(cells, moves, table, width);
-        self.backward::<V>(cells, moves, table, width);
+    fn run<V: Lanes>(self) {
+        let Self(passes, reaches, rows) = self;
+        // Most sentences are short, and a known width lets the compiler drop the inner loops.
+        match reaches.len() {
+            1 => passes.both::<V>(&mut [Reach::default()], &mut [Block::default(); 5]),
+            2 => passes.both::<V>(&mut [Reach::default(); 2], &mut [Block::default(); 8]),
+            _ => passes.both::<V>(reaches, rows),
+        }
+    }
+}
+
+impl Passes<'_> {
+    #[inline(always)]
+    fn both<V: Lanes>(mut self, reaches: &mut [Reach], rows: &mut [Block]) {
+        let width = reaches.len();
+        for (block, reach) in reaches.iter_mut().enumerate() {
+            *reach = Reach::new(block, self.words);
+        }
+        let (mass, rows) = rows.split_at_mut(width);
+        let (far_mass, rows) = rows.split_at_mut(width);
+        let mut rows = Rows { mass, far_mass, padded_landing: &mut rows[..width + 2] };
+        self.forward::<V>(reaches, &mut rows);
+        self.backward::<V>(reaches, &mut rows);
     }
 
     #[inline(always)]
-    fn forward<V: Lanes>(&mut self, cells: &Matrix, moves: &[Move], table: &[Jumps], width: usize) {
-        let (words, far_share) = (cells.columns(), far_share(cells.columns()));
-        let (mass, far_mass) = (&mut self.mass[..width], &mut self.far_mass[..width]);
-        let reaches = &self.reaches[..width];
+    fn forward<V: Lanes>(&mut self, reaches: &[Reach], Rows { mass, far_mass, .. }: &mut Rows) {
+        let (width, words, far_share) = (reaches.len(), self.words, far_share(self.words));
         mass.fill(Block::default());
         mass[0].0[0] = 1.0;
         let mut scale = 1.0;
-        for (word, step) in moves.iter().enumerate() {
-            let (jumps, emissions) = (&table[step.jumps], &cells.row(word + 1)[..width]);
+        let kept = self.traces.chunks_exact_mut(width).zip(self.leaving.chunks_exact_mut(width));
+        let steps = self.moves.iter().zip(self.cells.chunks_exact(width)).zip(&mut *self.scales);
+        for (((step, emissions), kept_scale), (traces, leaving)) in steps.zip(kept) {
+            let jumps = &self.table[step.jumps];
             let far = jumps.far(far_share);
-            let traces = &mut self.traces[word * width..][..width];
-            let leaving = &mut self.leaving[word * width..][..width];
             for block in 0..width {
-                let inverse_total = V::splat(1.0) / jumps.total::<V>(&reaches[block], far);
+                let mut total = jumps.near_total::<V>(&reaches[block], block);
+                if width > 1 {
+                    total = reaches[block].add_far(far, total);
+                }
+                let inverse_total = V::splat(1.0) / total;
                 traces[block].inverse_total = inverse_total.block();
                 leaving[block] = (V::load(&mass[block]) * inverse_total).block();
             }
@@ -158,37 +181,30 @@ impl Trellis {
                 let staying = V::load(&mass[block]) * V::splat(step.null_odds * scale);
                 let next = linked + staying.max(V::splat(LEAST_MASS));
                 (traces[block].linked, mass[block]) = (linked.block(), next.block());
-                total = total + next;
+                total = if block == 0 { next } else { total + next };
             }
-            self.scales[word] = scale;
-            scale = 1.0 / total.sum();
+            (*kept_scale, scale) = (scale, 1.0 / total.sum());
         }
         let mut total = V::zero();
         for (mass, reach) in mass.iter().zip(reaches) {
             total = V::load(mass).mul_add(reach.end_weight(), total);
         }
-        self.scales[moves.len()] = 1.0 / total.sum();
+        self.scales[self.moves.len()] = 1.0 / total.sum();
     }
 
     #[inline(always)]
-    fn backward<V: Lanes>(
-        &mut self,
-        cells: &mut Matrix,
-        moves: &[Move],
-        table: &[Jumps],
-        width: usize,
-    ) {
-        let (words, far_share) = (cells.columns(), far_share(cells.columns()));
-        let (mass, far_mass) = (&mut self.mass[..width], &mut self.far_mass[..width]);
-        let padded = &mut self.landing[..width + 2];
-        padded[width + 1] = Block::default();
-        for (mass, reach) in mass.iter_mut().zip(&self.reaches) {
-            *mass = (reach.end_weight::<V>() * V::splat(self.scales[moves.len()])).block();
+    fn backward<V: Lanes>(&mut self, reaches: &[Reach], rows: &mut Rows) {
+        let Rows { mass, far_mass, padded_landing: padded } = rows;
+        let (width, words, far_share) = (reaches.len(), self.words, far_share(self.words));
+        (padded[0], padded[width + 1]) = Default::default();
+        for (mass, reach) in mass.iter_mut().zip(reaches) {
+            *mass = (reach.end_weight::<V>() * V::splat(self.scales[self.moves.len()])).block();
         }
-        for (word, step) in moves.iter().enumerate().rev() {
-            let (jumps, row) = (&table[step.jumps], &mut cells.row_mut(word + 1)[..width]);
-            let (far, scale) = (jumps.far(far_share), self.scales[word]);
-            let traces = &self.traces[word * width..][..width];
+        let kept = self.traces.chunks_exact(width).zip(&*self.scales);
+        let steps = self.moves.iter().zip(self.cells.chunks_exact_mut(width));
+        for (word, ((step, row), (traces, &scale))) in steps.zip(kept).enumerate().rev() {
+            let jumps = &self.table[step.jumps];
+            let far = if width > 1 { jumps.far(far_share) } else { [0.0; 2] };
             for block in 0..width {
                 let after = V::load(&mass[block]);
                 padded[block + 1] = (after * (V::load(&row[block]) * V::splat(scale))).block();
@@ -234,7 +250,7 @@ fn expect_jumps<V: Lanes>(
     }
     let mut expected = [0.0; BUCKETS];
     for half in 0..2 {
-        let weighted = sums[half] * V::from_slice(&jumps.near()[half * LANES..]);
+        let weighted = sums[half] * V::load(&jumps.near()[half]);
         expected[1 + half * LANES..][..LANES].copy_from_slice(&weighted.block().0);
     }
     let landing = &padded[LANES..][..=words];

@@ -123,7 +123,7 @@ impl Kernel for Tuned<'_> {
             moves.push(Move { jumps: j, null_odds: word.null_odds as f32 });
             table.push(Jumps::new(&word.jumps.map(|weight| weight as f32)));
         }
-        trellis.run_with::<V>(&mut cells, &moves, &table, true);
+        trellis.passes(&mut cells, &moves, &table, true).run::<V>();
         let row = |j| cells.cells(j)[1..].iter().map(|&p| f64::from(p)).collect();
         Inference {
             posteriors: (1..=words.len()).map(row).collect(),

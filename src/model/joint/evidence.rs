@@ -64,7 +64,8 @@ impl Evidence {
 }
 
 fn sum_links(corpus: &Corpus, links: &SoftLinks) -> PairSums {
-    let sums = PairSums::default();
+    // In a small corpus, about half of the links join a pair of words for the first time.
+    let sums = PairSums::with_capacity(links.len().min(200_000) / 2);
     let task_pairs = (links.pairs() / rayon::current_num_threads() / 8).max(256);
     (0..links.pairs()).into_par_iter().step_by(task_pairs).for_each(|first| {
         let mut adder = sums.adder();

@@ -37,7 +37,11 @@ pub struct IndexedVocabulary {
 
 impl IndexedVocabulary {
     pub fn new(vocabulary: &Vocabulary, end: End) -> Self {
-        let built: [_; LEVELS] = std::array::from_fn(|level| index_level(vocabulary, end, level));
+        let hashes =
+            Vec::from_iter(vocabulary.words.iter().map(|word| end.levels(word).map(xxh3_64)));
+        let built: [_; LEVELS] = std::array::from_fn(|level| {
+            index_level(hashes.iter().map(|hashes| hashes[level]), &vocabulary.frequencies)
+        });
         let sizes =
             built.each_ref().map(|(_, ids)| ids.iter().max().map_or(0, |&id| id as usize + 1));
         let index = Index { levels: built.each_ref().map(|(slots, _)| slots.clone()) };
@@ -45,14 +49,16 @@ impl IndexedVocabulary {
     }
 }
 
-fn index_level(vocabulary: &Vocabulary, end: End, level: usize) -> (Array<Slot>, Array<u32>) {
-    let mut slots = vec![Slot::zeroed(); (vocabulary.len() * 3 / 2 + 1).next_power_of_two()];
+fn index_level(
+    hashes: impl Iterator<Item = u64>,
+    frequencies: &[u64],
+) -> (Array<Slot>, Array<u32>) {
+    let mut slots = vec![Slot::zeroed(); (frequencies.len() * 3 / 2 + 1).next_power_of_two()];
     let mask = slots.len() - 1;
     // The frequency and slot of each distinct prefix, in order of first sight.
-    let mut distinct: Vec<(u64, usize)> = Vec::new();
-    let mut slot_of_word = Vec::with_capacity(vocabulary.len());
-    for (word, &frequency) in vocabulary.words.iter().zip(vocabulary.frequencies.iter()) {
-        let hash = xxh3_64(end.at_level(word, level));
+    let mut distinct: Vec<(u64, usize)> = Vec::with_capacity(frequencies.len());
+    let mut slot_of_word = Vec::with_capacity(frequencies.len());
+    for (hash, &frequency) in hashes.zip(frequencies) {
         let mut at = hash as usize & mask;
         while slots[at].frequency > 0.0 && slots[at].hash != hash {
             at = (at + 1) & mask;

@@ -1,5 +1,7 @@
 //! The heart of a sweep: from frozen counts and one pair, both directions' link posteriors.
 
+use std::iter::successors;
+
 use super::{
     fertility::Competition,
     schedule::{Effort, Plan},
@@ -129,16 +131,18 @@ impl Kernel for Answer<'_> {
 #[inline(always)]
 fn favour_diagonal<V: Lanes>(cells: &mut Matrix, growths: &mut Vec<Block>) {
     // exp(−t·|x − y|) is the lesser of exp(t·x) / exp(t·y) and its inverse.
-    let growth =
-        |position: usize, len: usize| libm::expf(TENSION * (position as f32 - 0.5) / len as f32);
-    let (rows, columns) = (cells.rows(), cells.columns());
+    let growths_in = |len: usize| {
+        let half_step = libm::exp(f64::from(TENSION) * 0.5 / len as f64);
+        let each = successors(Some(half_step), move |it| Some(it * (half_step * half_step)));
+        (1..=len).zip(each.map(|growth| growth as f32))
+    };
     growths.clear();
-    growths.resize(width_for(columns), Block::default());
-    for column in 1..=columns {
-        growths[column / LANES].0[column % LANES] = growth(column, columns);
+    growths.resize(width_for(cells.columns()), Block::default());
+    for (column, growth) in growths_in(cells.columns()) {
+        growths[column / LANES].0[column % LANES] = growth;
     }
-    for row in 1..=rows {
-        let here = V::splat(growth(row, rows));
+    for (row, growth) in growths_in(cells.rows()) {
+        let here = V::splat(growth);
         let (mut prior_total, mut total) = (V::zero(), V::zero());
         for (block, there) in cells.row_mut(row).iter_mut().zip(growths.iter()) {
             let (there, greater) = (V::load(there), V::load(there).max(here));

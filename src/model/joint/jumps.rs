@@ -27,8 +27,10 @@ pub fn context(previous_class: u8, class: u8) -> usize {
 pub struct JumpCounts {
     /// The word of each class.
     pub frequent: Strings,
-    /// By context.
-    pub counts: Vec<[u64; BUCKETS]>,
+    /// By context, its row, or 0 for none: a small corpus meets few contexts.
+    row_of_context: Vec<u16>,
+    /// The first stays empty.
+    rows: Vec<[u64; BUCKETS]>,
 }
 
 impl JumpCounts {
@@ -38,7 +40,17 @@ impl JumpCounts {
     }
 
     pub fn for_words(frequent: Strings) -> Self {
-        Self { frequent, counts: vec![[0; BUCKETS]; CONTEXTS] }
+        Self { frequent, row_of_context: vec![0; CONTEXTS], rows: vec![[0; BUCKETS]] }
+    }
+
+    #[inline(always)]
+    pub fn row_mut(&mut self, context: usize) -> &mut [u64; BUCKETS] {
+        let row = &mut self.row_of_context[context];
+        if *row == 0 {
+            *row = self.rows.len() as u16;
+            self.rows.push([0; BUCKETS]);
+        }
+        &mut self.rows[usize::from(*row)]
     }
 
     pub fn load(sections: &Sections) -> Result<[Self; 2]> {
@@ -54,7 +66,7 @@ impl JumpCounts {
             contexts
                 .iter()
                 .zip(rows.iter())
-                .for_each(|(&at, row)| jumps.counts[at as usize] = *row);
+                .for_each(|(&at, row)| *jumps.row_mut(at as usize) = *row);
             Ok::<_, crate::Error>(jumps)
         };
         Ok([load(SIDE_NAMES[0])?, load(SIDE_NAMES[1])?])
@@ -72,8 +84,11 @@ impl JumpCounts {
         sections
     }
 
-    fn seen(&self) -> impl Iterator<Item = (usize, &[u64; BUCKETS])> {
-        self.counts.iter().enumerate().filter(|(_, row)| row.iter().any(|&count| count > 0))
+    /// The contexts that have counts, in order.
+    pub fn seen(&self) -> impl Iterator<Item = (usize, &[u64; BUCKETS])> {
+        let contexts = self.row_of_context.iter().enumerate().filter(|&(_, &row)| row > 0);
+        let rows = contexts.map(|(at, &row)| (at, &self.rows[usize::from(row)]));
+        rows.filter(|(_, row)| row.iter().any(|&count| count > 0))
     }
 
     pub fn has_words_of(&self, other: &Self) -> bool {
@@ -82,19 +97,19 @@ impl JumpCounts {
 
     /// Adds `other`, matching classes by word. Words without a class here go to [`OTHER`].
     pub fn add(&mut self, other: &Self) {
-        let mut classes = [OTHER; FREQUENT_WORDS + 1];
-        for (class, word) in classes.iter_mut().zip(other.frequent.iter()) {
-            *class = class_of(&self.frequent, word);
-        }
+        let mut classes = Vec::from_iter(other.frequent.iter().map(classifier(&self.frequent)));
+        classes.resize(FREQUENT_WORDS + 1, OTHER);
         for (at, row) in other.seen() {
             let at = context(classes[at / classes.len()], classes[at % classes.len()]);
-            add_buckets(&mut self.counts[at], row);
+            add_buckets(self.row_mut(at), row);
         }
     }
 }
 
-pub fn class_of(frequent: &Strings, word: &[u8]) -> u8 {
-    frequent.iter().position(|frequent| frequent == word).map_or(OTHER, |class| class as u8)
+/// Gives any word its class.
+pub fn classifier(frequent: &Strings) -> impl Fn(&[u8]) -> u8 {
+    let classes = foldhash::HashMap::from_iter(frequent.iter().zip(0..));
+    move |word| classes.get(word).copied().unwrap_or(OTHER)
 }
 
 /// The smoothed jumps of each context.
@@ -108,14 +123,14 @@ impl JumpTable {
     pub fn new(jumps: &JumpCounts) -> Self {
         let real = |row: &[u64; BUCKETS]| row.map(|count| count as f32 / ONE_JUMP);
         let mut pooled = [0; BUCKETS];
-        jumps.counts.iter().for_each(|row| add_buckets(&mut pooled, row));
+        jumps.rows.iter().for_each(|row| add_buckets(&mut pooled, row));
         let pooled = normalised(if pooled == [0; BUCKETS] {
             std::array::from_fn(|bucket| libm::powf(1.0 + bucket.abs_diff(FAR + 1) as f32, -1.5))
         } else {
             real(&pooled).map(|count| count + BUCKET_PRIOR)
         });
         let mut table =
-            Self { rows: Vec::with_capacity(CONTEXTS + 1), row_of_context: vec![0; CONTEXTS] };
+            Self { rows: Vec::with_capacity(jumps.rows.len()), row_of_context: vec![0; CONTEXTS] };
         table.rows.push(Jumps::new(&pooled));
         for (at, row) in jumps.seen() {
             let row = real(row);

@@ -103,8 +103,8 @@ impl Levels {
         file: Option<&Container>,
         word: &mut Word,
     ) -> Result<()> {
-        for (level, table) in self.tables.iter().enumerate() {
-            let slot = self.indices[side].find(self.end.at_level(text, level), level, file)?;
+        for (level, (table, text)) in self.tables.iter().zip(self.end.levels(text)).enumerate() {
+            let slot = self.indices[side].find(text, level, file)?;
             word.ids[level] = slot.id;
             word.rarity[level] = tokens.max(1) as f32 / slot.frequency;
             file.map_or(Ok(()), |file| table.check(side, slot.id, file))?;

@@ -1,14 +1,14 @@
 //! Scores each cell of a pair: how much likelier each word is, given the other, than by itself.
 
 use super::{
-    levels::{Levels, Word, Words},
-    sentence::{LINK, Side},
+    levels::{Levels, Words},
+    sentence::{LINK, Positions, Side},
     soft_links::SoftLink,
     spelling::{End, LEVELS, likeness},
     tables::{Tables, Text},
 };
 use crate::kernel::{
-    link_table::copy_repeated_columns,
+    link_table::{Sentence, copy_repeated_columns},
     matrix::Matrix,
     simd::{Block, LANES, Lanes},
 };
@@ -69,7 +69,7 @@ impl Scorer {
         if ends > 1 {
             back.multiply::<V>(ratios);
         }
-        front.back_off::<V>(&text[0][0].words, pair[0], ends > 1, ratios);
+        front.back_off::<V>(ends > 1, ratios);
     }
 
     #[inline(always)]
@@ -99,25 +99,97 @@ impl Gathered {
         for (level, counts) in self.counts.iter_mut().enumerate() {
             let (source, target) = (&self.sides[0].levels[level], &self.sides[1].levels[level]);
             levels.tables[level].fetch([source, target], counts);
-            let (cells, stride) = counts.flat_mut();
-            for link in own {
-                let [i, j] = link.positions();
-                cells[source.delegate(i) * stride + target.delegate(j)] -= f32::from(link.weight());
-            }
+            subtract(own, [source, target], counts);
             copy_repeated_columns(target, counts);
         }
     }
 
-    /// The counts of source word `i`, by level.
     #[inline(always)]
-    fn rows(&self, i: usize) -> [&[Block]; LEVELS] {
-        let mut rows: [&[Block]; LEVELS] = [&[]; LEVELS];
-        for (level, row) in rows.iter_mut().enumerate() {
-            *row = self.counts[level].row(self.sides[0].levels[level].delegate(i));
+    fn cells(&self) -> Cells<'_> {
+        let [source, target] = &self.sides;
+        let [coarse, fine, word] = &self.counts;
+        Cells {
+            source: &source.positions,
+            target: &target.positions,
+            counts: [coarse.all_rows(), fine.all_rows(), word.all_rows()],
+            delegates: [0, 1, 2].map(|level| &source.levels[level].delegates()[..=word.rows()]),
         }
-        rows
     }
 
+    /// The product of the levels' ratios, each smoothed towards 1.
+    #[inline(always)]
+    fn multiply<V: Lanes>(&self, [of_source, of_target]: &mut [Matrix; 2]) {
+        let (cells, one) = (self.cells(), [V::splat(1.0); 2]);
+        let (most, least) = (V::splat(MOST_SUFFIX_RATIO), V::splat(LEAST_RATIO));
+        let mut outputs = of_source.word_rows_mut().iter_mut().zip(of_target.word_rows_mut());
+        for i in 1..cells.delegates[0].len() {
+            for (block, outputs) in (0..cells.target.len()).zip(&mut outputs) {
+                let (counts, mut product) = (cells.doubted::<V>(i, block), one);
+                for (level, count) in counts.into_iter().enumerate() {
+                    let factor = cells.smoothed((i, block), level, count, one);
+                    product = [product[0] * factor[0], product[1] * factor[1]];
+                }
+                *outputs.0 = product[0].min(most).max(least).block();
+                *outputs.1 = product[1].min(most).max(least).block();
+            }
+        }
+    }
+
+    /// From spelling, times the `ratios` so far if there are any, to prefixes and whole words.
+    #[inline(always)]
+    fn back_off<V: Lanes>(&self, has_ratios: bool, [of_source, of_target]: &mut [Matrix; 2]) {
+        let (cells, least) = (self.cells(), V::splat(LEAST_RATIO));
+        let (of_source, of_target) = (of_source.word_rows_mut(), of_target.word_rows_mut());
+        let (of_target, width) = (&mut of_target[..of_source.len()], cells.target.len());
+        for (block, there) in cells.target.iter().enumerate() {
+            for i in 1..cells.delegates[0].len() {
+                let (here, lane, at) =
+                    (&cells.source[i / LANES], i % LANES, (i - 1) * width + block);
+                let [a, b, c, d] = &here.sketches;
+                let sizes = V::load(&there.sketch_sizes);
+                let mut ratios = [likeness(
+                    &[a[lane], b[lane], c[lane], d[lane]],
+                    &there.sketches,
+                    sizes + V::splat(here.sketch_sizes.0[lane]),
+                ); 2];
+                if has_ratios {
+                    ratios =
+                        [ratios[0] * V::load(&of_source[at]), ratios[1] * V::load(&of_target[at])];
+                }
+                let counts = cells.doubted::<V>(i, block);
+                for level in 0..LEVELS {
+                    ratios = cells.smoothed((i, block), level, counts[level], ratios);
+                }
+                // Only a word has a sketch, so this zeroes column 0 and the padding.
+                of_source[at] = sizes.keep_if_above(V::zero(), ratios[0].max(least)).block();
+                of_target[at] = ratios[1].max(least).block();
+            }
+        }
+    }
+}
+
+/// Takes a pair's `own` links off its `counts`.
+#[inline(never)]
+fn subtract(own: &[SoftLink], [source, target]: [&Sentence; 2], counts: &mut Matrix) {
+    let ((cells, stride), rows, columns) =
+        (counts.flat_mut(), source.delegates(), target.delegates());
+    for link in own {
+        let [i, j] = link.positions();
+        cells[usize::from(rows[i]) * stride + usize::from(columns[j])] -= f32::from(link.weight());
+    }
+}
+
+/// What is read of a [`Gathered`] for source word `i` and a `block` of target words. As plain
+/// slices, their addresses stay in registers.
+struct Cells<'a> {
+    source: &'a [Positions],
+    target: &'a [Positions],
+    counts: [&'a [Block]; LEVELS],
+    /// By level and source position, its row of counts.
+    delegates: [&'a [u16]; LEVELS],
+}
+
+impl Cells<'_> {
     /// One level's `r(f|e) = (c̃(e,f) / u(f) + a · prior) / (c(e) + a)`, and the same for `r(e|f)`.
     #[inline(always)]
     fn smoothed<V: Lanes>(
@@ -125,89 +197,32 @@ impl Gathered {
         (i, block): (usize, usize),
         level: usize,
         count: V,
-        a: f32,
         prior: [V; 2],
     ) -> [V; 2] {
-        let (here, there) = (&self.sides[0].positions[i / LANES], &self.sides[1].positions[block]);
-        let (lane, a) = (i % LANES, V::splat(a * LINK));
+        let (here, lane, there) = (&self.source[i / LANES], i % LANES, &self.target[block]);
         [
-            count.mul_add(V::splat(here.rarity[level].0[lane]), a * prior[0])
+            count.mul_add(V::splat(here.rarity[level].0[lane]), prior[0])
                 * V::load(&there.shrink[level]),
-            count.mul_add(V::load(&there.rarity[level]), a * prior[1])
+            count.mul_add(V::load(&there.rarity[level]), prior[1])
                 * V::splat(here.shrink[level].0[lane]),
         ]
     }
 
-    /// The product of the levels' ratios, each smoothed towards 1.
     #[inline(always)]
-    fn multiply<V: Lanes>(&self, ratios: &mut [Matrix; 2]) {
-        let (one, concentrations) = ([V::splat(1.0); 2], concentrations(End::Back));
-        for i in 1..=ratios[0].rows() {
-            let rows = self.rows(i);
-            for block in 0..self.sides[1].positions.len() {
-                let (counts, mut product) = (doubted::<V>(rows, block), one);
-                for level in 0..LEVELS {
-                    let factor =
-                        self.smoothed((i, block), level, counts[level], concentrations[level], one);
-                    product = [product[0] * factor[0], product[1] * factor[1]];
-                }
-                for (ratios, product) in ratios.iter_mut().zip(product) {
-                    ratios.row_mut(i)[block] =
-                        product.min(V::splat(MOST_SUFFIX_RATIO)).max(V::splat(LEAST_RATIO)).block();
-                }
-            }
-        }
+    fn count<V: Lanes>(&self, level: usize, i: usize, block: usize) -> V {
+        let row = usize::from(self.delegates[level][i]);
+        V::load(&self.counts[level][row * self.target.len() + block]).max(V::zero())
     }
 
-    /// From spelling, times the `ratios` so far if there are any, to prefixes and whole words.
+    /// `c̃ = c² / (c + DOUBT)` for all three levels, with one division.
     #[inline(always)]
-    fn back_off<V: Lanes>(
-        &self,
-        words: &[Word],
-        source: &[u32],
-        has_ratios: bool,
-        [of_source, of_target]: &mut [Matrix; 2],
-    ) {
-        let (least, concentrations) = (V::splat(LEAST_RATIO), concentrations(End::Front));
-        for (i, &word) in (1..).zip(source) {
-            let (word, rows) = (&words[word as usize], self.rows(i));
-            let outputs = of_source.row_mut(i).iter_mut().zip(of_target.row_mut(i));
-            for (block, (there, outputs)) in self.sides[1].positions.iter().zip(outputs).enumerate()
-            {
-                let sizes = V::load(&there.sketch_sizes);
-                let mut ratios =
-                    [likeness(&word.sketch, &there.sketches, sizes + V::splat(word.sketch_size));
-                        2];
-                if has_ratios {
-                    ratios = [ratios[0] * V::load(outputs.0), ratios[1] * V::load(outputs.1)];
-                }
-                let counts = doubted::<V>(rows, block);
-                for level in 0..LEVELS {
-                    ratios = self.smoothed(
-                        (i, block),
-                        level,
-                        counts[level],
-                        concentrations[level],
-                        ratios,
-                    );
-                }
-                // Only a word has a sketch, so this zeroes column 0 and the padding.
-                *outputs.0 = sizes.keep_if_above(V::zero(), ratios[0].max(least)).block();
-                *outputs.1 = ratios[1].max(least).block();
-            }
-        }
+    fn doubted<V: Lanes>(&self, i: usize, block: usize) -> [V; LEVELS] {
+        let (a, b, c): (V, V, V) =
+            (self.count(0, i, block), self.count(1, i, block), self.count(2, i, block));
+        // In units of a thousand links, the product stays in range for any corpus.
+        let (unit, doubt) = (V::splat(1e-3 / LINK), V::splat(1e-3 * DOUBT));
+        let (x, y, z) = (a.mul_add(unit, doubt), b.mul_add(unit, doubt), c.mul_add(unit, doubt));
+        let shared = unit / (x * y * z);
+        [a * (y * z * shared) * a, b * (x * z * shared) * b, c * (x * y * shared) * c]
     }
-}
-
-/// `c̃ = c² / (c + DOUBT)` for all three levels, with one division.
-#[inline(always)]
-fn doubted<V: Lanes>(rows: [&[Block]; LEVELS], block: usize) -> [V; LEVELS] {
-    let a = V::load(&rows[0][block]).max(V::zero());
-    let b = V::load(&rows[1][block]).max(V::zero());
-    let c = V::load(&rows[2][block]).max(V::zero());
-    // In units of a thousand links, the product stays in range for any corpus.
-    let (unit, doubt) = (V::splat(1e-3 / LINK), V::splat(1e-3 * DOUBT));
-    let (x, y, z) = (a.mul_add(unit, doubt), b.mul_add(unit, doubt), c.mul_add(unit, doubt));
-    let shared = unit / (x * y * z);
-    [a * (y * z * shared) * a, b * (x * z * shared) * b, c * (x * y * shared) * c]
 }

@@ -11,7 +11,7 @@ use super::{
 use crate::{
     kernel::{
         hmm::Move,
-        link_table::{Sentence, Span, UNKNOWN},
+        link_table::{Sentence, UNKNOWN},
         matrix::{grow, width_for},
         simd::{Block, Ints, LANES, Lanes},
     },
@@ -32,8 +32,9 @@ pub struct Positions {
     ids: [Ints; LEVELS],
     pub sketches: [Ints; 4],
     pub sketch_sizes: Block,
+    /// Becomes its ratio to the concentration.
     pub rarity: [Block; LEVELS],
-    /// The summed link weights, until they become `1 / (those of other pairs + concentration)`.
+    /// The summed link weights, until they become `concentration / (it + those of other pairs)`.
     pub shrink: [Block; LEVELS],
     /// The swept tokens, until they become the odds of NULL.
     pub null_odds: Block,
@@ -60,7 +61,6 @@ pub struct Side {
     pub contexts: Vec<u16>,
     /// By position, the weight of the pair's own old links.
     own: Vec<f32>,
-    spans: Vec<[Span; LEVELS]>,
 }
 
 impl Side {
@@ -73,20 +73,19 @@ impl Side {
         sentence: &[u32],
     ) {
         self.positions.resize(width_for(sentence.len()), Positions::zeroed());
+        let (spans, words) = (&*words.spans, &*words.words);
         for (block, positions) in self.positions.iter_mut().enumerate() {
             let mut rows = [bytemuck::cast_ref(&NO_WORD); LANES];
             let first = (block * LANES).saturating_sub(1);
             for (row, &id) in rows[usize::from(block == 0)..].iter_mut().zip(&sentence[first..]) {
-                *row = bytemuck::cast_ref(&words.words[id as usize]);
+                *row = bytemuck::cast_ref(&words[id as usize]);
             }
             V::transpose(rows, bytemuck::cast_mut::<_, [Block; LANES]>(positions), 1);
         }
-        self.spans.clear();
-        self.spans.extend(sentence.iter().map(|&id| words.spans[id as usize]));
         for (level, indexed) in self.levels.iter_mut().enumerate() {
             let room = indexed.restart(sentence.len(), &levels.tables[level], side);
             room.iter_mut().zip(&self.positions).for_each(|(ids, block)| *ids = block.ids[level]);
-            indexed.index(self.spans.iter().map(|spans| spans[level]));
+            indexed.index(sentence.iter().map(|&id| spans[id as usize][level]));
         }
     }
 
@@ -98,7 +97,7 @@ impl Side {
         own: &[SoftLink],
         concentrations: [f32; LEVELS],
     ) {
-        let len = self.spans.len();
+        let len = self.levels[0].len();
         grow(&mut self.own, len + 1);
         let weights = &mut self.own[..=len];
         weights.fill(0.0);
@@ -117,8 +116,9 @@ impl Side {
             }
             for level in 0..LEVELS {
                 linked[level] = (V::load(&block.shrink[level]) - linked[level]).max(V::zero());
-                let mass = linked[level] + V::splat(concentrations[level] * LINK);
-                block.shrink[level] = (V::splat(1.0) / mass).block();
+                let a = concentrations[level] * LINK;
+                block.shrink[level] = (V::splat(a) / (linked[level] + V::splat(a))).block();
+                block.rarity[level] = (V::load(&block.rarity[level]) * V::splat(1.0 / a)).block();
             }
             let tokens = (V::load(&block.null_odds) - tokens).max(V::zero());
             let unlinked = (tokens - linked[WORD_LEVEL] * V::splat(1.0 / LINK)).max(V::zero());
@@ -128,21 +128,22 @@ impl Side {
         }
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub fn choose_moves(&mut self, jumps: &JumpTable) {
-        self.moves.resize(self.spans.len(), Move { jumps: 0, null_odds: 0.0 });
-        self.contexts.resize(self.spans.len(), 0);
+        let len = self.levels[0].len();
+        self.moves.resize(len, Move { jumps: 0, null_odds: 0.0 });
+        self.contexts.resize(len, 0);
+        let (positions, rows, row_of_context) =
+            (&*self.positions, &*jumps.rows, &*jumps.row_of_context);
         let mut previous_class = OTHER;
         for (position, (step, slot)) in (1..).zip(self.moves.iter_mut().zip(&mut self.contexts)) {
-            let (block, lane) = (&self.positions[position / LANES], position % LANES);
+            let (block, lane) = (&positions[position / LANES], position % LANES);
             let class = block.jump_classes[lane] as u8;
             let context = context(std::mem::replace(&mut previous_class, class), class);
-            *step = Move {
-                jumps: jumps.row_of_context[context].into(),
-                null_odds: block.null_odds.0[lane],
-            };
+            *step =
+                Move { jumps: row_of_context[context].into(), null_odds: block.null_odds.0[lane] };
             *slot = context as u16;
-            jumps.rows[step.jumps].prefetch();
+            rows[step.jumps].prefetch();
         }
     }
 }

@@ -1,6 +1,9 @@
 //! What the model reads from a word's letters: its prefixes and suffixes, and a sketch of its spelling.
 
-use crate::kernel::simd::{Ints, Lanes};
+use crate::{
+    kernel::simd::{Ints, Lanes},
+    prob::streams::mix,
+};
 
 /// Counts are kept at three levels, from coarse to fine.
 pub const LEVELS: usize = 3;
@@ -22,24 +25,22 @@ impl End {
         }
     }
 
-    /// What stands for `word` at `level`.
-    pub fn at_level(self, word: &[u8], level: usize) -> &[u8] {
-        let limit = match self {
-            Self::Front => [3, 5, usize::MAX][level],
-            Self::Back => [1, 3, 5][level],
+    /// What stands for `word` at each level.
+    pub fn levels(self, word: &[u8]) -> [&[u8]; LEVELS] {
+        let limits = match self {
+            Self::Front => [3, 5, usize::MAX],
+            Self::Back => [1, 3, 5],
         };
-        let kept = if word.is_ascii() || limit == usize::MAX {
-            limit.min(word.len())
-        } else if let Ok(text) = str::from_utf8(word) {
-            match self {
-                Self::Front => bytes_of_letters(text.chars(), limit),
-                Self::Back => bytes_of_letters(text.chars().rev(), limit),
-            }
-        } else {
-            // A word that is not UTF-8 is most likely in a code page of one byte a letter.
-            limit.min(word.len())
-        };
-        if self == Self::Front { &word[..kept] } else { &word[word.len() - kept..] }
+        // A word that is not UTF-8 is most likely in a code page of one byte a letter.
+        let text = if word.is_ascii() { None } else { str::from_utf8(word).ok() };
+        limits.map(|limit| {
+            let kept = match (text.filter(|_| limit < usize::MAX), self) {
+                (None, _) => limit.min(word.len()),
+                (Some(text), Self::Front) => bytes_of_letters(text.chars(), limit),
+                (Some(text), Self::Back) => bytes_of_letters(text.chars().rev(), limit),
+            };
+            if self == Self::Front { &word[..kept] } else { &word[word.len() - kept..] }
+        })
     }
 }
 
@@ -60,23 +61,23 @@ fn bytes_of_letters(characters: impl Iterator<Item = char>, letters: usize) -> u
 pub type Sketch = [u32; 4];
 
 pub fn sketch(word: &[u8]) -> Sketch {
-    if word.is_ascii() {
-        return sketch_of_ascii(word.iter().copied());
-    }
-    let in_ascii = |character| deunicode::deunicode_char(character).unwrap_or_default().bytes();
-    sketch_of_ascii(String::from_utf8_lossy(word).chars().flat_map(in_ascii))
-}
-
-fn sketch_of_ascii(ascii: impl Iterator<Item = u8>) -> Sketch {
     const LETTERS: usize = 32;
-    let letters = ascii.filter(u8::is_ascii_graphic).take(LETTERS);
-    let (mut sketch, mut previous) = ([0; 4], b' ');
-    for letter in letters.map(|letter| letter.to_ascii_lowercase()).chain([b' ']) {
-        let bit = crate::prob::streams::mix(previous.into(), letter.into()) as usize % 128;
-        sketch[bit / 32] |= 1 << (bit % 32);
-        previous = letter;
+    let (mut sketch, mut previous, mut letters) = (0u128, b' ', 0);
+    let bit = |previous: u8, letter: u8| 1 << (mix(previous.into(), letter.into()) % 128);
+    let mut add = |ascii: &[u8]| {
+        for letter in ascii.iter().filter(|it| it.is_ascii_graphic()).take(LETTERS - letters) {
+            let letter = letter.to_ascii_lowercase();
+            (sketch, previous, letters) = (sketch | bit(previous, letter), letter, letters + 1);
+        }
+    };
+    if word.is_ascii() {
+        add(word);
+    } else {
+        for character in String::from_utf8_lossy(word).chars() {
+            add(deunicode::deunicode_char(character).unwrap_or_default().as_bytes());
+        }
     }
-    sketch
+    bytemuck::cast(sketch | bit(previous, b' '))
 }
 
 /// The Dice overlap above which spelling counts, and the log weight of each unit above it.
@@ -109,15 +110,13 @@ mod tests {
 
     #[test]
     fn prefixes_count_letters_and_ideographs_count_three() {
-        let levels =
-            |word: &'static str| [0, 1, 2].map(|level| End::Front.at_level(word.as_bytes(), level));
+        let levels = |word: &'static str| End::Front.levels(word.as_bytes());
         assert_eq!(levels("houses"), ["hou", "house", "houses"].map(str::as_bytes));
         assert_eq!(levels("of"), ["of"; 3].map(str::as_bytes));
         assert_eq!(levels("рождения"), ["рож", "рожде", "рождения"].map(str::as_bytes));
         assert_eq!(levels("室町幕府"), ["室", "室町", "室町幕府"].map(str::as_bytes));
-        assert_eq!(End::Front.at_level(b"\xe9t\xe9s", 0), b"\xe9t\xe9");
-        let levels =
-            |word: &'static str| [0, 1, 2].map(|level| End::Back.at_level(word.as_bytes(), level));
+        assert_eq!(End::Front.levels(b"\xe9t\xe9s")[0], b"\xe9t\xe9");
+        let levels = |word: &'static str| End::Back.levels(word.as_bytes());
         assert_eq!(levels("рождения"), ["я", "ния", "дения"].map(str::as_bytes));
         assert_eq!(levels("室町幕府"), ["府", "府", "幕府"].map(str::as_bytes));
     }

@@ -80,7 +80,7 @@ impl Worker {
                 contexts.iter().zip(self.inference.trellises[side].expected_jumps())
             {
                 for (sum, &jumps) in
-                    self.jumps[side].counts[usize::from(context)].iter_mut().zip(expected)
+                    self.jumps[side].row_mut(context.into()).iter_mut().zip(expected)
                 {
                     *sum += u64::from(to_fixed_point(jumps));
                 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{
     evidence::Evidence,
     index::IndexedVocabulary,
-    jumps::{JumpCounts, JumpTable, class_of},
+    jumps::{JumpCounts, JumpTable, classifier},
     levels::{Levels, Word, Words},
     schedule::Effort,
     spelling::{End, WORD_LEVEL, sketch},
@@ -113,10 +113,13 @@ impl Tables {
     /// Looks up the words of a text, and verifies whatever part of a file they lead to.
     pub fn text(&self, vocabularies: [&Vocabulary; 2]) -> Result<Text> {
         let look_up = |levels: &Levels, side: usize| -> Result<Words> {
-            let texts = &vocabularies[side].words;
+            let (texts, class_of) = (&vocabularies[side].words, classifier(&self.frequent[side]));
             let mut words = vec![Word::zeroed(); texts.len()];
             let each = words.par_iter_mut().enumerate().with_min_len(512);
-            each.try_for_each(|(id, word)| self.look_up(levels, side, texts.get(id as u32), word))?;
+            each.try_for_each(|(id, word)| {
+                word.jump_class = class_of(texts.get(id as u32)).into();
+                self.look_up(levels, side, texts.get(id as u32), word)
+            })?;
             Ok(Words { words, spans: vec![Default::default(); texts.len()] })
         };
         let mut text = Text::new();
@@ -152,7 +155,6 @@ impl Tables {
         if levels.end == End::Front {
             word.sketch = sketch(text);
             word.sketch_size = word.sketch.iter().map(|part| part.count_ones() as f32).sum();
-            word.jump_class = class_of(&self.frequent[side], text).into();
         }
         file.map_or(Ok(()), |file| file.check(self.swept_of(levels.end, side, word)))
     }

@@ -92,7 +92,7 @@ impl<'a> Plain<'a> {
         });
         let jumps = [0, 1].map(|side| {
             let word = |class: usize| frequent[side].get(class).cloned().unwrap_or_default();
-            let rows = learned.jumps[side].counts.iter().enumerate();
+            let rows = learned.jumps[side].seen();
             rows.map(|(at, row)| ([word(at / 41), word(at % 41)], row.map(|n| n as f64 / 65536.0)))
                 .collect()
         });
@@ -101,7 +101,7 @@ impl<'a> Plain<'a> {
 
     fn level(&self, end: End, level: usize, left_out: usize) -> Level<'a> {
         let (mut counts, cut) =
-            (Level::default(), |word: &'a String| end.at_level(word.as_bytes(), level));
+            (Level::default(), |word: &'a String| end.levels(word.as_bytes())[level]);
         for side in 0..2 {
             let tokens = self.pairs.iter().flat_map(|pair| &pair[side]);
             let share = 1.0 / tokens.clone().count() as f64;
@@ -126,7 +126,7 @@ impl<'a> Plain<'a> {
         let ratio = |side: usize, generated: &String, given: &String| {
             let smooth = |end: End, level: usize, a: f64, prior: f64| {
                 let counts = &levels[end as usize][level];
-                let [f, e] = [generated, given].map(|word| end.at_level(word.as_bytes(), level));
+                let [f, e] = [generated, given].map(|word| end.levels(word.as_bytes())[level]);
                 let c = counts.pairs.get(&if side == 0 { [f, e] } else { [e, f] }).unwrap_or(&0.0);
                 let total = counts.linked.get(&(1 - side, e)).unwrap_or(&0.0);
                 (c * c / (c + 0.1) / counts.unigram[&(side, f)] + a * prior) / (total + a)
@@ -185,7 +185,8 @@ impl<'a> Plain<'a> {
             false => counted[d] + 0.5,
         });
         let word = |(j, null_odds): (usize, f64)| {
-            let row = self.jumps[side][&self.context(index, side, j)];
+            let row =
+                self.jumps[side].get(&self.context(index, side, j)).unwrap_or(&[0.0; BUCKETS]);
             let jumps =
                 std::array::from_fn(|d| row[d] + 20.0 * pooled[d] / pooled.iter().sum::<f64>());
             PlainWord { emissions: emissions[j].clone(), jumps, null_odds }
@@ -303,8 +304,8 @@ fn a_sweep_gives_the_links_and_jumps_of_the_plain_model() {
             }
         }
         for ((side, context), expected) in jumps {
-            let errors =
-                after.jumps[side][&context].into_iter().zip(expected).map(|(a, b)| (a - b).abs());
+            let found = after.jumps[side].get(&context).unwrap_or(&[0.0; BUCKETS]);
+            let errors = found.iter().zip(expected).map(|(a, b)| (a - b).abs());
             assert!(errors.fold(0.0, f64::max) < 0.01, "sweep {number}, {context:?}");
         }
     }

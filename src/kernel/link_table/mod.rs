@@ -1,0 +1,246 @@
+//! Link counts between two vocabularies, laid out for fetching a whole sentence pair's at once.
+//!
+//! Ids are in order of frequency. Two frequent ids meet in a dense block. Any other pair is in
+//! the row of its rarer id, which is short, and is scanned once against the other sentence.
+
+mod owners;
+mod sentence;
+
+use bytemuck::{Pod, Zeroable};
+
+pub use self::sentence::{Sentence, copy_repeated_columns};
+use self::{
+    owners::{ByOwner, sum_by_partner},
+    sentence::GROUP,
+};
+use super::{matrix::Matrix, simd::LANES};
+use crate::{
+    error::Result,
+    memory::prefetch_at,
+    store::{array::Array, container::Container, corpus::SIDE_NAMES, sections::Sections},
+};
+
+/// The id of what the table has never seen.
+pub const UNKNOWN: u32 = u32::MAX;
+
+/// The side of the dense block at most. Larger ones miss the cache more than they save.
+const MAX_DENSE: usize = 256;
+
+/// What the table knows of one id.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+struct Row {
+    start: u64,
+    len: u32,
+    /// The summed count of all its pairs, wherever they are stored.
+    total: f32,
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Entry {
+    partner: u32,
+    count: f32,
+}
+
+pub struct LinkTable {
+    /// `dense_side` rows of source ids by as many target ids.
+    dense: Array<f32>,
+    dense_side: usize,
+    rows: [Array<Row>; 2],
+    entries: [Array<Entry>; 2],
+}
+
+/// Where an id's entries lie: their start in the high 40 bits, their number in the low 24.
+#[derive(Clone, Copy, Default)]
+pub struct Span(u64);
+
+impl Span {
+    #[inline(always)]
+    fn start(self) -> usize {
+        (self.0 >> 24) as usize
+    }
+
+    #[inline(always)]
+    fn len(self) -> usize {
+        (self.0 & 0xff_ffff) as usize
+    }
+
+    /// Empty if a damaged file has put it out of bounds.
+    #[inline(always)]
+    fn of(self, entries: &[Entry]) -> &[Entry] {
+        entries.get(self.start()..self.start() + self.len()).unwrap_or_default()
+    }
+}
+
+impl LinkTable {
+    /// Sums `([source id, target id], count)` items, in which a pair may recur.
+    pub fn new(
+        sizes: [usize; 2],
+        items: impl ExactSizeIterator<Item = ([u32; 2], u64)> + Clone,
+    ) -> Self {
+        let dense_side = (2 * items.len().isqrt()).min(MAX_DENSE);
+        let (by_owner, mut dense) =
+            (ByOwner::new(sizes, items), vec![0.0; dense_side * dense_side]);
+        let [(source_rows, source_entries), (target_rows, target_entries)] = [0, 1].map(|side| {
+            let (mut rows, mut entries) = (Vec::with_capacity(sizes[side]), Vec::new());
+            entries.reserve_exact(by_owner.items(side, dense_side..sizes[side]).len());
+            let mut sums = vec![0; sizes[1 - side]];
+            for (owner, &total) in by_owner.totals[side].iter().enumerate() {
+                let (items, start) = (by_owner.items(side, owner..owner + 1), entries.len());
+                sum_by_partner(items, &mut sums, |partner, count| {
+                    if owner >= dense_side {
+                        entries.push(Entry { partner, count });
+                    } else if side == 0 {
+                        dense[owner * dense_side + partner as usize] = count;
+                    } else {
+                        dense[partner as usize * dense_side + owner] = count;
+                    }
+                });
+                let len = (entries.len() - start) as u32;
+                rows.push(Row { start: start as u64, len, total: total as f32 });
+            }
+            (rows, entries)
+        });
+        Self {
+            dense: dense.into(),
+            dense_side,
+            rows: [source_rows.into(), target_rows.into()],
+            entries: [source_entries.into(), target_entries.into()],
+        }
+    }
+
+    /// Reads nothing; each id must pass [`Self::check`] before it is used.
+    pub fn load_unchecked(sections: &Sections) -> Result<Self> {
+        let [source, target] = SIDE_NAMES.map(|name| sections.under(name));
+        let dense: Array<f32> = sections.get("dense")?;
+        Ok(Self {
+            dense_side: dense.len().isqrt().min(MAX_DENSE),
+            dense,
+            rows: [source.get("rows")?, target.get("rows")?],
+            entries: [source.get("entries")?, target.get("entries")?],
+        })
+    }
+
+    pub fn sections(&self) -> Sections {
+        let mut sections = Sections::default();
+        sections.put("dense", self.dense.clone());
+        for (side, name) in SIDE_NAMES.iter().enumerate() {
+            sections.put(&format!("{name}.rows"), self.rows[side].clone());
+            sections.put(&format!("{name}.entries"), self.entries[side].clone());
+        }
+        sections
+    }
+
+    /// Verifies every byte of `file` that a sentence with `id` can lead to.
+    pub fn check(&self, side: usize, id: u32, file: &Container) -> Result<()> {
+        let Some(row) = self.rows[side].get(id as usize) else { return Ok(()) };
+        file.check(std::slice::from_ref(row))?;
+        let entries = self.span(side, id).of(&self.entries[side]);
+        file.unchecked_sections().ensure(entries.len() == row.len as usize, "rows of counts")?;
+        file.check(entries)?;
+        file.check(if side == 0 { self.dense_row(id) } else { &[] })
+    }
+
+    /// The number of ids on a side.
+    #[inline(always)]
+    fn size(&self, side: usize) -> usize {
+        self.rows[side].len()
+    }
+
+    /// The summed count of an id's pairs.
+    #[inline(always)]
+    pub fn total(&self, side: usize, id: u32) -> f32 {
+        self.rows[side].get(id as usize).map_or(0.0, |row| row.total)
+    }
+
+    #[inline(always)]
+    pub fn span(&self, side: usize, id: u32) -> Span {
+        let span = |row: &Row| Span(row.start << 24 | u64::from(row.len.min(0xff_ffff)));
+        self.rows[side].get(id as usize).map_or(Span::default(), span)
+    }
+
+    /// Makes `sentence` the one with `ids`, on a side of this table.
+    pub fn read_sentence(&self, side: usize, ids: &[u32], sentence: &mut Sentence) {
+        let room = sentence.restart(ids.len(), self, side).as_flattened_mut();
+        room.fill(UNKNOWN);
+        room[1..=ids.len()].copy_from_slice(ids);
+        sentence.index(ids.iter().map(|&id| self.span(side, id)));
+    }
+
+    #[inline(always)]
+    fn dense_row(&self, source: u32) -> &[f32] {
+        let side = self.dense_side;
+        let len = if (source as usize) < side { side } else { 0 };
+        &self.dense[source as usize * len..][..len]
+    }
+
+    /// Starts to load what [`Self::fetch`] will read.
+    #[inline(never)]
+    pub fn prefetch(&self, sentences @ [source, target]: [&Sentence; 2]) {
+        for (sentence, entries) in sentences.iter().zip(&self.entries) {
+            let entries: &[Entry] = entries;
+            for (span, _) in sentence.rare() {
+                // Eight entries fill a cache line.
+                for entry in [0, 8, 16] {
+                    prefetch_at(entries, span.start() + span.len().min(entry));
+                }
+            }
+        }
+        // The cache lines that the target's ids fall in, in any row of the dense block.
+        let frequent = target.frequent();
+        let mut lines =
+            frequent.iter().fold(0u32, |lines, [id, _]| lines | 1 << (id / LANES as u16));
+        let (dense, rows) = (&*self.dense, source.frequent());
+        while lines != 0 {
+            let column = lines.trailing_zeros() as usize * LANES + LANES / 2;
+            for &[id, _] in rows {
+                prefetch_at(dense, usize::from(id) * self.dense_side + column);
+            }
+            lines &= lines - 1;
+        }
+    }
+
+    /// Fills `cells` with the count of each source and target id, where their delegates meet.
+    #[inline(never)]
+    pub fn fetch(&self, [source, target]: [&Sentence; 2], cells: &mut Matrix) {
+        cells.reshape(source.len(), target.len());
+        let (cells, stride) = cells.flat_mut();
+        cells[..(source.len() + 1) * stride].fill(0.0);
+        // Plain copies beat gather instructions, which would visit every word and are slow on many CPUs.
+        let (dense, side) = (&*self.dense, self.dense_side);
+        for group in target.frequent_groups() {
+            // Clamping changes nothing, but lets the compiler drop the bounds checks below.
+            let (Some(last_id), Some(last_column)) = (side.checked_sub(1), stride.checked_sub(1))
+            else {
+                break;
+            };
+            let ids = group.map(|[id, _]| last_id.min(id.into()));
+            let columns = group.map(|[_, column]| last_column.min(column.into()));
+            for &[id, row] in source.frequent() {
+                let from = &dense[usize::from(id) * side..][..=last_id];
+                let to = &mut cells[usize::from(row) * stride..][..=last_column];
+                for k in 0..GROUP {
+                    to[columns[k]] = from[ids[k]];
+                }
+            }
+        }
+        // Partners that are not in the sentence land in row or column 0, without a branch.
+        let (entries, position_of) = (&*self.entries[0], &*target.position_of);
+        for &(span, row) in source.rare() {
+            let cells = &mut cells[row * stride..];
+            for entry in span.of(entries) {
+                let Some(&column) = position_of.get(entry.partner as usize) else { break };
+                cells[usize::from(column)] = entry.count;
+            }
+        }
+        let (entries, position_of) = (&*self.entries[1], &*source.position_of);
+        for &(span, column) in target.rare() {
+            let cells = &mut cells[column..];
+            for entry in span.of(entries) {
+                let Some(&row) = position_of.get(entry.partner as usize) else { break };
+                cells[usize::from(row) * stride] = entry.count;
+            }
+        }
+    }
+}
