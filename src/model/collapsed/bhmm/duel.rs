@@ -5,7 +5,7 @@
 use rand::Rng;
 
 use super::{
-    Bhmm,
+    Bhmm, Read,
     sieve::{Counts, Duels, Propose, Sieve},
 };
 use crate::{
@@ -56,6 +56,17 @@ impl<'a> Batch<'a> {
     #[inline(always)]
     pub fn words_and_slots(&self, model: &'a Bhmm) -> impl Iterator<Item = (&'a u32, &'a u32)> {
         self.pair.generated[self.first..].iter().zip(&model.slots[self.pair.first + self.first..])
+    }
+
+    /// A bit for each later token with the same word as that in `lane`, or the same word before it.
+    #[inline(always)]
+    fn sharing_counts_with(&self, lane: u32) -> u32 {
+        let (words, j) = (self.pair.generated, self.first + lane as usize);
+        let before = j.checked_sub(1).map_or(u32::MAX, |it| words[it]);
+        let later = words[j..self.first + self.len()].windows(2).zip(lane + 1..);
+        later.fold(0, |bits, (two, lane)| {
+            bits | u32::from((two[0] == before) | (two[1] == words[j])) << lane
+        })
     }
 
     /// For the token in `lane`, whose link is at `position`.
@@ -109,20 +120,32 @@ impl Bhmm {
         counts: &mut Counts,
         follows_move: bool,
     ) -> bool {
-        let mut doubtful = dispatch(Sieve::<NULL> { model: self, batch, duels, counts });
+        let (margins, mut doubtful) = dispatch(Sieve::<NULL> { model: self, batch, duels, counts });
         doubtful |= u32::from(follows_move & (batch.first > 0));
-        while doubtful.trailing_zeros() < batch.len() as u32 {
+        let (in_batch, mut shift) = ((1 << batch.len()) - 1, 1.0);
+        doubtful &= in_batch;
+        while doubtful & in_batch != 0 {
             let lane = doubtful.trailing_zeros();
             let before = links[batch.first + lane as usize];
             let after = self.duel::<NULL>(batch, links, lane);
             // The sieve allows for other tokens' changes to the jumps, but not to the words.
             if before != after && before & after & COLLOCATED == 0 {
-                doubtful = dispatch(Sieve::<NULL> { model: self, batch, duels, counts });
+                shift *= self.shift_from(&batch.pair, before) * self.shift_from(&batch.pair, after);
+                doubtful |= (margins.within(shift) | batch.sharing_counts_with(lane)) & in_batch;
             }
             doubtful &= !1 << lane;
             doubtful |= u32::from((before ^ after) & !COLLOCATED != 0) << (lane + 1);
         }
         doubtful != 0
+    }
+
+    /// A token has just taken or left `link`. This is the most by which that can have shifted the
+    /// weight of another word for the same partner.
+    #[inline(always)]
+    fn shift_from(&self, pair: &Pair, link: Partner) -> f32 {
+        // Neither this token nor the other one is counted.
+        let total = self.translations.total(pair.word(link & !COLLOCATED)).saturating_sub(2);
+        1.0 + 1.0 / (total as f32 + (self.vocabulary as f64 * self.translation_prior) as f32)
     }
 
     /// Resamples the token in `lane`, and returns its link.
@@ -138,7 +161,9 @@ impl Bhmm {
         let (rival, drawn) = (luck.rival as usize, uniform(luck.for_link));
         // Metropolis's rule moves more often than the paper's, which is Barker's.
         let odds = if self.exact { drawn } else { drawn / (1.0 - drawn) };
-        if self.weight::<NULL>(&token, rival) > odds * self.weight::<NULL>(&token, token.position) {
+        let to_beat = odds * self.weight::<NULL>(&token, token.position, Read::Exactly);
+        let wins = |read| self.weight::<NULL>(&token, rival, read) > to_beat;
+        if wins(Read::AtMost) && wins(Read::Exactly) {
             self.move_link(token, links, rival);
         }
         if !NULL {

@@ -65,6 +65,13 @@ struct Token<'a> {
     jumps: [u32; 2],
 }
 
+/// A pool gives a bound on a count, from the cache. Often that settles a draw.
+#[derive(Clone, Copy)]
+enum Read {
+    AtMost,
+    Exactly,
+}
+
 impl Bhmm {
     /// Without NULL, an unlinked token is first put across from itself.
     pub fn new(model: Model, settings: &Settings, text: &Text, links: &mut [Partner]) -> Self {
@@ -141,10 +148,11 @@ impl Bhmm {
     /// The probability that `given` translates to token `j`, without the token if it is
     /// `counted` there.
     #[inline(always)]
-    fn translation(&self, pair: &Pair, j: usize, given: u32, counted: bool) -> f64 {
-        let seen = f64::from(match counted {
-            true => self.translations.count_in(self.slots[pair.first + j]) - 1,
-            false => self.translations.count(given, pair.generated[j]),
+    fn translation(&self, pair: &Pair, j: usize, given: u32, counted: bool, read: Read) -> f64 {
+        let seen = f64::from(match (counted, read) {
+            (true, _) => self.translations.count_in(self.slots[pair.first + j]) - 1,
+            (false, Read::AtMost) => *self.pools.at_most(given, pair.generated[j]),
+            (false, Read::Exactly) => self.translations.count(given, pair.generated[j]),
         });
         let total = f64::from(self.translations.total(given) - u32::from(counted));
         (seen + self.translation_prior) / (total + self.vocabulary as f64 * self.translation_prior)
@@ -152,7 +160,7 @@ impl Bhmm {
 
     /// The weight of the token's link, if it went to `i`.
     #[inline(always)]
-    fn weight<const NULL: bool>(&self, token: &Token, i: usize) -> f64 {
+    fn weight<const NULL: bool>(&self, token: &Token, i: usize, read: Read) -> f64 {
         let events = self.jumps.events::<NULL>(token.neighbours, i as u32);
         let mut weight = self.jumps.weight(events, token.jumps, self.exact);
         if NULL && self.normalised {
@@ -164,7 +172,7 @@ impl Bhmm {
             return weight;
         }
         let (given, own) = (token.pair.word(i), token.pair.word(token.position));
-        weight * self.translation(token.pair, token.j, given, given == own)
+        weight * self.translation(token.pair, token.j, given, given == own, read)
     }
 
     /// Draws among the token's link and its rivals, of which there may be any number.
@@ -189,7 +197,7 @@ impl Bhmm {
             .for_each(|it| *it += lowest + usize::from(*it + lowest >= token.position));
         rivals.push(token.position);
         weights.clear();
-        weights.extend(rivals.iter().map(|&i| self.weight::<NULL>(&token, i)));
+        weights.extend(rivals.iter().map(|&i| self.weight::<NULL>(&token, i, Read::Exactly)));
         let winner = dirichlet::draw(&weights, random.random()).map(|index| rivals[index]);
         (self.rivals, self.weights) = (rivals, weights);
         winner.unwrap_or(token.position)
@@ -229,8 +237,11 @@ impl Bhmm {
     fn resample_collocation(&mut self, pair: &Pair, links: &mut [Partner], j: usize, uniform: f64) {
         let Some(collocations) = &self.collocations else { return };
         let (given, collocated) = (pair.word(links[j] & !COLLOCATED), links[j] & COLLOCATED != 0);
-        let translation = self.translation(pair, j, given, !collocated);
-        if collocations.flips(pair, j, collocated, translation, uniform) {
+        let flips = |read| {
+            let translation = self.translation(pair, j, given, !collocated, read);
+            collocations.flips(pair, j, collocated, translation, uniform)
+        };
+        if flips(Read::AtMost) && (!collocated || flips(Read::Exactly)) {
             self.count_word(pair, j, links[j], -1);
             links[j] ^= COLLOCATED;
             self.count_word(pair, j, links[j], 1);

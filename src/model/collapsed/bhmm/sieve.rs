@@ -11,13 +11,16 @@ use super::{
     jumps::{Neighbours, POSITION},
 };
 use crate::{
-    kernel::simd::{Ints, Kernel, LANES, Lanes},
+    kernel::simd::{Block, Ints, Kernel, LANES, Lanes},
     links::Partner,
     memory::prefetch,
 };
 
 /// How far a jump's count can be from what a duel sees: each token of a batch moves two jumps.
 const SLACK: f64 = 2.0 * LANES as f64;
+
+/// Rounding explains no margin above this.
+const ROUNDING: f32 = 1.001;
 
 /// What a batch's links and random numbers decide, whatever the counts. Arrays of two are for a
 /// token's own link, then its rival. Lanes past the batch's end mean nothing.
@@ -29,6 +32,8 @@ pub struct Duels {
     for_link: Ints,
     for_flip: Ints,
     given: [Ints; 2],
+    /// For collocations: the word before each token, and the number of their bigram.
+    bigrams: [Ints; 2],
     /// Into and out of the link.
     jumps: [[Ints; 2]; 2],
 }
@@ -87,19 +92,37 @@ impl<const NULL: bool> Kernel for Propose<'_, NULL> {
             duels.given[1][lane] = pair.word(rival as usize);
             prefetch(model.pools.at_most(duels.given[1][lane], word));
             prefetch(model.translations.count_in(slot));
-            if !NULL && let Some(collocations) = &model.collocations {
-                prefetch(collocations.bigram(&pair, first + lane));
+        }
+        if !NULL && let Some(collocations) = &model.collocations {
+            let [before, numbers] = &mut duels.bigrams;
+            for (bigram, kept) in
+                collocations.bigrams(&pair, first).zip(before.iter_mut().zip(numbers))
+            {
+                collocations.prefetch(bigram);
+                [*kept.0, *kept.1] = bigram;
             }
         }
     }
 }
 
-/// The second step, which gives a bit for each token, set at least if its duel would change it.
+/// The second step.
 pub struct Sieve<'a, const NULL: bool> {
     pub model: &'a Bhmm,
     pub batch: &'a Batch<'a>,
     pub duels: &'a Duels,
     pub counts: &'a mut Counts,
+}
+
+/// For each token, a factor by which its weights could shift before its duel would change it.
+pub struct Margins(Block);
+
+impl Margins {
+    /// A bit for each lane whose margin does not surely exceed `shift`.
+    #[inline(always)]
+    pub fn within(&self, shift: f32) -> u32 {
+        let least = shift * ROUNDING;
+        (0..LANES).fold(0, |bits, lane| bits | u32::from(self.0.0[lane] > least) << lane) ^ 0xffff
+    }
 }
 
 /// Scratch space for the counts that [`Duels`] lead to, without the token's own words.
@@ -113,7 +136,6 @@ pub struct Counts {
 }
 
 impl<const NULL: bool> Sieve<'_, NULL> {
-    /// A token that has changed since it was proposed gets nonsense, which nothing reads.
     #[inline(always)]
     fn look_up(&mut self) {
         let Self { model, batch, duels, ref mut counts } = *self;
@@ -131,20 +153,24 @@ impl<const NULL: bool> Sieve<'_, NULL> {
             for (counts, events) in counts.jumps.as_flattened_mut().iter_mut().zip(events) {
                 counts[lane] = model.jumps.count(events[lane]);
             }
-            if !NULL && let Some(collocations) = &model.collocations {
-                let [translated, all, bigram] = &mut counts.collocations;
+        }
+        if !NULL && let Some(collocations) = &model.collocations {
+            let ([translated, all, bigram], [before, numbers]) =
+                (&mut counts.collocations, &duels.bigrams);
+            for lane in 0..batch.len() {
                 [translated[lane], all[lane], bigram[lane]] =
-                    collocations.others(&batch.pair, batch.first + lane, collocated);
+                    collocations.others([before[lane], numbers[lane]], duels.collocated[lane] > 0);
             }
         }
     }
 }
 
 impl<const NULL: bool> Kernel for Sieve<'_, NULL> {
-    type Output = u32;
+    type Output = (Margins, u32);
 
+    /// Also gives a bit for each token, set at least if its duel would change it.
     #[inline(always)]
-    fn run<V: Lanes>(mut self) -> u32 {
+    fn run<V: Lanes>(mut self) -> Self::Output {
         self.look_up();
         let Self { model, batch, duels, counts } = self;
         let all_priors = model.vocabulary as f64 * model.translation_prior;
@@ -161,7 +187,7 @@ impl<const NULL: bool> Kernel for Sieve<'_, NULL> {
         let scale = V::splat(if model.normalised { batch.pair.given.len() as f32 } else { 1.0 });
         let most =
             words[1] * scale * plus(&rival[0], prior + SLACK) * plus(&rival[1], prior + SLACK);
-        let mut stays = surely_above(rounded_down::<V>(&duels.for_link) * least, most);
+        let mut margins = margin(rounded_down::<V>(&duels.for_link) * least, most);
 
         if !NULL && let Some(it) = &model.collocations {
             let [translated, collocated, bigram] = &counts.collocations;
@@ -169,9 +195,9 @@ impl<const NULL: bool> Kernel for Sieve<'_, NULL> {
             let on = plus::<V>(collocated, it.s) * plus(bigram, it.bigram_prior);
             let flip =
                 off.keep_if_equal(&duels.collocated, 1) + on.keep_if_equal(&duels.collocated, 0);
-            stays &= surely_above(rounded_down::<V>(&duels.for_flip) * (off + on), flip);
+            margins = margins.min(margin(rounded_down::<V>(&duels.for_flip) * (off + on), flip));
         }
-        u32::from(!stays) & ((1 << batch.len()) - 1)
+        (Margins(margins.block()), u32::from(!margins.above(V::splat(ROUNDING))))
     }
 }
 
@@ -190,8 +216,8 @@ fn rounded_down<V: Lanes>(bits: &Ints) -> V {
     plus::<V>(&high, 0.0) * V::splat(1.0 / (1 << 24) as f32)
 }
 
-/// By more than rounding or underflow can explain.
+/// Their ratio, or less where underflow could explain it.
 #[inline(always)]
-fn surely_above<V: Lanes>(greater: V, lesser: V) -> u16 {
-    greater.above(lesser.mul_add(V::splat(1.001), V::splat(1e-20)))
+fn margin<V: Lanes>(greater: V, lesser: V) -> V {
+    greater / (lesser + V::splat(1e-20))
 }
