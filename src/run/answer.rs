@@ -21,7 +21,7 @@ use crate::{
 /// How far the reader may run ahead, in batches.
 const READ_AHEAD: usize = 32;
 /// The most lines aligned together, which share the cost of looking their words up.
-const GROUP_LINES: u64 = 1 << 17;
+const GROUP_LINES: u64 = 1 << 19;
 
 /// Opens a counts file for text whose `tokenising`, given the file's own, must agree with it.
 pub fn open_model(

@@ -72,10 +72,10 @@ pub struct Interner {
     hasher: foldhash::fast::RandomState,
 }
 
-/// Most words are told apart by their head and length alone, without a visit to the text.
+/// Most words are told apart by their ends and length alone, without a visit to the text.
 #[derive(Clone, Copy)]
 struct Entry {
-    head: u64,
+    ends: Ends,
     len: u32,
     id: u32,
 }
@@ -102,25 +102,25 @@ impl Interner {
 
     #[inline(always)]
     pub fn find(&self, string: &[u8]) -> Option<u32> {
-        let head = head(string);
+        let ends = ends(string);
         let same = |entry: &Entry| {
-            entry.head == head
+            entry.ends == ends
                 && entry.len as usize == string.len()
-                && (string.len() <= 8 || self.get(entry.id) == string)
+                && (string.len() <= size_of::<Ends>() || self.get(entry.id) == string)
         };
-        self.table.find(hash(&self.hasher, head, string), same).map(|entry| entry.id)
+        self.table.find(hash(&self.hasher, ends, string), same).map(|entry| entry.id)
     }
 
     /// The id of `string`, which is [`Self::len`] as it was before the call if it is new.
     pub fn intern(&mut self, string: &[u8]) -> u32 {
         self.find(string).unwrap_or_else(|| {
             let entry =
-                Entry { head: head(string), len: string.len() as u32, id: self.len() as u32 };
+                Entry { ends: ends(string), len: string.len() as u32, id: self.len() as u32 };
             self.text.extend_from_slice(string);
             self.bounds.push(self.text.len());
             let rehash = |entry: &Entry| {
                 let start = self.bounds[entry.id as usize];
-                hash(&self.hasher, entry.head, &self.text[start..start + entry.len as usize])
+                hash(&self.hasher, entry.ends, &self.text[start..start + entry.len as usize])
             };
             self.table.insert_unique(rehash(&entry), entry, rehash);
             entry.id
@@ -145,19 +145,56 @@ impl Interner {
     }
 }
 
-/// With the length, this determines a string of up to eight bytes.
-#[inline]
-fn head(string: &[u8]) -> u64 {
-    let (Some(&first), Some(&last)) = (string.first(), string.last()) else { return 0 };
-    let short = u32::from_le_bytes([first, string[string.len() / 2], last, 0]);
-    // Both forms are made, since a branch on the length of a word is a coin toss.
-    let long = select_unpredictable(string.len() < 4, &[0; 4][..], string);
-    let [first, last] = [long.first_chunk(), long.last_chunk()]
-        .map(|four| four.map_or(0, |&it| u32::from_le_bytes(it)));
-    select_unpredictable(string.len() < 4, short.into(), u64::from(first) | u64::from(last) << 32)
+/// With the length, this determines a string of up to its own size.
+type Ends = [u64; 2];
+
+#[inline(always)]
+fn ends(string: &[u8]) -> Ends {
+    let (Some(&first), Some(&last)) = (string.first(), string.last()) else { return [0; 2] };
+    // Every form is made, since a branch on the length of a word is a coin toss.
+    let short = [u32::from_le_bytes([first, string[string.len() / 2], last, 0]).into(), 0];
+    let fours = first_and_last(string).map(|four| u32::from_le_bytes(four).into());
+    let eights = first_and_last(string).map(u64::from_le_bytes);
+    let either = |least, long: Ends, short: Ends| {
+        [0, 1].map(|end| select_unpredictable(string.len() >= least, long[end], short[end]))
+    };
+    either(8, eights, either(4, fours, short))
 }
 
-#[inline]
-fn hash(hasher: &foldhash::fast::RandomState, head: u64, string: &[u8]) -> u64 {
-    if string.len() <= 8 { hasher.hash_one(head) } else { hasher.hash_one(string) }
+/// The first `N` bytes and the last, or zeros if there are too few.
+#[inline(always)]
+fn first_and_last<const N: usize>(string: &[u8]) -> [[u8; N]; 2] {
+    let string = select_unpredictable(string.len() >= N, string, &[0; 8][..N]);
+    [string.first_chunk(), string.last_chunk()].map(|bytes| bytes.copied().unwrap_or([0; N]))
+}
+
+#[inline(always)]
+fn hash(hasher: &foldhash::fast::RandomState, [first, last]: Ends, string: &[u8]) -> u64 {
+    match string.len() <= size_of::<Ends>() {
+        true => hasher.hash_one((first, last)),
+        false => hasher.hash_one(string),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn strings_that_differ_in_one_byte_or_in_length_get_their_own_ids(
+            base in prop::collection::vec(0..2u8, 0..24),
+        ) {
+            let flipped = (0..base.len()).map(|at| [&base[..at], &[2], &base[at + 1..]].concat());
+            let strings = Vec::from_iter((0..=base.len()).map(|len| base[..len].to_vec()).chain(flipped));
+            let mut interner = Interner::default();
+            for _ in 0..2 {
+                for (id, string) in (0..).zip(&strings) {
+                    prop_assert_eq!(interner.intern(string), id);
+                }
+            }
+        }
+    }
 }

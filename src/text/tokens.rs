@@ -169,8 +169,8 @@ mod tests {
         ) {
             let ascii = |letter| matches!(letter, ' ' | '\t'..='\r');
             let unicode = |letter: char| letter.is_whitespace() || matches!(letter, '\x1c'..='\x1f');
-            let splits: [(_, fn(char) -> bool); 2] = [(Split::Ascii, ascii), (Split::Unicode, unicode)];
-            for (split, is_space) in splits {
+            for split in [Split::Ascii, Split::Unicode] {
+                let is_space = if split == Split::Ascii { ascii } else { unicode };
                 let expected = text.split(is_space).filter(|it| !it.is_empty()).map(str::as_bytes);
                 prop_assert_eq!(split.tokens(text.as_bytes()), Vec::from_iter(expected));
             }

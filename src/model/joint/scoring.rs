@@ -157,8 +157,8 @@ impl Gathered {
                         [ratios[0] * V::load(&of_source[at]), ratios[1] * V::load(&of_target[at])];
                 }
                 let counts = cells.doubted::<V>(i, block);
-                for level in 0..LEVELS {
-                    ratios = cells.smoothed((i, block), level, counts[level], ratios);
+                for (level, &count) in counts.iter().enumerate() {
+                    ratios = cells.smoothed((i, block), level, count, ratios);
                 }
                 // Only a word has a sketch, so this zeroes column 0 and the padding.
                 of_source[at] = sizes.keep_if_above(V::zero(), ratios[0].max(least)).block();
