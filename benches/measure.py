@@ -4,6 +4,7 @@ import contextlib
 import os
 import resource
 import signal
+import statistics
 import subprocess
 import tempfile
 import threading
@@ -13,6 +14,8 @@ from pathlib import Path
 
 # A short command is repeated only until its runs have taken this long together.
 REPEAT_SECONDS = 15.0
+# Two short commands are compared in so many turns, or as many as fit in these seconds.
+TURNS, TURNS_SECONDS = 21, 60.0
 
 
 class Failure(Exception):
@@ -45,6 +48,14 @@ class Shell:
             costs.append(self.cost(script))
         fastest = min(costs, key=lambda cost: cost.wall)
         return replace(fastest, memory=max(cost.memory for cost in costs))
+
+    def wall_ratio(self, script: str, other: str) -> float:
+        """The median ratio of runs made in turn, which a machine's drifting speed leaves alone."""
+        ratios: list[float] = []
+        start = time.perf_counter()
+        while len(ratios) < TURNS and time.perf_counter() - start < TURNS_SECONDS:
+            ratios.append(self.cost(script).wall / self.cost(other).wall)
+        return statistics.median(ratios)
 
     def cost(self, script: str) -> Cost:
         with tempfile.NamedTemporaryFile("r") as peak, tempfile.TemporaryFile() as said:

@@ -3,14 +3,13 @@
 import json
 import subprocess
 import sys
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from shlex import quote
 from typing import TextIO
 
 from corpora import Corpus
-from measure import Cost, Failure, Shell
+from measure import REPEAT_SECONDS, Cost, Failure, Shell
 
 HERE = Path(__file__).resolve().parent
 PEERS = ("eflomal", "fast_align")
@@ -20,6 +19,7 @@ PEERS = ("eflomal", "fast_align")
 class Run(Cost):
     # In percent. None for a corpus without gold links.
     aer: float | None = None
+    script: str = ""
 
 
 class Runs:
@@ -40,9 +40,13 @@ class Runs:
         """Times a pipeline that prints links; `{}` in it stands for the corpus's text."""
         links = quote(str(self.links(corpus, name)))
         script = f"{pipeline.format(quote(str(corpus.text)))} > {links}"
-        return self._once(
-            name, corpus, lambda: self.shell.best_cost(script, self.repeats), f"cat {links}"
-        )
+        return self._once(name, corpus, script, f"cat {links}")
+
+    def wall_ratio(self, run: Run, other: Run) -> float:
+        """Short commands are run again, in turn."""
+        if run is other or run.wall + other.wall > REPEAT_SECONDS:
+            return run.wall / other.wall
+        return self.shell.wall_ratio(run.script, other.script)
 
     def bayalign(self, corpus: Corpus) -> Run:
         return self.ours(corpus, "bayalign", "bayalign {}")
@@ -59,9 +63,7 @@ class Runs:
         forward, reverse = self.eflomal_links(corpus)
         program, text = quote(str(self.peers / "bin/eflomal-align")), quote(str(corpus.text))
         script = f"{program} --overwrite -i {text} -f {forward} -r {reverse}"
-        return self._once(
-            "eflomal", corpus, lambda: self._peer(script), f"symmetrise {forward} {reverse}"
-        )
+        return self._once("eflomal", corpus, script, f"symmetrise {forward} {reverse}")
 
     def fast_align(self, corpus: Corpus) -> Run:
         """Only its training is timed, not its aligning or symmetrising."""
@@ -71,7 +73,7 @@ class Runs:
         return self._once(
             "fast_align",
             corpus,
-            lambda: self._peer(f"{program} train {text} {model}"),
+            f"{program} train {text} {model}",
             f"head -n {scored} {text} | {program} align {model}",
         )
 
@@ -81,11 +83,14 @@ class Runs:
         score = f"{print_links} | score-aer --head --json {quote(str(corpus.gold))}"
         return float(json.loads(self.shell.output(score))["aer"])
 
-    def _once(self, name: str, corpus: Corpus, cost: Callable[[], Cost], print_links: str) -> Run:
+    def _once(self, name: str, corpus: Corpus, script: str, print_links: str) -> Run:
         key = (name, corpus.name)
         if key not in self.known:
             try:
-                run = Run(**asdict(cost()), aer=self.aer(corpus, print_links))
+                if name in PEERS:
+                    self._install_peers()
+                cost = self.shell.best_cost(script, self.repeats)
+                run = Run(**asdict(cost), aer=self.aer(corpus, print_links), script=script)
                 self.record({"run": name, "corpus": corpus.name, "measured": asdict(run)})
                 self.known[key] = run
             except Failure as failure:
@@ -95,10 +100,9 @@ class Runs:
             raise known
         return known
 
-    def _peer(self, script: str) -> Cost:
+    def _install_peers(self) -> None:
         if not (self.peers / "bin/eflomal-align").exists():
             print(f"installing the peers into {self.peers}", file=sys.stderr)
             install = ["-m", "pip", "install", "--quiet", "-r", str(HERE / "requirements.txt")]
             subprocess.run([sys.executable, "-m", "venv", self.peers], check=True)
             subprocess.run([self.peers / "bin/python", *install], check=True, stdout=sys.stderr)
-        return self.shell.best_cost(script, self.repeats)

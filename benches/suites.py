@@ -56,12 +56,9 @@ def main_job(bench: Bench) -> Rows:
     runs = bench.runs
 
     def peer(run: Callable[[Corpus], Run], corpus: Corpus) -> Cells:
-        theirs, ours = run(corpus), runs.bayalign(corpus)
-        ratios = {
-            "wall / bayalign": theirs.wall / ours.wall,
-            "CPU / bayalign": theirs.cpu / ours.cpu,
-        }
-        return cells_of(theirs) | ratios
+        theirs = run(corpus)
+        ratio = runs.wall_ratio(theirs, runs.bayalign(corpus))
+        return cells_of(theirs) | {"wall / bayalign": ratio}
 
     def default(corpus: Corpus) -> Cells:
         return cells_of(runs.bayalign(corpus))
@@ -95,10 +92,16 @@ def threads(bench: Bench) -> Rows:
         return bench.runs.ours(bench.large, f"threads-{count}", f"bayalign --threads {count} {{}}")
 
     def row(count: int) -> Cells:
-        return cells_of(run(count)) | {"speed-up": run(1).wall / run(count).wall}
+        return cells_of(run(count)) | {"speed-up": bench.runs.wall_ratio(run(1), run(count))}
+
+    def apart() -> Cells:
+        # Cores that share caches or execution units slow each other, whatever they run.
+        one = f"bayalign --threads 1 {text_of(bench.large)}"
+        return {"speed-up": 2 * bench.runs.shell.wall_ratio(one, f"{one} & {one}; wait $!")}
 
     for count in (1, 2):
         yield str(count), partial(row, count)
+    yield "two-processes", apart
 
 
 def link_filters(bench: Bench) -> Rows:
@@ -189,10 +192,10 @@ def saved_models(bench: Bench) -> Rows:
         return cells_of(cost) | {"model MB": size, "wall / training": ratio}
 
     def bulk() -> Cells:
-        cost = bench.best(f"bayalign --counts {counts_of(large)} {text_of(large)} > bulk.links")
+        script = f"bayalign --counts {counts_of(large)} {text_of(large)} > bulk.links"
         runs.shell.cost(f"tokid {text_of(large)} | sample > trained.state")
-        sweep = bench.best("sample --iterations 1 trained.state > swept.state")
-        return cells_of(cost) | {"wall / one sweep": cost.wall / sweep.wall}
+        ratio = runs.shell.wall_ratio(script, "sample --iterations 1 trained.state > swept.state")
+        return cells_of(bench.best(script)) | {"wall / one sweep": ratio}
 
     def left_out() -> Cells:
         counts, gold_lines = counts_of(large.without_gold_lines()), large.head(large.gold_lines())
