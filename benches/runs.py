@@ -3,7 +3,7 @@
 import json
 import subprocess
 import sys
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from shlex import quote
 from typing import TextIO
@@ -19,7 +19,8 @@ PEERS = ("eflomal", "fast_align")
 class Run(Cost):
     # In percent. None for a corpus without gold links.
     aer: float | None = None
-    script: str = ""
+    # None for a run that was recalled, and so is not to be made again.
+    script: str | None = None
 
 
 class Runs:
@@ -31,7 +32,8 @@ class Runs:
         """Takes the peers' runs from an earlier results file."""
         for record in map(json.loads, results.read_text().splitlines()):
             if record.get("run") in PEERS:
-                self.known[record["run"], record["corpus"]] = Run(**record["measured"])
+                run = replace(Run(**record["measured"]), script=None)
+                self.known[record["run"], record["corpus"]] = run
 
     def record(self, record: dict[str, object]) -> None:
         print(json.dumps(record), file=self.log, flush=True)
@@ -44,9 +46,10 @@ class Runs:
 
     def wall_ratio(self, run: Run, other: Run) -> float:
         """Short commands are run again, in turn."""
-        if run is other or run.wall + other.wall > REPEAT_SECONDS:
-            return run.wall / other.wall
-        return self.shell.wall_ratio(run.script, other.script)
+        are_short = run.wall + other.wall <= REPEAT_SECONDS
+        if are_short and run is not other and run.script and other.script:
+            return self.shell.wall_ratio(run.script, other.script)
+        return run.wall / other.wall
 
     def bayalign(self, corpus: Corpus) -> Run:
         return self.ours(corpus, "bayalign", "bayalign {}")

@@ -56,9 +56,12 @@ def main_job(bench: Bench) -> Rows:
     runs = bench.runs
 
     def peer(run: Callable[[Corpus], Run], corpus: Corpus) -> Cells:
-        theirs = run(corpus)
-        ratio = runs.wall_ratio(theirs, runs.bayalign(corpus))
-        return cells_of(theirs) | {"wall / bayalign": ratio}
+        theirs, ours = run(corpus), runs.bayalign(corpus)
+        ratios = {
+            "wall / bayalign": runs.wall_ratio(theirs, ours),
+            "CPU / bayalign": theirs.cpu / ours.cpu,
+        }
+        return cells_of(theirs) | ratios
 
     def default(corpus: Corpus) -> Cells:
         return cells_of(runs.bayalign(corpus))
