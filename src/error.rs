@@ -2,6 +2,8 @@
 
 use std::{fmt::Display, io};
 
+use crate::advice::Advice;
+
 /// A result whose error is bayalign's [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -26,9 +28,26 @@ pub enum Error {
     /// A signal stopped the run after its checkpoint was saved.
     #[error("{0}")]
     Interrupted(String),
+    /// An error about which the user can do something that an option offers.
+    #[error("{cause}")]
+    Advised {
+        /// What went wrong.
+        cause: Box<Error>,
+        /// What may mend it, for a front end to word.
+        advice: Advice,
+    },
 }
 
 impl Error {
+    pub(crate) fn advise(self, advice: impl Into<Advice>) -> Self {
+        Self::Advised { cause: Box::new(self), advice: advice.into() }
+    }
+
+    /// The error without its advice.
+    pub(crate) fn cause(&self) -> &Self {
+        if let Self::Advised { cause, .. } = self { cause.cause() } else { self }
+    }
+
     pub(crate) fn is_broken_pipe(&self) -> bool {
         matches!(self, Self::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe)
     }
@@ -47,11 +66,17 @@ impl<T> Context<T> for io::Result<T> {
 
 /// Returns an [`Error::Input`] with a formatted message.
 macro_rules! bail {
+    (advice: $advice:expr, $($message:tt)*) => {
+        return Err($crate::error::Error::Input(format!($($message)*)).advise($advice))
+    };
     ($($message:tt)*) => { return Err($crate::error::Error::Input(format!($($message)*))) };
 }
 
 /// Returns an [`Error::Usage`] with a formatted message.
 macro_rules! bail_usage {
+    (advice: $advice:expr, $($message:tt)*) => {
+        return Err($crate::error::Error::Usage(format!($($message)*)).advise($advice))
+    };
     ($($message:tt)*) => { return Err($crate::error::Error::Usage(format!($($message)*))) };
 }
 

@@ -32,6 +32,7 @@
 //! | `links`, `text` | link sets and their formats; encodings, lines and tokens |
 #![warn(missing_docs)]
 
+mod advice;
 mod aligner;
 #[doc(hidden)]
 pub mod cli;
@@ -39,16 +40,19 @@ mod error;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod import;
 mod kernel;
 mod links;
 mod memory;
 mod model;
 mod parallel;
 mod prob;
+mod report;
 mod run;
 mod store;
 mod text;
 
+pub use advice::Advice;
 pub use aligner::Aligner;
 pub use error::{Error, Result};
 pub use links::Link;

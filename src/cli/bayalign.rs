@@ -13,11 +13,11 @@ use crate::{
     error::{Result, bail_usage},
     links::Direction,
     model::{decoding::decoder, saved::counts_of},
+    report::render::Layout,
     run::{
         answer::{answer, open_model},
         decode::write_decoded,
         progress::Show,
-        render::Layout,
         train::{Control, train},
     },
     store::output::Output,

@@ -16,7 +16,7 @@ use crate::{
         },
     },
     prob::dirichlet::CONCENTRATIONS,
-    run::samples::SampleFolder,
+    report::samples::SampleFolder,
 };
 
 #[derive(Args, Debug, Serialize)]

@@ -7,11 +7,9 @@ use encoding_rs::Encoding;
 
 use crate::{
     error::{Result, bail_usage},
+    import::outside_links,
     links::{gold::Convention, reader::LinkReader},
-    run::{
-        outside_links,
-        progress::{Progress, Show},
-    },
+    run::progress::{Progress, Show},
     store::{corpus_builder::read_corpus, state::State},
     text::{
         input,

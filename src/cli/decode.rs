@@ -10,11 +10,8 @@ use crate::{
     error::Result,
     links::Direction,
     model::decoding::decoder,
-    run::{
-        answer::open_model,
-        decode::write_decoded,
-        render::{Format, Layout, Selection},
-    },
+    report::render::{Format, Layout, Selection},
+    run::{answer::open_model, decode::write_decoded},
     store::state::State,
 };
 

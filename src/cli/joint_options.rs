@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::{
-    error::Result, model::joint::JointRecipe, run::prior::read_prior, store::counts::Counts,
+    error::Result, import::prior::read_prior, model::joint::JointRecipe, store::counts::Counts,
     text::tokens::Tokenising,
 };
 

@@ -13,7 +13,7 @@ use crate::{
         lexicon::{Format, Selection},
         reader::LinkReader,
     },
-    run::lexicon::{from_counts, from_links, from_state},
+    report::lexicon::{from_counts, from_links, from_state},
     store::{
         container::{Container, Kind},
         counts::Counts,

@@ -3,11 +3,14 @@
 //! This module is public only so that the binaries can reach it. It is no part of the library's
 //! promised interface.
 
+mod advice;
 mod bayalign;
 mod checks;
+mod choices;
 mod collapsed_options;
 mod corpus_options;
 mod decode;
+mod embed_words;
 mod fertility_options;
 mod foreign_flags;
 mod hyper;
@@ -15,10 +18,12 @@ mod init_ibm1;
 mod joint_options;
 mod lexicon;
 mod options;
+mod project_labels;
 mod sample;
 mod score_aer;
 mod show_links;
 mod show_state;
+mod split_words;
 mod sum_counts;
 mod symmetrise;
 mod tokid;
@@ -29,9 +34,10 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 pub use self::{
-    bayalign::Bayalign, decode::Decode, hyper::Hyper, init_ibm1::InitIbm1, lexicon::Lexicon,
-    sample::Sample, score_aer::ScoreAer, show_links::ShowLinks, show_state::ShowState,
-    sum_counts::SumCounts, symmetrise::Symmetrise, tokid::Tokid, train_em::TrainEm,
+    bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, hyper::Hyper, init_ibm1::InitIbm1,
+    lexicon::Lexicon, project_labels::ProjectLabels, sample::Sample, score_aer::ScoreAer,
+    show_links::ShowLinks, show_state::ShowState, split_words::SplitWords, sum_counts::SumCounts,
+    symmetrise::Symmetrise, tokid::Tokid, train_em::TrainEm,
 };
 use crate::{
     error::{Error, Result},
@@ -47,7 +53,9 @@ pub trait Filter: Parser {
 pub fn commands() -> Vec<clap::Command> {
     vec![
         Bayalign::command(),
+        SplitWords::command(),
         Tokid::command(),
+        EmbedWords::command(),
         InitIbm1::command(),
         TrainEm::command(),
         Sample::command(),
@@ -57,6 +65,7 @@ pub fn commands() -> Vec<clap::Command> {
         ScoreAer::command(),
         SumCounts::command(),
         Lexicon::command(),
+        ProjectLabels::command(),
         ShowLinks::command(),
         ShowState::command(),
     ]
@@ -68,6 +77,9 @@ pub fn main<F: Filter>() -> ExitCode {
     if log::set_logger(messages).is_ok() {
         log::set_max_level(log::LevelFilter::Info);
     }
+    crate::advice::listen(|notice| {
+        log::log!(notice.level, "{}", advice::advised(notice.message, notice.advice.as_ref()));
+    });
     let parsed = F::try_parse().map_err(|refusal| {
         let arguments = std::env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned());
         let advice = foreign_flags::advice(&messages.command, &Vec::from_iter(arguments));
@@ -75,8 +87,10 @@ pub fn main<F: Filter>() -> ExitCode {
     });
     match parsed.and_then(F::run) {
         Err(error) if !error.is_broken_pipe() => {
-            say(&format!("{}: {error}", messages.command));
-            ExitCode::from(if matches!(error, Error::Usage(_)) { 2 } else { 1 })
+            let advice =
+                if let Error::Advised { advice, .. } = &error { Some(advice) } else { None };
+            say(&format!("{}: {}", messages.command, advice::advised(&error, advice)));
+            ExitCode::from(if matches!(error.cause(), Error::Usage(_)) { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,
     }

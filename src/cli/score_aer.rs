@@ -8,8 +8,8 @@ use super::{
 };
 use crate::{
     error::Result,
+    import::link_files,
     links::{gold::Convention, reader::LinkReader},
-    run::link_files,
     text::input,
 };
 

@@ -9,7 +9,7 @@ use crate::{
         picture::{html, terminal::Terminal},
         reader::LinkReader,
     },
-    run::pictures::{Choice, Pictures, worst},
+    report::pictures::{Choice, Pictures, worst},
     store::output::Output,
     text::{
         input,

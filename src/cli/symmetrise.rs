@@ -8,11 +8,11 @@ use super::{
 };
 use crate::{
     error::Result,
+    import::link_files,
     links::{
         reader::LinkReader,
         symmetrise::{Like, Method},
     },
-    run::link_files,
     text::input,
 };
 

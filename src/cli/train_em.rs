@@ -12,15 +12,12 @@ use super::{
 };
 use crate::{
     error::{Result, bail_usage},
+    import::em_inputs::{read_classes, read_heldout},
     model::{
         Family, Model,
         em::{Settings, Variant, ibm34::FertilitySettings},
     },
-    run::{
-        em_inputs::{read_classes, read_heldout},
-        progress::Show,
-        train::Control,
-    },
+    run::{progress::Show, train::Control},
     store::state::State,
     text::input::is_stdin,
 };

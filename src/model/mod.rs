@@ -5,13 +5,14 @@ pub mod collapsed;
 pub mod decoding;
 pub mod directional;
 pub mod em;
+pub mod embedding;
 pub mod fertility;
 pub mod joint;
 pub mod link_counts;
 pub mod saved;
 pub mod training;
 
-use clap::ValueEnum;
+use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use crate::{
     error::{Result, bail},
@@ -19,7 +20,10 @@ use crate::{
     store::state::State,
 };
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, EnumMessage, EnumString, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Model {
     /// The default: both directions as one, with spelling and prefixes
     Joint,
@@ -73,14 +77,14 @@ impl Model {
 
     /// The model that the file `origin` calls `name`.
     pub fn named(name: &str, origin: &str) -> Result<Self> {
-        match Self::from_str(name, false) {
+        match name.parse() {
             Ok(model) => Ok(model),
             Err(_) => bail!("{origin} holds the model `{name}`, which needs a newer bayalign"),
         }
     }
 
     pub fn name(self) -> String {
-        self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+        <&str>::from(self).to_owned()
     }
 
     pub fn family(self) -> Family {

@@ -5,11 +5,11 @@ use std::{path::Path, sync::mpsc, thread};
 use super::{
     decode::write_decoded,
     progress::{Progress, Show},
-    render::Layout,
 };
 use crate::{
     error::{Context, Result},
     model::saved::SavedModel,
+    report::render::Layout,
     store::{container::Container, corpus_builder::CorpusBuilder, output::Output},
     text::{
         input::display_name,

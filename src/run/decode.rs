@@ -2,14 +2,12 @@
 
 use std::ops::Range;
 
-use super::{
-    progress::{Progress, Show},
-    render::{Layout, Renderer},
-};
+use super::progress::{Progress, Show};
 use crate::{
     error::Result,
     model::decoding::{Decoded, Decoder},
     parallel::Workers,
+    report::render::{Layout, Renderer},
     store::{corpus::Corpus, output::Output},
 };
 

@@ -5,9 +5,9 @@ use std::fmt::Write;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::progress::rounded;
 use crate::{
     error::Result,
+    run::progress::rounded,
     store::{
         container::{Container, Kind},
         corpus::{SIDE_NAMES, Vocabulary},

@@ -2,12 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::{
-    outside_links::OutsideLinks,
-    progress::{Progress, Show},
-};
 use crate::{
     error::Result,
+    import::outside_links::OutsideLinks,
     links::{
         Direction, Link,
         lexicon::{Format, Lexicon, NULL},
@@ -19,6 +16,7 @@ use crate::{
         decoding::{Decoded, Wanted, decoder},
     },
     parallel::Workers,
+    run::progress::{Progress, Show},
     store::{
         corpus::{Corpus, Vocabulary},
         counts::{Counts, FULL_LINK},

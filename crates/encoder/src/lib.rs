@@ -1,0 +1,1 @@
+//! Word vectors from a pretrained BERT or XLM-R encoder, on the CPU.

@@ -1,0 +1,5 @@
+use crate::advice::EncoderAdvice;
+
+pub fn word(advice: &EncoderAdvice) -> String {
+    match *advice {}
+}

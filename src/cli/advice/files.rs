@@ -1,0 +1,5 @@
+use crate::advice::FilesAdvice;
+
+pub fn word(advice: &FilesAdvice) -> String {
+    match *advice {}
+}

@@ -1,0 +1,5 @@
+use crate::advice::LinksAdvice;
+
+pub fn word(advice: &LinksAdvice) -> String {
+    match *advice {}
+}

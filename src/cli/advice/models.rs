@@ -1,0 +1,5 @@
+use crate::advice::ModelsAdvice;
+
+pub fn word(advice: &ModelsAdvice) -> String {
+    match *advice {}
+}

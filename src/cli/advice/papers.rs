@@ -1,0 +1,5 @@
+use crate::advice::PapersAdvice;
+
+pub fn word(advice: &PapersAdvice) -> String {
+    match *advice {}
+}

@@ -1,0 +1,5 @@
+use crate::advice::TextAdvice;
+
+pub fn word(advice: &TextAdvice) -> String {
+    match *advice {}
+}

@@ -1,0 +1,6 @@
+//! Reads the files that users bring beside a corpus: links, dictionaries and word classes.
+
+pub mod em_inputs;
+pub mod link_files;
+pub mod outside_links;
+pub mod prior;

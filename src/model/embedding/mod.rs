@@ -1,0 +1,1 @@
+//! A pretrained encoder's similarities between the words of each pair.
