@@ -1,10 +1,19 @@
-//! Progress on standard error: a bar at a terminal, plain lines elsewhere.
+//! Progress: a bar at a terminal, plain lines elsewhere, or calls to the library's caller.
 
-use std::{io::Write, sync::Mutex};
+use std::{
+    fmt,
+    io::Write,
+    ops::ControlFlow,
+    sync::{Arc, Mutex},
+};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use crate::{parallel::lock, store::state::Figures};
+use crate::{
+    error::{Error, Result},
+    parallel::lock,
+    store::state::Figures,
+};
 
 /// The bar's length; progress is a share of it.
 const TICKS: f64 = 1e6;
@@ -20,11 +29,25 @@ pub enum Show {
     Lines,
 }
 
+/// Is told a phase's name and the share of it that is done, and says whether to go on.
+#[derive(Clone)]
+pub struct Observer(pub Arc<ObserverFn>);
+
+type ObserverFn = dyn Fn(&str, f64) -> ControlFlow<()> + Send + Sync;
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("Observer")
+    }
+}
+
 /// One phase of a run. Its bar is cleared when it is dropped.
 pub struct Progress {
     show: Show,
     label: String,
-    bar: ProgressBar,
+    /// Made only if it is shown.
+    bar: Option<ProgressBar>,
+    observer: Option<Observer>,
 }
 
 impl Progress {
@@ -39,8 +62,8 @@ impl Progress {
     }
 
     fn styled(show: Show, label: &str, template: &str) -> Self {
-        let bar = ProgressBar::hidden();
-        if show == Show::Bar {
+        let bar = (show == Show::Bar).then(ProgressBar::hidden);
+        if let Some(bar) = &bar {
             let style = ProgressStyle::with_template(template).expect("a valid template");
             bar.set_style(style.progress_chars("=> "));
             bar.set_prefix(label.to_owned());
@@ -48,16 +71,34 @@ impl Progress {
             bar.set_draw_target(ProgressDrawTarget::stderr());
             *lock(&VISIBLE) = Some(bar.clone());
         }
-        Self { show, label: label.to_owned(), bar }
+        Self { show, label: label.to_owned(), bar, observer: None }
+    }
+
+    pub fn observed_by(mut self, observer: Option<&Observer>) -> Self {
+        self.observer = observer.cloned();
+        self
+    }
+
+    /// As [`Self::set_share`], where the work can stop. Fails if the observer asks for that.
+    pub fn advance(&self, share: f64) -> Result<()> {
+        self.set_share(share);
+        match self.observer.as_ref().map(|observer| observer.0(&self.label, share)) {
+            Some(ControlFlow::Break(())) => Err(Error::Interrupted("cancelled".into())),
+            _ => Ok(()),
+        }
     }
 
     pub fn set_share(&self, share: f64) {
-        self.bar.set_position((share * TICKS) as u64);
+        if let Some(bar) = &self.bar {
+            bar.set_position((share * TICKS) as u64);
+        }
     }
 
     /// Shows `status` beside the bar only.
     pub fn set_status(&self, status: String) {
-        self.bar.set_message(status);
+        if let Some(bar) = &self.bar {
+            bar.set_message(status);
+        }
     }
 
     /// Shows `milestone` beside the bar, or as a line of its own.
@@ -72,8 +113,8 @@ impl Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        if self.show == Show::Bar {
-            self.bar.finish_and_clear();
+        if let Some(bar) = &self.bar {
+            bar.finish_and_clear();
             *lock(&VISIBLE) = None;
         }
     }
