@@ -4,6 +4,8 @@ use clap::{Parser, value_parser};
 
 use super::{
     Filter,
+    checks::within,
+    choices::value_enum,
     options::{OutputOption, Running},
 };
 use crate::{
@@ -21,6 +23,8 @@ use crate::{
     },
     text::input,
 };
+
+value_enum!(Format);
 
 /// Print word translations: a dictionary, or the tables of Moses, fast_align and Marian
 ///
@@ -58,6 +62,10 @@ pub struct Lexicon {
     #[arg(long, value_name = "COUNT", value_parser = count)]
     min_count: Option<f64>,
 
+    /// Drop translations less probable than this share of their word's best; Bicleaner takes 0.1
+    #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = within(0.0..=1.0))]
+    min_ratio: f64,
+
     /// Count these links of the state's text, and not the state's own
     #[arg(long, value_name = "FILE")]
     links: Option<PathBuf>,
@@ -75,16 +83,13 @@ fn count(text: &str) -> std::result::Result<f64, &'static str> {
 
 impl Lexicon {
     fn selection(&self) -> Selection {
-        let (top, min_count) = match self.format {
-            Format::Tsv => (10, 0.5),
-            Format::Marian => (100, 0.0),
-            Format::Moses | Format::FastAlign => (usize::MAX, 0.0),
-        };
+        let Selection { top, min_count, .. } = Selection::new(self.format);
         Selection {
             format: self.format,
             direction: if self.reverse { Direction::Reverse } else { Direction::Forward },
             top: self.top.map_or(top, |top| top as usize),
             min_count: self.min_count.unwrap_or(min_count),
+            min_ratio: self.min_ratio,
         }
     }
 }
@@ -95,22 +100,24 @@ impl Filter for Lexicon {
         input::refuse_shared_stdin([Some(&self.input), self.links.as_ref()])?;
         let container = Container::open(&self.input)?;
         let mut output = self.output.create()?;
-        let (lexicon, vocabularies) = if container.kind == Kind::Counts {
+        let lexicon = if container.kind == Kind::Counts {
             if self.links.is_some() {
                 bail_usage!("--links needs the text, which a counts file lacks; pass a state");
             }
-            let counts = Counts::from_container(&container)?;
-            (from_counts(&counts, self.format), counts.vocabularies)
+            from_counts(&Counts::from_container(&container)?, self.format)
         } else {
             let state = State::from_container(&container)?;
-            let lexicon = match &self.links {
+            match &self.links {
                 Some(path) => from_links(&state.corpus, LinkReader::open(path)?, self.format)?,
                 None => from_state(&state, self.format, show)?,
-            };
-            (lexicon, state.corpus.sides.map(|side| side.vocabulary))
+            }
         };
-        let spell = |side: usize, id| vocabularies[side].spellings.get(id);
-        lexicon.write(self.selection(), spell, |text| output.write(text))?;
+        let mut line = Vec::new();
+        for translation in lexicon.translations(self.selection()) {
+            line.clear();
+            translation.write(self.format, &mut line);
+            output.write(&line)?;
+        }
         output.finish()
     }
 }

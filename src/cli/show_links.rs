@@ -165,7 +165,8 @@ impl Filter for ShowLinks {
         }
         pictures.finish()?;
         if self.html {
-            output.write(html::page(&name, &kept, is_cut).as_bytes())?;
+            let remark = if is_cut { " (<code>--limit</code> shows more)" } else { "" };
+            output.write(html::page(&name, &kept, remark).as_bytes())?;
         } else {
             kept.iter().try_for_each(|picture| output.write(terminal.draw(picture).as_bytes()))?;
         }

@@ -4,6 +4,7 @@ use clap::Parser;
 
 use super::{
     Filter,
+    choices::value_enum,
     options::{OutputOption, Running},
 };
 use crate::{
@@ -15,6 +16,8 @@ use crate::{
     },
     text::input,
 };
+
+value_enum!(Method, Like);
 
 /// Merge forward and reverse links into one set for each sentence pair
 ///
@@ -48,6 +51,10 @@ pub struct Symmetrise {
     #[arg(long, value_enum, value_name = "TOOL", default_value_t)]
     like: Like,
 
+    /// The reverse links have the target position first
+    #[arg(long)]
+    swap: bool,
+
     #[command(flatten)]
     output: OutputOption,
 
@@ -62,7 +69,7 @@ impl Filter for Symmetrise {
         let mut output = self.output.create()?;
         let first = LinkReader::open(&self.links)?;
         let second = self.reverse.as_deref().map(LinkReader::open).transpose()?;
-        link_files::symmetrise(first, second, (self.method, self.like), &mut output)?;
+        link_files::symmetrise(first, second, (self.method, self.like), self.swap, &mut output)?;
         output.finish()
     }
 }

@@ -6,12 +6,14 @@ use std::{
 };
 
 use crate::{
-    error::{Context, Result, bail},
+    advice::{LinksAdvice, warn},
+    error::{Context, Error, Result, bail},
     links::{
         gold::Convention,
         line::LinkLine,
         reader::{Format, LinkReader, Records},
-        score::{Score, Scorer, Suspicion},
+        score::{Score, Scorer},
+        suspicion::{self, Suspicion},
         symmetrise::{Like, Method, Symmetriser},
         write_links,
     },
@@ -26,7 +28,8 @@ struct Inputs {
     /// Whether the second file may go on after the first has ended.
     head: bool,
     /// What to tell the user when the lengths differ.
-    advice: &'static str,
+    rule: &'static str,
+    advice: Option<LinksAdvice>,
 }
 
 impl Inputs {
@@ -40,7 +43,8 @@ impl Inputs {
                     other.count_all()?;
                 } else if other.read(second)? != more {
                     let (one, other) = (self.first.describe_length()?, other.describe_length()?);
-                    bail!("{one} but {other}; {}", self.advice);
+                    let error = Error::Input(format!("{one} but {other}; {}", self.rule));
+                    return Err(self.advice.take().into_iter().fold(error, Error::advise));
                 }
             }
             let waiting =
@@ -99,47 +103,69 @@ impl Inputs {
 const MAX_THREADS: usize = 8;
 
 /// Writes the merged links of two files, or of one with two columns, as each line arrives.
+/// `swap` is whether the reverse links have the target first.
 pub fn symmetrise(
     first: LinkReader,
     second: Option<LinkReader>,
     (method, like): (Method, Like),
+    swap: bool,
     output: &mut Output,
 ) -> Result<()> {
     let two_files = second.is_some();
-    let advice = "both must hold links for every line of one corpus";
+    let forward = first.name().to_owned();
+    let reverse = second.as_ref().map_or(format!("column 2 of {forward}"), |it| it.name().into());
     let work = move |batch: &[Records; 2], pairs: usize| {
-        let mut symmetriser = Symmetriser::new(method, like);
+        let (mut symmetriser, mut suspicion) =
+            (Symmetriser::new(method, like), Suspicion::default());
         let mut lines: [LinkLine; 2] = Default::default();
         let mut text = Vec::with_capacity(64 * pairs);
         let outcome = (0..pairs).try_for_each(|index| {
-            let [forward, reverse] = if two_files {
+            if two_files {
                 parse_two_files(batch, index, &mut lines)?;
-                lines.each_ref().map(|line| &line.columns[0])
             } else {
                 parse_two_columns(&batch[0], index, &mut lines[0])?;
-                lines[0].columns.each_ref()
-            };
+                let [both, reverse] = &mut lines;
+                std::mem::swap(&mut both.columns[1], &mut reverse.columns[0]);
+            }
+            // An A3 file has been turned round already.
+            if swap && batch[1].format() != Format::Giza {
+                lines[1].swap();
+            }
+            let [forward, reverse] = lines.each_ref().map(|line| &line.columns[0]);
+            if batch[0].pair(index) < suspicion::PAIRS {
+                suspicion.observe(batch[0].pair(index) + 1, forward, &lines[1]);
+            }
             write_links(symmetriser.merge(forward, reverse), &mut text);
             text.push(b'\n');
             Ok(())
         });
         // The lines before a bad one are still written, wherever its batch began.
-        Ok((text, outcome))
+        Ok((text, suspicion, outcome))
     };
-    Inputs { first, second, head: false, advice }.stream(work, |(text, outcome)| {
+    let rule = "both must hold links for every line of one corpus";
+    let mut doubts = Some(Suspicion::default());
+    let report = |doubts: Suspicion| doubts.warn_about_reverse(&forward, &reverse, swap);
+    let inputs = Inputs { first, second, head: false, rule, advice: None };
+    inputs.stream(work, |(text, suspicion, outcome)| {
+        if let Some(doubts) = &mut doubts {
+            doubts.append(suspicion);
+        }
+        doubts.take_if(|it| it.is_full()).map(report);
         output.write(&text)?;
         output.flush()?;
         outcome
-    })
+    })?;
+    doubts.map(report);
+    Ok(())
 }
 
 fn parse_two_columns(records: &Records, index: usize, line: &mut LinkLine) -> Result<()> {
     records.parse_predicted(index, line)?;
     if !line.has_two_columns && !line.columns[0].is_empty() {
         bail!(
+            advice: LinksAdvice::BothDirections,
             "{}: one column of links, but both directions are needed, as `forward<TAB>reverse` or \
-             as two files; `decode` prints one column with --joint, --forward or --reverse, and \
-             when only one --direction was trained",
+             as two files",
             records.place(index)
         );
     }
@@ -173,12 +199,9 @@ pub fn score(
     convention: Convention,
     head: bool,
 ) -> Result<Score> {
-    let name = gold.name().to_owned();
-    let advice = if head {
-        "--head needs links for every gold line, and the gold file comes first"
-    } else {
-        "each gold line needs its line of links, and --head lets the links go on after the gold"
-    };
+    let (name, links_name) = (gold.name().to_owned(), links.name().to_owned());
+    let rule = "each gold line needs its line of links, and the gold file comes first";
+    let advice = (!head).then_some(LinksAdvice::PartialGold);
     let work = move |[gold, links]: &[Records; 2], pairs: usize| {
         let (mut scorer, mut score, mut suspicion) =
             (Scorer::default(), Score::default(), Suspicion::default());
@@ -187,30 +210,30 @@ pub fn score(
         for index in 0..pairs {
             convention.parse(gold, index, &mut expected)?;
             links.parse_one_column(index, &mut found)?;
-            score += *last.insert(scorer.score(&found.columns[0], &expected));
-            if gold.pair(index) < Suspicion::PAIRS {
-                suspicion.observe(&mut scorer, &found.columns[0], &expected);
+            score += *last.insert(scorer.score_line(&found.columns[0], &expected));
+            if gold.pair(index) < suspicion::PAIRS {
+                suspicion.observe(gold.pair(index) + 1, &found.columns[0], &expected);
             }
         }
         Ok((score, suspicion, last))
     };
     let (mut total, mut doubts, mut last) = (Score::default(), Suspicion::default(), None);
-    let inputs = Inputs { first: gold, second: Some(links), head, advice };
+    let inputs = Inputs { first: gold, second: Some(links), head, rule, advice };
     inputs.stream(work, |(score, suspicion, last_of_batch)| {
         total += score;
-        doubts.merge(&suspicion);
+        doubts.append(suspicion);
         last = last_of_batch.or(last);
         Ok(())
     })?;
     if total.possible == 0 {
-        log::warn!("{name} holds no links, so the score means nothing");
+        warn!("{name} holds no links, so the score means nothing");
     } else if head && last.is_some_and(|last: Score| last.possible == 0 && last.links > 0) {
-        log::warn!(
+        warn!(
             "{name}:{}: the last line is blank, so that pair's links all count as wrong; \
              delete the line if it is no part of the gold",
             total.lines
         );
     }
-    doubts.warn(&name, convention);
+    doubts.warn_about_gold(&links_name, &name, convention);
     Ok(total)
 }

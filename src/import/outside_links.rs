@@ -1,10 +1,11 @@
 //! Reads another aligner's links beside a corpus, and checks that they belong to it.
 
 use crate::{
+    advice::warn,
     error::{Result, bail},
     links::{
         Direction, Link, Partner,
-        fit::misfit,
+        fit::check_fit,
         giza,
         gold::Convention,
         line::LinkLine,
@@ -36,7 +37,7 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
             let lengths = corpus.pair(pair).map(<[_]>::len);
             let kept_all = to_partners(links, direction, lengths, &mut partners);
             if !kept_all && (own_column || two_files) && !std::mem::replace(&mut warned, true) {
-                log::warn!(
+                warn!(
                     "{}: a {} token has several {} links, and only its first is kept; \
                      the forward links must come first",
                     file.records.place(0),
@@ -77,7 +78,7 @@ fn to_partners(
 pub struct OutsideLinks {
     reader: LinkReader,
     parse: fn(&Records, usize, &mut LinkLine) -> Result<()>,
-    /// `None` if the command has no options for it.
+    /// `None` if the user cannot state one.
     convention: Option<Convention>,
     /// For A3, which does not say; `None` until a pair has shown it.
     direction: Option<Direction>,
@@ -110,10 +111,10 @@ impl OutsideLinks {
             }
         }
         let lengths = corpus.pair(pair).map(<[_]>::len);
-        if let Some(fault) = misfit(&self.line, lengths, self.convention.is_some()) {
+        let place = || self.records.place(0);
+        if let Err(misfit) = check_fit(&self.line, lengths, self.convention.is_some(), place) {
             // A lost line is the likelier cause, if there is one.
-            self.check_length(corpus)?;
-            bail!("{}: {fault}", self.records.place(0));
+            return self.check_length(corpus).and(Err(misfit));
         }
         Ok(&self.line.columns[0])
     }
@@ -122,8 +123,8 @@ impl OutsideLinks {
     pub fn check_length(&mut self, corpus: &Corpus) -> Result<()> {
         if self.reader.count_all()? != corpus.lines() as u64 {
             bail!(
-                "{} but the corpus has {}; --links needs links for every line, \
-                 with an empty line for a pair that has none",
+                "{} but the corpus has {}; each line needs its line of links, \
+                 an empty one for a pair that has none",
                 self.reader.describe_length()?,
                 corpus.lines()
             );

@@ -4,7 +4,10 @@ use super::{
     line::LinkLine,
     reader::{Format, Records},
 };
-use crate::error::{Result, bail};
+use crate::{
+    advice::LinksAdvice,
+    error::{Result, bail},
+};
 
 /// How a file of links differs from 0-based `source-target`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,7 +35,8 @@ impl Convention {
         let one_based = self.one_based && records.format() == Format::Lines;
         if !(Self { one_based, ..self }).apply(links) {
             bail!(
-                "{}: position 0, so these links do not count from 1; leave out --one-based",
+                advice: LinksAdvice::LinkConvention { one_based: Some(false), target_first: None },
+                "{}: position 0, so these links do not count from 1",
                 records.place(index)
             );
         }

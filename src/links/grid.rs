@@ -5,6 +5,9 @@
 
 use super::Link;
 
+/// A link past this position makes a pair too long for a grid, whose cost is quadratic.
+const LAST_POSITION: u32 = 253;
+
 /// The size of the grids of one pair.
 #[derive(Clone, Copy, Default)]
 pub struct Frame {
@@ -14,14 +17,17 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// The smallest frame that holds all of `sets`.
-    pub fn around(sets: &[&[Link]]) -> Self {
+    /// The smallest frame that holds all of `sets`, unless they reach too far.
+    pub fn around(sets: &[&[Link]]) -> Option<Self> {
         let (mut source, mut target) = (0, 0);
         for link in sets.iter().copied().flatten() {
             source = source.max(link.source);
             target = target.max(link.target);
         }
-        Self { rows: source as usize + 3, shift: (target + 3).next_power_of_two().ilog2() }
+        (source.max(target) <= LAST_POSITION).then(|| Self {
+            rows: source as usize + 3,
+            shift: (target + 3).next_power_of_two().ilog2(),
+        })
     }
 
     pub fn rows(self) -> usize {

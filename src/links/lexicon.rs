@@ -2,18 +2,22 @@
 
 use std::cmp::Reverse;
 
+use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
+
 use super::Direction;
-use crate::error::Result;
 
 /// The word that an unlinked token is counted with.
 pub const NULL: u32 = u32::MAX;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, EnumMessage, EnumString, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Format {
     /// A dictionary: source, target, count, p(target|source), p(source|target)
     #[default]
     Tsv,
-    /// Moses's lex.f2e, or with --reverse its lex.e2f
+    /// Moses's lex.f2e, or in reverse its lex.e2f
     Moses,
     /// The table that `fast_align -f` reads
     FastAlign,
@@ -37,7 +41,7 @@ impl Format {
     }
 }
 
-/// Which lines to print.
+/// Which translations to keep.
 #[derive(Clone, Copy)]
 pub struct Selection {
     pub format: Format,
@@ -46,6 +50,51 @@ pub struct Selection {
     /// The most translations for one word.
     pub top: usize,
     pub min_count: f64,
+    /// The least count of a translation, as a share of that of its word's best.
+    pub min_ratio: f64,
+}
+
+impl Selection {
+    /// What the readers of `format` expect.
+    pub fn new(format: Format) -> Self {
+        let (top, min_count) = match format {
+            Format::Tsv => (10, 0.5),
+            Format::Marian => (100, 0.0),
+            Format::Moses | Format::FastAlign => (usize::MAX, 0.0),
+        };
+        Self { format, direction: Direction::Forward, top, min_count, min_ratio: 0.0 }
+    }
+}
+
+/// One line of a table.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Translation<'a> {
+    pub word: &'a [u8],
+    pub translation: &'a [u8],
+    /// How often the two were linked.
+    pub count: f64,
+    /// p(translation | word)
+    pub probability: f64,
+    /// p(word | translation)
+    pub reverse_probability: f64,
+}
+
+impl Translation<'_> {
+    /// Appends the line that `format` has for it.
+    pub fn write(&self, format: Format, out: &mut Vec<u8>) {
+        let Self { word, translation, probability: there, reverse_probability: back, .. } = *self;
+        let count = (100.0 * self.count).round() / 100.0;
+        let (words, gap, numbers) = match format {
+            Format::Tsv => {
+                ([word, translation], b'\t', format!("\t{count}\t{there:.6}\t{back:.6}\n"))
+            }
+            Format::FastAlign => ([word, translation], b'\t', format!("\t{:.6}\n", there.ln())),
+            Format::Moses | Format::Marian => ([translation, word], b' ', format!(" {there:.7}\n")),
+        };
+        for part in [words[0], &[gap], words[1], numbers.as_bytes()] {
+            out.extend_from_slice(part);
+        }
+    }
 }
 
 /// How often words were linked.
@@ -54,58 +103,49 @@ pub struct Lexicon {
     pub entries: Vec<([u32; 2], u64)>,
     /// The weight of one link.
     pub unit: u64,
-    /// Above every source id and every target id but [`NULL`].
-    pub words: [usize; 2],
+    /// The text of each source id and each target id but [`NULL`].
+    pub spellings: [Vec<Box<[u8]>>; 2],
 }
 
 impl Lexicon {
-    /// Hands `write` each line: frequent words first, and each one's best translations first.
-    /// `spell` takes a side and an id.
-    pub fn write<'a>(
-        mut self,
-        Selection { format, direction, top, min_count }: Selection,
-        spell: impl Fn(usize, u32) -> &'a [u8],
-        mut write: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
-        let sides = direction.orient([0, 1]);
-        self.entries.iter_mut().for_each(|(words, _)| *words = direction.orient(*words));
-        if format == Format::FastAlign {
-            // Its model never generates NULL.
-            self.entries.retain(|&([_, translation], _)| translation != NULL);
-        }
-        let mut totals = direction.orient(self.words).map(|words| vec![0.0; words + 1]);
+    /// Frequent words first, and each one's best translations first.
+    pub fn translations(&self, selection: Selection) -> impl Iterator<Item = Translation<'_>> {
+        let Selection { format, direction, top, min_count, min_ratio } = selection;
+        let spellings = direction.orient(self.spellings.each_ref());
+        let oriented =
+            self.entries.iter().map(|&(words, weight)| (direction.orient(words), weight));
+        // fast_align's model never generates NULL.
+        let mut entries: Vec<_> = oriented
+            .filter(|&(words, _)| format != Format::FastAlign || words[1] != NULL)
+            .collect();
+        let mut totals = spellings.map(|words| vec![0.0; words.len() + 1]);
         let slot = |word: u32| word.wrapping_add(1) as usize;
-        for &(words, weight) in &self.entries {
+        for &(words, weight) in &entries {
             (0..2).for_each(|side| totals[side][slot(words[side])] += weight as f64);
         }
         let shows_null = matches!(format, Format::Moses | Format::FastAlign);
         let count = |weight: u64| weight as f64 / self.unit as f64;
-        self.entries.retain(|&(words, weight)| {
+        entries.retain(|&(words, weight)| {
             count(weight) >= min_count && (shows_null || !words.contains(&NULL))
         });
-        self.entries
-            .sort_unstable_by_key(|&([word, other], weight)| (word, Reverse(weight), other));
-        let groups = self.entries.chunk_by(|a, b| a.0[0] == b.0[0]);
-        for &(words, weight) in groups.flat_map(|translations| translations.iter().take(top)) {
+        entries.sort_unstable_by_key(|&([word, other], weight)| (word, Reverse(weight), other));
+        let kept = entries.chunk_by(|a, b| a.0[0] == b.0[0]).flat_map(|ranked| {
+            ranked.iter().take(top).take_while(|it| it.1 as f64 / ranked[0].1 as f64 >= min_ratio)
+        });
+        Vec::from_iter(kept.copied()).into_iter().map(move |(words, weight)| {
             let [word, translation] = [0, 1].map(|side| match words[side] {
                 NULL => format.null_word().unwrap_or_default(),
-                id => spell(sides[side], id),
+                id => &spellings[side][id as usize],
             });
-            let [there, back] = [0, 1].map(|side| weight as f64 / totals[side][slot(words[side])]);
-            let count = (100.0 * count(weight)).round() / 100.0;
-            let (words, gap, numbers) = match format {
-                Format::Tsv => {
-                    ([word, translation], b'\t', format!("\t{count}\t{there:.6}\t{back:.6}\n"))
-                }
-                Format::FastAlign => ([word, translation], b'\t', format!("\t{:.6}\n", there.ln())),
-                Format::Moses | Format::Marian => {
-                    ([translation, word], b' ', format!(" {there:.7}\n"))
-                }
-            };
-            [words[0], &[gap], words[1], numbers.as_bytes()]
-                .into_iter()
-                .try_for_each(&mut write)?;
-        }
-        Ok(())
+            let [probability, reverse_probability] =
+                [0, 1].map(|side| weight as f64 / totals[side][slot(words[side])]);
+            Translation {
+                word,
+                translation,
+                count: count(weight),
+                probability,
+                reverse_probability,
+            }
+        })
     }
 }

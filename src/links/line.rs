@@ -7,7 +7,7 @@ use memchr::{memchr, memmem};
 use super::Link;
 use crate::text::problems::printable;
 
-/// The highest position that is read, which bounds the memory for one pair's grid.
+/// The highest position that is read. A higher one is an id or an offset, not a token's place.
 pub const MAX_POSITION: u32 = 9999;
 
 const SPACES: u64 = u64::from_le_bytes([b' '; 8]);
@@ -27,8 +27,14 @@ impl Fault {
         let token = text.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or(text);
         let shown = printable(token, 30);
         let is_number = |text: &str| !text.is_empty() && text.bytes().all(|b| b.is_ascii_digit());
-        match shown.split_once(['-', '?', 'p']) {
-            Some((i, j)) if is_number(i) && is_number(j) => Self::TooHigh(shown),
+        match shown.split(':').next().and_then(|link| link.split_once(['-', '?', 'p'])) {
+            Some((i, j))
+                if is_number(i)
+                    && is_number(j)
+                    && [i, j].iter().any(|it| position(it.as_bytes()).is_none()) =>
+            {
+                Self::TooHigh(shown)
+            }
             _ => Self::NotALink(shown),
         }
     }
@@ -54,13 +60,15 @@ pub struct LinkLine {
     pub possible: Vec<Link>,
     /// The lengths of source and target, where the format gives them.
     pub lengths: Option<[usize; 2]>,
+    /// The row number before the links, if there is one.
+    pub number: Option<u64>,
 }
 
 impl LinkLine {
     pub fn clear(&mut self) {
         self.columns.iter_mut().for_each(Vec::clear);
         self.possible.clear();
-        (self.has_two_columns, self.lengths) = (false, None);
+        (self.has_two_columns, self.lengths, self.number) = (false, None, None);
     }
 
     /// Exchanges source and target.
@@ -77,11 +85,25 @@ impl LinkLine {
         self.columns.iter_mut().flatten().chain(&mut self.possible)
     }
 
-    /// Reads one column of links or two, skipping scores and any sentences before the links.
+    /// Reads one column of links or two, skipping weights, scores, a row number and sentences.
     pub fn parse(&mut self, line: &[u8]) -> Result<(), Fault> {
         self.clear();
         let Err(rest) = self.parse_columns(line) else { return Ok(()) };
+        let rest = match self.parse_after_number(line) {
+            Some(Ok(())) => return Ok(()),
+            Some(Err(rest)) => rest,
+            None => rest,
+        };
         self.parse_after_sentences(line).unwrap_or(Err(rest)).map_err(Fault::at)
+    }
+
+    /// For the output of `nl` and `cat -n`. `None` if the line is not of that form.
+    fn parse_after_number<'a>(&mut self, line: &'a [u8]) -> Option<Result<(), &'a [u8]>> {
+        let (number, rest) = split_at_tab(line);
+        let number = str::from_utf8(number.trim_ascii()).ok()?.parse().ok()?;
+        self.clear();
+        self.number = Some(number);
+        Some(self.parse_columns(rest?))
     }
 
     /// On failure, returns the text from the first thing that does not belong.
@@ -135,7 +157,7 @@ fn is_score(text: &[u8]) -> bool {
     str::from_utf8(text.trim_ascii()).is_ok_and(|text| text.parse::<f64>().is_ok())
 }
 
-/// Reads a column of links, which may end in fast_align's `||| SCORE`.
+/// Reads a column of links, each perhaps with `:WEIGHT`. It may end in fast_align's `||| SCORE`.
 #[inline]
 fn scan<'a>(
     mut text: &'a [u8],
@@ -161,6 +183,14 @@ fn scan<'a>(
         let link = position(text).and_then(|(source, rest)| {
             let (&mark, rest) = rest.split_first()?;
             let (target, rest) = position(rest)?;
+            let rest = match rest.strip_prefix(b":") {
+                Some(rest) => {
+                    let (weight, rest) =
+                        rest.split_at(rest.iter().take_while(|it| !is_gap(it)).count());
+                    is_score(weight).then_some(rest)?
+                }
+                None => rest,
+            };
             rest.first().is_none_or(is_gap).then_some((Link { source, target }, mark, rest))
         });
         text = match link {

@@ -11,6 +11,7 @@ mod naacl;
 pub mod picture;
 pub mod reader;
 pub mod score;
+pub mod suspicion;
 pub mod symmetrise;
 
 pub use link::{Direction, Link, Partner, write_links};

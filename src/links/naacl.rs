@@ -12,7 +12,10 @@ use crate::{
     text::lines::Lines,
 };
 
-struct Entry {
+/// Each sentence costs time, so this many may go unmentioned, and no more.
+const MAX_ABSENT_SENTENCES: u64 = 5_000_000;
+
+struct Row {
     sentence: u32,
     /// `None` for a link to NULL, which only shows that its sentence exists.
     link: Option<Link>,
@@ -22,8 +25,8 @@ struct Entry {
 
 /// A whole file, since its lines may come in any order.
 pub struct Naacl {
-    /// The entries not yet taken, last sentence first.
-    entries: Vec<Entry>,
+    /// The rows not yet taken, last sentence first.
+    rows: Vec<Row>,
     sentences: u64,
 }
 
@@ -35,14 +38,14 @@ impl Naacl {
     /// Reads the rest of `lines`.
     pub fn read(lines: &mut Lines) -> Result<Self> {
         let name = lines.name().to_owned();
-        let mut entries = Vec::new();
+        let mut rows = Vec::new();
         while let Some(line) = lines.next_line()? {
             let number = line.number;
             match parse(line.bytes, number) {
-                Some(Entry { sentence: 0, .. }) => {
+                Some(Row { sentence: 0, .. }) => {
                     bail!("{name}:{number}: sentence 0, but NAACL files count sentences from 1")
                 }
-                Some(entry) => entries.push(entry),
+                Some(row) => rows.push(row),
                 None if line.bytes.trim_ascii().is_empty() && !line.too_long => {}
                 None => bail!(
                     "{name}:{number}: expected `sentence source target [S|P]`, as in the rest of \
@@ -50,8 +53,15 @@ impl Naacl {
                 ),
             }
         }
-        entries.sort_by_key(|entry| std::cmp::Reverse(entry.sentence));
-        Ok(Self { sentences: entries.first().map_or(0, |last| last.sentence.into()), entries })
+        rows.sort_by_key(|row| std::cmp::Reverse(row.sentence));
+        let (sentences, line) = rows.first().map_or((0, 0), |it| (it.sentence.into(), it.line));
+        if sentences > rows.len() as u64 + MAX_ABSENT_SENTENCES {
+            bail!(
+                "{name}:{line}: by this line {name} has {sentences} sentence pairs, but over \
+                 {MAX_ABSENT_SENTENCES} of them have no line; number the pairs from 1, in order"
+            );
+        }
+        Ok(Self { sentences, rows })
     }
 
     /// The highest sentence number.
@@ -63,18 +73,18 @@ impl Naacl {
     /// Sentences must be taken in order.
     pub fn take(&mut self, sentence: u64, out: &mut Vec<u8>) -> u64 {
         let mut line = 0;
-        while let Some(entry) = self.entries.pop_if(|it| u64::from(it.sentence) == sentence) {
-            if let Some(Link { source, target }) = entry.link {
-                let mark = if entry.sure { '-' } else { '?' };
+        while let Some(row) = self.rows.pop_if(|it| u64::from(it.sentence) == sentence) {
+            if let Some(Link { source, target }) = row.link {
+                let mark = if row.sure { '-' } else { '?' };
                 write!(out, "{source}{mark}{target} ").expect("a vector takes any bytes");
             }
-            line = entry.line;
+            line = row.line;
         }
         line
     }
 }
 
-fn parse(text: &[u8], line: u64) -> Option<Entry> {
+fn parse(text: &[u8], line: u64) -> Option<Row> {
     let mut fields = str::from_utf8(text).ok()?.split_ascii_whitespace().peekable();
     let sentence = fields.next()?.parse().ok()?;
     let mut place = || position(fields.next()?.as_bytes()).filter(|(_, rest)| rest.is_empty());
@@ -83,5 +93,5 @@ fn parse(text: &[u8], line: u64) -> Option<Entry> {
     fields.next_if(|confidence| confidence.parse::<f64>().is_ok());
     let link = source.zip(target).map(|(source, target)| Link { source, target });
     let sure = !matches!(label, Some("P" | "p"));
-    fields.next().is_none().then_some(Entry { sentence, link, sure, line })
+    fields.next().is_none().then_some(Row { sentence, link, sure, line })
 }

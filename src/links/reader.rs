@@ -10,6 +10,7 @@ use super::{
     naacl::Naacl,
 };
 use crate::{
+    advice::{LinksAdvice, warn},
     error::{Error, Result, bail},
     text::lines::Lines,
 };
@@ -98,8 +99,8 @@ impl Records {
         self.parse_predicted(index, line)?;
         if !line.columns[1].is_empty() {
             bail!(
-                "{}: two columns of links, where one is needed; pipe them through `symmetrise`, \
-                 or pass --joint, --forward or --reverse to `decode`",
+                advice: LinksAdvice::OneSetOfLinks,
+                "{}: two columns of links, where one is needed",
                 self.place(index)
             );
         }
@@ -121,7 +122,10 @@ impl Records {
         let text = self.text(index);
         let cause = match fault {
             Fault::TooHigh(_) | Fault::Other(_) => "",
-            _ if text.starts_with(b"{\"") => "; JSON is not read, so leave out --format jsonl",
+            _ if text.starts_with(b"{\"") => {
+                let error = Error::Input(format!("{}: JSON is not read", self.place(index)));
+                return error.advise(LinksAdvice::PharaohLinks);
+            }
             _ if memchr::memmem::find_iter(text, b"|||").count() == 1 => {
                 "; this looks like the corpus, not its links"
             }
@@ -260,7 +264,7 @@ fn copy_giza(
     if let (Some(last), Some(number)) = (*last_number, number) {
         *last_number = Some(number).filter(|_| number == 1 || number.checked_sub(1) == Some(last));
         if last_number.is_none() {
-            log::warn!(
+            warn!(
                 "{}:{header}: pair {number} follows pair {last}, but pairs are taken in the \
                  file's order; MGIZA's parts need its merge_alignment.py first",
                 lines.name()

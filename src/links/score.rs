@@ -5,25 +5,29 @@
 
 use std::{fmt, ops::AddAssign};
 
+use foldhash::HashSet;
+
 use super::{
     Link,
-    gold::Convention,
     grid::{Frame, Grid},
     line::LinkLine,
 };
 
+/// How well links match gold links. Scores of several pairs add up with `+=`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Score {
+    /// The pairs scored.
     pub lines: u64,
-    /// |A|
+    /// |A|, the predicted links.
     pub links: u64,
-    /// |S|
+    /// |S|, the sure gold links.
     pub sure: u64,
-    /// |P|
+    /// |P|, the sure and the possible gold links.
     pub possible: u64,
-    /// |A ∩ S|
+    /// |A ∩ S|.
     pub sure_hits: u64,
-    /// |A ∩ P|
+    /// |A ∩ P|.
     pub possible_hits: u64,
 }
 
@@ -45,18 +49,22 @@ impl Score {
         (self.links - self.possible_hits) + (self.sure - self.sure_hits)
     }
 
+    /// 1 − (|A ∩ S| + |A ∩ P|) / (|A| + |S|).
     pub fn aer(&self) -> f64 {
         percent(self.errors(), self.links + self.sure)
     }
 
+    /// |A ∩ P| / |A|.
     pub fn precision(&self) -> f64 {
         percent(self.possible_hits, self.links)
     }
 
+    /// |A ∩ S| / |S|.
     pub fn recall(&self) -> f64 {
         percent(self.sure_hits, self.sure)
     }
 
+    /// The harmonic mean of precision and recall.
     pub fn f1(&self) -> f64 {
         let (precision, recall) = (self.precision(), self.recall());
         if precision + recall > 0.0 { 2.0 * precision * recall / (precision + recall) } else { 0.0 }
@@ -79,7 +87,7 @@ impl Score {
     }
 
     /// The report as one object, with lower-case keys and unrounded rates.
-    pub fn to_json(self) -> serde_json::Value {
+    pub(crate) fn to_json(self) -> serde_json::Value {
         let rates = self.rates().map(|(name, rate)| (name.to_lowercase(), rate.into()));
         let counts = self.counts().map(|(name, count)| (name.to_owned(), count.into()));
         serde_json::Value::Object(rates.into_iter().chain(counts).collect())
@@ -97,7 +105,7 @@ fn percent(part: u64, whole: u64) -> f64 {
     100.0 * part as f64 / whole.max(1) as f64
 }
 
-/// Scores pair after pair without allocating.
+/// Scores pair after pair, reusing its buffers.
 #[derive(Default)]
 pub struct Scorer {
     predicted: Grid,
@@ -107,79 +115,43 @@ pub struct Scorer {
 }
 
 impl Scorer {
-    /// A link that is written twice counts once.
-    pub fn score(&mut self, links: &[Link], gold: &LinkLine) -> Score {
-        let Self { predicted, sure, only_possible, possible } = self;
-        let frame = Frame::around(&[links, &gold.columns[0], &gold.possible]);
-        predicted.set(frame, links);
-        sure.set(frame, &gold.columns[0]);
-        let common = |a: &Grid, b: &Grid| Grid::count(a, b, |a, b| a & b);
-        let (links, sure_hits) = (common(predicted, predicted), common(predicted, sure));
-        let sure_links = common(sure, sure);
-        let (possible, possible_hits) = if gold.possible.is_empty() {
-            (sure_links, sure_hits)
-        } else {
-            only_possible.set(frame, &gold.possible);
-            possible.combine(sure, only_possible, |a, b| a | b);
-            (common(possible, possible), common(predicted, possible))
+    /// A link that is written twice counts once, and a sure link is possible too.
+    pub fn score(&mut self, links: &[Link], sure: &[Link], possible: &[Link]) -> Score {
+        let Some(frame) = Frame::around(&[links, sure, possible]) else {
+            return score_sets(links, sure, possible);
         };
-        Score { lines: 1, links, sure: sure_links, possible, sure_hits, possible_hits }
+        self.predicted.set(frame, links);
+        self.sure.set(frame, sure);
+        let common = |a: &Grid, b: &Grid| Grid::count(a, b, |a, b| a & b);
+        let against = |gold: &Grid| (common(gold, gold), common(&self.predicted, gold));
+        let (sure, sure_hits) = against(&self.sure);
+        let (possible, possible_hits) = if possible.is_empty() {
+            (sure, sure_hits)
+        } else {
+            self.only_possible.set(frame, possible);
+            self.possible.combine(&self.sure, &self.only_possible, |a, b| a | b);
+            against(&self.possible)
+        };
+        let links = common(&self.predicted, &self.predicted);
+        Score { lines: 1, links, sure, possible, sure_hits, possible_hits }
+    }
+
+    pub fn score_line(&mut self, links: &[Link], gold: &LinkLine) -> Score {
+        self.score(links, &gold.columns[0], &gold.possible)
     }
 }
 
-/// Tries the gold links shifted and transposed, to tell whether their convention was misjudged.
-#[derive(Default)]
-pub struct Suspicion {
-    /// |A ∩ P| under each of [`Self::CHANGES`].
-    hits: [u64; 4],
-    has_position_zero: bool,
-}
-
-impl Suspicion {
-    /// The first pairs of a file are evidence enough.
-    pub const PAIRS: u64 = 2000;
-
-    const CHANGES: [Convention; 4] = [
-        Convention { one_based: false, swap: false },
-        Convention { one_based: true, swap: false },
-        Convention { one_based: false, swap: true },
-        Convention { one_based: true, swap: true },
-    ];
-
-    pub fn observe(&mut self, scorer: &mut Scorer, links: &[Link], gold: &LinkLine) {
-        for (hits, change) in self.hits.iter_mut().zip(Self::CHANGES) {
-            let mut changed = gold.clone();
-            if change.apply(&mut changed) {
-                *hits += scorer.score(links, &changed).possible_hits;
-            } else {
-                self.has_position_zero = true;
-            }
-        }
-    }
-
-    pub fn merge(&mut self, other: &Self) {
-        self.hits.iter_mut().zip(other.hits).for_each(|(hits, other)| *hits += other);
-        self.has_position_zero |= other.has_position_zero;
-    }
-
-    /// Warns if the gold file `name` fits the links better in another convention than `used`.
-    pub fn warn(&self, name: &str, used: Convention) {
-        let [plain, shifted, swapped, both] = self.hits;
-        // A shifted diagonal is still a diagonal, so the missing zeros are the main evidence.
-        let one_based =
-            !used.one_based && !self.has_position_zero && shifted.max(both) > plain.max(swapped);
-        if one_based {
-            log::warn!("{name} never uses position 0 and seems to count from 1; pass --one-based");
-        }
-        let [straight, swapped] = if one_based { [shifted, both] } else { [plain, swapped] };
-        let gain = swapped.saturating_sub(straight);
-        // The second test keeps chance from speaking on a few lines.
-        if 10 * gain > swapped && gain * gain > 2 * swapped {
-            let remedy = if used.swap { "leave out --swap" } else { "pass --swap" };
-            log::warn!(
-                "{name} seems transposed: {swapped} links match with its sides exchanged, and \
-                 {straight} as they are; {remedy}"
-            );
-        }
+/// For pairs too long for a grid.
+fn score_sets(links: &[Link], sure: &[Link], possible: &[Link]) -> Score {
+    let [links, sure, mut possible] = [links, sure, possible].map(HashSet::from_iter);
+    possible.extend(&sure);
+    let common = |a: &HashSet<&Link>, b| a.intersection(b).count() as u64;
+    Score {
+        lines: 1,
+        links: links.len() as u64,
+        sure: sure.len() as u64,
+        possible: possible.len() as u64,
+        sure_hits: common(&links, &sure),
+        possible_hits: common(&links, &possible),
     }
 }

@@ -3,11 +3,13 @@
 use foldhash::HashMap;
 
 use crate::{
-    error::Result,
+    error::{Result, bail},
     import::outside_links::OutsideLinks,
     links::{
         Direction, Link,
+        fit::check_fit,
         lexicon::{Format, Lexicon, NULL},
+        line::LinkLine,
         reader::LinkReader,
         symmetrise::Symmetriser,
     },
@@ -103,6 +105,29 @@ pub fn from_links(corpus: &Corpus, links: LinkReader, format: Format) -> Result<
     Ok(tally.finish(1))
 }
 
+/// The `links` of each line of `corpus`, skipped lines included.
+pub fn from_link_sets(
+    corpus: &Corpus,
+    links: &[impl AsRef<[Link]>],
+    format: Format,
+) -> Result<Lexicon> {
+    if links.len() != corpus.lines() {
+        bail!("there are {} sets of links for {} pairs", links.len(), corpus.lines());
+    }
+    let (mut tally, mut words, mut line) =
+        (Tally::of(corpus, format), Vec::new(), LinkLine::default());
+    for pair in 0..corpus.len() {
+        let index = pair + corpus.skipped_before(pair);
+        links[index].as_ref().clone_into(&mut line.columns[0]);
+        check_fit(&line, corpus.pair(pair).map(<[_]>::len), false, || {
+            format!("pair {}", index + 1)
+        })?;
+        linked_words(corpus, pair, &line.columns[0], format, &mut words);
+        words.drain(..).for_each(|words| tally.add(words, 1));
+    }
+    Ok(tally.finish(1))
+}
+
 /// Appends the two words of each link, and each unlinked word with NULL.
 fn linked_words(
     corpus: &Corpus,
@@ -134,7 +159,7 @@ struct Tally {
     weights: HashMap<[u32; 2], u64>,
     /// On each side, the token that is spelt as the format spells NULL.
     null_tokens: [Option<u32>; 2],
-    spellings: [usize; 2],
+    spellings: [Vec<Box<[u8]>>; 2],
 }
 
 impl Tally {
@@ -150,7 +175,8 @@ impl Tally {
         Self {
             weights: HashMap::default(),
             null_tokens: vocabularies.map(null_token),
-            spellings: vocabularies.map(|vocabulary| vocabulary.spellings.len()),
+            spellings: vocabularies
+                .map(|vocabulary| vocabulary.spellings.iter().map(Box::from).collect()),
         }
     }
 
@@ -164,6 +190,6 @@ impl Tally {
     }
 
     fn finish(self, unit: u64) -> Lexicon {
-        Lexicon { entries: self.weights.into_iter().collect(), unit, words: self.spellings }
+        Lexicon { entries: self.weights.into_iter().collect(), unit, spellings: self.spellings }
     }
 }

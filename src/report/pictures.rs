@@ -3,14 +3,16 @@
 use std::ops::RangeInclusive;
 
 use crate::{
+    advice::LinksAdvice,
     error::{Result, bail},
     links::{
-        fit::misfit,
+        fit::check_fit,
         gold::Convention,
         line::LinkLine,
         picture::{Picture, marks},
         reader::{LinkReader, Records},
-        score::{Scorer, Suspicion},
+        score::Scorer,
+        suspicion::Suspicion,
     },
     text::{
         pairs::{Batch, PairReader, Wait},
@@ -70,7 +72,10 @@ impl Pictures {
             if !self.read_corpus_line()? || !has_links {
                 self.check_lengths()?;
                 if self.choice.lines.iter().any(|lines| *lines.start() > self.lines_read) {
-                    bail!("--lines goes past the corpus, which has {} lines", self.lines_read);
+                    bail!(
+                        "the chosen lines go past the corpus, which has {} lines",
+                        self.lines_read
+                    );
                 }
                 break;
             }
@@ -87,7 +92,7 @@ impl Pictures {
     /// Gives the warnings that rest on all the pairs read.
     pub fn finish(self) -> Result<()> {
         if let Some(gold) = &self.gold {
-            self.suspicion.warn(gold.name(), self.choice.convention);
+            self.suspicion.warn_about_gold(self.links.name(), gold.name(), self.choice.convention);
         }
         self.problems.finish(self.lines_read)
     }
@@ -106,8 +111,8 @@ impl Pictures {
         let lines = self.lines_read;
         if self.links.count_all()? != lines {
             bail!(
-                "{} but the corpus has {lines}; each line needs its line of links, or choose the \
-                 first ones with --lines",
+                advice: LinksAdvice::ChooseLines,
+                "{} but the corpus has {lines}; each line needs its line of links",
                 self.links.describe_length()?
             );
         }
@@ -140,15 +145,13 @@ impl Pictures {
             self.records[0].parse_predicted(0, &mut links)?;
         }
         for (file, parsed) in [&links, &gold].into_iter().enumerate() {
-            if let Some(fault) = misfit(parsed, tokens.each_ref().map(Vec::len), file == 1) {
-                bail!("{}: {fault}", self.records[file].place(0));
-            }
+            let lengths = tokens.each_ref().map(Vec::len);
+            check_fit(parsed, lengths, file == 1, || self.records[file].place(0))?;
         }
         let gold = has_gold.then_some(&gold);
         let score = gold.map(|gold| {
-            let mut scorer = Scorer::default();
-            self.suspicion.observe(&mut scorer, &links.columns[0], gold);
-            scorer.score(&links.columns[0], gold)
+            self.suspicion.observe(line, &links.columns[0], gold);
+            Scorer::default().score_line(&links.columns[0], gold)
         });
         Ok(Some(Picture { line, tokens, marks: marks(&links, gold), score }))
     }

@@ -8,16 +8,14 @@ use std::collections::BTreeSet;
 use super::{Mark, Picture};
 use crate::links::score::Score;
 
-/// The page for `pictures` of the corpus `name`. `is_cut` is whether more pairs were left out.
-pub fn page(name: &str, pictures: &[Picture], is_cut: bool) -> String {
+/// The page for `pictures` of the corpus `name`. `remark` is HTML to follow their number.
+pub fn page(name: &str, pictures: &[Picture], remark: &str) -> String {
     let name = escape(name);
     let mut summary = match pictures.len() {
         1 => "1 pair".to_owned(),
         pairs => format!("{pairs} pairs"),
     };
-    if is_cut {
-        summary += " (<code>--limit</code> shows more)";
-    }
+    summary += remark;
     let mut score = Score::default();
     pictures.iter().filter_map(|picture| picture.score).for_each(|part| score += part);
     if score.lines > 0 {

@@ -20,6 +20,8 @@ use crate::links::Link;
 const LABEL_ROOM: usize = 16;
 /// The fewest columns in a band, however narrow the terminal.
 const NARROWEST_BAND: usize = 8;
+/// A larger grid cannot be read, and would be thousands of times the size of its pair.
+const MAX_CELLS: usize = 250_000;
 
 #[derive(Clone, Copy)]
 pub struct Terminal {
@@ -39,6 +41,9 @@ impl Terminal {
         }
         out.push('\n');
         let [source, target] = &picture.tokens;
+        if source.len() * target.len() > MAX_CELLS {
+            return out + &self.list(picture);
+        }
         let digits = source.len().saturating_sub(1).to_string().len();
         let widest = source.iter().map(|token| token.width()).max().unwrap_or(0);
         let label = |(row, token): (usize, &String)| {
@@ -57,6 +62,17 @@ impl Terminal {
             out.push('\n');
         }
         out
+    }
+
+    /// A line for each link, in place of a grid.
+    fn list(self, picture: &Picture) -> String {
+        let [source, target] = &picture.tokens;
+        let line = |(link, &mark): (&Link, &Mark)| {
+            let (source, target) = (&source[link.source as usize], &target[link.target as usize]);
+            format!("{} {link} {source} {target}\n", self.symbol(mark))
+        };
+        let lines: String = picture.marks.iter().map(line).collect();
+        format!("{} by {} tokens are too many for a grid\n{lines}\n", source.len(), target.len())
     }
 
     fn draw_rows(
