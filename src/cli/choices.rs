@@ -10,7 +10,10 @@ macro_rules! value_enum {
             }
 
             fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
-                let value = clap::builder::PossibleValue::new(<&str>::from(self));
+                let name = <&str>::from(self);
+                let names = strum::EnumMessage::get_serializations(self).iter().copied();
+                let value = clap::builder::PossibleValue::new(name);
+                let value = value.aliases(names.filter(|&other| other != name));
                 Some(match strum::EnumMessage::get_documentation(self) {
                     Some(help) => value.help(help.trim().replace('\n', " ")),
                     None => value,

@@ -1,5 +1,7 @@
 //! Trained models without their corpus: adding them up, and opening one to align new text.
 
+use std::sync::Arc;
+
 use super::{
     Family, Model,
     decoding::Decoder,
@@ -88,10 +90,11 @@ pub enum SavedModel {
 }
 
 impl SavedModel {
-    pub fn open(file: Container) -> Result<Self> {
+    pub fn open(file: impl Into<Arc<Container>>) -> Result<Self> {
+        let file = file.into();
         let name = file.unchecked_sections().origin();
         Ok(match Model::named(&Counts::summary_of(&file)?.model, name)? {
-            Model::Joint => Self::Joint(Box::new(MappedModel::open(file.into())?)),
+            Model::Joint => Self::Joint(Box::new(MappedModel::open(file)?)),
             model => {
                 let counts = Counts::from_container(&file)?;
                 Self::Directional(Box::new(LinkCountsModel::new(model, &counts)?))
