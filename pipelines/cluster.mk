@@ -6,6 +6,8 @@
 #
 # docs/cluster.md has the details.
 
+include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))common.mk
+
 # One plain text file, which is cut into SHARDS; or several files, each of which is a shard.
 CORPUS =
 SHARDS = 4
@@ -31,11 +33,6 @@ ifeq ($(filter local slurm,$(ENGINE)),)
 $(error ENGINE is `local` or `slurm`, not `$(ENGINE)`)
 endif
 
-SHELL := bash
-.SHELLFLAGS := -e -o pipefail -c
-MAKEFLAGS += --no-builtin-rules
-.DELETE_ON_ERROR:
-
 several_files := $(word 2,$(CORPUS))
 shard_count := $(if $(several_files),$(words $(CORPUS)),$(SHARDS))
 shards := $(shell seq $(shard_count))
@@ -53,8 +50,6 @@ earlier_settings := $(strip $(file < $(WORK)/settings))
 ifneq ($(or $(earlier_settings),$(settings)),$(settings))
 $(error $(WORK) was begun with $(earlier_settings); use those, or name another WORK)
 endif
-
-quoted = '$(subst ','\'',$1)'
 
 # $(call job,COMMAND) runs the command that makes $@. srun waits for it and passes its status on.
 job = $(call $(ENGINE)_job,$1)

@@ -6,6 +6,8 @@
 # `make -f moses.mk giza ...` writes GIZA++'s A3 files instead, for -first-step 3.
 # docs/other-tools.md has the details.
 
+include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))common.mk
+
 # As for train-model.perl: the text is CORPUS.F, the source, and CORPUS.E, the target.
 CORPUS =
 F =
@@ -17,11 +19,6 @@ ALIGNMENT = grow-diag-final-and
 ifeq ($(and $(CORPUS),$(F),$(E)),)
 $(error name the text as train-model.perl does: CORPUS=STEM F=fr E=en reads STEM.fr and STEM.en)
 endif
-
-SHELL := bash
-.SHELLFLAGS := -e -o pipefail -c
-MAKEFLAGS += --no-builtin-rules
-.DELETE_ON_ERROR:
 
 model := $(ROOT_DIR)/model
 state := $(model)/$(notdir $(CORPUS)).$(F)-$(E).state
