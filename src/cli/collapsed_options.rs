@@ -5,19 +5,21 @@ use std::path::PathBuf;
 use clap::{Args, value_parser};
 use serde::Serialize;
 
-use super::{checks::within, options::Training};
+use super::{checks::within, choices::value_enum, options::Training};
 use crate::{
     error::{Result, bail_usage},
     model::{
         Model,
         collapsed::settings::{
-            Candidates, Factors, Flags, Jumps, MOST_SHARDS, NullTerm, SHAPES_AND_SCALES, Sampling,
-            Step, flags_of, takes,
+            Candidates, Factors, Jumps, MOST_SHARDS, NullTerm, Record, SHAPES_AND_SCALES, Sampling,
+            Step, record_of, takes,
         },
     },
     prob::dirichlet::CONCENTRATIONS,
     report::samples::SampleFolder,
 };
+
+value_enum!(Step, Jumps, NullTerm, Factors);
 
 #[derive(Args, Debug, Serialize)]
 #[command(next_help_heading = "Collapsed samplers (bhmm, bhmm-z, bibm2-z, py-*)")]
@@ -120,8 +122,8 @@ impl CollapsedOptions {
         folder.map_or(Ok(()), |folder| folder.write(&state))
     }
 
-    fn given(&self) -> Flags {
-        let mut given = flags_of(self);
+    fn given(&self) -> Record {
+        let mut given = record_of(self);
         given.extend(self.write_samples.as_ref().map(|_| ("write-samples".into(), true.into())));
         given
     }

@@ -3,6 +3,7 @@
 use std::{collections::BTreeMap, path::Path};
 
 use crate::{
+    advice::warn,
     error::{Result, bail},
     model::{classes, em::Heldout},
     store::{
@@ -82,7 +83,7 @@ pub fn read_classes(path: &Path, state: &mut State, side: usize) -> Result<()> {
         missing if missing == words => {
             bail!("{name} has a class for none of the {words} {side_name} words")
         }
-        missing => log::warn!(
+        missing => warn!(
             "{name} leaves out {missing} of the {words} {side_name} words; they share a class"
         ),
     }

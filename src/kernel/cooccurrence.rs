@@ -8,7 +8,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-use super::{grid::Grid, occurrences::Occurrences};
+use super::{matrix::Matrix, occurrences::Occurrences};
 use crate::{
     memory::{Huge, prefetch},
     store::corpus::Side,
@@ -20,12 +20,12 @@ const VACANT: u32 = u32::MAX;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub struct Entry {
+pub struct Cooccurrence {
     pub column: u32,
     pub value: f32,
 }
 
-impl Entry {
+impl Cooccurrence {
     #[inline]
     pub fn is_vacant(self) -> bool {
         self.column == VACANT
@@ -64,12 +64,12 @@ impl Row {
 
     /// The place of `column` among this row's `entries`, or the vacant place where it would go.
     #[inline(always)]
-    fn find(self, entries: &[Entry], column: u32) -> usize {
+    fn find(self, entries: &[Cooccurrence], column: u32) -> usize {
         self.find_from(self.home(column) as usize, entries, column)
     }
 
     #[inline(always)]
-    fn find_from(self, mut place: usize, entries: &[Entry], column: u32) -> usize {
+    fn find_from(self, mut place: usize, entries: &[Cooccurrence], column: u32) -> usize {
         while entries[place].column != column && !entries[place].is_vacant() {
             place = if place + 1 == entries.len() { self.direct as usize } else { place + 1 };
         }
@@ -81,7 +81,7 @@ impl Row {
 pub struct PairTable {
     rows: Vec<Row>,
     /// A vacant entry holds the value of every absent pair.
-    entries: Huge<Entry>,
+    entries: Huge<Cooccurrence>,
 }
 
 impl PairTable {
@@ -95,7 +95,7 @@ impl PairTable {
             len += row.len();
         }
         let mut table = Self { rows, entries: Huge::zeroed(len) };
-        table.entries.fill(Entry { column: VACANT, value: absent });
+        table.entries.fill(Cooccurrence { column: VACANT, value: absent });
         table.rows_mut().zip(columns).for_each(|(row, columns)| {
             // Frequent words go in first, so they are found at the first try.
             for &column in columns.as_ref() {
@@ -116,12 +116,12 @@ impl PairTable {
     }
 
     /// All the rows, back to back.
-    pub fn entries(&self) -> &[Entry] {
+    pub fn entries(&self) -> &[Cooccurrence] {
         &self.entries
     }
 
     /// For changing the values of entries that are not vacant.
-    pub fn entries_mut(&mut self) -> &mut [Entry] {
+    pub fn entries_mut(&mut self) -> &mut [Cooccurrence] {
         &mut self.entries
     }
 
@@ -142,14 +142,20 @@ impl PairTable {
     pub fn rows_with<'a, T: Send>(
         &'a self,
         items: &'a mut [T],
-    ) -> impl IndexedParallelIterator<Item = (&'a [Entry], &'a mut [T])> {
+    ) -> impl IndexedParallelIterator<Item = (&'a [Cooccurrence], &'a mut [T])> {
         let entries = self.rows.par_iter().map(|row| &self.entries[row.start..][..row.len()]);
         entries.zip(cut(&self.rows, items))
     }
 
     /// Fills `cells` with a row for each `generated` token, NULL first, and `places` with the
     /// place of each cell in its row of the table.
-    pub fn look_up(&self, given: &[u32], generated: &[u32], cells: &mut Grid, places: &mut Places) {
+    pub fn look_up(
+        &self,
+        given: &[u32],
+        generated: &[u32],
+        cells: &mut Matrix,
+        places: &mut Places,
+    ) {
         let Places { columns, places } = places;
         columns.clear();
         columns.push(NULL_COLUMN);
@@ -169,7 +175,7 @@ impl PairTable {
         for (j, &word) in generated.iter().enumerate() {
             let (row, entries) = (self.rows[word as usize], &self.entries[self.span(word)]);
             let places = places.split_off_mut(..columns.len()).expect("a place for each cell");
-            for ((&column, place), cell) in columns.iter().zip(places).zip(cells.row_mut(j)) {
+            for ((&column, place), cell) in columns.iter().zip(places).zip(cells.cells_mut(j)) {
                 let found = row.find_from(*place as usize, entries, column);
                 (*place, *cell) = (found as u32, entries[found].value);
             }
@@ -204,7 +210,7 @@ fn met_in<'a>(sentences: impl ExactSizeIterator<Item = &'a [u32]>, seen: &mut [u
 
 pub struct RowMut<'a> {
     shape: Row,
-    entries: &'a mut [Entry],
+    entries: &'a mut [Cooccurrence],
 }
 
 impl RowMut<'_> {

@@ -5,7 +5,7 @@
 //! generated token, with NULL's emission in column 0.
 
 use super::{
-    grid::Grid,
+    matrix::Matrix,
     simd::{Block, Kernel, Lanes, dispatch},
 };
 use crate::{links::Partner, prob::log_product::LogProduct};
@@ -18,15 +18,15 @@ pub struct Lattice {
     /// The probability of going to a twin.
     pub null: f32,
     /// Row k, column i: the probability of going from k to the word at i. Column 0 is zero.
-    pub outgoing: Grid,
+    pub outgoing: Matrix,
     /// The transpose of `outgoing`.
-    pub incoming: Grid,
+    pub incoming: Matrix,
     /// One row: the factor for ending at each position. [`Self::connect`] sets it to ones.
-    pub ends: Grid,
+    pub ends: Matrix,
     /// Row j: where the chain is before token j, given the tokens before it.
-    forward: Grid,
+    forward: Matrix,
     /// Row j: the weight of arriving at each word with token j, and of all that follows.
-    arrivals: Grid,
+    arrivals: Matrix,
     /// The reciprocal of each token's probability, given the tokens before it.
     scales: Vec<f32>,
     backward: Vec<Block>,
@@ -46,42 +46,42 @@ impl Lattice {
         self.null = null;
         self.outgoing.reset(words + 1, words + 1);
         for from in 0..=words {
-            weights(from, &mut self.outgoing.row_mut(from)[1..]);
+            weights(from, &mut self.outgoing.cells_mut(from)[1..]);
         }
         let uniform = (1.0 - null) * smoothing / words as f32;
         dispatch(Normalise {
             rows: &mut self.outgoing,
+            transposed: &mut self.incoming,
             to: (1.0 - null) * (1.0 - smoothing),
             uniform,
         });
-        self.incoming.transpose_from(&self.outgoing);
         self.ends.reset(1, words + 1);
-        self.ends.row_mut(0).fill(1.0);
+        self.ends.cells_mut(0).fill(1.0);
     }
 
     /// Replaces `cells` by the probability of each link, and returns the log likelihood.
-    pub fn posteriors(&mut self, cells: &mut Grid) -> f64 {
+    pub fn posteriors(&mut self, cells: &mut Matrix) -> f64 {
         dispatch(Posteriors(self, cells))
     }
 
     /// After [`Self::posteriors`]: the expected use of each transition in `outgoing`.
-    pub fn expected_jumps(&self, jumps: &mut Grid) {
+    pub fn expected_jumps(&self, jumps: &mut Matrix) {
         dispatch(ExpectedJumps(self, jumps));
     }
 
     /// After [`Self::posteriors`]: the probability of ending at each position, up to a factor.
     pub fn endings(&self) -> impl Iterator<Item = f32> {
-        let last = self.forward.row(self.forward.rows() - 1);
-        last.iter().zip(self.ends.row(0)).map(|(share, end)| share * end)
+        let last = self.forward.cells(self.forward.height() - 1);
+        last.iter().zip(self.ends.cells(0)).map(|(share, end)| share * end)
     }
 
-    pub fn viterbi(&mut self, cells: &Grid, links: &mut [Partner]) {
+    pub fn viterbi(&mut self, cells: &Matrix, links: &mut [Partner]) {
         dispatch(BestPaths(self, cells));
         let mut at = best_of(self.endings()).0;
         for (j, link) in links.iter_mut().enumerate().rev() {
-            let before = self.forward.row(j);
+            let before = self.forward.cells(j);
             let (from, best) =
-                best_of(before.iter().zip(self.incoming.row(at)).map(|(a, b)| a * b));
+                best_of(before.iter().zip(self.incoming.cells(at)).map(|(a, b)| a * b));
             if at > 0 && best * cells.at(j, at) >= before[at] * self.null * cells.at(j, 0) {
                 (*link, at) = (at as Partner, from);
             } else {
@@ -92,26 +92,26 @@ impl Lattice {
 
     /// Fills `forward` with sums over paths, or with the best path's weight if `BEST`.
     #[inline(always)]
-    fn run_forward<V: Lanes, const BEST: bool>(&mut self, cells: &Grid) -> LogProduct {
-        self.forward.reset(cells.rows() + 1, cells.columns());
-        self.arrivals.reset(cells.rows(), cells.columns());
-        self.sums.resize(cells.width(), Block::default());
+    fn run_forward<V: Lanes, const BEST: bool>(&mut self, cells: &Matrix) -> LogProduct {
+        self.forward.reset(cells.height() + 1, cells.breadth());
+        self.arrivals.reset(cells.height(), cells.breadth());
+        self.sums.resize(cells.row(0).len(), Block::default());
         self.scales.clear();
         *self.forward.at_mut(0, 0) = 1.0;
         let mut likelihood = LogProduct::ONE;
-        for j in 0..cells.rows() {
+        for j in 0..cells.height() {
             let (before, arriving) =
-                (self.forward.row(j).iter().copied(), self.arrivals.blocks_mut(j));
+                (self.forward.cells(j).iter().copied(), self.arrivals.row_mut(j));
             product::<V, BEST>(before, &self.outgoing, arriving);
             let (stay, mut total) = (V::splat(self.null * cells.at(j, 0)), V::zero());
             for (block, sum) in self.sums.iter_mut().enumerate() {
-                let real = V::load(&arriving[block]) * V::load(&cells.blocks(j)[block]);
-                let twin = V::load(&self.forward.blocks(j)[block]) * stay;
+                let real = V::load(&arriving[block]) * V::load(&cells.row(j)[block]);
+                let twin = V::load(&self.forward.row(j)[block]) * stay;
                 let either = if BEST { real.max(twin) } else { real + twin };
                 (arriving[block], *sum, total) = (real.block(), either.block(), total + either);
             }
             let total = total.sum();
-            for (after, sum) in self.forward.blocks_mut(j + 1).iter_mut().zip(&self.sums) {
+            for (after, sum) in self.forward.row_mut(j + 1).iter_mut().zip(&self.sums) {
                 let share = V::load(sum) * V::splat(total.recip());
                 *after = share.keep_if_above(V::splat(VANISHING), share).block();
             }
@@ -133,7 +133,7 @@ fn best_of(values: impl Iterator<Item = f32>) -> (usize, f32) {
 #[inline(always)]
 fn product<V: Lanes, const BEST: bool>(
     vector: impl Iterator<Item = f32> + Clone,
-    matrix: &Grid,
+    matrix: &Matrix,
     out: &mut [Block],
 ) {
     let mut first = 0;
@@ -150,7 +150,7 @@ fn product<V: Lanes, const BEST: bool>(
 #[inline(always)]
 fn strip<V: Lanes, const BEST: bool, const N: usize>(
     vector: impl Iterator<Item = f32>,
-    matrix: &Grid,
+    matrix: &Matrix,
     first: usize,
     out: &mut [Block],
 ) -> usize {
@@ -169,7 +169,8 @@ fn strip<V: Lanes, const BEST: bool, const N: usize>(
 
 /// Scales each row to sum `to` this, then adds `uniform` to what is not zero.
 struct Normalise<'a> {
-    rows: &'a mut Grid,
+    rows: &'a mut Matrix,
+    transposed: &'a mut Matrix,
     to: f32,
     uniform: f32,
 }
@@ -179,18 +180,19 @@ impl Kernel for Normalise<'_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        for row in 0..self.rows.rows() {
+        for row in 0..self.rows.height() {
             let scale = V::splat(self.to / self.rows.sum::<V>(row));
-            for block in self.rows.blocks_mut(row) {
+            for block in self.rows.row_mut(row) {
                 let weight = V::load(block);
                 let smoothed = weight * scale + V::splat(self.uniform);
                 *block = weight.keep_if_above(V::zero(), smoothed).block();
             }
         }
+        self.transposed.transpose_whole::<V>(self.rows);
     }
 }
 
-struct BestPaths<'a>(&'a mut Lattice, &'a Grid);
+struct BestPaths<'a>(&'a mut Lattice, &'a Matrix);
 
 impl Kernel for BestPaths<'_> {
     type Output = ();
@@ -201,7 +203,7 @@ impl Kernel for BestPaths<'_> {
     }
 }
 
-struct Posteriors<'a>(&'a mut Lattice, &'a mut Grid);
+struct Posteriors<'a>(&'a mut Lattice, &'a mut Matrix);
 
 impl Kernel for Posteriors<'_> {
     type Output = f64;
@@ -215,14 +217,13 @@ impl Kernel for Posteriors<'_> {
         let Lattice { null, incoming, ends, forward, arrivals, scales, backward, sums, .. } =
             lattice;
         backward.clear();
-        for end in ends.blocks(0) {
+        for end in ends.row(0) {
             backward.push((V::load(end) / V::splat(ending)).block());
         }
         for (j, &scale) in scales.iter().enumerate().rev() {
             let (stay, mut staying) = (*null * cells.at(j, 0) * scale, V::zero());
-            let rows = cells.blocks_mut(j).iter_mut().zip(arrivals.blocks_mut(j));
-            for ((cell, arrival), (after, before)) in
-                rows.zip(backward.iter().zip(forward.blocks(j)))
+            let rows = cells.row_mut(j).iter_mut().zip(arrivals.row_mut(j));
+            for ((cell, arrival), (after, before)) in rows.zip(backward.iter().zip(forward.row(j)))
             {
                 staying = V::load(before).mul_add(V::load(after), staying);
                 let after = V::load(after) * V::splat(scale);
@@ -231,7 +232,7 @@ impl Kernel for Posteriors<'_> {
                     ((V::load(arrival) * after).block(), (V::load(cell) * after).block());
             }
             *cells.at_mut(j, 0) = stay * staying.sum();
-            product::<V, false>(arrivals.row(j).iter().copied(), incoming, sums);
+            product::<V, false>(arrivals.cells(j).iter().copied(), incoming, sums);
             for (after, jumping) in backward.iter_mut().zip(sums.iter()) {
                 *after = V::load(after).mul_add(V::splat(stay), V::load(jumping)).block();
             }
@@ -240,7 +241,7 @@ impl Kernel for Posteriors<'_> {
     }
 }
 
-struct ExpectedJumps<'a>(&'a Lattice, &'a mut Grid);
+struct ExpectedJumps<'a>(&'a Lattice, &'a mut Matrix);
 
 impl Kernel for ExpectedJumps<'_> {
     type Output = ();
@@ -248,10 +249,10 @@ impl Kernel for ExpectedJumps<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
         let Self(Lattice { outgoing, forward, arrivals, .. }, jumps) = self;
-        jumps.reset(outgoing.rows(), outgoing.columns());
-        for from in 0..outgoing.rows() {
-            product::<V, false>(forward.column(from), arrivals, jumps.blocks_mut(from));
-            for (jump, transition) in jumps.blocks_mut(from).iter_mut().zip(outgoing.blocks(from)) {
+        jumps.reset(outgoing.height(), outgoing.breadth());
+        for from in 0..outgoing.height() {
+            product::<V, false>(forward.column(from), arrivals, jumps.row_mut(from));
+            for (jump, transition) in jumps.row_mut(from).iter_mut().zip(outgoing.row(from)) {
                 *jump = (V::load(jump) * V::load(transition)).block();
             }
         }
@@ -274,9 +275,10 @@ mod tests {
             lattice.connect(words, 0.2, 0.0, |from, row| {
                 row.copy_from_slice(&widths[words - from..][..words])
             });
-            let mut cells = Grid::default();
+            let mut cells = Matrix::default();
             cells.reset(tokens, words + 1);
-            (0..tokens).for_each(|j| cells.row_mut(j).fill_with(|| 1e-4f32.powf(random.random())));
+            (0..tokens)
+                .for_each(|j| cells.cells_mut(j).fill_with(|| 1e-4f32.powf(random.random())));
 
             let emitted = cells.clone();
             let jump = |j, from: usize, to: usize| {
@@ -299,7 +301,7 @@ mod tests {
             }
 
             assert!((lattice.posteriors(&mut cells) - after[0][0].ln()).abs() < 1e-3);
-            let mut jumps = Grid::default();
+            let mut jumps = Matrix::default();
             lattice.expected_jumps(&mut jumps);
             for to in 1..=words {
                 let path = |j: usize, from: usize| {

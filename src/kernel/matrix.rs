@@ -1,10 +1,12 @@
 //! A sentence pair's cells, in rows padded to whole vectors.
 
-use super::simd::{Block, LANES, Lanes};
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use super::simd::{Block, Kernel, LANES, Lanes, dispatch};
 
 /// Words are numbered from 1 both ways. Row 0 and column 0 stand for no word, so that a matrix
 /// and its transpose have the same layout, and a write that belongs nowhere has a place to go.
-#[derive(Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Matrix {
     blocks: Vec<Block>,
     rows: usize,
@@ -69,20 +71,26 @@ impl Matrix {
     /// A row's cells, by column.
     #[inline(always)]
     pub fn cells(&self, row: usize) -> &[f32] {
-        &bytemuck::cast_slice(self.row(row))[..=self.columns]
+        &cast_slice(self.row(row))[..=self.columns]
     }
 
     /// Every cell, and the distance from one row to the next.
     #[inline(always)]
     pub fn flat_mut(&mut self) -> (&mut [f32], usize) {
-        (bytemuck::cast_slice_mut(&mut self.blocks), self.width * LANES)
+        (cast_slice_mut(&mut self.blocks), self.width * LANES)
     }
 
     /// Becomes the transpose of `other`, with zeros in column 0 and in the padding.
     #[inline(always)]
     pub fn transpose<V: Lanes>(&mut self, other: &mut Self) {
-        self.reshape(other.columns, other.rows);
         other.row_mut(0).fill(Block::default());
+        self.transpose_whole::<V>(other);
+    }
+
+    /// As [`Self::transpose`], but column 0 gets row 0.
+    #[inline(always)]
+    pub fn transpose_whole<V: Lanes>(&mut self, other: &mut Self) {
+        self.reshape(other.columns, other.rows);
         let padding = (other.rows + 1) * other.width..self.width * LANES * other.width;
         other.blocks[padding].fill(Block::default());
         for down in 0..self.width {
@@ -94,6 +102,101 @@ impl Matrix {
                 }
                 let to = &mut self.blocks[across * LANES * self.width + down..];
                 V::transpose(tile, to, self.width);
+            }
+        }
+    }
+}
+
+/// For matrices in which row 0 and column 0 are cells like any other, such as NULL's.
+impl Matrix {
+    /// Becomes `height` rows of `breadth` zeros, and zero padding. Neither may be 0.
+    #[inline]
+    pub fn reset(&mut self, height: usize, breadth: usize) {
+        self.reshape(height - 1, breadth - 1);
+        self.blocks[..height * self.width].fill(Block::default());
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.reshape(other.rows, other.columns);
+        let len = other.height() * other.width;
+        self.blocks[..len].copy_from_slice(&other.blocks[..len]);
+    }
+
+    /// The number of rows, with row 0.
+    #[inline(always)]
+    pub fn height(&self) -> usize {
+        self.rows + 1
+    }
+
+    /// The number of columns, with column 0.
+    #[inline(always)]
+    pub fn breadth(&self) -> usize {
+        self.columns + 1
+    }
+
+    #[inline(always)]
+    pub fn at(&self, row: usize, column: usize) -> f32 {
+        cast_slice(&self.blocks)[row * self.width * LANES + column]
+    }
+
+    #[inline(always)]
+    pub fn at_mut(&mut self, row: usize, column: usize) -> &mut f32 {
+        &mut cast_slice_mut(&mut self.blocks)[row * self.width * LANES + column]
+    }
+
+    #[inline(always)]
+    pub fn cells_mut(&mut self, row: usize) -> &mut [f32] {
+        let columns = self.columns;
+        &mut cast_slice_mut(self.row_mut(row))[..=columns]
+    }
+
+    #[inline(always)]
+    pub fn each_row(&self) -> impl Iterator<Item = &[Block]> + Clone {
+        // Unlike `chunks`, this needs no division to know its length.
+        let (mut rest, width) = (&self.blocks[..self.height() * self.width], self.width);
+        std::iter::from_fn(move || rest.split_off(..width))
+    }
+
+    #[inline(always)]
+    pub fn column(&self, column: usize) -> impl Iterator<Item = f32> + Clone {
+        self.each_row().map(move |row| row[column / LANES].0[column % LANES])
+    }
+
+    #[inline(always)]
+    pub fn sum<V: Lanes>(&self, row: usize) -> f32 {
+        let mut sums = V::zero();
+        for block in self.row(row) {
+            sums = sums + V::load(block);
+        }
+        sums.sum()
+    }
+
+    /// Visits `(row, column, value)` for each value above `least`, which is not negative.
+    #[inline(always)]
+    pub fn each_above(&self, least: f32, visit: impl FnMut(usize, usize, f32)) {
+        dispatch(EachAbove { matrix: self, least, visit });
+    }
+}
+
+struct EachAbove<'a, F> {
+    matrix: &'a Matrix,
+    least: f32,
+    visit: F,
+}
+
+impl<F: FnMut(usize, usize, f32)> Kernel for EachAbove<'_, F> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(mut self) {
+        for row in 0..self.matrix.height() {
+            for (index, block) in self.matrix.row(row).iter().enumerate() {
+                let mut above = V::load(block).above(V::splat(self.least));
+                while above != 0 {
+                    let lane = above.trailing_zeros() as usize % LANES;
+                    (self.visit)(row, index * LANES + lane, block.0[lane]);
+                    above &= above - 1;
+                }
             }
         }
     }

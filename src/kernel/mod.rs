@@ -1,7 +1,6 @@
 //! The inner loops: pair tables and forward-backward, with SIMD chosen at run time.
 
 pub mod cooccurrence;
-pub mod grid;
 pub mod hmm;
 pub mod lattice;
 pub mod link_table;

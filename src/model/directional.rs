@@ -7,6 +7,7 @@ use super::{
     training::{Start, Step, Trainer},
 };
 use crate::{
+    advice::PapersAdvice,
     error::{Result, bail},
     links::{Direction, Link, Partner},
     store::{
@@ -86,7 +87,7 @@ impl<C: Chain> Trainer for SideBySide<C> {
     }
 }
 
-/// Decodes the links that a directional model, or `tokid --links`, left in a state.
+/// Decodes the links that a state has from a directional model or from outside.
 pub struct StoredDecoder {
     corpus: Corpus,
     /// Forward, then reverse.
@@ -98,7 +99,8 @@ impl StoredDecoder {
     pub fn new(state: &State, wanted: Wanted) -> Result<Self> {
         let links = [state.links(Direction::Forward)?, state.links(Direction::Reverse)?];
         if links.iter().all(Option::is_none) {
-            bail!("{} has no links yet; run `sample` or `init-ibm1` on it first", state.name());
+            let advice = PapersAdvice::TrainFirst { models: Vec::new() };
+            bail!(advice: advice, "{} has no links yet", state.name());
         }
         let load = |direction: Direction| {
             if links[direction as usize].is_none()
@@ -108,8 +110,8 @@ impl StoredDecoder {
             }
             match super::probabilities(state, direction)? {
                 None => bail!(
-                    "{} has links but not their probabilities, which --joint, --scores and jsonl \
-                     need; train a model on it, or use `decode | symmetrise`",
+                    advice: PapersAdvice::TrainOrSymmetrise,
+                    "{} has links but not their probabilities",
                     state.name()
                 ),
                 found => Ok(found),

@@ -16,6 +16,7 @@ use super::{
     tallies::{MOST_SAMPLES, Tallies},
 };
 use crate::{
+    advice::PapersAdvice,
     error::{Result, bail_usage},
     links::Partner,
     model::{Model, directional::Chain},
@@ -114,7 +115,7 @@ impl MarkovChain {
         Ok(())
     }
 
-    /// Applies the flags of a new stage, to a chain that may have been through others.
+    /// Applies the settings of a new stage, to a chain that may have been through others.
     pub fn begin_stage(&mut self, stage: &Sampling) -> Result<()> {
         let Settings { iterations, burn_in, lag, .. } = self.settings;
         if self.progress.sweeps.checked_add(iterations).is_none() {
@@ -127,12 +128,13 @@ impl MarkovChain {
         let due = |sweeps: u32| sweeps.saturating_sub(self.progress.burn_in) / lag;
         let to_keep = due(self.progress.sweeps + iterations) - due(self.progress.sweeps);
         if to_keep > MOST_SAMPLES - self.tallies.samples {
-            bail_usage!("a chain can keep at most {MOST_SAMPLES} samples; raise --lag");
+            let advice = PapersAdvice::KeepFewerSamples;
+            bail_usage!(advice: advice, "a chain can keep at most {MOST_SAMPLES} samples");
         }
         if to_keep == 0 && self.settings.write_samples {
             bail_usage!(
-                "--write-samples would write nothing: no sample is kept in {iterations} \
-                 iterations; lower --burn-in or --lag"
+                advice: PapersAdvice::KeepMoreSamples,
+                "this would write nothing: no sample is kept in {iterations} iterations"
             );
         }
         (self.samples, self.progress.written) = Default::default();

@@ -7,10 +7,11 @@ pub use super::chain::Values;
 use super::{
     chain::{self, MarkovChain, Origin},
     sampler::Text,
-    settings::{Flags, Sampling, flags_of, takes},
+    settings::{Record, Sampling, record_of, takes},
     word_classes,
 };
 use crate::{
+    advice::{PapersAdvice, note},
     error::Result,
     links::Direction,
     model::{Family, Model, directional},
@@ -30,20 +31,21 @@ pub struct Request {
 /// kind, notes that and changes nothing.
 pub fn resample(state: &mut State, request: Request) -> Result<()> {
     let Some(model) = Model::of(state)? else {
-        log::info!("{} holds no model yet, so there is nothing to resample", state.name());
+        note!("{} holds no model yet, so there is nothing to resample", state.name());
         return Ok(());
     };
-    let mut given = Flags::new();
+    let mut given = Record::new();
     if request.concentrations && takes(model, "concentrations") {
         given.insert("concentrations".into(), true.into());
     }
     if model.family() != Family::Collapsed {
-        log::info!("the model {} has no hyperparameters to resample", model.name());
+        note!("the model {} has no hyperparameters to resample", model.name());
         return Ok(());
     }
     let stage = Sampling::new(model, given, state)?;
     if model == Model::Bhmm && !stage.settings.concentrations {
-        log::info!("the model bhmm has no hyperparameters to resample without --concentrations");
+        let advice = PapersAdvice::ResampleConcentrations;
+        note!(advice: advice, "the model bhmm has no hyperparameters to resample");
         return Ok(());
     }
 
@@ -70,7 +72,7 @@ pub fn resample(state: &mut State, request: Request) -> Result<()> {
             figures.insert(format!("{} log joint", direction.name()), log_joint);
         }
     }
-    let settings = flags_of(&request);
+    let settings = record_of(&request);
     state.stages.push(Stage { command: "hyper".into(), model: None, settings, history });
     Ok(())
 }

@@ -75,7 +75,7 @@ pub fn probabilities(
     Ok(Some(Box::new(tallies.into_probabilities(text))))
 }
 
-/// The samples that the last stage kept with `--write-samples`, oldest first.
+/// The samples that the last stage kept whole, oldest first.
 pub fn kept_samples(state: &State, direction: Direction) -> Result<Vec<Array<Partner>>> {
     let text = Text::new(&state.corpus, direction, &Default::default())?;
     chain::kept_samples(&directional::saved(state, direction), &text)

@@ -1,11 +1,11 @@
 //! The settings of a stage: the paper's, then those of the chain that it continues, then the
-//! user's. They are merged as JSON, by the names of their flags, as a state records them.
+//! user's. They are merged as JSON, by name, as a state records them.
 
 use std::ops::RangeInclusive;
 
-use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::{
     error::Result,
@@ -15,13 +15,26 @@ use crate::{
     store::state::State,
 };
 
-pub type Flags = Map<String, Value>;
+/// Settings by name.
+pub type Record = Map<String, Value>;
 
 pub const MOST_SHARDS: u32 = 1024;
 pub const SHAPES_AND_SCALES: RangeInclusive<f64> = 1e-6..=1e6;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    EnumMessage,
+    IntoStaticStr,
+    VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Step {
     /// Samples the model's posterior
     Exact,
@@ -29,8 +42,20 @@ pub enum Step {
     Published,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    EnumMessage,
+    IntoStaticStr,
+    VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Jumps {
     /// A jump that could land in several places shares its probability among them
     Normalised,
@@ -38,8 +63,20 @@ pub enum Jumps {
     Published,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    EnumMessage,
+    IntoStaticStr,
+    VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum NullTerm {
     /// Counts every order of the NULL words, which all give the same alignment
     Exact,
@@ -47,8 +84,20 @@ pub enum NullTerm {
     Published,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    EnumMessage,
+    IntoStaticStr,
+    VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Factors {
     Both,
     Jump,
@@ -64,7 +113,7 @@ pub enum Candidates {
     Count(u16),
 }
 
-/// Each is described with its flag, in `cli/collapsed_options.rs`.
+/// docs/models/sampling.md and the page of each model describe them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct Settings {
@@ -124,10 +173,6 @@ impl Settings {
         (self.burn_in, self.lag) = (shrunk(self.burn_in), shrunk(self.lag).max(1));
     }
 
-    fn flags(&self) -> Flags {
-        flags_of(self)
-    }
-
     fn are_in_range(&self) -> bool {
         let priors = [self.jump_prior, self.translation_prior, self.bigram_prior];
         let gamma = [self.strength_shape, self.strength_scale];
@@ -144,18 +189,18 @@ impl Settings {
 }
 
 /// The fields of `options` that are set.
-pub fn flags_of(options: &impl Serialize) -> Flags {
-    let Ok(Value::Object(mut flags)) = serde_json::to_value(options) else { return Flags::new() };
-    flags.retain(|_, value| !value.is_null());
-    flags
+pub fn record_of(options: &impl Serialize) -> Record {
+    let Ok(Value::Object(mut record)) = serde_json::to_value(options) else { return Record::new() };
+    record.retain(|_, value| !value.is_null());
+    record
 }
 
-/// Whether `flag`, which is one of [`Settings`], bears on `model`.
-pub fn takes(model: Model, flag: &str) -> bool {
+/// Whether `name`, which is a field of [`Settings`], bears on `model`.
+pub fn takes(model: Model, name: &str) -> bool {
     let collocates = matches!(model, Model::BhmmZ | Model::Bibm2Z);
     let dirichlet = collocates || model == Model::Bhmm;
     model.family() == Family::Collapsed
-        && match flag {
+        && match name {
             "step" => model != Model::PyIbm1,
             "jumps" => matches!(model, Model::Bhmm | Model::PyMarkov),
             "null-term" => matches!(model, Model::PyIbm3 | Model::PyIbm4),
@@ -172,21 +217,21 @@ pub fn takes(model: Model, flag: &str) -> bool {
 pub struct Sampling {
     /// The settings that bear on the model.
     #[serde(flatten)]
-    record: Flags,
+    record: Record,
     #[serde(skip)]
     pub(super) model: Model,
     #[serde(skip)]
     pub(super) settings: Settings,
-    /// The flags that the user gave. Only they override what a chain has made of its own.
+    /// The settings that the user gave. Only they override what a chain has made of its own.
     #[serde(skip)]
-    pub(super) given: Flags,
+    pub(super) given: Record,
     /// Whether the state holds this very model, so that its chains go on.
     #[serde(skip)]
     pub(super) continues: bool,
 }
 
 impl Sampling {
-    pub fn new(model: Model, given: Flags, state: &State) -> Result<Self> {
+    pub fn new(model: Model, given: Record, state: &State) -> Result<Self> {
         let trained = Model::of(state)?;
         let mut has_links = trained.is_some();
         for direction in Direction::BOTH {
@@ -199,11 +244,11 @@ impl Sampling {
         }
 
         let earlier = state.trained_by().filter(|_| trained == Some(model));
-        let mut record = defaults.flags();
-        for (flag, value) in earlier.iter().flat_map(|stage| &stage.settings) {
-            let of_one_stage = matches!(&**flag, "iterations" | "burn-in" | "write-samples")
-                || flag == "hyper-every" && given.contains_key("concentrations") && value == 0;
-            if let Some(setting) = record.get_mut(flag).filter(|_| !of_one_stage) {
+        let mut record = record_of(&defaults);
+        for (name, value) in earlier.iter().flat_map(|stage| &stage.settings) {
+            let of_one_stage = matches!(&**name, "iterations" | "burn-in" | "write-samples")
+                || name == "hyper-every" && given.contains_key("concentrations") && value == 0;
+            if let Some(setting) = record.get_mut(name).filter(|_| !of_one_stage) {
                 *setting = value.clone();
             }
         }
@@ -213,7 +258,7 @@ impl Sampling {
             return Err(state.sections.damaged("its last stage has settings out of range"));
         };
 
-        record.retain(|flag, _| takes(model, flag));
+        record.retain(|name, _| takes(model, name));
         let continues =
             earlier.is_some_and(|stage| stage.settings.get("factors") == record.get("factors"));
         if continues && !given.contains_key("burn-in") {

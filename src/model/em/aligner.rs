@@ -2,7 +2,7 @@
 
 use super::{passes::Text, positions::Shapes};
 use crate::{
-    kernel::{cooccurrence::PairTable, grid::Grid},
+    kernel::{cooccurrence::PairTable, matrix::Matrix},
     links::Partner,
     store::{corpus::Side, sections::Sections},
 };
@@ -39,7 +39,7 @@ pub trait Aligner: Send + Sync + Sized {
     fn expect(
         &self,
         pair: Pair,
-        cells: &mut Grid,
+        cells: &mut Matrix,
         scratch: &mut Self::Scratch,
         tally: Option<&mut Tally>,
     ) -> f64;
@@ -50,10 +50,16 @@ pub trait Aligner: Send + Sync + Sized {
     }
 
     /// Writes the best link of each generated token.
-    fn decode(&self, pair: Pair, cells: &Grid, scratch: &mut Self::Scratch, links: &mut [Partner]);
+    fn decode(
+        &self,
+        pair: Pair,
+        cells: &Matrix,
+        scratch: &mut Self::Scratch,
+        links: &mut [Partner],
+    );
 
     /// The probability of each link under the trained model.
-    fn posteriors(&self, pair: Pair, cells: &mut Grid, scratch: &mut Self::Scratch) {
+    fn posteriors(&self, pair: Pair, cells: &mut Matrix, scratch: &mut Self::Scratch) {
         self.expect(pair, cells, scratch, None);
     }
 

@@ -10,7 +10,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    kernel::{grid::Grid, lattice::Lattice},
+    kernel::{lattice::Lattice, matrix::Matrix},
     links::Partner,
     model::classes,
     store::{array::Array, sections::Sections},
@@ -41,7 +41,7 @@ pub struct Hmm {
 #[derive(Default)]
 pub struct HmmScratch {
     lattice: Lattice,
-    jumps: Grid,
+    jumps: Matrix,
 }
 
 impl Hmm {
@@ -115,7 +115,7 @@ impl Hmm {
             let (row, uniform) =
                 (&self.weights[first..], jump_smoothing as f32 / (words + 1) as f32);
             let scale = (1.0 - jump_smoothing as f32) / row.iter().take(words + 1).sum::<f32>();
-            for (left, end) in lattice.ends.row_mut(0).iter_mut().rev().enumerate() {
+            for (left, end) in lattice.ends.cells_mut(0).iter_mut().rev().enumerate() {
                 *end = row.get(left).unwrap_or(&FLOOR) * scale + uniform;
             }
         }
@@ -144,7 +144,7 @@ impl Aligner for Hmm {
     fn expect(
         &self,
         pair: Pair,
-        cells: &mut Grid,
+        cells: &mut Matrix,
         scratch: &mut HmmScratch,
         tally: Option<&mut Tally>,
     ) -> f64 {
@@ -158,14 +158,14 @@ impl Aligner for Hmm {
                 }
             }
             scratch.lattice.expected_jumps(&mut scratch.jumps);
-            for from in 0..scratch.jumps.rows() {
-                tally.add_run(self.event(pair, from, 1), &scratch.jumps.row(from)[1..]);
+            for from in 0..scratch.jumps.height() {
+                tally.add_run(self.event(pair, from, 1), &scratch.jumps.cells(from)[1..]);
             }
         }
         log_likelihood
     }
 
-    fn decode(&self, pair: Pair, cells: &Grid, scratch: &mut HmmScratch, links: &mut [Partner]) {
+    fn decode(&self, pair: Pair, cells: &Matrix, scratch: &mut HmmScratch, links: &mut [Partner]) {
         self.connect(pair, &mut scratch.lattice);
         scratch.lattice.viterbi(cells, links);
     }

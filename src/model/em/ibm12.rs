@@ -11,8 +11,8 @@ use super::{
 };
 use crate::{
     kernel::{
-        cooccurrence::{Entry, PairTable},
-        grid::Grid,
+        cooccurrence::{Cooccurrence, PairTable},
+        matrix::Matrix,
         occurrences::Occurrences,
         simd::{Kernel, Lanes, dispatch},
     },
@@ -43,7 +43,7 @@ impl Model1 {
     fn expect_word<'a>(
         &self,
         sentences: impl Iterator<Item = &'a [u32]>,
-        row: &[Entry],
+        row: &[Cooccurrence],
         counts: &mut [f64],
         spread: &mut [[f64; 2]],
     ) -> f64 {
@@ -72,9 +72,9 @@ impl Model1 {
 impl Aligner for Model1 {
     type Scratch = ();
 
-    fn expect(&self, pair: Pair, cells: &mut Grid, (): &mut (), _: Option<&mut Tally>) -> f64 {
+    fn expect(&self, pair: Pair, cells: &mut Matrix, (): &mut (), _: Option<&mut Tally>) -> f64 {
         if !self.allow_null {
-            (0..cells.rows()).for_each(|j| *cells.at_mut(j, 0) = 0.0);
+            (0..cells.height()).for_each(|j| *cells.at_mut(j, 0) = 0.0);
         }
         normalise_rows(cells) + self.log_prior(pair)
     }
@@ -97,7 +97,7 @@ impl Aligner for Model1 {
         Counts { log_likelihood, events: Vec::new(), positions: Vec::new() }
     }
 
-    fn decode(&self, _: Pair, cells: &Grid, (): &mut (), links: &mut [Partner]) {
+    fn decode(&self, _: Pair, cells: &Matrix, (): &mut (), links: &mut [Partner]) {
         best_of_rows(cells, self.allow_null, links);
     }
 }
@@ -105,14 +105,14 @@ impl Aligner for Model1 {
 pub struct Model2(pub Positions);
 
 impl Aligner for Model2 {
-    type Scratch = Grid;
+    type Scratch = Matrix;
 
-    fn expect(&self, pair: Pair, cells: &mut Grid, _: &mut Grid, _: Option<&mut Tally>) -> f64 {
+    fn expect(&self, pair: Pair, cells: &mut Matrix, _: &mut Matrix, _: Option<&mut Tally>) -> f64 {
         self.0.weigh(pair, cells);
         normalise_rows(cells)
     }
 
-    fn decode(&self, pair: Pair, cells: &Grid, weighed: &mut Grid, links: &mut [Partner]) {
+    fn decode(&self, pair: Pair, cells: &Matrix, weighed: &mut Matrix, links: &mut [Partner]) {
         weighed.copy_from(cells);
         self.0.weigh(pair, weighed);
         best_of_rows(weighed, true, links);
@@ -133,10 +133,10 @@ impl Aligner for Model2 {
 
 /// Links each row to its greatest cell. Of equals, such as two tokens of one word, the one
 /// nearest the diagonal wins, and NULL loses.
-pub fn best_of_rows(cells: &Grid, allow_null: bool, links: &mut [Partner]) {
-    let (given, generated) = (cells.columns() - 1, cells.rows());
+pub fn best_of_rows(cells: &Matrix, allow_null: bool, links: &mut [Partner]) {
+    let (given, generated) = (cells.breadth() - 1, cells.height());
     for (j, link) in links.iter_mut().enumerate() {
-        let row = cells.row(j);
+        let row = cells.cells(j);
         // Floats that are not negative order as their bits do.
         let rank = |(i, cell): (usize, &f32)| {
             let distance = ((2 * i + 1) * generated).abs_diff((2 * j + 1) * given) / generated;
@@ -150,11 +150,11 @@ pub fn best_of_rows(cells: &Grid, allow_null: bool, links: &mut [Partner]) {
 }
 
 /// Scales each row to sum to 1, and returns the log of the product of the old sums.
-pub fn normalise_rows(cells: &mut Grid) -> f64 {
+pub fn normalise_rows(cells: &mut Matrix) -> f64 {
     dispatch(NormaliseRows(cells))
 }
 
-struct NormaliseRows<'a>(&'a mut Grid);
+struct NormaliseRows<'a>(&'a mut Matrix);
 
 impl Kernel for NormaliseRows<'_> {
     type Output = f64;
@@ -162,9 +162,9 @@ impl Kernel for NormaliseRows<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) -> f64 {
         let mut product = LogProduct::ONE;
-        for j in 0..self.0.rows() {
+        for j in 0..self.0.height() {
             let total = self.0.sum::<V>(j);
-            for block in self.0.blocks_mut(j) {
+            for block in self.0.row_mut(j) {
                 *block = (V::load(block) * V::splat(total.recip())).block();
             }
             product.times(total);

@@ -2,7 +2,7 @@
 
 use super::{
     aligner::Aligner,
-    passes::{Desk, Text},
+    passes::{Text, Workspace},
     translation::{Estimator, Translation},
 };
 use crate::{
@@ -83,11 +83,11 @@ struct Trained<A> {
 
 impl<A: Aligner> Probabilities for Trained<A> {
     fn fill(&self, pair: usize, rows: &mut [f32]) {
-        let (pair, mut desk) = (self.text.pair(pair), Desk::<A::Scratch>::default());
-        desk.lay_out(&self.table, pair);
-        self.aligner.posteriors(pair, &mut desk.cells, &mut desk.scratch);
-        for (j, row) in rows.chunks_mut(desk.cells.columns()).enumerate() {
-            row.copy_from_slice(desk.cells.row(j));
+        let (pair, mut workspace) = (self.text.pair(pair), Workspace::<A::Scratch>::default());
+        workspace.look_up(&self.table, pair);
+        self.aligner.posteriors(pair, &mut workspace.cells, &mut workspace.scratch);
+        for (j, row) in rows.chunks_mut(workspace.cells.breadth()).enumerate() {
+            row.copy_from_slice(workspace.cells.cells(j));
         }
     }
 }

@@ -34,6 +34,7 @@ use super::{
     training::{Recipe, Start, Trainer},
 };
 use crate::{
+    advice::PapersAdvice,
     error::{Result, bail},
     links::{Direction, Partner},
     store::{corpus::Corpus, sections::Sections, state::State},
@@ -95,15 +96,15 @@ pub struct Settings {
     pub heldout: Option<Heldout>,
 }
 
-/// As the flags would be typed: `--em`, or `--vb` and `--alpha`.
+/// As a state records them: `em`, or `vb` and `alpha`.
 impl Serialize for Settings {
     fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
-        let mut flags = json!(self.variant);
-        flags["iterations"] = json!(self.iterations);
-        flags["heldout"] = json!(self.heldout.as_ref().map(|heldout| &heldout.name));
-        flags[if self.vb { "vb" } else { "em" }] = json!(true);
-        flags["alpha"] = json!(self.vb.then_some(self.alpha));
-        flags.serialize(serializer)
+        let mut record = json!(self.variant);
+        record["iterations"] = json!(self.iterations);
+        record["heldout"] = json!(self.heldout.as_ref().map(|heldout| &heldout.name));
+        record[if self.vb { "vb" } else { "em" }] = json!(true);
+        record["alpha"] = json!(self.vb.then_some(self.alpha));
+        record.serialize(serializer)
     }
 }
 
@@ -156,30 +157,32 @@ impl Settings {
     /// Fails, naming the stage to run first, if this one cannot follow `state`.
     fn check_order(&self, state: &State, direction: Direction) -> Result<()> {
         let (model, saved) = (self.model(), inherited(state, direction)?);
-        let first = match model {
+        let first: &[Model] = match model {
             Model::Ibm1 => return Ok(()),
             Model::Ibm2 | Model::Hmm if Translation::is_in(&saved) => return Ok(()),
-            Model::Ibm2 | Model::Hmm => "`init-ibm1`",
+            Model::Ibm2 | Model::Hmm => &[Model::Ibm1],
             _ if Model34::can_follow(&saved) => return Ok(()),
-            _ if Translation::is_in(&saved) => "`train-em --model hmm`",
-            _ => "`init-ibm1 | train-em --model hmm`",
+            _ if Translation::is_in(&saved) => &[Model::Hmm],
+            _ => &[Model::Ibm1, Model::Hmm],
         };
         let (model, name) = (model.name(), state.name());
+        let models = first.iter().map(|it| it.name()).collect();
         let other = direction.orient(Direction::BOTH)[1];
         match Model::of(state)?.map(Model::name) {
             None => {
-                bail!("{model} cannot start from {name}, which is untrained; run {first} first")
+                let advice = PapersAdvice::TrainFirst { models };
+                bail!(advice: advice, "{model} cannot start from {name}, which is untrained")
             }
             Some(_)
                 if !Translation::is_in(&saved) && Translation::is_in(&inherited(state, other)?) =>
             {
-                bail!(
-                    "{name} is trained in the {0} direction only; pass --direction {0}, or run {first} in both first",
-                    other.name()
-                )
+                let advice =
+                    PapersAdvice::KeepToDirection { direction: other.name().into(), models };
+                bail!(advice: advice, "{name} is trained in the {} direction only", other.name())
             }
             Some(held) => {
-                bail!("{model} cannot follow {held}, which {name} holds; run {first} first")
+                let advice = PapersAdvice::TrainFirst { models };
+                bail!(advice: advice, "{model} cannot follow {held}, which {name} holds")
             }
         }
     }

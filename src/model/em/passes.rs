@@ -8,7 +8,7 @@ use super::aligner::{Aligner, Counts, Pair, Tally};
 use crate::{
     kernel::{
         cooccurrence::{PairTable, Places},
-        grid::Grid,
+        matrix::Matrix,
     },
     links::{Direction, Partner},
     memory::prefetch,
@@ -31,14 +31,14 @@ pub struct Text {
 
 /// One thread's room for one sentence pair.
 #[derive(Default)]
-pub struct Desk<S> {
-    pub cells: Grid,
+pub struct Workspace<S> {
+    pub cells: Matrix,
     pub scratch: S,
     places: Places,
 }
 
-impl<S> Desk<S> {
-    pub fn lay_out(&mut self, table: &PairTable, pair: Pair) {
+impl<S> Workspace<S> {
+    pub fn look_up(&mut self, table: &PairTable, pair: Pair) {
         table.look_up(pair.given, pair.generated, &mut self.cells, &mut self.places);
     }
 }
@@ -102,9 +102,9 @@ impl Text {
         for round in self.tasks().chunks(TASKS_PER_THREAD * rayon::current_num_threads()) {
             let found = workers.map(
                 round,
-                || (Desk::default(), Tally::new(aligner.events())),
-                |(desk, tally), task| {
-                    self.expect_task(task, table, aligner, bands.as_ref(), desk, tally)
+                || (Workspace::default(), Tally::new(aligner.events())),
+                |(workspace, tally), task| {
+                    self.expect_task(task, table, aligner, bands.as_ref(), workspace, tally)
                 },
             );
             if let (Some(bands), Some(counts)) = (&bands, &mut link_counts) {
@@ -132,7 +132,7 @@ impl Text {
         table: &PairTable,
         aligner: &A,
         bands: Option<&Bands>,
-        desk: &mut Desk<A::Scratch>,
+        workspace: &mut Workspace<A::Scratch>,
         tally: &mut Tally,
     ) -> Found {
         let cells: usize =
@@ -146,45 +146,45 @@ impl Text {
             cells: Vec::with_capacity(aligner.shapes().map_or(0, |_| cells)),
         };
         for pair in task.clone().map(|index| self.pair(index)) {
-            desk.lay_out(table, pair);
+            workspace.look_up(table, pair);
             found.log_likelihood +=
-                aligner.expect(pair, &mut desk.cells, &mut desk.scratch, Some(tally));
+                aligner.expect(pair, &mut workspace.cells, &mut workspace.scratch, Some(tally));
             if aligner.shapes().is_some() {
-                (0..desk.cells.rows())
-                    .for_each(|j| found.cells.extend_from_slice(desk.cells.row(j)));
+                (0..workspace.cells.height())
+                    .for_each(|j| found.cells.extend_from_slice(workspace.cells.cells(j)));
             }
             let Some(bands) = bands else { continue };
-            desk.cells.each_above(NEGLIGIBLE, |j, i, weight| {
+            workspace.cells.each_above(NEGLIGIBLE, |j, i, weight| {
                 let (band, row) = bands.of_word[pair.generated[j] as usize];
-                found.links[band as usize].push((row + desk.places.at(j, i), weight));
+                found.links[band as usize].push((row + workspace.places.at(j, i), weight));
             });
         }
         found
     }
 
     pub fn log_likelihood<A: Aligner>(&self, table: &PairTable, aligner: &A) -> f64 {
-        let of_task = |desk: &mut Desk<A::Scratch>, task: &Range<usize>| {
+        let of_task = |workspace: &mut Workspace<A::Scratch>, task: &Range<usize>| {
             let of_pair = |pair| {
-                desk.lay_out(table, pair);
-                aligner.expect(pair, &mut desk.cells, &mut desk.scratch, None)
+                workspace.look_up(table, pair);
+                aligner.expect(pair, &mut workspace.cells, &mut workspace.scratch, None)
             };
             task.clone().map(|index| self.pair(index)).map(of_pair).sum::<f64>()
         };
-        Workers::new().map(&self.tasks(), Desk::default, of_task).iter().sum()
+        Workers::new().map(&self.tasks(), Workspace::default, of_task).iter().sum()
     }
 
     pub fn decode<A: Aligner>(&self, table: &PairTable, aligner: &A) -> Vec<Partner> {
-        let of_task = |desk: &mut Desk<A::Scratch>, task: &Range<usize>| {
+        let of_task = |workspace: &mut Workspace<A::Scratch>, task: &Range<usize>| {
             let mut links = Vec::new();
             for pair in task.clone().map(|index| self.pair(index)) {
                 let start = links.len();
                 links.resize(start + pair.generated.len(), 0);
-                desk.lay_out(table, pair);
-                aligner.decode(pair, &desk.cells, &mut desk.scratch, &mut links[start..]);
+                workspace.look_up(table, pair);
+                aligner.decode(pair, &workspace.cells, &mut workspace.scratch, &mut links[start..]);
             }
             links
         };
-        Workers::new().map(&self.tasks(), Desk::default, of_task).concat()
+        Workers::new().map(&self.tasks(), Workspace::default, of_task).concat()
     }
 }
 

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    kernel::grid::Grid,
+    kernel::matrix::Matrix,
     store::{array::Array, sections::Sections},
 };
 
@@ -109,11 +109,11 @@ impl Positions {
     }
 
     /// Multiplies each cell by its entry. Lengths that training never saw are uniform.
-    pub fn weigh(&self, pair: Pair, cells: &mut Grid) {
+    pub fn weigh(&self, pair: Pair, cells: &mut Matrix) {
         let matrix = self.shapes.span(pair).map(|span| &self.probabilities[span]);
-        let columns = cells.columns();
-        for j in 0..cells.rows() {
-            let row = cells.row_mut(j).iter_mut();
+        let columns = cells.breadth();
+        for j in 0..cells.height() {
+            let row = cells.cells_mut(j).iter_mut();
             match matrix {
                 Some(matrix) => {
                     row.zip(&matrix[j * columns..]).for_each(|(cell, entry)| *cell *= entry)

@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::{aligner::Pair, translation::digamma, *};
 use crate::{
-    kernel::{cooccurrence::Places, grid::Grid},
+    kernel::{cooccurrence::Places, matrix::Matrix},
     prob::streams::{Stream, stream},
     store::corpus_builder::CorpusBuilder,
     text::{pairs::Batch, problems::Problems, tokens::Tokenising},
@@ -34,11 +34,11 @@ pub fn random_text(random: &mut Stream, pairs: usize, words: f64, longest: usize
     text_of(&(0..pairs).map(&mut pair).collect::<Vec<_>>())
 }
 
-pub fn random_cells(random: &mut Stream, [given, generated]: [usize; 2]) -> Grid {
-    let mut cells = Grid::default();
+pub fn random_cells(random: &mut Stream, [given, generated]: [usize; 2]) -> Matrix {
+    let mut cells = Matrix::default();
     cells.reset(generated, given + 1);
     for j in 0..generated {
-        cells.row_mut(j).fill_with(|| 0.02f32.powf(random.random()));
+        cells.cells_mut(j).fill_with(|| 0.02f32.powf(random.random()));
     }
     cells
 }
@@ -52,10 +52,14 @@ pub fn alignments([given, generated]: [usize; 2]) -> impl Iterator<Item = Vec<Pa
 
 /// Checks that `posteriors` has each link's share of the `weighed` alignments; returns their sum.
 #[track_caller]
-pub fn assert_marginals(posteriors: &Grid, weighed: &[(Vec<Partner>, f64)], tolerance: f64) -> f64 {
+pub fn assert_marginals(
+    posteriors: &Matrix,
+    weighed: &[(Vec<Partner>, f64)],
+    tolerance: f64,
+) -> f64 {
     let total: f64 = weighed.iter().map(|(_, weight)| weight).sum();
-    for j in 0..posteriors.rows() {
-        for (i, &found) in posteriors.row(j).iter().enumerate() {
+    for j in 0..posteriors.height() {
+        for (i, &found) in posteriors.cells(j).iter().enumerate() {
             let with_link = weighed.iter().filter(|(links, _)| usize::from(links[j]) == i);
             assert_near(found.into(), with_link.map(|(_, weight)| weight / total).sum(), tolerance);
         }
@@ -68,8 +72,8 @@ pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
     assert!((found - expected).abs() <= tolerance, "{found} is not {expected}");
 }
 
-fn cells_of(table: &crate::kernel::cooccurrence::PairTable, pair: Pair) -> Grid {
-    let mut cells = Grid::default();
+fn cells_of(table: &crate::kernel::cooccurrence::PairTable, pair: Pair) -> Matrix {
+    let mut cells = Matrix::default();
     table.look_up(pair.given, pair.generated, &mut cells, &mut Places::default());
     cells
 }
@@ -213,7 +217,10 @@ fn a_saved_table_gives_the_same_cells_however_it_is_loaded() {
     for pair in text.pairs() {
         let [trained, whole, pruned] =
             [&learner.translation.table, &whole, &pruned].map(|it| cells_of(it, pair));
-        assert!((0..trained.rows()).all(|j| [whole.row(j), pruned.row(j)] == [trained.row(j); 2]));
+        assert!(
+            (0..trained.height())
+                .all(|j| [whole.cells(j), pruned.cells(j)] == [trained.cells(j); 2])
+        );
     }
     let [e, f] = text.sides().map(|side| [side.vocabulary.len() as u32, 0]);
     let unknown = cells_of(&whole, Pair { index: 0, given: &e, generated: &f });
@@ -235,7 +242,7 @@ fn model_2_matches_enumeration() {
         };
         let weighed: Vec<_> =
             alignments(pair.shape()).map(|links| (links.clone(), product(&links))).collect();
-        let log_likelihood = learner.aligner.expect(pair, &mut cells, &mut Grid::default(), None);
+        let log_likelihood = learner.aligner.expect(pair, &mut cells, &mut Matrix::default(), None);
         assert_near(log_likelihood, assert_marginals(&cells, &weighed, 1e-5).ln(), 1e-4);
     }
 }

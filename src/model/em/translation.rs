@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::{
     error::Result,
-    kernel::cooccurrence::{Entry, PairTable},
+    kernel::cooccurrence::{Cooccurrence, PairTable},
     store::{array::Array, corpus::Side, sections::Sections, strings::are_bounds},
 };
 
@@ -64,7 +64,7 @@ impl Translation {
 
     pub fn save(&self, sections: &mut Sections) {
         let (mut bounds, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
-        let mut row: Vec<Entry> = Vec::new();
+        let mut row: Vec<Cooccurrence> = Vec::new();
         for word in 0..self.words[1] as u32 {
             let entries = &self.table.entries()[self.table.span(word)];
             row.clear();

@@ -8,7 +8,7 @@ use super::{
     sampler::{Best, Marginals, Sampler, Scores},
 };
 use crate::{
-    kernel::{grid::Grid, lattice::Lattice},
+    kernel::{lattice::Lattice, matrix::Matrix},
     links::{Direction, Partner},
     model::em::{
         aligner::{Aligner, Counts, Pair, Tally},
@@ -61,16 +61,16 @@ pub struct Scratch {
     start: Vec<Partner>,
     best: Vec<Partner>,
     sampler: Sampler,
-    marginals: Grid,
+    marginals: Matrix,
     fertilities: Vec<f32>,
 }
 
 impl Sampled {
-    fn prepare(&self, pair: Pair, cells: &Grid, scratch: &mut Scratch) -> Stream {
+    fn prepare(&self, pair: Pair, cells: &Matrix, scratch: &mut Scratch) -> Stream {
         self.jumps.iter().for_each(|jumps| jumps.connect(pair, &mut scratch.lattice));
         scratch.means.clear();
         scratch.means.extend(self.rates.means(pair));
-        scratch.start.resize(cells.rows(), 0);
+        scratch.start.resize(cells.height(), 0);
         best_of_rows(cells, true, &mut scratch.start);
         stream(&[
             self.sampling.seed,
@@ -80,7 +80,7 @@ impl Sampled {
         ])
     }
 
-    fn scores<'a>(&self, cells: &'a Grid, means: &'a [f32], lattice: &'a Lattice) -> Scores<'a> {
+    fn scores<'a>(&self, cells: &'a Matrix, means: &'a [f32], lattice: &'a Lattice) -> Scores<'a> {
         let lattice = self.jumps.as_ref().map(|_| lattice);
         let null_states =
             if lattice.is_some() || self.sampling.single_null { 1 } else { means.len() };
@@ -91,7 +91,7 @@ impl Sampled {
     pub fn sample(
         &self,
         pair: Pair,
-        cells: &mut Grid,
+        cells: &mut Matrix,
         scratch: &mut Scratch,
         effort: Effort,
         mut tally: Option<&mut Tally>,
@@ -99,7 +99,7 @@ impl Sampled {
         let mut random = self.prepare(pair, cells, scratch);
         let Scratch { lattice, means, start, sampler, marginals, fertilities, .. } = scratch;
         let scores = self.scores(cells, means, lattice);
-        marginals.reset(cells.rows(), cells.columns());
+        marginals.reset(cells.height(), cells.breadth());
         let share = 1.0 / (effort.samples as f32 * effort.restarts as f32);
         for _ in 0..effort.restarts {
             sampler.start(scores, start);
@@ -133,7 +133,7 @@ impl Aligner for Sampled {
     fn expect(
         &self,
         pair: Pair,
-        cells: &mut Grid,
+        cells: &mut Matrix,
         scratch: &mut Scratch,
         tally: Option<&mut Tally>,
     ) -> f64 {
@@ -141,7 +141,7 @@ impl Aligner for Sampled {
     }
 
     /// HMMF decodes as the plain HMM does. IBM1F keeps the most probable of many samples.
-    fn decode(&self, pair: Pair, cells: &Grid, scratch: &mut Scratch, links: &mut [Partner]) {
+    fn decode(&self, pair: Pair, cells: &Matrix, scratch: &mut Scratch, links: &mut [Partner]) {
         if let Some(jumps) = &self.jumps {
             jumps.connect(pair, &mut scratch.lattice);
             return scratch.lattice.viterbi(cells, links);
@@ -163,7 +163,7 @@ impl Aligner for Sampled {
         polish(cells, means, links);
     }
 
-    fn posteriors(&self, pair: Pair, cells: &mut Grid, scratch: &mut Scratch) {
+    fn posteriors(&self, pair: Pair, cells: &mut Matrix, scratch: &mut Scratch) {
         if let Some(jumps) = &self.jumps {
             jumps.connect(pair, &mut scratch.lattice);
             scratch.lattice.posteriors(cells);
@@ -194,10 +194,10 @@ impl Aligner for Sampled {
 pub struct NonDeficient(pub Rates);
 
 impl NonDeficient {
-    fn weigh(&self, pair: Pair, cells: &mut Grid) {
-        for j in 0..cells.rows() {
+    fn weigh(&self, pair: Pair, cells: &mut Matrix) {
+        for j in 0..cells.height() {
             cells
-                .row_mut(j)
+                .cells_mut(j)
                 .iter_mut()
                 .zip(self.0.means(pair))
                 .for_each(|(cell, mean)| *cell *= mean);
@@ -206,9 +206,15 @@ impl NonDeficient {
 }
 
 impl Aligner for NonDeficient {
-    type Scratch = Grid;
+    type Scratch = Matrix;
 
-    fn expect(&self, pair: Pair, cells: &mut Grid, _: &mut Grid, tally: Option<&mut Tally>) -> f64 {
+    fn expect(
+        &self,
+        pair: Pair,
+        cells: &mut Matrix,
+        _: &mut Matrix,
+        tally: Option<&mut Tally>,
+    ) -> f64 {
         self.weigh(pair, cells);
         let log_likelihood = normalise_rows(cells);
         if let Some(tally) = tally {
@@ -218,7 +224,7 @@ impl Aligner for NonDeficient {
         log_likelihood - means - libm::lgamma(pair.generated.len() as f64 + 1.0)
     }
 
-    fn decode(&self, pair: Pair, cells: &Grid, weighed: &mut Grid, links: &mut [Partner]) {
+    fn decode(&self, pair: Pair, cells: &Matrix, weighed: &mut Matrix, links: &mut [Partner]) {
         weighed.copy_from(cells);
         self.weigh(pair, weighed);
         best_of_rows(weighed, true, links);

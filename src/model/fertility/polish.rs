@@ -1,7 +1,7 @@
 //! The last step of IBM1F's decoder. A long pair has too many likely alignments for sampling to
 //! hit the best, so the best sample is improved until no move or swap helps.
 
-use crate::{kernel::grid::Grid, links::Partner};
+use crate::{kernel::matrix::Matrix, links::Partner};
 
 /// Too slight to do more than break ties towards the diagonal, as Model 1's decoder does.
 const TILT: f64 = 1e-4;
@@ -9,7 +9,7 @@ const TILT: f64 = 1e-4;
 const UPHILL: f64 = 1.0 + 1e-12;
 
 /// `cells` has t(f_j | e_i), and `means` the Poisson mean of each position, NULL first.
-pub fn polish(cells: &Grid, means: &[f32], links: &mut [Partner]) {
+pub fn polish(cells: &Matrix, means: &[f32], links: &mut [Partner]) {
     let (given, generated) = ((means.len() - 1) as f64, links.len() as f64);
     let score = |j: usize, i: usize| {
         let distance =

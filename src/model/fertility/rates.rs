@@ -2,7 +2,7 @@
 
 use crate::{
     error::Result,
-    kernel::grid::Grid,
+    kernel::matrix::Matrix,
     model::em::{
         aligner::{Pair, Tally},
         passes::Text,
@@ -52,7 +52,7 @@ impl Rates {
         self.rates.len()
     }
 
-    pub fn count(pair: Pair, posteriors: &Grid, tally: &mut Tally) {
+    pub fn count(pair: Pair, posteriors: &Matrix, tally: &mut Tally) {
         let events = [0].into_iter().chain(pair.given.iter().map(|&word| word as usize + 1));
         events.enumerate().for_each(|(i, event)| tally.add(event, posteriors.column(i).sum()));
     }

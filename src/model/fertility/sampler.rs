@@ -4,8 +4,8 @@ use rand::RngExt;
 
 use crate::{
     kernel::{
-        grid::Grid,
         lattice::Lattice,
+        matrix::Matrix,
         simd::{Kernel, Lanes, dispatch},
     },
     links::Partner,
@@ -16,7 +16,7 @@ use crate::{
 #[derive(Clone, Copy)]
 pub struct Scores<'a> {
     /// t(f_j | e_i).
-    pub cells: &'a Grid,
+    pub cells: &'a Matrix,
     /// The Poisson mean of each position, NULL first.
     pub means: &'a [f32],
     /// `None` in IBM1F, where every state is as likely.
@@ -57,7 +57,7 @@ pub trait Observer {
 pub struct Draw<'a> {
     pub token: usize,
     /// One row, with the weight of each link.
-    pub weights: &'a Grid,
+    pub weights: &'a Matrix,
     pub total: f32,
     /// The whole alignment, with the new link.
     pub links: &'a [Partner],
@@ -70,8 +70,8 @@ pub struct Sampler {
     pub links: Vec<Partner>,
     fertilities: Vec<f32>,
     /// One row: the factor for one more link to each position.
-    gains: Grid,
-    weights: Grid,
+    gains: Matrix,
+    weights: Matrix,
     /// For each token, the next link after it that is not NULL, or 0.
     next: Vec<Partner>,
 }
@@ -109,14 +109,14 @@ impl Sampler {
     #[inline(always)]
     fn weigh<V: Lanes>(&mut self, scores: Scores, j: usize, previous: usize) -> f32 {
         let (cells, gains, next) =
-            (scores.cells.blocks(j), self.gains.blocks(0), usize::from(self.next[j]));
+            (scores.cells.row(j), self.gains.row(0), usize::from(self.next[j]));
         let mut sums = V::zero();
-        for (block, out) in self.weights.blocks_mut(0).iter_mut().enumerate() {
+        for (block, out) in self.weights.row_mut(0).iter_mut().enumerate() {
             let mut weight = V::load(&cells[block]);
             if let Some(lattice) = scores.lattice {
-                weight = weight * V::load(&lattice.outgoing.blocks(previous)[block]);
+                weight = weight * V::load(&lattice.outgoing.row(previous)[block]);
                 if next > 0 {
-                    weight = weight * V::load(&lattice.incoming.blocks(next)[block]);
+                    weight = weight * V::load(&lattice.incoming.row(next)[block]);
                 }
             }
             weight = weight * V::load(&gains[block]);
@@ -149,7 +149,7 @@ impl<O: Observer> Kernel for Sweep<'_, O> {
             let old = usize::from(sampler.links[token]);
             sampler.grow(scores, old, -1.0);
             let total = sampler.weigh::<V>(scores, token, previous);
-            let weights = sampler.weights.row(0);
+            let weights = sampler.weights.cells(0);
             let new = pick(weights, old, total * random.random::<f32>());
             let change = (new != old)
                 .then(|| weights[new] / scores.states(new) / (weights[old] / scores.states(old)));
@@ -180,7 +180,7 @@ fn pick(weights: &[f32], likely: usize, mut point: f32) -> usize {
 
 /// Adds `share` of each draw's distribution to its row, which varies less than counting draws.
 pub struct Marginals<'a> {
-    pub sums: &'a mut Grid,
+    pub sums: &'a mut Matrix,
     pub share: f32,
 }
 
@@ -188,8 +188,7 @@ impl Observer for Marginals<'_> {
     #[inline(always)]
     fn drawn<V: Lanes>(&mut self, draw: Draw) {
         let scale = V::splat(self.share / draw.total);
-        for (sum, weight) in self.sums.blocks_mut(draw.token).iter_mut().zip(draw.weights.blocks(0))
-        {
+        for (sum, weight) in self.sums.row_mut(draw.token).iter_mut().zip(draw.weights.row(0)) {
             *sum = V::load(weight).mul_add(scale, V::load(sum)).block();
         }
     }

@@ -2,7 +2,7 @@ use rand::RngExt;
 
 use super::*;
 use crate::{
-    kernel::grid::Grid,
+    kernel::matrix::Matrix,
     links::Partner,
     model::em::{
         aligner::{Pair, Tally},
@@ -25,7 +25,7 @@ fn random_rates(text: &Text, random: &mut Stream) -> Rates {
 fn lexical_and_poisson(
     rates: &Rates,
     pair: Pair,
-    cells: &Grid,
+    cells: &Matrix,
     links: &[Partner],
     orders: bool,
 ) -> f64 {
@@ -142,7 +142,7 @@ fn the_non_deficient_form_matches_enumeration() {
         let joint =
             |links: &[Partner]| lexical_and_poisson(&model.0, pair, &cells, links, true) / orders;
         let weighed: Vec<_> = alignments(pair.shape()).map(|it| (it.clone(), joint(&it))).collect();
-        let log_likelihood = model.expect(pair, &mut cells, &mut Grid::default(), None);
+        let log_likelihood = model.expect(pair, &mut cells, &mut Matrix::default(), None);
         assert_near(log_likelihood, assert_marginals(&cells, &weighed, 1e-5).ln(), 1e-4);
     }
 }

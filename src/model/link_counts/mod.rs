@@ -13,6 +13,7 @@ use super::{
     directional::StoredDecoder,
 };
 use crate::{
+    advice::PapersAdvice,
     error::{Result, bail},
     kernel::hmm::{BUCKETS, FAR, add_buckets},
     links::Direction,
@@ -120,7 +121,10 @@ impl LinkCountsSum {
 
     fn require_directions(&mut self, directions: Vec<Direction>, name: &str) -> Result<()> {
         if !self.directions.is_empty() && self.directions != directions {
-            bail!("{name} was trained with another --direction than the inputs before it");
+            bail!(
+                advice: PapersAdvice::TrainSameDirections,
+                "{name} was trained in other directions than the inputs before it"
+            );
         }
         self.directions = directions;
         Ok(())

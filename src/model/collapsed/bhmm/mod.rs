@@ -4,8 +4,8 @@
 //! computed, and the counts are written only when it moves.
 
 mod collocations;
-mod duel;
 mod jumps;
+mod pairwise;
 mod sieve;
 
 use std::hint::select_unpredictable;
@@ -177,7 +177,7 @@ impl Bhmm {
 
     /// Draws among the token's link and its rivals, of which there may be any number.
     #[inline(always)]
-    fn contest<const NULL: bool>(&mut self, token: Token, random: &mut Stream) -> usize {
+    fn gibbs_step<const NULL: bool>(&mut self, token: Token, random: &mut Stream) -> usize {
         let lowest = usize::from(!NULL);
         let others = token.pair.given.len() - lowest;
         let (mut rivals, mut weights) =
@@ -203,12 +203,12 @@ impl Bhmm {
         winner.unwrap_or(token.position)
     }
 
-    fn contest_all<const NULL: bool>(&mut self, mut part: Part, random: &mut Stream) {
+    fn sweep_gibbs<const NULL: bool>(&mut self, mut part: Part, random: &mut Stream) {
         for pair in part.pairs() {
             let links = part.links(&pair);
             for j in 0..links.len() {
                 let token = self.token::<NULL>(&pair, links, j);
-                let winner = self.contest::<NULL>(token, random);
+                let winner = self.gibbs_step::<NULL>(token, random);
                 if winner != token.position {
                     self.move_link(token, links, winner);
                 }
@@ -252,10 +252,10 @@ impl Bhmm {
 impl Sampler for Bhmm {
     fn sweep(&mut self, part: Part, random: &mut Stream) {
         match (&self.collocations, self.candidates) {
-            (None, 2) => self.duel_all::<true>(part, random),
-            (Some(_), 2) => self.duel_all::<false>(part, random),
-            (None, _) => self.contest_all::<true>(part, random),
-            (Some(_), _) => self.contest_all::<false>(part, random),
+            (None, 2) => self.sweep_pairwise::<true>(part, random),
+            (Some(_), 2) => self.sweep_pairwise::<false>(part, random),
+            (None, _) => self.sweep_gibbs::<true>(part, random),
+            (Some(_), _) => self.sweep_gibbs::<false>(part, random),
         }
     }
 

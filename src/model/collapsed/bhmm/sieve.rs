@@ -1,14 +1,14 @@
-//! Finds, among sixteen tokens, the few whose duel could change anything.
+//! Finds, among sixteen tokens, the few whose step could change anything.
 //!
-//! It uses the duels' own random numbers, and bounds on their weights. It works in two steps, so
+//! It uses the steps' own random numbers, and bounds on their weights. It works in two steps, so
 //! that the counts that the first one asks for have time to reach the cache.
 
 use std::hint::select_unpredictable;
 
 use super::{
     Bhmm,
-    duel::Batch,
     jumps::{Neighbours, POSITION},
+    pairwise::Batch,
 };
 use crate::{
     kernel::simd::{Block, Ints, Kernel, LANES, Lanes},
@@ -16,7 +16,7 @@ use crate::{
     memory::prefetch,
 };
 
-/// How far a jump's count can be from what a duel sees: each token of a batch moves two jumps.
+/// How far a jump's count can be from what a step sees: each token of a batch moves two jumps.
 const SLACK: f64 = 2.0 * LANES as f64;
 
 /// Rounding explains no margin above this.
@@ -26,7 +26,7 @@ const ROUNDING: f32 = 1.001;
 /// token's own link, then its rival. Lanes past the batch's end mean nothing.
 #[derive(Default)]
 #[repr(align(64))]
-pub struct Duels {
+pub struct Proposals {
     /// 1 for a collocation.
     collocated: Ints,
     for_link: Ints,
@@ -38,12 +38,12 @@ pub struct Duels {
     jumps: [[Ints; 2]; 2],
 }
 
-/// The first step, which fills `duels`.
+/// The first step, which fills `proposals`.
 pub struct Propose<'a, const NULL: bool> {
     pub model: &'a Bhmm,
     pub batch: &'a Batch<'a>,
     pub links: &'a [Partner],
-    pub duels: &'a mut Duels,
+    pub proposals: &'a mut Proposals,
 }
 
 impl<const NULL: bool> Kernel for Propose<'_, NULL> {
@@ -52,7 +52,7 @@ impl<const NULL: bool> Kernel for Propose<'_, NULL> {
     /// Plain loops over the lanes, which the compiler turns into vector instructions.
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        let Self { model, batch, links, duels } = self;
+        let Self { model, batch, links, proposals } = self;
         let Batch { pair, first, .. } = *batch;
         // The links from the one before the first on.
         let mut window = [0; LANES + 2];
@@ -61,14 +61,14 @@ impl<const NULL: bool> Kernel for Propose<'_, NULL> {
         let (mut positions, mut drawn) = ([[0; LANES]; 2], [[0; LANES]; 3]);
         for lane in 0..LANES {
             let position = window[lane + 1] & POSITION;
-            let luck = batch.luck::<NULL>(lane as u32, position);
-            (positions[0][lane], positions[1][lane]) = (position, luck.rival);
+            let draws = batch.draws::<NULL>(lane as u32, position);
+            (positions[0][lane], positions[1][lane]) = (position, draws.rival);
             drawn[0][lane] = u32::from(window[lane + 1] > POSITION);
-            (drawn[1][lane], drawn[2][lane]) = (luck.for_link, luck.for_flip);
+            (drawn[1][lane], drawn[2][lane]) = (draws.for_link, draws.for_flip);
         }
-        [duels.collocated, duels.for_link, duels.for_flip] = drawn;
+        [proposals.collocated, proposals.for_link, proposals.for_flip] = drawn;
 
-        for (positions, jumps) in positions.iter().zip(&mut duels.jumps) {
+        for (positions, jumps) in positions.iter().zip(&mut proposals.jumps) {
             let (mut into, mut out) = ([0; LANES], [0; LANES]);
             if model.jumps.from_diagonal {
                 for lane in 0..LANES {
@@ -87,14 +87,14 @@ impl<const NULL: bool> Kernel for Propose<'_, NULL> {
 
         for (lane, (&word, &slot)) in (0..LANES).zip(batch.words_and_slots(model)) {
             // A collocation's words weigh the same at either position.
-            let rival = positions[usize::from(NULL || duels.collocated[lane] == 0)][lane];
-            duels.given[0][lane] = pair.word(positions[0][lane] as usize);
-            duels.given[1][lane] = pair.word(rival as usize);
-            prefetch(model.pools.at_most(duels.given[1][lane], word));
+            let rival = positions[usize::from(NULL || proposals.collocated[lane] == 0)][lane];
+            proposals.given[0][lane] = pair.word(positions[0][lane] as usize);
+            proposals.given[1][lane] = pair.word(rival as usize);
+            prefetch(model.pools.at_most(proposals.given[1][lane], word));
             prefetch(model.translations.count_in(slot));
         }
         if !NULL && let Some(collocations) = &model.collocations {
-            let [before, numbers] = &mut duels.bigrams;
+            let [before, numbers] = &mut proposals.bigrams;
             for (bigram, kept) in
                 collocations.bigrams(&pair, first).zip(before.iter_mut().zip(numbers))
             {
@@ -109,11 +109,11 @@ impl<const NULL: bool> Kernel for Propose<'_, NULL> {
 pub struct Sieve<'a, const NULL: bool> {
     pub model: &'a Bhmm,
     pub batch: &'a Batch<'a>,
-    pub duels: &'a Duels,
+    pub proposals: &'a Proposals,
     pub counts: &'a mut Counts,
 }
 
-/// For each token, a factor by which its weights could shift before its duel would change it.
+/// For each token, a factor by which its weights could shift before its step would change it.
 pub struct Margins(Block);
 
 impl Margins {
@@ -125,7 +125,7 @@ impl Margins {
     }
 }
 
-/// Scratch space for the counts that [`Duels`] lead to, without the token's own words.
+/// Scratch space for the counts that [`Proposals`] lead to, without the token's own words.
 #[derive(Default)]
 #[repr(align(64))]
 pub struct Counts {
@@ -138,10 +138,10 @@ pub struct Counts {
 impl<const NULL: bool> Sieve<'_, NULL> {
     #[inline(always)]
     fn look_up(&mut self) {
-        let Self { model, batch, duels, ref mut counts } = *self;
+        let Self { model, batch, proposals, ref mut counts } = *self;
         for (lane, (&word, &slot)) in (0..LANES).zip(batch.words_and_slots(model)) {
-            let collocated = !NULL && duels.collocated[lane] > 0;
-            let (own, rival) = (duels.given[0][lane], duels.given[1][lane]);
+            let collocated = !NULL && proposals.collocated[lane] > 0;
+            let (own, rival) = (proposals.given[0][lane], proposals.given[1][lane]);
             let pooled = *model.pools.at_most(rival, word);
             let others = model.translations.count_in(slot).wrapping_sub(1);
             counts.seen[0][lane] = select_unpredictable(collocated, pooled, others);
@@ -149,17 +149,17 @@ impl<const NULL: bool> Sieve<'_, NULL> {
             counts.totals[0][lane] =
                 model.translations.total(own).wrapping_sub((!collocated).into());
             counts.totals[1][lane] = model.translations.total(rival);
-            let events = duels.jumps.as_flattened();
+            let events = proposals.jumps.as_flattened();
             for (counts, events) in counts.jumps.as_flattened_mut().iter_mut().zip(events) {
                 counts[lane] = model.jumps.count(events[lane]);
             }
         }
         if !NULL && let Some(collocations) = &model.collocations {
             let ([translated, all, bigram], [before, numbers]) =
-                (&mut counts.collocations, &duels.bigrams);
+                (&mut counts.collocations, &proposals.bigrams);
             for lane in 0..batch.len() {
-                [translated[lane], all[lane], bigram[lane]] =
-                    collocations.others([before[lane], numbers[lane]], duels.collocated[lane] > 0);
+                [translated[lane], all[lane], bigram[lane]] = collocations
+                    .others([before[lane], numbers[lane]], proposals.collocated[lane] > 0);
             }
         }
     }
@@ -168,11 +168,11 @@ impl<const NULL: bool> Sieve<'_, NULL> {
 impl<const NULL: bool> Kernel for Sieve<'_, NULL> {
     type Output = (Margins, u32);
 
-    /// Also gives a bit for each token, set at least if its duel would change it.
+    /// Also gives a bit for each token, set at least if its step would change it.
     #[inline(always)]
     fn run<V: Lanes>(mut self) -> Self::Output {
         self.look_up();
-        let Self { model, batch, duels, counts } = self;
+        let Self { model, batch, proposals, counts } = self;
         let all_priors = model.vocabulary as f64 * model.translation_prior;
         let mut words = [V::zero(); 2];
         for (which, words) in words.iter_mut().enumerate() {
@@ -187,15 +187,16 @@ impl<const NULL: bool> Kernel for Sieve<'_, NULL> {
         let scale = V::splat(if model.normalised { batch.pair.given.len() as f32 } else { 1.0 });
         let most =
             words[1] * scale * plus(&rival[0], prior + SLACK) * plus(&rival[1], prior + SLACK);
-        let mut margins = margin(rounded_down::<V>(&duels.for_link) * least, most);
+        let mut margins = margin(rounded_down::<V>(&proposals.for_link) * least, most);
 
         if !NULL && let Some(it) = &model.collocations {
             let [translated, collocated, bigram] = &counts.collocations;
             let off = words[0] * plus(translated, it.r) * plus(collocated, it.all_priors());
             let on = plus::<V>(collocated, it.s) * plus(bigram, it.bigram_prior);
-            let flip =
-                off.keep_if_equal(&duels.collocated, 1) + on.keep_if_equal(&duels.collocated, 0);
-            margins = margins.min(margin(rounded_down::<V>(&duels.for_flip) * (off + on), flip));
+            let flip = off.keep_if_equal(&proposals.collocated, 1)
+                + on.keep_if_equal(&proposals.collocated, 0);
+            margins =
+                margins.min(margin(rounded_down::<V>(&proposals.for_flip) * (off + on), flip));
         }
         (Margins(margins.block()), u32::from(!margins.above(V::splat(ROUNDING))))
     }

@@ -255,13 +255,13 @@ impl Story for Fertile {
         let (given, length) = (pair.given.len() as u64, links.len() as u32);
         let flag = |spawns: u64| Emitted::from(Draw::new(NULL_FLAG, [0, given], spawns, 2));
         // A NULL word takes the place of two flags that are off with one that is on.
-        let (tokens, flags_off) = match scope {
+        let (tokens, record_off) = match scope {
             Scope::All => (0..links.len(), links.len() - 2 * fertility(links, 0)),
             Scope::Move { j, between } => {
                 (j..j + 1, if between.contains(&0) && links[j] > 0 { 2 } else { 0 })
             }
         };
-        events.extend((0..flags_off).map(|_| flag(0)));
+        events.extend((0..record_off).map(|_| flag(0)));
         for j in tokens {
             if links[j] == 0 {
                 let word = Draw::new(NULL_WORD, [0], pair.generated[j].into(), self.vocabulary);

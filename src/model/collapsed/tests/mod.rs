@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::{
     chain::{MarkovChain, Origin, tallies_to_decode},
     sampler::{COLLOCATED, Text},
-    settings::{Sampling, flags_of},
+    settings::{Sampling, record_of},
     tallies::Tallies,
 };
 use crate::{
@@ -61,7 +61,7 @@ impl Setup {
                 .into()
         });
         let text = Text::new(&state.corpus, Direction::Forward, &classes).unwrap();
-        Self { stage: Sampling::new(model, flags_of(flags), &state).unwrap(), text }
+        Self { stage: Sampling::new(model, record_of(flags), &state).unwrap(), text }
     }
 
     fn open(&self, origin: Origin) -> Result<MarkovChain> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::{
     error::Result,
-    kernel::grid::Grid,
+    kernel::matrix::Matrix,
     model::em::{
         aligner::{Pair, Tally},
         passes::Text,
@@ -124,7 +124,7 @@ impl Fertility {
     }
 
     /// Counts the fertilities that would follow if the links in `posteriors` were independent.
-    pub fn count_independent(pair: Pair, posteriors: &Grid, tally: &mut Tally) {
+    pub fn count_independent(pair: Pair, posteriors: &Matrix, tally: &mut Tally) {
         let null_words: f32 = posteriors.column(0).sum();
         tally.add(NULL_WORDS, null_words);
         tally.add(REAL_WORDS, pair.generated.len() as f32 - null_words);

@@ -12,7 +12,7 @@ use serde::Serialize;
 use self::{
     fertility::Fertility,
     offsets::Offsets,
-    search::{Search, Terrain},
+    search::{Scorer, Search},
 };
 use super::{
     aligner::{Aligner, Counts, Pair, Tally},
@@ -23,7 +23,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    kernel::{cooccurrence::PairTable, grid::Grid},
+    kernel::{cooccurrence::PairTable, matrix::Matrix},
     links::Partner,
     store::{array::Array, sections::Sections},
 };
@@ -54,7 +54,7 @@ enum Guide {
 #[derive(Default)]
 pub struct Scratch {
     hmm: HmmScratch,
-    weighed: Grid,
+    weighed: Matrix,
     search: Search,
 }
 
@@ -66,7 +66,7 @@ impl Guide {
         })
     }
 
-    fn posteriors(&self, pair: Pair, cells: &mut Grid, scratch: &mut Scratch) -> f64 {
+    fn posteriors(&self, pair: Pair, cells: &mut Matrix, scratch: &mut Scratch) -> f64 {
         match self {
             Self::Hmm(hmm) => hmm.expect(pair, cells, &mut scratch.hmm, None),
             Self::Model2(model) => model.expect(pair, cells, &mut scratch.weighed, None),
@@ -74,7 +74,7 @@ impl Guide {
     }
 
     /// Leaves the Viterbi links in the search.
-    fn decode(&self, pair: Pair, cells: &Grid, scratch: &mut Scratch) {
+    fn decode(&self, pair: Pair, cells: &Matrix, scratch: &mut Scratch) {
         let links = &mut scratch.search.links;
         links.resize(pair.generated.len(), 0);
         match self {
@@ -162,20 +162,19 @@ impl Model34 {
     fn climb<'a>(
         &'a self,
         pair: Pair<'a>,
-        cells: &Grid,
+        cells: &Matrix,
         scratch: &'a mut Scratch,
-    ) -> (&'a mut Search, Terrain<'a>) {
+    ) -> (&'a mut Search, Scorer<'a>) {
         self.guide.decode(pair, cells, scratch);
         scratch.weighed.copy_from(cells);
         if let Some(distortion) = &self.distortion {
             distortion.weigh(pair, &mut scratch.weighed);
         }
         let offsets = self.offsets.as_ref().filter(|_| self.distortion.is_none());
-        let terrain =
-            Terrain { pair, cells: &scratch.weighed, fertility: &self.fertility, offsets };
-        scratch.search.start(terrain);
-        scratch.search.climb(terrain);
-        (&mut scratch.search, terrain)
+        let scorer = Scorer { pair, cells: &scratch.weighed, fertility: &self.fertility, offsets };
+        scratch.search.start(scorer);
+        scratch.search.climb(scorer);
+        (&mut scratch.search, scorer)
     }
 }
 
@@ -185,7 +184,7 @@ impl Aligner for Model34 {
     fn expect(
         &self,
         pair: Pair,
-        cells: &mut Grid,
+        cells: &mut Matrix,
         scratch: &mut Scratch,
         tally: Option<&mut Tally>,
     ) -> f64 {
@@ -196,8 +195,8 @@ impl Aligner for Model34 {
             }
             return log_likelihood;
         }
-        let (search, terrain) = self.climb(pair, cells, scratch);
-        let total = search.weigh_neighbours(terrain);
+        let (search, scorer) = self.climb(pair, cells, scratch);
+        let total = search.weigh_neighbours(scorer);
         search.posteriors(total, cells);
         if let Some(tally) = tally {
             search.count_fertilities(pair, total, tally);
@@ -205,10 +204,10 @@ impl Aligner for Model34 {
                 search.count_offsets(offsets, pair, total, self.fertility.events(), tally);
             }
         }
-        search.log_probability(terrain) + libm::log(total.into())
+        search.log_probability(scorer) + libm::log(total.into())
     }
 
-    fn decode(&self, pair: Pair, cells: &Grid, scratch: &mut Scratch, links: &mut [Partner]) {
+    fn decode(&self, pair: Pair, cells: &Matrix, scratch: &mut Scratch, links: &mut [Partner]) {
         if is_searched(pair) {
             self.climb(pair, cells, scratch);
         } else {

@@ -1,11 +1,11 @@
-//! Hill-climbing over moves and swaps, and counting over the neighbours of the summit.
+//! Hill-climbing over moves and swaps, and counting over the neighbours of the local optimum.
 
 use super::{
     fertility::Fertility,
     offsets::{Cepts, Offsets},
 };
 use crate::{
-    kernel::grid::Grid,
+    kernel::matrix::Matrix,
     links::Partner,
     model::em::{
         aligner::{Pair, Tally},
@@ -28,10 +28,10 @@ pub struct Change {
 
 /// What alignments of one pair are scored by.
 #[derive(Clone, Copy)]
-pub struct Terrain<'a> {
+pub struct Scorer<'a> {
     pub pair: Pair<'a>,
     /// The factor of each link by itself: t in Model 4, and t · D in Model 3.
-    pub cells: &'a Grid,
+    pub cells: &'a Matrix,
     pub fertility: &'a Fertility,
     /// `None` in Model 3.
     pub offsets: Option<&'a Offsets>,
@@ -44,9 +44,9 @@ pub struct Search {
     fertilities: Vec<usize>,
     cepts: Cepts,
     /// Row j, column i: token j moves to position i.
-    moves: Grid,
+    moves: Matrix,
     /// Row j, column k < j: the tokens swap links.
-    swaps: Grid,
+    swaps: Matrix,
     /// The positions whose ratios are out of date.
     stale: Vec<bool>,
     stale_positions: Vec<usize>,
@@ -67,14 +67,14 @@ pub struct Search {
 
 impl Search {
     /// Starts from `self.links`, made feasible first. [`Fertility::allows`] must hold.
-    pub fn start(&mut self, terrain: Terrain) {
-        let (tokens, positions) = (self.links.len(), terrain.cells.columns());
+    pub fn start(&mut self, scorer: Scorer) {
+        let (tokens, positions) = (self.links.len(), scorer.cells.breadth());
         self.fertilities.clear();
         self.fertilities.resize(positions, 0);
         self.links.iter().for_each(|&link| self.fertilities[usize::from(link)] += 1);
-        (0..positions).for_each(|i| self.relieve(terrain, i));
-        if let Some(offsets) = terrain.offsets {
-            self.cepts.set(offsets, terrain.pair, &self.links);
+        (0..positions).for_each(|i| self.relieve(scorer, i));
+        if let Some(offsets) = scorer.offsets {
+            self.cepts.set(offsets, scorer.pair, &self.links);
         }
         self.moves.reset(tokens, positions);
         self.swaps.reset(tokens, tokens);
@@ -87,12 +87,12 @@ impl Search {
     }
 
     /// Moves the tokens that lose least away from `from`, until it is within its limit.
-    fn relieve(&mut self, Terrain { pair, cells, .. }: Terrain, from: usize) {
+    fn relieve(&mut self, Scorer { pair, cells, .. }: Scorer, from: usize) {
         while self.fertilities[from] > Fertility::limit(pair, from) {
             let has_room = |&to: &usize| self.fertilities[to] < Fertility::limit(pair, to);
             let tokens = (0..self.links.len()).filter(|&j| usize::from(self.links[j]) == from);
             let moves =
-                tokens.flat_map(|j| (0..cells.columns()).filter(has_room).map(move |to| (j, to)));
+                tokens.flat_map(|j| (0..cells.breadth()).filter(has_room).map(move |to| (j, to)));
             let ranked =
                 moves.map(|(j, to)| ((cells.at(j, to) / cells.at(j, from)).to_bits(), j, to));
             let (_, j, to) = ranked.max().expect("the limits leave room for every token");
@@ -103,8 +103,8 @@ impl Search {
     }
 
     /// Brings the ratios up to date. One that cannot exceed `least` may be given as zero.
-    pub fn refresh(&mut self, terrain: Terrain, least: f32) {
-        let Terrain { pair, cells, fertility, offsets } = terrain;
+    pub fn refresh(&mut self, scorer: Scorer, least: f32) {
+        let Scorer { pair, cells, fertility, offsets } = scorer;
         let Self { links, cepts, moves, swaps, gains, losses, bounds, leaving, .. } = self;
         let Self { stale, stale_positions, stale_tokens, indices, .. } = self;
         for (i, &words) in self.fertilities.iter().enumerate().filter(|&(i, _)| stale[i]) {
@@ -129,8 +129,8 @@ impl Search {
         stale_tokens.clear();
         stale_tokens.extend((0..links.len()).filter(|&j| stale[usize::from(links[j])]));
         for (token, &from) in links.iter().enumerate() {
-            let (from, row, out) = (usize::from(from), cells.row(token), leaving[token]);
-            let (moves, swaps) = (moves.row_mut(token), swaps.row_mut(token));
+            let (from, row, out) = (usize::from(from), cells.cells(token), leaving[token]);
+            let (moves, swaps) = (moves.cells_mut(token), swaps.cells_mut(token));
             let [positions, tokens] = match stale[from] {
                 true => [&indices[..row.len()], &indices[..token]],
                 false => [
@@ -164,7 +164,7 @@ impl Search {
         });
     }
 
-    pub fn apply(&mut self, terrain: Terrain, change: Change) {
+    pub fn apply(&mut self, scorer: Scorer, change: Change) {
         let Change { token, other, from, to } = change;
         self.links[token] = to as Partner;
         if let Some(other) = other {
@@ -174,15 +174,15 @@ impl Search {
             self.fertilities[to] += 1;
         }
         (self.stale[from], self.stale[to]) = (true, true);
-        if let Some(offsets) = terrain.offsets {
+        if let Some(offsets) = scorer.offsets {
             self.cepts.apply(offsets, change, &mut self.stale);
         }
     }
 
     /// Goes to the best neighbour until none is better.
-    pub fn climb(&mut self, terrain: Terrain) {
+    pub fn climb(&mut self, scorer: Scorer) {
         loop {
-            self.refresh(terrain, UPHILL);
+            self.refresh(scorer, UPHILL);
             let (mut best, mut highest) = (None, 0.0);
             self.neighbours(UPHILL, |change, ratio| {
                 if ratio > highest {
@@ -190,15 +190,15 @@ impl Search {
                 }
             });
             let Some(change) = best else { return };
-            self.apply(terrain, change);
+            self.apply(scorer, change);
         }
     }
 
     /// The probability of the alignment and its neighbours together, relative to its own.
-    pub fn weigh_neighbours(&mut self, terrain: Terrain) -> f32 {
-        if terrain.offsets.is_some() {
+    pub fn weigh_neighbours(&mut self, scorer: Scorer) -> f32 {
+        if scorer.offsets.is_some() {
             self.stale.fill(true);
-            self.refresh(terrain, NEGLIGIBLE);
+            self.refresh(scorer, NEGLIGIBLE);
         }
         let mut total = 1.0;
         self.neighbours(NEGLIGIBLE, |_, ratio| total += f64::from(ratio));
@@ -206,7 +206,7 @@ impl Search {
     }
 
     /// ln P(f, a | e).
-    pub fn log_probability(&self, Terrain { pair, cells, fertility, offsets }: Terrain) -> f64 {
+    pub fn log_probability(&self, Scorer { pair, cells, fertility, offsets }: Scorer) -> f64 {
         let mut product = LogProduct::ONE;
         self.links.iter().enumerate().for_each(|(j, &i)| product.times(cells.at(j, i.into())));
         product.ln()
@@ -215,8 +215,8 @@ impl Search {
     }
 
     /// Fills `cells` with each link's share of the `total` from [`Self::weigh_neighbours`].
-    pub fn posteriors(&self, total: f32, cells: &mut Grid) {
-        cells.reset(self.moves.rows(), self.moves.columns());
+    pub fn posteriors(&self, total: f32, cells: &mut Matrix) {
+        cells.reset(self.moves.height(), self.moves.breadth());
         self.neighbours(NEGLIGIBLE, |Change { token, other, from, to }, ratio| {
             *cells.at_mut(token, to) += ratio / total;
             if let Some(other) = other {
@@ -224,7 +224,7 @@ impl Search {
             }
         });
         for (j, &link) in self.links.iter().enumerate() {
-            *cells.at_mut(j, link.into()) = (1.0 - cells.row(j).iter().sum::<f32>()).max(0.0);
+            *cells.at_mut(j, link.into()) = (1.0 - cells.cells(j).iter().sum::<f32>()).max(0.0);
         }
     }
 
@@ -232,7 +232,7 @@ impl Search {
         self.shifts.clear();
         self.shifts.resize(self.fertilities.len(), [0.0; 2]);
         for (j, &from) in self.links.iter().enumerate() {
-            let row = self.moves.row(j);
+            let row = self.moves.cells(j);
             self.shifts.iter_mut().zip(row).for_each(|(shift, ratio)| shift[1] += ratio);
             self.shifts[usize::from(from)][0] += row.iter().sum::<f32>();
         }

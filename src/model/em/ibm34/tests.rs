@@ -34,13 +34,8 @@ impl Tables {
         Self { fertility, offsets, saved: sections.get("offsets.table").unwrap() }
     }
 
-    fn terrain<'a>(&'a self, pair: Pair<'a>, cells: &'a Grid, model4: bool) -> Terrain<'a> {
-        Terrain {
-            pair,
-            cells,
-            fertility: &self.fertility,
-            offsets: model4.then_some(&self.offsets),
-        }
+    fn scorer<'a>(&'a self, pair: Pair<'a>, cells: &'a Matrix, model4: bool) -> Scorer<'a> {
+        Scorer { pair, cells, fertility: &self.fertility, offsets: model4.then_some(&self.offsets) }
     }
 
     /// `(entry of the table, number of choices under smoothing)` for each real link.
@@ -67,7 +62,7 @@ impl Tables {
 
     fn log_probability(
         &self,
-        Terrain { pair, cells, offsets, .. }: Terrain,
+        Scorer { pair, cells, offsets, .. }: Scorer,
         links: &[Partner],
     ) -> f64 {
         let ln_factorial = |n: usize| libm::lgamma(n as f64 + 1.0);
@@ -90,9 +85,9 @@ impl Tables {
     }
 
     /// Each feasible move and swap, with the ratio of its probability to that of `links`.
-    fn neighbours(&self, terrain: Terrain, links: &[Partner]) -> Vec<(Vec<Partner>, f64)> {
+    fn neighbours(&self, scorer: Scorer, links: &[Partner]) -> Vec<(Vec<Partner>, f64)> {
         let changes = (0..links.len()).flat_map(|token| {
-            let moves = (0..=terrain.pair.given.len()).map(|to| (None, to));
+            let moves = (0..=scorer.pair.given.len()).map(|to| (None, to));
             let swaps = (0..token).map(|other| (Some(other), links[other].into()));
             moves.chain(swaps).map(move |(other, to)| Change {
                 token,
@@ -101,11 +96,11 @@ impl Tables {
                 to,
             })
         });
-        let own = self.log_probability(terrain, links);
+        let own = self.log_probability(scorer, links);
         let others =
             changes.filter(|change| change.from != change.to).map(|change| changed(links, change));
         let ratios =
-            others.map(|links| ((self.log_probability(terrain, &links) - own).exp(), links));
+            others.map(|links| ((self.log_probability(scorer, &links) - own).exp(), links));
         ratios.filter(|&(ratio, _)| ratio > 0.0).map(|(ratio, links)| (links, ratio)).collect()
     }
 }
@@ -122,7 +117,7 @@ fn changed(links: &[Partner], Change { token, other, from, to }: Change) -> Vec<
 }
 
 /// Runs `check` under both models on each feasible pair, from a random start, often infeasible.
-fn on_each_pair(text: &Text, check: impl Fn(&Tables, Terrain, &mut Search, &mut Stream)) {
+fn on_each_pair(text: &Text, check: impl Fn(&Tables, Scorer, &mut Search, &mut Stream)) {
     let (mut random, mut search) = (stream(&[7]), Search::default());
     let tables = Tables::new(text, &mut random);
     for pair in text.pairs().filter(|&pair| Fertility::allows(pair)) {
@@ -131,26 +126,26 @@ fn on_each_pair(text: &Text, check: impl Fn(&Tables, Terrain, &mut Search, &mut 
             let highest = random.random_range(0..=pair.given.len() as Partner);
             search.links =
                 pair.generated.iter().map(|_| random.random_range(0..=highest)).collect();
-            let terrain = tables.terrain(pair, &cells, model4);
-            search.start(terrain);
-            check(&tables, terrain, &mut search, &mut random);
+            let scorer = tables.scorer(pair, &cells, model4);
+            search.start(scorer);
+            check(&tables, scorer, &mut search, &mut random);
         }
     }
 }
 
-fn walk_and_rescore(tables: &Tables, terrain: Terrain, search: &mut Search, random: &mut Stream) {
+fn walk_and_rescore(tables: &Tables, scorer: Scorer, search: &mut Search, random: &mut Stream) {
     for _ in 0..8 {
-        search.refresh(terrain, 0.0);
+        search.refresh(scorer, 0.0);
         assert_near(
-            search.log_probability(terrain),
-            tables.log_probability(terrain, &search.links),
+            search.log_probability(scorer),
+            tables.log_probability(scorer, &search.links),
             1e-3,
         );
         let mut cached = Vec::new();
         search.neighbours(0.0, |change, ratio| {
             cached.push((changed(&search.links, change), ratio, change))
         });
-        let mut expected = tables.neighbours(terrain, &search.links);
+        let mut expected = tables.neighbours(scorer, &search.links);
         cached.sort_by(|a, b| a.0.cmp(&b.0));
         expected.sort_by(|a, b| a.0.cmp(&b.0));
         assert_eq!(cached.len(), expected.len());
@@ -159,7 +154,7 @@ fn walk_and_rescore(tables: &Tables, terrain: Terrain, search: &mut Search, rand
             assert_near(f64::from(*ratio) / expected.1, 1.0, 1e-4);
         }
         if !cached.is_empty() {
-            search.apply(terrain, cached[random.random_range(0..cached.len())].2);
+            search.apply(scorer, cached[random.random_range(0..cached.len())].2);
         }
     }
 }
@@ -172,11 +167,11 @@ fn cached_ratios_match_full_rescoring_along_random_walks() {
 #[test]
 fn offsets_beyond_the_table_match_too() {
     let words = |count| (0..count).map(|word| format!("w{word} ")).collect::<String>();
-    on_each_pair(&text_of(&[[words(7), words(104)]]), |tables, terrain, search, _| {
-        search.refresh(terrain, 0.0);
-        let own = tables.log_probability(terrain, &search.links);
+    on_each_pair(&text_of(&[[words(7), words(104)]]), |tables, scorer, search, _| {
+        search.refresh(scorer, 0.0);
+        let own = tables.log_probability(scorer, &search.links);
         search.neighbours(0.0, |change, ratio| {
-            let rescored = tables.log_probability(terrain, &changed(&search.links, change));
+            let rescored = tables.log_probability(scorer, &changed(&search.links, change));
             assert_near(f64::from(ratio).ln(), rescored - own, 1e-3);
         });
     });
@@ -184,14 +179,14 @@ fn offsets_beyond_the_table_match_too() {
 
 #[test]
 fn a_climb_ends_at_a_summit_and_counts_its_neighbourhood() {
-    on_each_pair(&random_text(&mut stream(&[2]), 80, 20.0, 12), |tables, terrain, search, _| {
-        search.climb(terrain);
-        let mut weighed = tables.neighbours(terrain, &search.links);
+    on_each_pair(&random_text(&mut stream(&[2]), 80, 20.0, 12), |tables, scorer, search, _| {
+        search.climb(scorer);
+        let mut weighed = tables.neighbours(scorer, &search.links);
         assert!(weighed.iter().all(|&(_, ratio)| ratio < 1.001));
         weighed.push((search.links.clone(), 1.0));
 
         let (total, mut posteriors, pair) =
-            (search.weigh_neighbours(terrain), Grid::default(), terrain.pair);
+            (search.weigh_neighbours(scorer), Matrix::default(), scorer.pair);
         search.posteriors(total, &mut posteriors);
         assert_near(total.into(), assert_marginals(&posteriors, &weighed, 1e-4), 1e-3);
 
@@ -221,10 +216,10 @@ fn a_climb_ends_at_a_summit_and_counts_its_neighbourhood() {
 #[test]
 fn fertility_starts_from_the_distribution_of_independent_links() {
     let text = text_of(&[["a", "x y"]]);
-    let (mut fertility, mut posteriors) = (Fertility::uniform(&text), Grid::default());
+    let (mut fertility, mut posteriors) = (Fertility::uniform(&text), Matrix::default());
     posteriors.reset(2, 2);
-    posteriors.row_mut(0).copy_from_slice(&[0.5, 0.5]);
-    posteriors.row_mut(1).copy_from_slice(&[0.1, 0.9]);
+    posteriors.cells_mut(0).copy_from_slice(&[0.5, 0.5]);
+    posteriors.cells_mut(1).copy_from_slice(&[0.1, 0.9]);
     let mut tally = Tally::new(fertility.events());
     Fertility::count_independent(text.pair(0), &posteriors, &mut tally);
     fertility.maximise(&tally.counts());

@@ -1,12 +1,12 @@
 //! The default step, in which a link meets one rival.
 //!
-//! Nearly all duels change nothing, so only those that pass the [`Sieve`] are fought.
+//! Nearly all steps change nothing, so only those that pass the [`Sieve`] are taken.
 
 use rand::Rng;
 
 use super::{
     Bhmm, Read,
-    sieve::{Counts, Duels, Propose, Sieve},
+    sieve::{Counts, Proposals, Propose, Sieve},
 };
 use crate::{
     kernel::simd::{LANES, dispatch},
@@ -25,7 +25,7 @@ pub struct Batch<'a> {
 }
 
 /// One token's random draws.
-pub struct Luck {
+pub struct Draws {
     /// Another position, unless there is none.
     pub rival: u32,
     pub for_link: u32,
@@ -71,7 +71,7 @@ impl<'a> Batch<'a> {
 
     /// For the token in `lane`, whose link is at `position`.
     #[inline(always)]
-    pub fn luck<const NULL: bool>(&self, lane: u32, position: u32) -> Luck {
+    pub fn draws<const NULL: bool>(&self, lane: u32, position: u32) -> Draws {
         let (bits, for_link) =
             (mix_32(self.key as u32, lane), mix_32((self.key >> 32) as u32, lane));
         let (lowest, highest) = (u32::from(!NULL), self.pair.given.len() as u32);
@@ -79,7 +79,7 @@ impl<'a> Batch<'a> {
         let others = highest - lowest;
         let rival = lowest + (((bits >> 16) * others + (((bits & 0xffff) * others) >> 16)) >> 16);
         let rival = highest.min(rival + u32::from(rival >= position));
-        Luck {
+        Draws {
             rival,
             for_link,
             for_flip: if others == 0 { bits } else { bits.wrapping_mul(others) },
@@ -88,46 +88,48 @@ impl<'a> Batch<'a> {
 }
 
 impl Bhmm {
-    pub(super) fn duel_all<const NULL: bool>(&mut self, mut part: Part, random: &mut Stream) {
-        let (mut duels, mut counts) = <([Duels; 2], Counts)>::default();
-        let [mut duels, mut next_duels] = duels.each_mut();
+    pub(super) fn sweep_pairwise<const NULL: bool>(&mut self, mut part: Part, random: &mut Stream) {
+        let (mut proposals, mut counts) = <([Proposals; 2], Counts)>::default();
+        let [mut proposals, mut next_proposals] = proposals.each_mut();
         let (mut pairs, mut in_hand, mut last_moved) = (part.pairs(), None, false);
         loop {
             let next = Batch::after(in_hand.as_ref(), &mut pairs, random);
             if let Some(batch) = &next {
                 let links = part.links(&batch.pair);
-                dispatch(Propose::<NULL> { model: self, batch, links, duels: next_duels });
+                dispatch(Propose::<NULL> { model: self, batch, links, proposals: next_proposals });
             }
             if let Some(batch) = &in_hand {
                 let links = part.links(&batch.pair);
-                last_moved = self.fight::<NULL>(batch, links, duels, &mut counts, last_moved);
+                last_moved =
+                    self.resample_batch::<NULL>(batch, links, proposals, &mut counts, last_moved);
             }
             if next.is_none() {
                 break;
             }
-            (in_hand, duels, next_duels) = (next, next_duels, duels);
+            (in_hand, proposals, next_proposals) = (next, next_proposals, proposals);
         }
     }
 
     /// A token's jumps are not the proposed ones if the token before it has moved since, so it
-    /// always fights. Says whether the batch's last token moved.
+    /// is always resampled. Says whether the batch's last token moved.
     #[inline(always)]
-    fn fight<const NULL: bool>(
+    fn resample_batch<const NULL: bool>(
         &mut self,
         batch: &Batch,
         links: &mut [Partner],
-        duels: &Duels,
+        proposals: &Proposals,
         counts: &mut Counts,
         follows_move: bool,
     ) -> bool {
-        let (margins, mut doubtful) = dispatch(Sieve::<NULL> { model: self, batch, duels, counts });
+        let (margins, mut doubtful) =
+            dispatch(Sieve::<NULL> { model: self, batch, proposals, counts });
         doubtful |= u32::from(follows_move & (batch.first > 0));
         let (in_batch, mut shift) = ((1 << batch.len()) - 1, 1.0);
         doubtful &= in_batch;
         while doubtful & in_batch != 0 {
             let lane = doubtful.trailing_zeros();
             let before = links[batch.first + lane as usize];
-            let after = self.duel::<NULL>(batch, links, lane);
+            let after = self.pairwise_step::<NULL>(batch, links, lane);
             // The sieve allows for other tokens' changes to the jumps, but not to the words.
             if before != after && before & after & COLLOCATED == 0 {
                 shift *= self.shift_from(&batch.pair, before) * self.shift_from(&batch.pair, after);
@@ -149,7 +151,7 @@ impl Bhmm {
     }
 
     /// Resamples the token in `lane`, and returns its link.
-    fn duel<const NULL: bool>(
+    fn pairwise_step<const NULL: bool>(
         &mut self,
         batch: &Batch,
         links: &mut [Partner],
@@ -157,8 +159,8 @@ impl Bhmm {
     ) -> Partner {
         let (pair, j) = (&batch.pair, batch.first + lane as usize);
         let token = self.token::<NULL>(pair, links, j);
-        let luck = batch.luck::<NULL>(lane, token.position as u32);
-        let (rival, drawn) = (luck.rival as usize, uniform(luck.for_link));
+        let draws = batch.draws::<NULL>(lane, token.position as u32);
+        let (rival, drawn) = (draws.rival as usize, uniform(draws.for_link));
         // Metropolis's rule moves more often than the paper's, which is Barker's.
         let odds = if self.exact { drawn } else { drawn / (1.0 - drawn) };
         let to_beat = odds * self.weight::<NULL>(&token, token.position, Read::Exactly);
@@ -167,7 +169,7 @@ impl Bhmm {
             self.move_link(token, links, rival);
         }
         if !NULL {
-            self.resample_collocation(pair, links, j, uniform(luck.for_flip));
+            self.resample_collocation(pair, links, j, uniform(draws.for_flip));
         }
         links[j]
     }
@@ -194,11 +196,11 @@ mod tests {
         let order = Vec::from_iter(0..text.len());
         for sweep in 0..10 {
             let part = Part { text, order: &order, first: 0, links: &mut links };
-            sieved.duel_all::<NULL>(part, &mut stream(&[seed, sweep]));
+            sieved.sweep_pairwise::<NULL>(part, &mut stream(&[seed, sweep]));
             let (mut pairs, mut last, random) = (text.pairs(), None, &mut stream(&[seed, sweep]));
             while let Some(batch) = Batch::after(last.as_ref(), &mut pairs, random) {
                 for lane in 0..batch.len() as u32 {
-                    plain.duel::<NULL>(&batch, &mut plain_links[batch.pair.span()], lane);
+                    plain.pairwise_step::<NULL>(&batch, &mut plain_links[batch.pair.span()], lane);
                 }
                 last = Some(batch);
             }
