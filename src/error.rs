@@ -28,6 +28,9 @@ pub enum Error {
     /// A signal stopped the run after its checkpoint was saved.
     #[error("{0}")]
     Interrupted(String),
+    /// The caller asked the run to stop.
+    #[error("the run was cancelled")]
+    Cancelled,
     /// An error about which the user can do something that an option offers.
     #[error("{cause}")]
     Advised {
@@ -43,15 +46,37 @@ impl Error {
         Self::Advised { cause: Box::new(self), advice: advice.into() }
     }
 
-    /// The error without its advice.
-    pub(crate) fn cause(&self) -> &Self {
-        if let Self::Advised { cause, .. } = self { cause.cause() } else { self }
+    /// What went wrong, for matching on: never [`Self::Advised`].
+    ///
+    /// ```
+    /// let Err(error) = bayalign::Aligner::open("Cargo.toml") else { unreachable!() };
+    /// assert!(matches!(error.without_advice(), bayalign::Error::Input(_)));
+    /// ```
+    pub fn without_advice(&self) -> &Self {
+        if let Self::Advised { cause, .. } = self { cause.without_advice() } else { self }
     }
 
-    pub(crate) fn is_broken_pipe(&self) -> bool {
-        matches!(self, Self::Io { source, .. } if source.kind() == io::ErrorKind::BrokenPipe)
+    /// What may mend it, if an option or another step can.
+    ///
+    /// ```
+    /// let Err(error) = bayalign::Aligner::open("no such file") else { unreachable!() };
+    /// assert_eq!(error.advice(), None);
+    /// ```
+    pub fn advice(&self) -> Option<&Advice> {
+        if let Self::Advised { advice, .. } = self { Some(advice) } else { None }
+    }
+
+    /// Whether the reader of standard output has had enough, which is no failure.
+    pub(crate) fn is_closed_standard_output(&self) -> bool {
+        let Self::Io { source, .. } = self.without_advice() else { return false };
+        source.get_ref().is_some_and(|inner| inner.is::<ClosedStandardOutput>())
     }
 }
+
+/// Tells a broken pipe on standard output from one anywhere else.
+#[derive(Debug, thiserror::Error)]
+#[error("its reader has closed it")]
+pub(crate) struct ClosedStandardOutput;
 
 /// Says what was being attempted when an I/O call failed.
 pub(crate) trait Context<T> {

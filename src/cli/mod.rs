@@ -18,11 +18,14 @@ mod init_ibm1;
 mod joint_options;
 mod lexicon;
 mod options;
+pub mod paths;
 mod project_labels;
 mod sample;
 mod score_aer;
 mod show_links;
 mod show_state;
+#[cfg(unix)]
+mod signals;
 mod split_words;
 mod sum_counts;
 mod symmetrise;
@@ -42,7 +45,13 @@ pub use self::{
 use crate::{
     error::{Error, Result},
     run::progress::say,
+    store::mapped,
 };
+
+const EXIT_FAILED: u8 = 1;
+const EXIT_USAGE: u8 = 2;
+/// `EX_TEMPFAIL`: a signal stopped the run, and the same command resumes from its checkpoint.
+const EXIT_STOPPED: u8 = 75;
 
 /// One command: its arguments, and what it does with them.
 pub trait Filter: Parser {
@@ -71,28 +80,56 @@ pub fn commands() -> Vec<clap::Command> {
     ]
 }
 
-/// Parses the process's arguments and runs a command. Exit 1 is a failed run, 2 wrong usage.
+/// Parses the process's arguments and runs a command.
 pub fn main<F: Filter>() -> ExitCode {
-    let messages = Box::leak(Box::new(Messages { command: F::command().get_name().to_owned() }));
+    let command = F::command();
+    let messages = Box::leak(Box::new(Messages { command: command.get_name().to_owned() }));
     if log::set_logger(messages).is_ok() {
         log::set_max_level(log::LevelFilter::Info);
     }
     crate::advice::listen(|notice| {
         log::log!(notice.level, "{}", advice::advised(notice.message, notice.advice.as_ref()));
     });
-    let parsed = F::try_parse().map_err(|refusal| {
-        let arguments = std::env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned());
-        let advice = foreign_flags::advice(&messages.command, &Vec::from_iter(arguments));
-        Error::Usage(advice.unwrap_or_else(|| refusal.exit()))
-    });
-    match parsed.and_then(F::run) {
-        Err(error) if !error.is_broken_pipe() => {
-            let advice =
-                if let Error::Advised { advice, .. } = &error { Some(advice) } else { None };
-            say(&format!("{}: {}", messages.command, advice::advised(&error, advice)));
-            ExitCode::from(if matches!(error.cause(), Error::Usage(_)) { 2 } else { 1 })
+    guard_process(&messages.command);
+    let error = match parse::<F>(command).and_then(F::run) {
+        // Whatever went wrong, a file that changed under the command is the likelier cause.
+        Err(error) if !error.is_closed_standard_output() => {
+            mapped::check_watched().err().unwrap_or(error)
         }
-        _ => ExitCode::SUCCESS,
+        _ => return ExitCode::SUCCESS,
+    };
+    say(&format!("{}: {}", messages.command, advice::advised(&error, error.advice())));
+    ExitCode::from(match error.without_advice() {
+        Error::Usage(_) => EXIT_USAGE,
+        Error::Interrupted(_) => EXIT_STOPPED,
+        _ => EXIT_FAILED,
+    })
+}
+
+/// The process's arguments, whose paths have been checked.
+fn parse<F: Filter>(mut command: clap::Command) -> Result<F> {
+    let matches = command.try_get_matches_from_mut(std::env::args_os()).map_err(|refusal| {
+        let arguments = std::env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned());
+        let advice = foreign_flags::advice(command.get_name(), &Vec::from_iter(arguments));
+        Error::Usage(advice.unwrap_or_else(|| refusal.exit()))
+    })?;
+    let filter = F::from_arg_matches(&matches).unwrap_or_else(|it| it.format(&mut command).exit());
+    paths::check(&command, &matches)?;
+    Ok(filter)
+}
+
+/// Takes over what a library must leave to its host: signals and panics.
+fn guard_process(command: &str) {
+    mapped::watch();
+    #[cfg(unix)]
+    {
+        signals::install(command);
+        // Bytes that were verified can be overwritten later, and then index anywhere.
+        let report_panic = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| match mapped::check_watched() {
+            Ok(()) => report_panic(panic),
+            Err(changed) => signals::exit_saying(&changed.to_string(), EXIT_FAILED),
+        }));
     }
 }
 

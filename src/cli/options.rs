@@ -21,7 +21,8 @@ use crate::{
 
 #[derive(Args, Debug)]
 pub struct OutputOption {
-    /// Write to FILE atomically, not to standard output; a name ending in .zst is compressed
+    /// Write to FILE atomically, not to standard output; a name ending in .gz, .xz, .bz2 or .zst
+    /// is compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -58,8 +59,9 @@ pub struct Running {
 }
 
 impl Running {
-    /// Starts the threads and sets what is printed. Call it first.
+    /// Starts the threads and sets what is printed. Call it before any work.
     pub fn start(&self) -> Result<Show> {
+        super::paths::require_inputs()?;
         // The main thread works too, so one thread means one. A fuzzer runs many commands.
         if rayon::current_thread_index().is_none() {
             let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
@@ -80,7 +82,7 @@ impl Running {
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Checkpoints")]
 pub struct Checkpointing {
-    /// Save progress to FILE, also on SIGINT or SIGTERM, and resume from it if it exists
+    /// Save progress to FILE, and resume from it if it exists; a signal saves too, and exits 75
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
 
@@ -136,7 +138,6 @@ impl Training {
     /// Starts the threads, checks the output and opens the input state.
     pub fn open(&self, command: &'static str) -> Result<(State, Control)> {
         let control = Control {
-            command,
             seed: self.running.seed,
             direction: match self.direction {
                 Directions::Both => None,
@@ -145,6 +146,7 @@ impl Training {
             },
             show: self.running.start()?,
             checkpoint: self.checkpointing.settings(),
+            ..Control::new(command)
         };
         Output::check_binary(self.output.path())?;
         Ok((State::open(&self.input)?, control))

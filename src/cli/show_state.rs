@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
 use clap::Parser;
+use serde_json::{Map, Value};
 
 use super::{Filter, options::OutputOption};
 use crate::{error::Result, report::describe::Description, store::container::Container};
@@ -42,10 +43,21 @@ impl Filter for ShowState {
         let text = match (self.check, self.json) {
             (true, _) => format!("{}: ok\n", file.unchecked_sections().origin()),
             (_, true) => description.json(),
-            _ => description.text(),
+            _ => description.text(flags),
         };
         let mut output = self.output.create()?;
         output.write(text.as_bytes())?;
         output.finish()
     }
+}
+
+/// Settings as they would be typed.
+fn flags(settings: &Map<String, Value>) -> String {
+    let each = settings.iter().filter_map(|(flag, value)| match value {
+        Value::Null | Value::Bool(false) => None,
+        Value::Bool(true) => Some(format!("--{flag}")),
+        Value::String(text) => Some(format!("--{flag} {text}")),
+        _ => Some(format!("--{flag} {value}")),
+    });
+    each.collect::<Vec<_>>().join(" ")
 }

@@ -7,9 +7,9 @@ use super::{
 };
 use crate::{error::Result, store::output::Output, text::tokens::Tokenising};
 
-/// Turn tokenised parallel text into a state, which the other filters read
+/// Turn parallel text into a state, which the other filters read
 ///
-/// Words are compared after NFC and case folding. gzip, zstd, UTF-16, a byte-order mark and any
+/// Words are compared after NFC and case folding. Compression, UTF-16, a byte-order mark and any
 /// line ending are recognised by content. A bad line is skipped with a warning, and later gets
 /// an empty output line.
 #[derive(Parser, Debug)]

@@ -114,7 +114,8 @@ impl Description {
         serde_json::to_string_pretty(self).unwrap_or_default() + "\n"
     }
 
-    pub fn text(&self) -> String {
+    /// `word` puts settings as the user would give them.
+    pub fn text(&self, word: fn(&Map<String, Value>) -> String) -> String {
         let mut text = String::new();
         let mut row = |label: &str, value: String| {
             // Names come from the file, and must not steer the terminal.
@@ -146,15 +147,13 @@ impl Description {
             row("links", format!("{links:.0} between {pairs} pairs of words"));
         }
         if let Ok(Value::Object(tokenising)) = serde_json::to_value(self.tokenising) {
-            row("reading", flags(&tokenising));
+            row("reading", word(&tokenising));
         }
         for (number, stage) in (1..).zip(&self.stages) {
-            let model =
-                stage.model.as_ref().map_or(String::new(), |model| format!(" --model {model}"));
-            row(
-                &format!("stage {number}"),
-                format!("{}{model} {}", stage.command, flags(&stage.settings)),
-            );
+            let model = Map::from_iter([("model".into(), stage.model.clone().into())]);
+            let mut parts = vec![stage.command.clone(), word(&model), word(&stage.settings)];
+            parts.retain(|part| !part.is_empty());
+            row(&format!("stage {number}"), parts.join(" "));
             convergence(stage).into_iter().for_each(|line| row("", line));
         }
         for (owner, values) in &self.hyperparameters {
@@ -165,17 +164,6 @@ impl Description {
         }
         text
     }
-}
-
-/// Settings as they would be typed.
-fn flags(settings: &Map<String, Value>) -> String {
-    let each = settings.iter().filter_map(|(flag, value)| match value {
-        Value::Null | Value::Bool(false) => None,
-        Value::Bool(true) => Some(format!("--{flag}")),
-        Value::String(text) => Some(format!("--{flag} {text}")),
-        _ => Some(format!("--{flag} {value}")),
-    });
-    each.collect::<Vec<_>>().join(" ")
 }
 
 /// A line for each figure of a stage: a plot over its iterations, and its first and last values.

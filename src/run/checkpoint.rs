@@ -5,30 +5,26 @@
 
 use std::{
     fs::{self, File, TryLockError},
-    io,
     path::{Path, PathBuf},
-    sync::{
-        Arc,
-        atomic::{AtomicBool, Ordering},
-    },
+    sync::atomic::{AtomicBool, AtomicU8, Ordering},
     time::{Duration, Instant},
 };
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use signal_hook::{
-    SigId,
-    consts::{SIGINT, SIGTERM},
-    flag,
-};
 
 use crate::{
+    advice::{FilesAdvice, warn},
     error::{Context, Error, Result, bail, bail_usage},
     store::{
-        output::{self, Output},
+        container::Kind,
+        destination::{Destination, Stamp},
+        disk,
+        double_buffer::DoubleBuffer,
+        output::{Compression, Output},
+        partial,
         state::{Stage, State},
     },
-    text::input::is_stdin,
 };
 
 const FINGERPRINT: &str = "checkpoint.input";
@@ -41,159 +37,179 @@ struct Fingerprint {
 
 pub struct Checkpoint {
     path: PathBuf,
+    /// `None` if it is compressed, and so written whole each time.
+    file: Option<DoubleBuffer>,
     every: Duration,
     saved_at: Instant,
     input: Fingerprint,
-    signals: Signals,
     _lock: Lock,
+}
+
+/// The file behind `path`, if that can be a checkpoint.
+pub fn locate(path: &Path) -> Result<PathBuf> {
+    match Destination::of(path) {
+        Ok(Destination::File(file)) => Ok(file),
+        Err(cause) if !path.is_dir() => {
+            Err(cause).context(|| format!("cannot create {}", path.display()))
+        }
+        _ => bail_usage!("a checkpoint needs a regular file, which {} is not", path.display()),
+    }
 }
 
 impl Checkpoint {
     /// Claims `path` for a stage that starts from `input`.
     pub fn open(path: &Path, every: Duration, input: &State) -> Result<Self> {
-        if is_stdin(path) || fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-            bail_usage!("--checkpoint needs a regular file, which {} is not", path.display());
-        }
-        Output::check_binary(Some(path))?;
-        let _lock = Lock::take(path)?;
-        output::remove_partials(path);
+        let file = locate(path)?;
+        let _lock = Lock::take(&file, path)?;
+        partial::remove_stale(&file);
+        Output::check(Some(path))?;
+        let file = Compression::of(path).is_none().then(|| DoubleBuffer::new(&file));
         let (corpus, everything) = rayon::join(
             || input.sections.under("corpus").fingerprint(),
             || input.all_sections().fingerprint(),
         );
-        let signals = Signals::catch().context(|| "cannot catch signals")?;
+        PHASE.store(Phase::Training as u8, Ordering::Relaxed);
         let input = Fingerprint { corpus, everything };
-        Ok(Self { path: path.into(), every, saved_at: Instant::now(), input, signals, _lock })
+        Ok(Self { path: path.into(), file, every, saved_at: Instant::now(), input, _lock })
     }
 
     /// The saved state, if there is one. It must be that of `stage` run on `input`.
     pub fn resume(&self, input: &State, stage: &Stage) -> Result<Option<State>> {
-        if !self.path.exists() {
+        if !self.path.try_exists().context(|| format!("cannot open {}", self.path.display()))? {
             return Ok(None);
         }
         let saved = State::open(&self.path)?;
-        if let Some(difference) = self.difference(&saved, input, stage)? {
-            bail!("cannot resume from {}: {difference}; delete it to start afresh", saved.name());
-        }
-        Ok(Some(saved))
-    }
-
-    fn difference(&self, saved: &State, input: &State, stage: &Stage) -> Result<Option<String>> {
+        let refusal = format!("cannot resume from {}", saved.name());
         let Some(old) = saved.stages.last().filter(|_| saved.sections.contains(FINGERPRINT)) else {
-            return Ok(Some("it is a state, but no checkpoint".into()));
+            bail!("{refusal}: it is a state, but no checkpoint; delete it to start afresh");
         };
+        if let Some([name, then, now]) = changed_setting([(&saved, old), (input, stage)]) {
+            let cause = format!("{refusal}: it was made with another `{name}`");
+            bail!(advice: FilesAdvice::RestoreSetting { name, then, now }, "{cause}");
+        }
         let fingerprint: Fingerprint = saved.sections.get_json(FINGERPRINT)?;
-        let options = |state: &State, stage: &Stage| {
-            let mut options = stage.settings.clone();
-            options.insert("model".into(), stage.model.clone().into());
-            if let Ok(Value::Object(tokenising)) = serde_json::to_value(state.corpus.tokenising) {
-                options.extend(tokenising);
-            }
-            options
-        };
-        let (then, now) = (options(saved, old), options(input, stage));
-        let mut flags = ["model"].into_iter().chain(then.keys().chain(now.keys()).map(|it| &**it));
-        let show = |value: Option<&Value>| match value {
-            None | Some(Value::Null) => "unset".to_owned(),
-            Some(Value::String(text)) => text.clone(),
-            Some(value) => value.to_string(),
-        };
-        Ok(if let Some(flag) = flags.find(|&flag| then.get(flag) != now.get(flag)) {
-            Some(format!(
-                "--{flag} was {} and is now {}",
-                show(then.get(flag)),
-                show(now.get(flag))
-            ))
-        } else if fingerprint.corpus != self.input.corpus {
+        let difference = if fingerprint.corpus != self.input.corpus {
             let (then, now) = (saved.corpus.lines(), input.corpus.lines());
-            Some(format!("it is of another text ({then} lines, against {now} now)"))
+            format!("it is of another text ({then} lines, against {now} now)")
         } else if fingerprint != self.input {
-            Some("the text is the same, but the stages before this one gave another state".into())
+            "the text is the same, but the stages before this one gave another state".into()
         } else {
-            None
-        })
+            return Ok(Some(saved));
+        };
+        bail!("{refusal}: {difference}; delete it to start afresh")
     }
 
     pub fn is_due(&self) -> bool {
-        self.signals.arrived() || self.saved_at.elapsed() >= self.every
+        STOP.load(Ordering::Relaxed) || self.saved_at.elapsed() >= self.every
     }
 
     /// Saves `state` atomically and durably, then fails if a signal has asked the run to stop.
     pub fn save(&mut self, state: &State) -> Result<()> {
-        let mut state = state.clone();
+        let (mut state, name) = (state.clone(), self.path.display());
         state.sections.put_json(FINGERPRINT, &self.input);
-        state.write(Some(&self.path))?;
+        match &mut self.file {
+            Some(file) => file
+                .write(Kind::State, &state.all_sections())
+                .context(|| format!("cannot write {name}"))?,
+            None => state.write(Some(&self.path))?,
+        }
         self.saved_at = Instant::now();
-        if self.signals.arrived() {
+        if STOP.load(Ordering::Relaxed) {
             return Err(Error::Interrupted(format!(
-                "stopped by a signal; saved {}, from which the same command resumes",
-                self.path.display()
+                "stopped by a signal; saved {name}, from which the same command resumes"
             )));
         }
         Ok(())
     }
 }
 
-/// Turns SIGINT and SIGTERM into a request to stop, for as long as it lives.
-struct Signals {
-    arrived: Arc<AtomicBool>,
-    /// Handlers cannot be removed, so when this is set they act as the default ones do.
-    released: Arc<AtomicBool>,
-    impatient: SigId,
-}
-
-impl Signals {
-    fn catch() -> io::Result<Self> {
-        let (arrived, released) = (Arc::default(), Arc::default());
-        // A second Ctrl-C stops at once. Schedulers send SIGTERM more than once, so that waits.
-        let impatient = flag::register_conditional_default(SIGINT, Arc::clone(&arrived))?;
-        for signal in [SIGINT, SIGTERM] {
-            flag::register_conditional_default(signal, Arc::clone(&released))?;
-            flag::register(signal, Arc::clone(&arrived))?;
-        }
-        Ok(Self { arrived, released, impatient })
-    }
-
-    fn arrived(&self) -> bool {
-        self.arrived.load(Ordering::Relaxed)
-    }
-}
-
-impl Drop for Signals {
+impl Drop for Checkpoint {
     fn drop(&mut self) {
-        self.released.store(true, Ordering::Relaxed);
-        signal_hook::low_level::unregister(self.impatient);
+        let phase = if self.path.exists() { Phase::Saved } else { Phase::Unprotected };
+        PHASE.store(phase as u8, Ordering::Relaxed);
     }
+}
+
+/// The name and both values of the first setting in which two runs differ. One that a release
+/// did not know counts as unset or off.
+fn changed_setting(runs: [(&State, &Stage); 2]) -> Option<[String; 3]> {
+    let [then, now] = runs.map(|(state, stage)| {
+        let mut settings = stage.settings.clone();
+        settings.insert("model".into(), stage.model.clone().into());
+        if let Ok(Value::Object(tokenising)) = serde_json::to_value(state.corpus.tokenising) {
+            settings.extend(tokenising);
+        }
+        settings
+    });
+    let is_off =
+        |value: &Option<&Value>| matches!(value, None | Some(Value::Null | Value::Bool(false)));
+    let show = |value: Option<&Value>| match value {
+        None | Some(Value::Null) => "unset".to_owned(),
+        Some(Value::String(text)) => text.clone(),
+        Some(value) => value.to_string(),
+    };
+    let mut names = ["model"].into_iter().chain(then.keys().chain(now.keys()).map(|it| &**it));
+    names.find_map(|name| {
+        let values = [then.get(name), now.get(name)];
+        let differ = values[0] != values[1] && !values.iter().all(is_off);
+        differ.then(|| [name.into(), show(values[0]), show(values[1])])
+    })
+}
+
+/// What a stop would cost now, for the signal handler of a command.
+#[derive(Clone, Copy, PartialEq, Eq, strum::FromRepr)]
+#[repr(u8)]
+pub enum Phase {
+    /// There is no checkpoint to save to.
+    Unprotected,
+    /// There is work to save, and [`request_stop`] will be heeded.
+    Training,
+    /// Training is over, and the checkpoint holds it.
+    Saved,
+}
+
+static PHASE: AtomicU8 = AtomicU8::new(Phase::Unprotected as u8);
+static STOP: AtomicBool = AtomicBool::new(false);
+
+pub fn phase() -> Phase {
+    Phase::from_repr(PHASE.load(Ordering::Relaxed)).unwrap_or(Phase::Unprotected)
+}
+
+/// Asks training to save and stop. Returns whether that had been asked before.
+pub fn request_stop() -> bool {
+    STOP.swap(true, Ordering::Relaxed)
 }
 
 /// An advisory lock on `FILE.lock`; the checkpoint itself is replaced at each save. The system
 /// releases it however the process ends, so a file left by a killed run blocks nothing.
 struct Lock {
     path: PathBuf,
-    _file: File,
+    file: disk::File,
 }
 
 impl Lock {
-    fn take(checkpoint: &Path) -> Result<Self> {
-        let mut path = fs::canonicalize(checkpoint).unwrap_or(checkpoint.into()).into_os_string();
+    fn take(checkpoint: &Path, name: &Path) -> Result<Self> {
+        let mut path = checkpoint.to_owned().into_os_string();
         path.push(".lock");
         let path = PathBuf::from(path);
         loop {
-            let file =
-                File::create(&path).context(|| format!("cannot create {}", path.display()))?;
-            match file.try_lock() {
+            let file = disk::File::open(&path, File::options().create(true))
+                .context(|| format!("cannot create {}", path.display()))?;
+            match file.inner().try_lock() {
                 Ok(()) => {}
                 Err(TryLockError::WouldBlock) => {
-                    bail!("the checkpoint {} is in use by another run", checkpoint.display())
+                    bail!("the checkpoint {} is in use by another run", name.display())
                 }
-                Err(TryLockError::Error(cause)) => log::warn!(
+                Err(TryLockError::Error(cause)) => warn!(
                     "cannot lock {} ({cause}); a second run on it would go unnoticed",
                     path.display()
                 ),
             }
             // The last holder may have removed the file between our opening and locking it.
-            if is_at(&file, &path) {
-                return Ok(Self { path, _file: file });
+            let [held, named] = [file.inner().metadata(), fs::metadata(&path)]
+                .map(|metadata| metadata.ok().map(|it| Stamp::from(it).file));
+            if held == named {
+                return Ok(Self { path, file });
             }
         }
     }
@@ -201,17 +217,9 @@ impl Lock {
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
+        // One with anything in it is a file of the user's that happens to have the name.
+        if self.file.inner().metadata().is_ok_and(|metadata| metadata.len() == 0) {
+            let _ = fs::remove_file(&self.path);
+        }
     }
-}
-
-#[cfg(unix)]
-fn is_at(file: &File, path: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    file.metadata().map(|it| it.ino()).ok() == fs::metadata(path).map(|it| it.ino()).ok()
-}
-
-#[cfg(not(unix))]
-fn is_at(_: &File, path: &Path) -> bool {
-    path.exists()
 }

@@ -48,11 +48,20 @@ impl<T: Pod + Send + Sync> Default for Array<T> {
     }
 }
 
+pub(super) fn map(file: &File) -> io::Result<Mmap> {
+    // SAFETY: sound while the file is not changed in place. We never change one that is in use,
+    // and `mapped` notices when someone else does.
+    unsafe { Mmap::map(file) }
+}
+
 impl Array<u8> {
+    /// Maps a file that nothing else can reach.
     pub fn map(file: &File) -> io::Result<Self> {
-        // SAFETY: sound while the file is not changed in place. Ours are replaced by renaming.
-        let owner = Arc::new(unsafe { Mmap::map(file)? });
-        Ok(Self { items: NonNull::from(&owner[..]), owner })
+        Ok(Self::owned_by(Arc::new(map(file)?), |map| map))
+    }
+
+    pub(super) fn owned_by<O: Send + Sync + 'static>(owner: Arc<O>, map: fn(&O) -> &Mmap) -> Self {
+        Self { items: NonNull::from(&map(&owner)[..]), owner }
     }
 }
 

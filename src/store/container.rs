@@ -7,7 +7,10 @@ use std::{
     fs::File,
     io::{self, Read, Seek, Write},
     path::Path,
-    sync::atomic::{AtomicBool, Ordering},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
 use bytemuck::Pod;
@@ -15,13 +18,14 @@ use byteorder::{ByteOrder, LE};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{array::Array, sections::Sections, spool::temporary_file};
+use super::{array::Array, disk, mapped::MappedFile, sections::Sections, spool::temporary_file};
 use crate::{
+    advice::FilesAdvice,
     error::{Context, Result, bail},
     text::input::{self, CONTAINER_MAGIC},
 };
 
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 const END_MAGIC: [u8; 8] = *b"\nNLAYAB\x89";
 const HEADER_BYTES: usize = 16;
 pub const TRAILER_BYTES: usize = 32;
@@ -35,13 +39,13 @@ pub enum Kind {
 }
 
 /// A section's name, offset and length.
-type Entry = (String, usize, usize);
+type TableRow = (String, usize, usize);
 
 pub fn write(kind: Kind, sections: &Sections, out: &mut dyn Write) -> io::Result<()> {
     let mut body = Body { out, block: Vec::new(), checksums: Vec::new(), len: 0 };
     body.append(&CONTAINER_MAGIC)?;
     body.append(bytemuck::cast_slice(&[FORMAT_VERSION, kind as u32]))?;
-    let mut table: Vec<Entry> = Vec::new();
+    let mut table: Vec<TableRow> = Vec::new();
     for (name, bytes) in sections.iter() {
         body.pad()?;
         table.push((name.to_owned(), body.len, bytes.len()));
@@ -103,6 +107,8 @@ pub struct Container {
     body: Array<u8>,
     checksums: Array<u8>,
     checked: Vec<AtomicBool>,
+    /// The user's file, unless this is a copy of it.
+    in_place: Option<Arc<MappedFile>>,
 }
 
 impl Container {
@@ -113,11 +119,25 @@ impl Container {
         let mut file = input::open_file(path)?;
         let in_place = file.stream_position().is_ok_and(|position| position == 0)
             && file.metadata().is_ok_and(|metadata| metadata.is_file());
-        let mapped = in_place.then(|| Array::map(&file).ok()).flatten();
-        match mapped.filter(|bytes| bytes.starts_with(&CONTAINER_MAGIC)) {
-            Some(bytes) => Self::parse(&name, &bytes),
-            None => Self::parse(&name, &spool(&name, file)?),
-        }
+        let mapped = in_place.then(|| MappedFile::new(&file, path).ok()).flatten();
+        let Some(mapped) = mapped.filter(|it| it.bytes().starts_with(&CONTAINER_MAGIC)) else {
+            return Self::parse(&name, &spool(&name, file)?);
+        };
+        let container = Self::parse(&name, &mapped.bytes())?;
+        mapped.fingerprint.get_or_init(|| container.fingerprint());
+        Ok(Self { in_place: Some(mapped), ..container })
+    }
+
+    /// A container of `sections`, in a temporary file.
+    pub fn temporary(name: &str, kind: Kind, sections: &Sections) -> Result<Self> {
+        let mut file = disk::File::temporary().context(temporary_file)?;
+        write(kind, sections, &mut file).context(temporary_file)?;
+        Self::parse(name, &Array::map(file.inner()).context(temporary_file)?)
+    }
+
+    /// Fails if the file has been overwritten since it was opened. It costs one `stat`.
+    pub fn check_unchanged(&self) -> Result<()> {
+        self.in_place.as_ref().map_or(Ok(()), MappedFile::check_unchanged)
     }
 
     pub fn parse(name: &str, file: &Array<u8>) -> Result<Self> {
@@ -150,7 +170,8 @@ impl Container {
             return Err(sections.damaged("its length is not the one that its trailer gives"));
         };
         let checked = (0..blocks).map(|_| AtomicBool::new(false)).collect();
-        let mut container = Self { kind, version, sections, body, checksums, checked };
+        let mut container =
+            Self { kind, version, sections, body, checksums, checked, in_place: None };
         container.check(&file[..HEADER_BYTES])?;
         container.read_table(&file[table_start..table_end])?;
         Ok(container)
@@ -159,7 +180,7 @@ impl Container {
     fn read_table(&mut self, table: &[u8]) -> Result<()> {
         self.check(table)?;
         let damaged = self.sections.damaged("inconsistent table of sections");
-        let entries = serde_json::from_slice::<Vec<Entry>>(table).ok();
+        let entries = serde_json::from_slice::<Vec<TableRow>>(table).ok();
         let filled = entries.and_then(|entries| {
             entries.into_iter().try_for_each(|(name, start, len)| {
                 self.body.slice(start..start.checked_add(len)?).map(|x| self.sections.put(&name, x))
@@ -171,6 +192,11 @@ impl Container {
     /// The sections, whose bytes must go through [`Self::check`] before they are believed.
     pub fn unchecked_sections(&self) -> &Sections {
         &self.sections
+    }
+
+    /// Everything that the checksums cover.
+    pub(super) fn body(&self) -> &[u8] {
+        &self.body
     }
 
     /// A hash of the whole file, which reads only its checksums.
@@ -215,7 +241,7 @@ fn check_magic(name: &str, head: &[u8]) -> Result<()> {
         bail!("{name} is empty; did the command that should have written it fail?");
     }
     if !CONTAINER_MAGIC.starts_with(&head[..head.len().min(CONTAINER_MAGIC.len())]) {
-        bail!("{name} is not a state or counts file; `tokid` turns a text corpus into a state");
+        bail!(advice: FilesAdvice::MakeState, "{name} is not a state or counts file");
     }
     Ok(())
 }
@@ -227,11 +253,11 @@ fn spool(name: &str, file: File) -> Result<Array<u8>> {
     let mut buffer = Vec::with_capacity(4 * BLOCK_BYTES);
     stream.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut buffer).context(reading)?;
     check_magic(name, &buffer)?;
-    let mut copy = tempfile::tempfile().context(temporary_file)?;
+    let mut copy = disk::File::temporary().context(temporary_file)?;
     while !buffer.is_empty() {
         copy.write_all(&buffer).context(temporary_file)?;
         buffer.clear();
         stream.by_ref().take(4 * BLOCK_BYTES as u64).read_to_end(&mut buffer).context(reading)?;
     }
-    Array::map(&copy).context(temporary_file)
+    Array::map(copy.inner()).context(temporary_file)
 }

@@ -5,12 +5,18 @@ pub mod container;
 pub mod corpus;
 pub mod corpus_builder;
 pub mod counts;
+pub mod destination;
+pub mod disk;
+pub mod double_buffer;
+pub mod mapped;
 pub mod output;
+pub mod partial;
 pub mod sections;
 pub mod spool;
 pub mod state;
 pub mod strings;
+pub mod sums;
+mod system;
 
 #[cfg(target_endian = "big")]
 compile_error!("state and counts files are little-endian and used in place");
-pub mod sums;

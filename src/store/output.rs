@@ -1,172 +1,246 @@
-//! Where a filter's result goes: standard output, or a file that appears whole or not at all.
+//! Where a filter's result goes: a stream, or a file that appears whole or not at all.
 
 use std::{
-    fs::{self, File},
-    io::{self, BufWriter, IsTerminal, Write},
-    path::{Path, PathBuf},
+    fs,
+    io::{self, BufWriter, ErrorKind, IsTerminal, Write},
+    path::Path,
 };
-
-use tempfile::TempPath;
 
 use super::{
     container::{self, Kind},
+    destination::{Destination, STANDARD_OUTPUT},
+    disk::File,
+    mapped,
+    partial::Partial,
     sections::Sections,
 };
-use crate::error::{Context, Result, bail_usage};
+use crate::{
+    advice::FilesAdvice,
+    error::{ClosedStandardOutput, Context, Result, bail_usage},
+};
 
-/// An unfinished `NAME` is `.NAME.XXXXXX.partial`, which neither make nor a glob mistakes for it.
-const PARTIAL_SUFFIX: &str = ".partial";
-const PARTIAL_LETTERS: usize = 6;
+const BUFFER_BYTES: usize = 1 << 16;
+/// The highest preset that uses xz's fast match finder. It needs 32 MB.
+const XZ_PRESET: u32 = 3;
 
-enum Sink {
-    Stdout(io::Stdout),
-    File(File),
-    Zstd(zstd::Encoder<'static, File>),
-}
-
-/// Dropped without [`Self::finish`], it leaves the destination as it was.
+/// Dropped without [`Self::finish`], it leaves a file as it was.
 pub struct Output {
     name: String,
-    sink: BufWriter<Sink>,
-    /// The file being written, and the path that it takes when finished.
-    rename: Option<(TempPath, PathBuf)>,
+    encoder: BufWriter<Encoder>,
+    is_terminal: bool,
+    /// `None` for a stream.
+    partial: Option<Partial>,
 }
 
 impl Output {
-    /// `None` and `-` are standard output. A name that ends in `.zst` is compressed.
+    /// `None` and `-` are standard output. A name that ends in `.gz`, `.xz`, `.bz2` or `.zst` is
+    /// compressed.
     pub fn create(path: Option<&Path>) -> Result<Self> {
-        let buffered = |sink| BufWriter::with_capacity(1 << 16, sink);
-        let Some(path) = path.filter(|&path| path != Path::new("-")) else {
-            let sink = buffered(Sink::Stdout(io::stdout()));
-            return Ok(Self { name: "standard output".into(), sink, rename: None });
+        let path = path.unwrap_or(Path::new("-"));
+        let open = || {
+            let destination = Destination::of(path)?;
+            let (partial, file) = match &destination {
+                Destination::Descriptor(descriptor) => (None, File::duplicate(*descriptor)?),
+                Destination::Stream(path) => {
+                    (None, File::open(path, fs::File::options().append(true))?)
+                }
+                Destination::File(path) => Partial::create(path).map(|it| (Some(it.0), it.1))?,
+            };
+            let is_terminal = file.inner().is_terminal();
+            let is_standard = destination == Destination::Descriptor(STANDARD_OUTPUT);
+            let encoder = Encoder::new(Compression::of(path), Sink { file, is_standard })?;
+            let encoder = BufWriter::with_capacity(BUFFER_BYTES, encoder);
+            Ok(Self { name: display_name(path), encoder, is_terminal, partial })
         };
-        let name = path.display().to_string();
-        let (sink, rename) = open(path).context(|| format!("cannot create {name}"))?;
-        Ok(Self { name, sink: buffered(sink), rename })
+        open().context(|| cannot_create(path))
     }
 
-    /// Fails now, and not after hours of training, if `path` cannot be written. Returns whether
-    /// it is a terminal.
-    pub fn check(path: Option<&Path>) -> Result<bool> {
-        // Opening a named pipe and closing it again would end its reader's input.
-        let is_special = |path| fs::metadata(path).is_ok_and(|it| !it.is_file() && !it.is_dir());
-        Ok(!path.is_some_and(is_special) && Self::create(path)?.is_terminal())
+    /// Fails now, and not after hours of training, if `path` cannot be written.
+    pub fn check(path: Option<&Path>) -> Result<Destination> {
+        let path = path.unwrap_or(Path::new("-"));
+        let probe = || {
+            let destination = Destination::of(path)?;
+            match &destination {
+                Destination::Descriptor(descriptor) => drop(File::duplicate(*descriptor)?),
+                // Opening a named pipe and closing it again would end its reader's input.
+                Destination::Stream(path) => drop(fs::metadata(path)?),
+                Destination::File(path) => drop(Partial::create(path)?),
+            }
+            Ok(destination)
+        };
+        probe().context(|| cannot_create(path))
     }
 
-    /// As [`Self::check`], for a state or counts file.
+    /// Refuses a terminal as the place for a state or counts file.
     pub fn check_binary(path: Option<&Path>) -> Result<()> {
-        if Self::check(path)? {
-            bail_usage!("the output is binary: pipe it to the next filter, or pass -o FILE");
+        let destination = Destination::of(path.unwrap_or(Path::new("-")));
+        if matches!(destination, Ok(Destination::Descriptor(_))) && Self::create(path)?.is_terminal
+        {
+            bail_usage!(advice: FilesAdvice::RedirectOutput, "the output is binary");
         }
         Ok(())
     }
 
     pub fn is_terminal(&self) -> bool {
-        match self.sink.get_ref() {
-            Sink::Stdout(stdout) => stdout.is_terminal(),
-            Sink::File(file) => file.is_terminal(),
-            Sink::Zstd(_) => false,
+        self.is_terminal
+    }
+
+    pub fn write(&mut self, mut bytes: &[u8]) -> Result<()> {
+        // A compressor gets whole buffers, so its bytes do not depend on how the text was cut.
+        while !bytes.is_empty() {
+            let room = BUFFER_BYTES - self.encoder.buffer().len() % BUFFER_BYTES;
+            let now;
+            (now, bytes) = bytes.split_at(bytes.len().min(room));
+            self.encoder.write_all(now).context(|| cannot_write(&self.name))?;
         }
+        Ok(())
     }
 
-    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        self.sink.write_all(bytes).context(|| format!("cannot write {}", self.name))
-    }
-
+    /// Passes on what has been written, if anyone can be reading it yet.
     pub fn flush(&mut self) -> Result<()> {
-        self.sink.flush().context(|| format!("cannot write {}", self.name))
+        if self.partial.is_some() {
+            return Ok(());
+        }
+        self.encoder.flush().context(|| cannot_write(&self.name))
     }
 
-    /// Writes a container as the whole output, and finishes.
+    /// Writes a container as the whole output, and finishes. A closed standard output is no
+    /// error here, since the command may have other outputs still to write.
     pub fn finish_with(mut self, kind: Kind, sections: &Sections) -> Result<()> {
-        let written = container::write(kind, sections, &mut self.sink);
-        written.context(|| format!("cannot write {}", self.name))?;
-        self.finish()
+        let written = container::write(kind, sections, &mut self.encoder);
+        match written.context(|| cannot_write(&self.name)).and_then(|()| self.finish()) {
+            Err(error) if error.is_closed_standard_output() => Ok(()),
+            outcome => outcome,
+        }
     }
 
     /// Flushes, and for a file, makes it durable under its final name.
-    pub fn finish(mut self) -> Result<()> {
-        self.flush()?;
+    pub fn finish(self) -> Result<()> {
         let commit = || {
-            let file = match self.sink.into_parts().0 {
-                Sink::Stdout(_) => return Ok(()),
-                Sink::File(file) => file,
-                Sink::Zstd(encoder) => encoder.finish()?,
-            };
-            let Some((partial, path)) = self.rename else { return Ok(()) };
-            file.sync_all()?;
-            partial.persist(&path)?;
-            // Not every file system can sync a folder, and the rename has happened either way.
-            let _ = File::open(folder_of(&path)).and_then(|folder| folder.sync_all());
-            Ok(())
+            let file = self.encoder.into_inner().map_err(|it| it.into_error())?.finish()?.file;
+            match self.partial {
+                Some(partial) => partial.commit(file).map(drop),
+                None => file.close(),
+            }
         };
-        commit().context(|| format!("cannot write {}", self.name))
+        commit().context(|| cannot_write(&self.name))
     }
 }
 
-fn open(path: &Path) -> io::Result<(Sink, Option<(TempPath, PathBuf)>)> {
-    let existing = fs::metadata(path).ok();
-    // Renaming over a device or a named pipe would replace it.
-    let (file, rename) = if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-        (File::options().write(true).open(path)?, None)
-    } else {
-        let (path, prefix) = resolve(path);
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(&prefix).rand_bytes(PARTIAL_LETTERS).suffix(PARTIAL_SUFFIX);
-        let partial = builder.make_in(folder_of(&path), |partial| File::create_new(partial))?;
-        let (file, partial) = partial.into_parts();
-        if let Some(metadata) = existing {
-            file.set_permissions(metadata.permissions())?;
-        }
-        (file, Some((partial, path)))
-    };
-    if path.extension().is_none_or(|extension| extension != "zst") {
-        return Ok((Sink::File(file), rename));
-    }
-    let mut encoder = zstd::Encoder::new(file, zstd::DEFAULT_COMPRESSION_LEVEL)?;
-    encoder.include_checksum(true)?;
-    Ok((Sink::Zstd(encoder), rename))
+/// What messages call an output path.
+pub fn display_name(path: &Path) -> String {
+    if path == Path::new("-") { "standard output".into() } else { path.display().to_string() }
 }
 
-/// The file behind any symbolic link, and how the names of its partial files start.
-fn resolve(path: &Path) -> (PathBuf, String) {
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let prefix = format!(".{}.", path.file_name().unwrap_or_default().to_string_lossy());
-    (path, prefix)
+fn cannot_create(path: &Path) -> String {
+    format!("cannot create {}", display_name(path))
 }
 
-/// Removes what killed writers of `path` left behind. No other writer may be at work on it.
-pub fn remove_partials(path: &Path) {
-    let (path, prefix) = resolve(path);
-    for entry in fs::read_dir(folder_of(&path)).into_iter().flatten().flatten() {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        let middle = name.strip_prefix(&prefix).and_then(|rest| rest.strip_suffix(PARTIAL_SUFFIX));
-        if middle.is_some_and(|middle| middle.len() == PARTIAL_LETTERS) {
-            let _ = fs::remove_file(entry.path());
+fn cannot_write(name: &str) -> String {
+    format!("cannot write {name}")
+}
+
+#[derive(Clone, Copy)]
+pub enum Compression {
+    Gzip,
+    Xz,
+    Bzip2,
+    Zstd,
+}
+
+impl Compression {
+    /// The one that the ending of `path` asks for.
+    pub fn of(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()? {
+            "gz" => Some(Self::Gzip),
+            "xz" => Some(Self::Xz),
+            "bz2" => Some(Self::Bzip2),
+            "zst" => Some(Self::Zstd),
+            _ => None,
         }
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+enum Encoder {
+    Plain(Sink),
+    Gzip(flate2::write::GzEncoder<Sink>),
+    Xz(liblzma::write::XzEncoder<Sink>),
+    Bzip2(bzip2::write::BzEncoder<Sink>),
+    Zstd(zstd::Encoder<'static, Sink>),
 }
 
-impl Sink {
+impl Encoder {
+    fn new(compression: Option<Compression>, sink: Sink) -> io::Result<Self> {
+        Ok(match compression {
+            None => Self::Plain(sink),
+            Some(Compression::Gzip) => {
+                Self::Gzip(flate2::write::GzEncoder::new(sink, Default::default()))
+            }
+            Some(Compression::Xz) => {
+                let check = liblzma::stream::Check::Crc64;
+                let stream = liblzma::stream::Stream::new_easy_encoder(XZ_PRESET, check)?;
+                Self::Xz(liblzma::write::XzEncoder::new_stream(sink, stream))
+            }
+            Some(Compression::Bzip2) => {
+                Self::Bzip2(bzip2::write::BzEncoder::new(sink, bzip2::Compression::best()))
+            }
+            Some(Compression::Zstd) => {
+                let mut encoder = zstd::Encoder::new(sink, zstd::DEFAULT_COMPRESSION_LEVEL)?;
+                encoder.include_checksum(true)?;
+                Self::Zstd(encoder)
+            }
+        })
+    }
+
     fn writer(&mut self) -> &mut dyn Write {
         match self {
-            Self::Stdout(stdout) => stdout,
-            Self::File(file) => file,
+            Self::Plain(sink) => sink,
+            Self::Gzip(encoder) => encoder,
+            Self::Xz(encoder) => encoder,
+            Self::Bzip2(encoder) => encoder,
             Self::Zstd(encoder) => encoder,
         }
     }
+
+    fn finish(self) -> io::Result<Sink> {
+        match self {
+            Self::Plain(sink) => Ok(sink),
+            Self::Gzip(encoder) => encoder.finish(),
+            Self::Xz(encoder) => encoder.finish(),
+            Self::Bzip2(encoder) => encoder.finish(),
+            Self::Zstd(encoder) => encoder.finish(),
+        }
+    }
 }
 
-impl Write for Sink {
+impl Write for Encoder {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.writer().write(bytes)
     }
 
     fn flush(&mut self) -> io::Result<()> {
         self.writer().flush()
+    }
+}
+
+/// The last stop before the system. Nothing passes that may stem from a file that has changed.
+struct Sink {
+    file: File,
+    is_standard: bool,
+}
+
+impl Write for Sink {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        mapped::check_watched().map_err(io::Error::other)?;
+        self.file.write(bytes).map_err(|error| match error.kind() {
+            ErrorKind::BrokenPipe if self.is_standard => {
+                io::Error::new(ErrorKind::BrokenPipe, ClosedStandardOutput)
+            }
+            _ => error,
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }

@@ -1,13 +1,10 @@
 //! An array that is written front to back and moves to a temporary file once it is large.
 
-use std::{
-    fs::File,
-    io::{self, Write},
-};
+use std::io::{self, Write};
 
 use bytemuck::Pod;
 
-use super::array::Array;
+use super::{array::Array, disk::File};
 use crate::error::{Context, Result};
 
 /// The most that a spool keeps on the heap.
@@ -15,7 +12,6 @@ const HEAP_BYTES: usize = 1 << 20;
 
 pub struct Spool<T> {
     buffer: Vec<T>,
-    /// Unlinked, so nothing is left behind however the process ends.
     file: Option<File>,
     spilled: usize,
 }
@@ -51,7 +47,7 @@ impl<T: Pod + Send + Sync> Spool<T> {
             self.spill(&[]).context(temporary_file)?;
         }
         let Some(file) = &self.file else { return Ok(self.buffer.clone().into()) };
-        let bytes = Array::map(file).context(temporary_file)?;
+        let bytes = Array::map(file.inner()).context(temporary_file)?;
         bytes.cast().ok_or(io::ErrorKind::UnexpectedEof.into()).context(temporary_file)
     }
 
@@ -59,7 +55,7 @@ impl<T: Pod + Send + Sync> Spool<T> {
     fn spill(&mut self, items: &[T]) -> io::Result<()> {
         let file = match &mut self.file {
             Some(file) => file,
-            None => self.file.insert(tempfile::tempfile()?),
+            None => self.file.insert(File::temporary()?),
         };
         file.write_all(bytemuck::cast_slice(&self.buffer))?;
         file.write_all(bytemuck::cast_slice(items))?;

@@ -126,7 +126,7 @@ fn newer_and_foreign_files_are_named_as_such() {
     shell.ok("tokid corpus.txt -o state; gzip -k corpus.txt");
     let mut newer = shell.read("state");
     newer[8] += 1;
-    shell.write("newer", newer).says(1, "sample newer", &["format version 2", "newer bayalign"]);
+    shell.write("newer", newer).says(1, "sample newer", &["format version 3", "newer bayalign"]);
     for foreign in ["corpus.txt", "corpus.txt.gz", "/dev/zero"] {
         shell.says(1, &format!("show-state {foreign}"), &[foreign, "not a state or counts file"]);
     }

@@ -145,7 +145,10 @@ impl Path {
             let asked = std::env::var("BAYALIGN_SIMD").unwrap_or_default();
             paths.into_iter().find(|path| path.name() == asked).unwrap_or_else(|| {
                 if !asked.is_empty() {
-                    log::warn!("BAYALIGN_SIMD={asked} is not available; using {}", fastest.name());
+                    crate::advice::warn!(
+                        "BAYALIGN_SIMD={asked} is not available; using {}",
+                        fastest.name()
+                    );
                 }
                 fastest
             })
