@@ -5,7 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 /// Joins a source token to a target token, both counted from 0. Links sort by source first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Link {
     /// The position in the source sentence.
     pub source: u32,
@@ -41,9 +41,9 @@ pub enum Direction {
 }
 
 impl Direction {
-    pub const BOTH: [Self; 2] = [Self::Forward, Self::Reverse];
+    pub(crate) const BOTH: [Self; 2] = [Self::Forward, Self::Reverse];
 
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Forward => "forward",
             Self::Reverse => "reverse",
@@ -52,7 +52,7 @@ impl Direction {
 
     /// Turns `[source, target]` into `[given, generated]`, and back.
     #[inline]
-    pub fn orient<T>(self, [source, target]: [T; 2]) -> [T; 2] {
+    pub(crate) fn orient<T>(self, [source, target]: [T; 2]) -> [T; 2] {
         match self {
             Self::Forward => [source, target],
             Self::Reverse => [target, source],
@@ -60,7 +60,7 @@ impl Direction {
     }
 
     /// Replaces `links` by the sorted links that one sentence's `partners` stand for.
-    pub fn to_links(self, partners: &[Partner], links: &mut Vec<Link>) {
+    pub(crate) fn to_links(self, partners: &[Partner], links: &mut Vec<Link>) {
         links.clear();
         for (generated, &partner) in (0..).zip(partners).filter(|&(_, &partner)| partner > 0) {
             let [source, target] = self.orient([u32::from(partner) - 1, generated]);
