@@ -10,7 +10,7 @@ use crate::{
     error::{Context, Result},
     model::saved::SavedModel,
     report::render::Layout,
-    store::{container::Container, corpus_builder::CorpusBuilder, output::Output},
+    store::{container::Container, corpus_builder::CorpusBuilder, mapped, output::Output},
     text::{
         input::display_name,
         pairs::{Batch, PairReader, Wait},
@@ -66,6 +66,7 @@ pub fn answer(
         Progress::open_ended(if output.is_terminal() { Show::Nothing } else { show }, "aligning");
     let mut answered = 0;
     while let Ok(first) = batches.recv() {
+        mapped::check_watched()?;
         let (mut builder, mut lines, mut outcome) = (CorpusBuilder::new(tokenising), 0, Ok(()));
         for batch in [first].into_iter().chain(batches.try_iter()) {
             match batch {

@@ -47,7 +47,8 @@ pub struct Progress {
     label: String,
     /// Made only if it is shown.
     bar: Option<ProgressBar>,
-    observer: Option<Observer>,
+    /// With the name by which it knows the phase.
+    observer: Option<(Observer, &'static str)>,
 }
 
 impl Progress {
@@ -74,16 +75,16 @@ impl Progress {
         Self { show, label: label.to_owned(), bar, observer: None }
     }
 
-    pub fn observed_by(mut self, observer: Option<&Observer>) -> Self {
-        self.observer = observer.cloned();
+    pub fn observed_as(mut self, phase: &'static str, observer: Option<&Observer>) -> Self {
+        self.observer = observer.map(|observer| (observer.clone(), phase));
         self
     }
 
     /// As [`Self::set_share`], where the work can stop. Fails if the observer asks for that.
     pub fn advance(&self, share: f64) -> Result<()> {
         self.set_share(share);
-        match self.observer.as_ref().map(|observer| observer.0(&self.label, share)) {
-            Some(ControlFlow::Break(())) => Err(Error::Interrupted("cancelled".into())),
+        match self.observer.as_ref().map(|(observer, phase)| observer.0(phase, share)) {
+            Some(ControlFlow::Break(())) => Err(Error::Cancelled),
             _ => Ok(()),
         }
     }

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::{
     checkpoint::Checkpoint,
-    progress::{Progress, Show, describe},
+    progress::{Observer, Progress, Show, describe},
 };
 use crate::{
     error::Result,
@@ -28,12 +28,20 @@ pub struct Control {
     pub show: Show,
     /// The checkpoint file, and the time between saves.
     pub checkpoint: Option<(PathBuf, Duration)>,
+    pub observer: Option<Observer>,
 }
 
 impl Control {
     /// Both directions and the default seed, in silence.
     pub fn new(command: &'static str) -> Self {
-        Self { command, seed: DEFAULT_SEED, direction: None, show: Show::Nothing, checkpoint: None }
+        Self {
+            command,
+            seed: DEFAULT_SEED,
+            direction: None,
+            show: Show::Nothing,
+            checkpoint: None,
+            observer: None,
+        }
     }
 
     fn stage(&self, recipe: &impl Recipe) -> Stage {
@@ -59,7 +67,8 @@ pub fn train(input: State, recipe: &impl Recipe, control: &Control) -> Result<St
     state.sections.put_under("checkpoint", &Default::default());
     let mut done = state.stages.last().filter(|_| !is_new).map_or(0, |it| it.history.len() as u32);
 
-    let progress = Progress::new(control.show, &recipe.model().name());
+    let progress = Progress::new(control.show, &recipe.model().name())
+        .observed_as("training", control.observer.as_ref());
     let start = Start {
         seed: control.seed,
         directions: control.direction.map_or(Direction::BOTH.to_vec(), |only| vec![only]),
@@ -83,14 +92,15 @@ pub fn train(input: State, recipe: &impl Recipe, control: &Control) -> Result<St
                 0.0
             }
         };
-        progress.set_share((f64::from(done) + share) / f64::from(iterations));
+        let go_on = progress.advance((f64::from(done) + share) / f64::from(iterations));
         unsaved = true;
-        if let Some(checkpoint) = checkpoint.as_mut().filter(|it| it.is_due()) {
+        if let Some(checkpoint) = checkpoint.as_mut().filter(|it| it.is_due() || go_on.is_err()) {
             let mut snapshot = state.clone();
             trainer.save(&mut snapshot)?;
             checkpoint.save(&snapshot)?;
             unsaved = false;
         }
+        go_on?;
     }
     trainer.save(&mut state)?;
     // Whatever follows training may fail too, and should not cost the training again.
