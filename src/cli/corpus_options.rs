@@ -5,15 +5,18 @@ use std::path::PathBuf;
 use clap::{Args, value_parser};
 use encoding_rs::Encoding;
 
+use super::choices::value_enum;
 use crate::{
     error::{Result, bail_usage},
     import::outside_links,
     links::{gold::Convention, reader::LinkReader},
+    report::render::Format,
     run::progress::{Progress, Show},
     store::{corpus_builder::read_corpus, state::State},
     text::{
         input,
         pairs::{CorpusText, Files, PairReader},
+        pieces::Pieces,
         table::{Column, Table},
         tokens::{MAX_SIDE_TOKENS, Split, Tokenising},
     },
@@ -22,16 +25,23 @@ use crate::{
 const READING: &str = "Reading text";
 const OUTSIDE_LINKS: &str = "Starting from other links";
 
-/// For every command that builds a state from text.
+value_enum!(Split, Pieces, Format);
+
+/// For every command that reads one corpus and names no other file without a flag.
 #[derive(Args, Debug)]
-pub struct CorpusOptions {
-    /// One pair a line, as `source ||| target` or two tab-separated columns [default: standard input]
+pub struct TextOptions {
+    /// One pair a line, as `source ||| target` or two tab-separated columns; or CSV, JSON Lines or
+    /// TMX [default: standard input]
     #[arg(value_name = "CORPUS", conflicts_with = "source")]
     corpus: Option<PathBuf>,
 
+    /// Translations, line by line, if CORPUS holds the source sentences alone
+    #[arg(value_name = "TRANSLATIONS", conflicts_with = "csv")]
+    translations: Option<PathBuf>,
+
     /// Source sentences, one a line, in place of CORPUS
     #[arg(short, long, value_name = "FILE", requires = "target", help_heading = READING)]
-    #[arg(conflicts_with_all = ["columns", "header", "csv"])]
+    #[arg(conflicts_with = "csv")]
     source: Option<PathBuf>,
 
     /// Their translations, line by line
@@ -39,7 +49,18 @@ pub struct CorpusOptions {
     target: Option<PathBuf>,
 
     #[command(flatten)]
-    layout: LayoutOptions,
+    pub layout: LayoutOptions,
+
+    /// Stop at a bad line, instead of warning and giving it an empty output line
+    #[arg(long, help_heading = READING)]
+    strict: bool,
+}
+
+/// For every command that builds a state from text.
+#[derive(Args, Debug)]
+pub struct CorpusOptions {
+    #[command(flatten)]
+    text: TextOptions,
 
     /// Tell words apart by case
     #[arg(long, help_heading = READING)]
@@ -49,10 +70,6 @@ pub struct CorpusOptions {
     #[arg(long, value_name = "N", help_heading = READING)]
     #[arg(value_parser = value_parser!(u16).range(1..=MAX_SIDE_TOKENS as i64))]
     max_length: Option<u16>,
-
-    /// Stop at a bad line, instead of warning and giving it an empty output line
-    #[arg(long, help_heading = READING)]
-    strict: bool,
 
     /// Start from these links: one column, forward<TAB>reverse, or GIZA++'s A3.
     /// Give it twice for a forward and a reverse file
@@ -71,7 +88,8 @@ pub struct CorpusOptions {
 /// For every command that must find the same tokens in a file.
 #[derive(Args, Debug)]
 pub struct LayoutOptions {
-    /// The source and target columns, counted from 1 or named as in the header row
+    /// The source and target: columns, counted from 1 or named as in the header row; keys of
+    /// JSON, such as translation.en; or languages of TMX
     #[arg(long, value_name = "S,T", value_parser = columns, help_heading = READING)]
     columns: Option<[Column; 2]>,
 
@@ -84,6 +102,14 @@ pub struct LayoutOptions {
     #[arg(long, value_name = "DELIMITER", require_equals = true, value_parser = delimiter)]
     #[arg(help_heading = READING)]
     csv: Option<Option<u8>>,
+
+    /// The text is not tokenised: split it into words and punctuation marks, in any script
+    #[arg(long, conflicts_with = "split", help_heading = READING)]
+    raw: bool,
+
+    /// The tokens are subword pieces: learn from whole words, and link their pieces
+    #[arg(long, value_name = "KIND", value_enum, help_heading = READING)]
+    pieces: Option<Pieces>,
 
     /// What separates tokens [default: ascii]
     #[arg(long, value_enum, help_heading = READING)]
@@ -103,8 +129,8 @@ fn columns(text: &str) -> Parsed<[Column; 2]> {
         Err(_) => Ok(Column::Name(text.trim().to_owned())),
     };
     match *text.split(',').collect::<Vec<_>>() {
-        [source, target] if source != target => Ok([column(source)?, column(target)?]),
-        _ => Err("expected two different columns, such as 2,3 or english,french"),
+        [source, target] => Ok([column(source)?, column(target)?]),
+        _ => Err("expected two columns, such as 2,3 or english,french"),
     }
 }
 
@@ -136,11 +162,52 @@ fn encoding(name: &str) -> Parsed<&'static Encoding> {
 }
 
 impl LayoutOptions {
+    fn table(&self) -> Table {
+        let header_lines = self.header.map_or(0, u64::from);
+        Table { columns: self.columns.clone(), header_lines, csv: self.csv }
+    }
+
     /// A corpus in the one file at `path`.
     pub fn text(&self, path: PathBuf, strict: bool) -> CorpusText {
-        let header_lines = self.header.map_or(0, u64::from);
-        let table = Table { columns: self.columns.clone(), header_lines, csv: self.csv };
-        CorpusText { files: Files::Table(path, table), encoding: self.encoding, strict }
+        CorpusText { files: Files::Table(path, self.table()), encoding: self.encoding, strict }
+    }
+
+    /// A corpus with a file for each side.
+    pub fn two_files(&self, source: PathBuf, target: PathBuf, strict: bool) -> CorpusText {
+        let files = Files::SeparateTables([source, target], self.table());
+        CorpusText { files, encoding: self.encoding, strict }
+    }
+
+    pub fn tokenising(&self) -> Tokenising {
+        self.over(Tokenising::default())
+    }
+
+    fn over(&self, defaults: Tokenising) -> Tokenising {
+        Tokenising {
+            split: self.split.unwrap_or(defaults.split),
+            raw: self.raw || defaults.raw && self.split.is_none(),
+            pieces: self.pieces.or(defaults.pieces),
+            ..defaults
+        }
+    }
+}
+
+impl TextOptions {
+    /// The one file that holds both sides, or the source's and the target's.
+    fn paths(&self) -> Vec<PathBuf> {
+        let first = self.source.as_ref().or(self.corpus.as_ref()).cloned().unwrap_or("-".into());
+        [first]
+            .into_iter()
+            .chain(self.target.as_ref().or(self.translations.as_ref()).cloned())
+            .collect()
+    }
+
+    pub fn locate(&self) -> CorpusText {
+        let paths = self.paths();
+        match paths.get(1) {
+            Some(target) => self.layout.two_files(paths[0].clone(), target.clone(), self.strict),
+            None => self.layout.text(paths[0].clone(), self.strict),
+        }
     }
 }
 
@@ -150,34 +217,20 @@ impl CorpusOptions {
         if !self.links.is_empty() {
             bail_usage!("--links is where training starts, but this run trains nothing");
         }
-        self.locate()
+        Ok(self.text.locate())
     }
 
-    fn locate(&self) -> Result<CorpusText> {
-        let joined = self.joined();
-        let texts = [joined.as_ref(), self.source.as_ref(), self.target.as_ref()];
-        input::refuse_shared_stdin(texts.into_iter().chain(self.links.iter().map(Some)))?;
-        Ok(match (self.source.clone(), self.target.clone()) {
-            (Some(source), Some(target)) => CorpusText {
-                files: Files::Separate { source, target },
-                encoding: self.layout.encoding,
-                strict: self.strict,
-            },
-            _ => self.layout.text(joined.unwrap_or_default(), self.strict),
-        })
-    }
-
-    /// The one file that holds both sides, if there is one.
-    fn joined(&self) -> Option<PathBuf> {
-        self.source.is_none().then(|| self.corpus.clone().unwrap_or("-".into()))
+    /// What messages call the corpus.
+    pub fn name(&self) -> String {
+        Vec::from_iter(self.text.paths().iter().map(|path| input::display_name(path))).join(" and ")
     }
 
     /// The options given, over `defaults` for the rest.
     pub fn tokenising(&self, defaults: Tokenising) -> Tokenising {
         Tokenising {
             keep_case: self.keep_case || defaults.keep_case,
-            split: self.layout.split.unwrap_or(defaults.split),
             max_length: self.max_length.map_or(defaults.max_length, usize::from),
+            ..self.text.layout.over(defaults)
         }
     }
 
@@ -186,9 +239,8 @@ impl CorpusOptions {
         if self.links.len() > 2 {
             bail_usage!("--links takes one file, or is given twice: forward, then reverse");
         }
-        let text = self.locate()?;
-        self.joined().map_or(Ok(()), |path| input::refuse_terminal(&path))?;
-        let reader = PairReader::open(&text)?;
+        self.text.paths().iter().try_for_each(|path| input::refuse_terminal(path))?;
+        let reader = PairReader::open(&self.text.locate())?;
         let links = self.links.iter().map(|path| LinkReader::open(path));
         let links = links.collect::<Result<Vec<_>>>()?;
         let progress = Progress::open_ended(show, "reading");

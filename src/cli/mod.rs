@@ -22,6 +22,7 @@ pub mod paths;
 mod project_labels;
 mod sample;
 mod score_aer;
+mod select_pairs;
 mod show_links;
 mod show_state;
 #[cfg(unix)]
@@ -39,8 +40,9 @@ use clap::{CommandFactory, Parser};
 pub use self::{
     bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, hyper::Hyper, init_ibm1::InitIbm1,
     lexicon::Lexicon, project_labels::ProjectLabels, sample::Sample, score_aer::ScoreAer,
-    show_links::ShowLinks, show_state::ShowState, split_words::SplitWords, sum_counts::SumCounts,
-    symmetrise::Symmetrise, tokid::Tokid, train_em::TrainEm,
+    select_pairs::SelectPairs, show_links::ShowLinks, show_state::ShowState,
+    split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise, tokid::Tokid,
+    train_em::TrainEm,
 };
 use crate::{
     error::{Error, Result},
@@ -75,6 +77,7 @@ pub fn commands() -> Vec<clap::Command> {
         SumCounts::command(),
         Lexicon::command(),
         ProjectLabels::command(),
+        SelectPairs::command(),
         ShowLinks::command(),
         ShowState::command(),
     ]

@@ -52,7 +52,7 @@ pub fn role(command: &str, field: &str) -> Option<Role> {
         }
         ("sum-counts", "output") | (_, "save_counts") => Role::Output(Counts),
         ("bayalign" | "decode" | "symmetrise", "output") => Role::Output(Links),
-        (_, "output") => Role::Output(Other),
+        (_, "output" | "target_output") => Role::Output(Other),
         (_, "checkpoint") => Role::Checkpoint,
         (_, "write_samples") => Role::Samples,
         (_, "input" | "inputs") => Role::Input(StateOrCounts),
@@ -61,7 +61,7 @@ pub fn role(command: &str, field: &str) -> Option<Role> {
         (_, "corpus" | "source" | "target" | "heldout" | "gold" | "dictionary") => {
             Role::Input(Other)
         }
-        (_, "source_classes" | "target_classes") => Role::Input(Other),
+        (_, "source_classes" | "target_classes" | "translations" | "scores") => Role::Input(Other),
         _ => return None,
     })
 }

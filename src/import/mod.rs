@@ -1,6 +1,8 @@
 //! Reads the files that users bring beside a corpus: links, dictionaries and word classes.
 
+mod dictionary;
 pub mod em_inputs;
 pub mod link_files;
 pub mod outside_links;
 pub mod prior;
+pub mod shards;

@@ -5,3 +5,4 @@ pub mod lexicon;
 pub mod pictures;
 pub mod render;
 pub mod samples;
+pub mod words;

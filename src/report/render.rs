@@ -1,15 +1,23 @@
 //! What `decode` prints for one line, in each of its formats.
 
-use std::io::Write;
+use std::io::{self, Write};
+
+use serde::{Serialize, Serializer, ser::SerializeMap};
+use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use crate::{
+    advice::TextAdvice,
     error::{Result, bail, bail_usage},
-    links::{Direction, Link, Partner, write_links},
+    links::{Direction, Link, write_links},
     model::decoding::{Decoded, Wanted},
-    store::corpus::Corpus,
+    store::corpus::{Corpus, PairTokens},
+    text::raw::without_spaces,
 };
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, EnumMessage, EnumString, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Format {
     /// `0-0 1-2`: source-target, counted from 0
     #[default]
@@ -56,10 +64,10 @@ impl Layout {
             _ => {}
         }
         if self.format == Format::Giza && !matches!(self.selection, Selection::Only(_)) {
-            bail_usage!("an A3 file holds one direction; add --forward or --reverse");
+            bail_usage!(advice: TextAdvice::ChooseDirection, "an A3 file holds one direction");
         }
         if self.format == Format::Giza && self.scores {
-            bail_usage!("--format giza has no column for --scores");
+            bail_usage!("an A3 file has no column for scores");
         }
         Ok(self)
     }
@@ -94,120 +102,175 @@ pub struct Renderer<'a> {
     links: Vec<Link>,
 }
 
+/// What is printed of one line.
+struct Line<'a> {
+    number: u64,
+    /// In words.
+    lengths: [usize; 2],
+    /// Empty where the format has no use for them.
+    tokens: PairTokens<'a>,
+}
+
 impl<'a> Renderer<'a> {
     pub fn new(corpus: &'a Corpus, layout: Layout) -> Self {
         Self { corpus, layout, links: Vec::new() }
     }
 
-    pub fn pair(&mut self, pair: usize, line: u64, decoded: &mut Decoded, out: &mut Vec<u8>) {
-        let tokens = || self.corpus.sides.each_ref().map(|side| side.spelt(pair).collect());
+    pub fn pair(&mut self, pair: usize, number: u64, decoded: &mut Decoded, out: &mut Vec<u8>) {
+        let needs_tokens = self.layout.format != Format::Pharaoh || self.has_pieces();
+        let tokens = if needs_tokens { self.corpus.tokens(pair) } else { PairTokens::default() };
         let lengths = self.corpus.pair(pair).map(<[u32]>::len);
-        match self.layout.format {
-            Format::Pharaoh => self.pharaoh(lengths, decoded, out),
-            Format::Giza => self.giza(tokens(), line, decoded, out),
-            Format::Jsonl => self.jsonl(tokens(), line, decoded, out),
-        }
+        self.print(&Line { number, lengths, tokens }, decoded, out);
     }
 
     /// A line that holds no pair: no tokens, no links, and a score of 0.
-    pub fn skipped_line(&mut self, line: u64, out: &mut Vec<u8>) {
-        let nothing = &mut Decoded::default();
-        match self.layout.format {
-            Format::Pharaoh if !self.layout.scores => out.push(b'\n'),
-            Format::Pharaoh => self.pharaoh([0, 0], nothing, out),
-            Format::Giza => self.giza(Default::default(), line, nothing, out),
-            Format::Jsonl => self.jsonl(Default::default(), line, nothing, out),
+    pub fn skipped_line(&mut self, number: u64, out: &mut Vec<u8>) {
+        if self.layout.format == Format::Pharaoh && !self.layout.scores {
+            return out.push(b'\n');
         }
+        let line = Line { number, lengths: [0, 0], tokens: PairTokens::default() };
+        self.print(&line, &mut Decoded::default(), out);
     }
 
-    fn select(&mut self, column: Option<Direction>, lengths: [usize; 2], decoded: &mut Decoded) {
+    fn has_pieces(&self) -> bool {
+        self.corpus.tokenising.pieces.is_some()
+    }
+
+    fn print(&mut self, line: &Line, decoded: &mut Decoded, out: &mut Vec<u8>) {
+        match self.layout.format {
+            Format::Pharaoh => self.pharaoh(line, decoded, out),
+            Format::Giza => self.giza(line, decoded, out),
+            Format::Jsonl => {
+                let mut json = serde_json::Serializer::with_formatter(&mut *out, FourDecimals);
+                let _ = self.json(line, decoded, &mut json);
+            }
+        }
+        out.push(b'\n');
+    }
+
+    /// Sets `self.links` to a column's links between words.
+    fn select_words(&mut self, column: Option<Direction>, line: &Line, decoded: &mut Decoded) {
         if let Some(direction) = column {
             direction.to_links(&decoded.partners[direction as usize], &mut self.links);
         } else if let Selection::Joint { threshold } = self.layout.selection {
-            decoded.joint_links(lengths, threshold, &mut self.links);
+            decoded.joint_links(line.lengths, threshold, &mut self.links);
         }
     }
 
-    fn pharaoh(&mut self, lengths: [usize; 2], decoded: &mut Decoded, out: &mut Vec<u8>) {
+    /// Sets `self.links` to a column's links between tokens.
+    fn select(&mut self, column: Option<Direction>, line: &Line, decoded: &mut Decoded) {
+        self.select_words(column, line, decoded);
+        if self.has_pieces() {
+            let links = line.tokens.links(self.links.drain(..).map(|link| (link, 1.0)));
+            self.links.extend(links.iter().map(|link| link.0));
+        }
+    }
+
+    fn pharaoh(&mut self, line: &Line, decoded: &mut Decoded, out: &mut Vec<u8>) {
         for (index, &column) in self.layout.columns().iter().enumerate() {
             if index > 0 {
                 out.push(b'\t');
             }
-            self.select(column, lengths, decoded);
+            self.select(column, line, decoded);
             write_links(&self.links, out);
         }
         if self.layout.scores {
             let _ = write!(out, "\t{:.4}", decoded.score);
         }
-        out.push(b'\n');
     }
 
-    fn giza(&self, tokens: [Vec<&[u8]>; 2], line: u64, decoded: &Decoded, out: &mut Vec<u8>) {
+    fn giza(&mut self, line: &Line, decoded: &mut Decoded, out: &mut Vec<u8>) {
         let Selection::Only(direction) = self.layout.selection else { return };
-        let [given, generated] = direction.orient(tokens);
+        let [given, generated] = direction.orient(line.tokens.sides.each_ref());
         let _ = writeln!(
             out,
-            "# Sentence pair ({line}) source length {} target length {} alignment score : 1",
+            "# Sentence pair ({}) source length {} target length {} alignment score : 1",
+            line.number,
             given.len(),
             generated.len()
         );
         for token in generated {
-            out.extend_from_slice(token);
+            out.extend_from_slice(&without_spaces(token));
             out.push(b' ');
         }
         out.push(b'\n');
-        let mut links: Vec<(Partner, usize)> =
-            decoded.partners[direction as usize].iter().copied().zip(1..).collect();
+        self.select(Some(direction), line, decoded);
+        // Positions count from 1, and the given position 0 is NULL.
+        let positions = |link: &Link| direction.orient([link.source + 1, link.target + 1]);
+        let mut links = Vec::from_iter(self.links.iter().map(positions));
+        let mut is_free = vec![true; generated.len()];
+        links.iter().for_each(|link| is_free[link[1] as usize - 1] = false);
+        links.extend((1..).zip(is_free).filter_map(|(at, is_free)| is_free.then_some([0, at])));
         links.sort_unstable();
         let mut links = links.iter().peekable();
-        for (partner, token) in (0..).zip([&b"NULL"[..]].into_iter().chain(given)) {
-            out.extend_from_slice(token);
+        for (partner, token) in (0..).zip([&&b"NULL"[..]].into_iter().chain(given)) {
+            out.extend_from_slice(&without_spaces(token));
             out.extend_from_slice(b" ({ ");
-            while let Some((_, position)) = links.next_if(|link| link.0 == partner) {
+            while let Some([_, position]) = links.next_if(|link| link[0] == partner) {
                 let _ = write!(out, "{position} ");
             }
             out.extend_from_slice(b"}) ");
         }
-        out.push(b'\n');
     }
 
-    fn jsonl(
+    fn json<S: Serializer>(
         &mut self,
-        tokens: [Vec<&[u8]>; 2],
-        line: u64,
+        line: &Line,
         decoded: &mut Decoded,
-        out: &mut Vec<u8>,
-    ) {
-        let _ = write!(out, "{{\"line\":{line}");
-        for (name, tokens) in ["source", "target"].iter().zip(&tokens) {
-            let tokens: Vec<_> =
-                tokens.iter().map(|token| String::from_utf8_lossy(token)).collect();
-            let _ = write!(out, ",\"{name}\":");
-            let _ = serde_json::to_writer(&mut *out, &tokens);
+        json: S,
+    ) -> std::result::Result<S::Ok, S::Error> {
+        let mut object = json.serialize_map(None)?;
+        object.serialize_entry("line", &line.number)?;
+        for (key, tokens) in ["source", "target"].iter().zip(&line.tokens.sides) {
+            object
+                .serialize_entry(key, &List(tokens.iter().map(|it| String::from_utf8_lossy(it))))?;
+        }
+        if self.corpus.tokenising.raw {
+            for (side, key) in ["source_spans", "target_spans"].iter().enumerate() {
+                object.serialize_entry(key, &line.tokens.spans(side).unwrap_or_default())?;
+            }
         }
         for &column in self.layout.columns() {
-            self.select(column, tokens.each_ref().map(Vec::len), decoded);
-            let both = self.layout.selection == Selection::Directions;
-            let prefix =
-                column.filter(|_| both).map_or(String::new(), |it| format!("{}_", it.name()));
-            let probability = |&link: &Link| {
+            self.select_words(column, line, decoded);
+            let links = line.tokens.links(self.links.iter().map(|&link| {
                 let probability = decoded.cell(link).map_or(0.0, |cell| match column {
                     Some(direction) => cell.probabilities[direction as usize],
                     None => cell.joint_probability(),
                 });
-                format!("{:.4}", probability.min(1.0))
+                (link, probability.min(1.0))
+            }));
+            let keys = match column.filter(|_| self.layout.selection == Selection::Directions) {
+                None => ["links", "probabilities"],
+                Some(Direction::Forward) => ["forward_links", "forward_probabilities"],
+                Some(Direction::Reverse) => ["reverse_links", "reverse_probabilities"],
             };
-            let links = self.links.iter().map(|link| format!("[{},{}]", link.source, link.target));
-            let _ = write!(
-                out,
-                ",\"{prefix}links\":[{}],\"{prefix}probabilities\":[{}]",
-                Vec::from_iter(links).join(","),
-                Vec::from_iter(self.links.iter().map(probability)).join(",")
-            );
+            object.serialize_entry(
+                keys[0],
+                &List(links.iter().map(|(it, _)| [it.source, it.target])),
+            )?;
+            object.serialize_entry(keys[1], &List(links.iter().map(|link| link.1)))?;
         }
         if self.layout.scores {
-            let _ = write!(out, ",\"score\":{:.4}", decoded.score);
+            object.serialize_entry("score", &decoded.score)?;
         }
-        out.extend_from_slice(b"}\n");
+        object.end()
+    }
+}
+
+/// An iterator's items as a JSON array.
+struct List<I>(I);
+
+impl<I: Iterator<Item: Serialize> + Clone> Serialize for List<I> {
+    fn serialize<S: Serializer>(&self, json: S) -> std::result::Result<S::Ok, S::Error> {
+        json.collect_seq(self.0.clone())
+    }
+}
+
+/// Compact JSON in which every `f32` has four decimals.
+struct FourDecimals;
+
+impl serde_json::ser::Formatter for FourDecimals {
+    fn write_f32<W: Write + ?Sized>(&mut self, out: &mut W, value: f32) -> io::Result<()> {
+        write!(out, "{value:.4}")
     }
 }

@@ -1,16 +1,19 @@
 //! A tokenised corpus, viewed in place. It holds the good pairs only, so no side is empty.
 
+mod pair_tokens;
+
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+pub use self::pair_tokens::PairTokens;
 use super::{
     array::Array,
     sections::Sections,
     strings::{Strings, are_bounds},
 };
 use crate::{
-    error::Result,
+    error::{Result, bail},
     links::Direction,
     text::tokens::{MAX_SIDE_TOKENS, Tokenising},
 };
@@ -73,6 +76,8 @@ pub struct Side {
     pub bounds: Array<u64>,
     /// `[token index, spelling id]` for each token not in its word's commonest spelling, sorted.
     pub respelt: Array<[u64; 2]>,
+    /// The sentences as they were given, if they are raw or in pieces.
+    pub sentences: Option<Strings>,
 }
 
 impl Side {
@@ -87,7 +92,7 @@ impl Side {
         &self.tokens[self.span(pair)]
     }
 
-    /// The tokens of a sentence as the user wrote them.
+    /// The words of a sentence as the user spelt them, with any pieces joined.
     pub fn spelt(&self, pair: usize) -> impl Iterator<Item = &[u8]> {
         self.spelling_ids(pair).map(|id| self.vocabulary.spellings.get(id))
     }
@@ -102,12 +107,14 @@ impl Side {
         })
     }
 
-    fn load(sections: &Sections) -> Result<Self> {
+    fn load(sections: &Sections, tokenising: Tokenising) -> Result<Self> {
+        let sentences = tokenising.needs_sentences().then(|| Strings::load(sections, "sentences"));
         let side = Self {
             vocabulary: Vocabulary::load(sections)?,
             tokens: sections.get("tokens")?,
             bounds: sections.get("bounds")?,
             respelt: sections.get("respelt")?,
+            sentences: sentences.transpose()?,
         };
         let lengths = 1..=MAX_SIDE_TOKENS as u64;
         let bounded = are_bounds(&side.bounds, side.tokens.len())
@@ -117,6 +124,8 @@ impl Side {
         sections.ensure(highest.all(|id| (id as usize) < side.vocabulary.len()), "word ids")?;
         let spellings = side.vocabulary.spellings.len() as u64;
         sections.ensure(side.respelt.iter().all(|&[_, id]| id < spellings), "spelling ids")?;
+        let sentences = side.sentences.as_ref().map_or(&side.bounds, |it| &it.bounds);
+        sections.ensure(sentences.len() == side.bounds.len(), "sentences")?;
         Ok(side)
     }
 
@@ -126,6 +135,9 @@ impl Side {
         sections.put("tokens", self.tokens.clone());
         sections.put("bounds", self.bounds.clone());
         sections.put("respelt", self.respelt.clone());
+        if let Some(sentences) = &self.sentences {
+            sentences.save(&mut sections, "sentences");
+        }
         sections
     }
 }
@@ -142,12 +154,10 @@ pub struct Corpus {
 
 impl Corpus {
     pub fn load(sections: &Sections) -> Result<Self> {
-        let [source, target] = SIDE_NAMES.map(|name| Side::load(&sections.under(name)));
-        let corpus = Self {
-            sides: [source?, target?],
-            skipped: sections.get("skipped")?,
-            tokenising: sections.get_json("tokenising")?,
-        };
+        let tokenising = sections.get_json("tokenising")?;
+        let [source, target] = SIDE_NAMES.map(|name| Side::load(&sections.under(name), tokenising));
+        let corpus =
+            Self { sides: [source?, target?], skipped: sections.get("skipped")?, tokenising };
         sections.ensure(corpus.sides[1].bounds.len() == corpus.len() + 1, "number of pairs")?;
         let within = corpus.skipped.last().is_none_or(|&last| last <= corpus.len() as u64);
         sections.ensure(within && corpus.skipped.is_sorted(), "skipped lines")?;
@@ -172,6 +182,14 @@ impl Corpus {
     /// The number of input lines, skipped ones included.
     pub fn lines(&self) -> usize {
         self.len() + self.skipped.len()
+    }
+
+    /// Fails if the text, which is called `name`, has lines but no pair to learn from.
+    pub fn require_pairs(&self, name: &str) -> Result<()> {
+        if self.len() == 0 && self.lines() > 0 {
+            bail!("{name}: no line is a sentence pair, so there is nothing to learn from");
+        }
+        Ok(())
     }
 
     /// The number of skipped lines before `pair`, which is so on line `pair + skipped + 1`.

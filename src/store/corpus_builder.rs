@@ -3,21 +3,21 @@
 //! Tokens are first numbered by spelling, on all cores against the spellings known so far. Only
 //! at the end are spellings normalised and renumbered by frequency, once each.
 
-use std::cmp::Reverse;
+use std::{cmp::Reverse, ops::Range};
 
 use rayon::prelude::*;
 
 use super::{
     corpus::{Corpus, Side, Vocabulary},
     spool::Spool,
-    strings::Interner,
+    strings::{Interner, Strings},
 };
 use crate::{
     error::Result,
     text::{
         pairs::{Batch, PairReader, Wait},
         problems::{Problem, Problems},
-        tokens::Tokenising,
+        tokens::{MAX_SIDE_TOKENS, Tokenising},
     },
 };
 
@@ -30,19 +30,31 @@ pub fn read_corpus(
     progress: impl Fn(u64),
 ) -> Result<Corpus> {
     let mut problems = reader.problems();
+    let corpus = read_part(&mut reader, &mut problems, tokenising, u64::MAX, progress)?;
+    problems.finish(reader.lines_read()).map(|()| corpus)
+}
+
+/// Reads on to the end of the record that has the line numbered `last_line`.
+pub fn read_part(
+    reader: &mut PairReader,
+    problems: &mut Problems,
+    tokenising: Tokenising,
+    last_line: u64,
+    progress: impl Fn(u64),
+) -> Result<Corpus> {
+    reader.stop_after(last_line);
     let mut builder = CorpusBuilder::new(tokenising);
     let (mut batch, mut next) = (Batch::default(), Batch::default());
     reader.read(&mut batch, Wait::UntilFull)?;
     while !batch.is_empty() {
         let (added, read) = rayon::join(
-            || builder.add(&batch, &mut problems),
+            || builder.add(&batch, problems),
             || reader.read(&mut next, Wait::UntilFull),
         );
         added.and(read)?;
         progress(next.first_line - 1);
         std::mem::swap(&mut batch, &mut next);
     }
-    problems.finish(batch.first_line - 1)?;
     builder.finish()
 }
 
@@ -59,15 +71,30 @@ struct Numbered<'a> {
     ids: Vec<u32>,
     /// Where each good line's sentence ends in `ids`.
     ends: Vec<u64>,
-    unknown: Vec<Unknown<'a>>,
+    unknown: Vec<Unknown>,
+    /// The spellings of `unknown`.
+    text: Vec<u8>,
+    /// Those of the good lines, if the corpus keeps them.
+    sentences: Vec<&'a [u8]>,
 }
 
-#[derive(Clone, Copy)]
-struct Unknown<'a> {
-    line: u64,
+struct Unknown {
+    /// Its line's index in the batch.
+    index: usize,
     /// Its place in the run's `ids`.
     at: usize,
-    spelling: &'a [u8],
+    spelling: Range<usize>,
+}
+
+impl Numbered<'_> {
+    /// Notes a spelling that has no id yet, and returns a stand-in.
+    #[cold]
+    fn defer(&mut self, index: usize, spelling: &[u8]) -> u32 {
+        self.text.extend_from_slice(spelling);
+        let spelling = self.text.len() - spelling.len()..self.text.len();
+        self.unknown.push(Unknown { index, at: self.ids.len(), spelling });
+        0
+    }
 }
 
 /// The bad lines of a run, by their index in the batch.
@@ -86,27 +113,31 @@ impl CorpusBuilder {
                     .map(|first| self.number(batch, first))
                     .collect::<((Vec<_>, Vec<_>), Vec<_>)>()
             },
-            || problems.inspect_pairs((0..batch.len()).filter_map(|index| batch.line(index).ok())),
+            || {
+                problems.inspect_pairs(
+                    (0..batch.len()).filter_map(|index| batch.line(index).ok()),
+                    self.tokenising,
+                )
+            },
         );
         let [sources, targets] = &mut self.sides;
         let (source, target) = rayon::join(|| sources.append(source), || targets.append(target));
-        let mut new = Vec::new();
+        let mut odd = Vec::new();
         for (side, tokens) in [source?, target?].into_iter().enumerate() {
-            new.extend(tokens.into_iter().map(|token| (token.line, side, token.spelling)));
+            odd.extend(tokens.into_iter().map(|(index, spelling)| (index, side, spelling)));
         }
-        new.sort_by_key(|&(line, ..)| line);
+        odd.sort_by_key(|&(index, ..)| index);
         // Messages come in the order of their lines.
-        let (mut new, mut bad_lines) = (new.into_iter().peekable(), 0);
-        for (index, problem) in skipped.into_iter().flatten() {
-            let bad_line = batch.first_line + index as u64;
-            while let Some((line, side, spelling)) = new.next_if(|it| it.0 < bad_line) {
-                problems.inspect_new_token(line, side, spelling);
+        let (mut odd, mut bad_lines) = (odd.into_iter().peekable(), 0);
+        for (bad, problem) in skipped.into_iter().flatten() {
+            while let Some((index, side, spelling)) = odd.next_if(|it| it.0 < bad) {
+                problems.inspect_token(batch.place(index), side, &spelling);
             }
-            problems.skip(bad_line, problem)?;
-            self.skipped.push(self.pairs + (index - bad_lines) as u64)?;
+            problems.skip(batch.place(bad), problem)?;
+            self.skipped.push(self.pairs + (bad - bad_lines) as u64)?;
             bad_lines += 1;
         }
-        new.for_each(|(line, side, spelling)| problems.inspect_new_token(line, side, spelling));
+        odd.for_each(|(index, side, it)| problems.inspect_token(batch.place(index), side, &it));
         self.pairs += (batch.len() - bad_lines) as u64;
         Ok(())
     }
@@ -118,20 +149,26 @@ impl CorpusBuilder {
     ) -> ((Numbered<'a>, Numbered<'a>), Skipped) {
         let (mut runs, mut skipped) = <([Numbered; 2], Skipped)>::default();
         for index in first..batch.len().min(first + LINES_PER_TASK) {
-            let line = batch.first_line + index as u64;
             let before = runs.each_ref().map(|run| (run.ids.len(), run.unknown.len()));
             let outcome = batch.line(index).and_then(|texts| {
-                for ((text, run), side) in texts.iter().zip(&mut runs).zip(&self.sides) {
-                    self.tokenising.split.for_each_token(text, |spelling| {
-                        let id = side.spellings.find(spelling).unwrap_or_else(|| {
-                            run.unknown.push(Unknown { line, at: run.ids.len(), spelling });
-                            0
-                        });
+                let mut pieces = [0; 2];
+                for (side, run) in runs.iter_mut().enumerate() {
+                    let spellings = &self.sides[side].spellings;
+                    pieces[side] = self.tokenising.for_each_word(texts[side], |spelling| {
+                        let id =
+                            spellings.find(spelling).unwrap_or_else(|| run.defer(index, spelling));
                         run.ids.push(id);
                     });
                 }
                 let lengths = [0, 1].map(|side| runs[side].ids.len() - before[side].0);
-                Problem::check_lengths(lengths, self.tokenising.max_length)
+                Problem::check_lengths(lengths, self.tokenising.max_length)?;
+                if self.tokenising.pieces.is_some() {
+                    Problem::check_lengths(pieces, MAX_SIDE_TOKENS)?;
+                }
+                if self.tokenising.needs_sentences() {
+                    runs.iter_mut().zip(texts).for_each(|(run, text)| run.sentences.push(text));
+                }
+                Ok(())
             });
             for (run, (ids, unknown)) in runs.iter_mut().zip(before) {
                 if outcome.is_ok() {
@@ -155,42 +192,51 @@ impl CorpusBuilder {
     }
 }
 
+#[derive(Default)]
 struct SideBuilder {
     spellings: Interner,
     /// By spelling id, as are `tokens`.
     frequencies: Vec<u64>,
     tokens: Spool<u32>,
-    bounds: Spool<u64>,
+    bounds: Bounds,
+    sentences: (Spool<u8>, Bounds),
 }
 
-impl Default for SideBuilder {
+/// The ends of consecutive ranges, after a first 0.
+struct Bounds(Spool<u64>);
+
+impl Default for Bounds {
     fn default() -> Self {
-        let (spellings, frequencies, tokens, mut bounds): (_, _, _, Spool<u64>) =
-            Default::default();
+        let mut bounds = Spool::default();
         bounds.push(0).expect("one item fits on the heap");
-        Self { spellings, frequencies, tokens, bounds }
+        Self(bounds)
     }
 }
 
 impl SideBuilder {
-    /// Returns the first token of each new spelling that is not ASCII, and so may need a message.
-    fn append<'a>(&mut self, runs: Vec<Numbered<'a>>) -> Result<Vec<Unknown<'a>>> {
-        let mut new = Vec::new();
-        for Numbered { mut ids, ends, unknown } in runs {
+    /// Returns each new spelling that may need a message, with the index of its line.
+    fn append(&mut self, runs: Vec<Numbered>) -> Result<Vec<(usize, Vec<u8>)>> {
+        let mut odd = Vec::new();
+        for Numbered { mut ids, ends, unknown, text, sentences } in runs {
             for token in unknown {
-                let known = self.spellings.len();
-                ids[token.at] = self.spellings.intern(token.spelling);
-                if self.spellings.len() > known && !token.spelling.is_ascii() {
-                    new.push(token);
+                let (known, spelling) = (self.spellings.len(), &text[token.spelling]);
+                ids[token.at] = self.spellings.intern(spelling);
+                if self.spellings.len() > known && Problems::is_odd(spelling) {
+                    odd.push((token.index, spelling.to_vec()));
                 }
+            }
+            for sentence in sentences {
+                let (text, bounds) = &mut self.sentences;
+                text.extend(sentence)?;
+                bounds.0.push(text.len() as u64)?;
             }
             self.frequencies.resize(self.spellings.len(), 0);
             ids.iter().for_each(|&id| self.frequencies[id as usize] += 1);
             let before = self.tokens.len() as u64;
-            ends.iter().try_for_each(|end| self.bounds.push(before + end))?;
+            ends.iter().try_for_each(|end| self.bounds.0.push(before + end))?;
             self.tokens.extend(&ids)?;
         }
-        Ok(new)
+        Ok(odd)
     }
 
     fn finish(mut self, tokenising: Tokenising) -> Result<Side> {
@@ -211,7 +257,10 @@ impl SideBuilder {
             tokens.extend(&words)?;
         }
         let (tokens, respelt) = (tokens.snapshot()?, respelt.snapshot()?);
-        Ok(Side { vocabulary, tokens, bounds: self.bounds.snapshot()?, respelt })
+        let (text, bounds) = &mut self.sentences;
+        let sentences = Strings { text: text.snapshot()?, bounds: bounds.0.snapshot()? };
+        let sentences = tokenising.needs_sentences().then_some(sentences);
+        Ok(Side { vocabulary, tokens, bounds: self.bounds.0.snapshot()?, respelt, sentences })
     }
 
     /// The final vocabulary, and the `[word id, spelling id]` in it of each spelling seen.

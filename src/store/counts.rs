@@ -45,17 +45,7 @@ impl Summary {
         tokenising: Tokenising,
         other: &str,
     ) -> Result<()> {
-        let own = self.tokenising;
-        let differences = [
-            ("--keep-case", own.keep_case != tokenising.keep_case),
-            ("--split", own.split != tokenising.split),
-        ];
-        match differences.into_iter().find(|&(_, differs)| differs) {
-            Some((flag, _)) => {
-                bail!("{name} and {other} differ in {flag}, so their words do not match")
-            }
-            None => Ok(()),
-        }
+        self.tokenising.require_same_words(tokenising, [name, other])
     }
 }
 

@@ -3,8 +3,32 @@
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs::{CoderResult, Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use quick_xml::events::Event;
 
 use super::input::Stream;
+
+/// How a text was encoded.
+#[derive(Clone, Copy)]
+pub struct Form {
+    pub encoding: &'static Encoding,
+    /// Whether it starts with a byte-order mark.
+    pub is_marked: bool,
+}
+
+impl Form {
+    /// Turns whole characters of decoded `text` back into this encoding.
+    pub fn encode(self, text: Vec<u8>) -> Vec<u8> {
+        if self.encoding == UTF_8 {
+            return text;
+        }
+        let text = String::from_utf8_lossy(&text);
+        match self.encoding {
+            it if it == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            it if it == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            legacy => legacy.encode(&text).0.into_owned(),
+        }
+    }
+}
 
 /// Turns `stream`, which starts with `head`, into UTF-8 without a byte-order mark. What the bytes
 /// show overrides what was `stated`. UTF-8 passes through unchecked.
@@ -12,18 +36,29 @@ pub fn decode(
     head: &[u8],
     mut stream: Stream,
     stated: Option<&'static Encoding>,
-) -> io::Result<Stream> {
-    let (encoding, mark_len) = Encoding::for_bom(head)
-        .unwrap_or_else(|| (unmarked_utf16(head).or(stated).unwrap_or(UTF_8), 0));
+) -> io::Result<(Stream, Form)> {
+    let unmarked = || unmarked_utf16(head).or(stated).or_else(|| declared(head)).unwrap_or(UTF_8);
+    let (encoding, mark_len) = Encoding::for_bom(head).unwrap_or_else(|| (unmarked(), 0));
     stream.read_exact(&mut [0; 3][..mark_len])?;
-    if encoding == UTF_8 {
-        return Ok(stream);
+    if encoding != UTF_8 {
+        stream = Box::new(Transcoder {
+            input: BufReader::with_capacity(1 << 16, stream),
+            decoder: Some(encoding.new_decoder_without_bom_handling()),
+            output: Cursor::default(),
+        });
     }
-    Ok(Box::new(Transcoder {
-        input: BufReader::with_capacity(1 << 16, stream),
-        decoder: Some(encoding.new_decoder_without_bom_handling()),
-        output: Cursor::default(),
-    }))
+    Ok((stream, Form { encoding, is_marked: mark_len > 0 }))
+}
+
+/// The encoding that an XML declaration names. One that can be read as ASCII is not in UTF-16.
+fn declared(head: &[u8]) -> Option<&'static Encoding> {
+    match quick_xml::Reader::from_reader(head).read_event() {
+        Ok(Event::Decl(declaration)) if super::tmx::starts(head) => {
+            let label = declaration.encoding()?.ok()?;
+            Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding)
+        }
+        _ => None,
+    }
 }
 
 /// In UTF-16 of any script, spaces and line ends come with a zero byte, always on the same side.

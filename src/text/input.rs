@@ -8,23 +8,18 @@ use std::{
 
 use encoding_rs::Encoding;
 
-use super::encoding;
+pub use super::compression::decompress;
+use super::encoding::{self, Form};
 use crate::error::{Context, Result, bail, bail_usage};
 
 pub type Stream = Box<dyn Read + Send>;
 
 /// The first bytes of a state or counts file.
 pub const CONTAINER_MAGIC: [u8; 8] = *b"\x89BAYALN\n";
-const GZIP_MAGIC: &[u8] = b"\x1f\x8b";
-const ZSTD_MAGIC: &[u8] = b"\x28\xb5\x2f\xfd";
-/// The skippable frame with which pzstd starts a file.
-const PZSTD_MAGIC: &[u8] = b"\x50\x2a\x4d\x18";
 
 /// How files start that are handed over as text by mistake, and what to say about each.
-const NOT_TEXT: [(&[u8], &str); 8] = [
+const NOT_TEXT: [(&[u8], &str); 6] = [
     (&CONTAINER_MAGIC, "a state or counts file, not text; `decode` turns a state into links"),
-    (b"BZh91AY&SY", "compressed with bzip2; pipe it through `bzip2 -dc`"),
-    (b"\xfd7zXZ\0", "compressed with xz; pipe it through `xz -dc`"),
     (b"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Office document; save it as CSV or plain text"),
     (b"PAR1\x15", "a Parquet file; export two columns as CSV"),
@@ -41,6 +36,13 @@ pub fn display_name(path: &Path) -> String {
     if is_stdin(path) { "<stdin>".into() } else { path.display().to_string() }
 }
 
+/// Whether the file called `name` ends in `.extension`, or does so once it is decompressed.
+pub fn has_extension(name: &str, extension: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    let mut parts = name.rsplit('.').skip_while(|part| ["gz", "zst", "xz", "bz2"].contains(part));
+    parts.next() == Some(extension) && parts.next().is_some()
+}
+
 /// Opens `path`, where `-` is standard input.
 pub fn open_file(path: &Path) -> Result<File> {
     let opened = if is_stdin(path) { stdin_as_file() } else { File::open(path) };
@@ -54,7 +56,7 @@ pub fn open_file(path: &Path) -> Result<File> {
 /// Refuses to wait for a whole corpus or state to be typed in.
 pub fn refuse_terminal(path: &Path) -> Result<()> {
     if is_stdin(path) && io::stdin().is_terminal() {
-        bail_usage!("no input: name a file or pipe one in (see --help)");
+        bail_usage!("no input: name a file or pipe one in");
     }
     Ok(())
 }
@@ -83,7 +85,7 @@ fn stdin_as_file() -> io::Result<File> {
 
 /// Returns the `wanted` first bytes of `stream`, and the stream with them put back. It never waits past
 /// the first line, which a caller may need answered before it sends more.
-fn peek(mut stream: Stream, wanted: usize) -> io::Result<(Vec<u8>, Stream)> {
+pub(super) fn peek(mut stream: Stream, wanted: usize) -> io::Result<(Vec<u8>, Stream)> {
     let mut head = Vec::new();
     let mut buffer = [0; 4096];
     while head.len() < wanted && !head.contains(&b'\n') {
@@ -97,21 +99,13 @@ fn peek(mut stream: Stream, wanted: usize) -> io::Result<(Vec<u8>, Stream)> {
     Ok((head.clone(), Box::new(Cursor::new(head).chain(stream))))
 }
 
-/// Undoes gzip or zstd, recognised by content.
-pub fn decompress(stream: Stream) -> io::Result<Stream> {
-    let (head, stream) = peek(stream, ZSTD_MAGIC.len())?;
-    Ok(if head.starts_with(GZIP_MAGIC) {
-        Box::new(flate2::read::MultiGzDecoder::new(stream))
-    } else if head.starts_with(ZSTD_MAGIC) || head.starts_with(PZSTD_MAGIC) {
-        Box::new(zstd::Decoder::new(stream)?)
-    } else {
-        stream
-    })
-}
-
 /// Turns `stream` into UTF-8 without a byte-order mark. With neither a mark nor a stated
 /// `encoding`, bytes pass through untouched.
-pub fn to_utf8(name: &str, stream: Stream, encoding: Option<&'static Encoding>) -> Result<Stream> {
+pub(super) fn to_utf8(
+    name: &str,
+    stream: Stream,
+    encoding: Option<&'static Encoding>,
+) -> Result<(Stream, Form)> {
     let attempt = || format!("cannot read {name}");
     let (head, stream) = decompress(stream).and_then(|it| peek(it, 4096)).context(attempt)?;
     if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {

@@ -1,15 +1,20 @@
 //! Cuts a text stream into numbered lines, in bounded memory.
 
-use std::{io, path::Path};
+use std::{collections::VecDeque, io, path::Path};
 
 use encoding_rs::Encoding;
-use memchr::{memchr, memrchr};
+use memchr::{memchr, memchr_iter, memrchr};
 
-use super::input::{self, Stream};
+use super::{
+    encoding::Form,
+    input::{self, Stream},
+};
 use crate::error::{Context, Result};
 
 /// Longer lines are not kept.
 pub const MAX_LINE_BYTES: usize = 1 << 20;
+
+pub const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
 
 pub struct Line<'a> {
     /// Counted from 1.
@@ -24,10 +29,14 @@ pub struct Lines {
     name: String,
     stream: Stream,
     encoding: Option<&'static Encoding>,
-    /// Whether `stream` gives UTF-8 yet. Opening reads nothing, since the writer of two named
+    /// Known once `stream` gives UTF-8. Opening reads nothing, since the writer of two named
     /// pipes may want both open before it writes to either.
-    decoding: bool,
+    form: Option<Form>,
     buffer: Vec<u8>,
+    /// How much of the text came before the buffer.
+    offset: u64,
+    /// After [`Self::keep_text`], the end of the text that has been through the buffer.
+    kept: Option<VecDeque<u8>>,
     /// The unread bytes are `buffer[start..end]`, and those before `whole` are whole lines.
     start: usize,
     whole: usize,
@@ -51,7 +60,9 @@ impl Lines {
             name,
             stream,
             encoding,
-            decoding: false,
+            form: None,
+            offset: 0,
+            kept: None,
             buffer: vec![0; 2 * MAX_LINE_BYTES],
             start: 0,
             whole: 0,
@@ -98,7 +109,7 @@ impl Lines {
         let bytes = &self.buffer[self.start..self.start + length];
         let bytes = bytes.strip_suffix(b"\r").unwrap_or(bytes);
         // Files that were joined with cat keep each one's byte-order mark.
-        let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+        let bytes = bytes.strip_prefix(BYTE_ORDER_MARK).unwrap_or(bytes);
         too_long |= bytes.len() > MAX_LINE_BYTES;
         self.start += consumed;
         self.lines_read += 1;
@@ -119,8 +130,67 @@ impl Lines {
         Ok(format!("{} has {} {unit}{blank}", self.name, self.lines_read))
     }
 
-    fn unread(&self) -> &[u8] {
+    /// The byte that ends lines.
+    pub fn line_end(&mut self) -> Result<u8> {
+        self.await_line()
+    }
+
+    /// The unread text, to the end of the line that its byte `at` is in. `None` if that is too long.
+    pub fn look_ahead(&mut self, at: usize) -> Result<Option<&[u8]>> {
+        let terminator = self.await_line()?;
+        let len = loop {
+            match memchr(terminator, &self.unread()[at..]) {
+                Some(end) => break at + end + 1,
+                None if self.exhausted || self.unread().len() > MAX_LINE_BYTES + 2 => {
+                    break self.unread().len();
+                }
+                None => self.fill()?,
+            }
+        };
+        Ok((len <= MAX_LINE_BYTES + 2).then(|| &self.unread()[..len]))
+    }
+
+    /// What has arrived and is not yet read.
+    pub(super) fn unread(&self) -> &[u8] {
         &self.buffer[self.start..self.end]
+    }
+
+    /// As [`Self::unread`], but empty only at the end: for a format that does not go by lines.
+    pub(super) fn await_bytes(&mut self) -> Result<&[u8]> {
+        while self.start == self.end && !self.exhausted {
+            self.fill()?;
+        }
+        Ok(self.unread())
+    }
+
+    pub(super) fn consume(&mut self, bytes: usize) {
+        let terminator = self.terminator.unwrap_or(b'\n');
+        self.lines_read += memchr_iter(terminator, &self.unread()[..bytes]).count() as u64;
+        self.start += bytes;
+    }
+
+    /// The bytes of decoded text that have been read.
+    pub(super) fn position(&self) -> u64 {
+        self.offset + self.start as u64
+    }
+
+    /// Makes the reader, which has read nothing yet, keep its text for [`Self::take_text`].
+    pub(super) fn keep_text(&mut self) {
+        self.kept = Some(VecDeque::new());
+    }
+
+    /// Forgets the kept text before the position `until`, and returns it in the file's own
+    /// encoding if it `is_wanted`. A byte-order mark is returned in either case.
+    pub(super) fn take_text(&mut self, until: u64, is_wanted: bool) -> Vec<u8> {
+        let (Some(kept), Some(form)) = (&mut self.kept, &mut self.form) else { return Vec::new() };
+        let mut text =
+            Vec::from(if std::mem::take(&mut form.is_marked) { BYTE_ORDER_MARK } else { b"" });
+        let later = (self.offset + self.end as u64 - until) as usize;
+        let taken = kept.drain(..kept.len() - later);
+        if is_wanted {
+            text.extend(taken);
+        }
+        form.encode(text)
     }
 
     /// Reads until a line is waiting or is known to be too long, and returns the terminator.
@@ -140,18 +210,21 @@ impl Lines {
         *self.terminator.insert(if last_cr.is_some() { b'\r' } else { b'\n' })
     }
 
-    /// Reads more, when no whole line is waiting.
+    /// Reads more, when the unread text is not much over the longest line.
     fn fill(&mut self) -> Result<()> {
         // Small reads keep the bytes in cache, and the buffer's far pages untouched.
         const READ_BYTES: usize = 128 << 10;
-        if !std::mem::replace(&mut self.decoding, true) {
+        if self.form.is_none() {
             let raw = std::mem::replace(&mut self.stream, Box::new(io::empty()));
-            self.stream = input::to_utf8(&self.name, raw, self.encoding)?;
+            let (stream, form) = input::to_utf8(&self.name, raw, self.encoding)?;
+            (self.stream, self.form) = (stream, Some(form));
         }
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);
         }
-        (self.start, self.whole, self.end) = (0, 0, self.end - self.start);
+        self.offset += self.start as u64;
+        (self.start, self.whole, self.end) =
+            (0, self.whole.saturating_sub(self.start), self.end - self.start);
         let room = &mut self.buffer[self.end..self.end + READ_BYTES];
         match self.stream.read(room) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
@@ -159,7 +232,10 @@ impl Lines {
                 let read = outcome
                     .context(|| format!("{}:{}: cannot read on", self.name, self.lines_read + 1))?;
                 let last = memrchr(self.terminator.unwrap_or(b'\n'), &room[..read]);
-                self.whole = last.map_or(0, |at| self.end + at + 1);
+                self.whole = last.map_or(self.whole, |at| self.end + at + 1);
+                if let Some(kept) = &mut self.kept {
+                    kept.extend(&room[..read]);
+                }
                 self.end += read;
                 self.exhausted = read == 0;
             }

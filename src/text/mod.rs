@@ -1,10 +1,18 @@
-//! Reading people's text: compression, encodings, lines, columns, pairs and tokens.
+//! Reading people's text: compression, encodings, lines, records, pairs and tokens.
 
+mod compression;
+pub mod csv;
 mod encoding;
 pub mod input;
+mod json_lines;
 pub mod lines;
 pub mod pairs;
+pub mod pieces;
 pub mod problems;
+pub mod raw;
+pub mod selection;
 mod survey;
 pub mod table;
+mod tmx;
 pub mod tokens;
+mod unbroken;

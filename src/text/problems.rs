@@ -2,30 +2,55 @@
 
 use std::{collections::BTreeMap, fmt};
 
-use super::survey::Survey;
-use crate::error::{Result, bail};
+use super::{
+    survey::{Finding, Survey},
+    tokens::{MAX_SIDE_TOKENS, Tokenising},
+};
+use crate::{
+    advice::{Advice, Notice, TextAdvice, note, warn},
+    error::{Error, Result},
+};
 
 /// Bad lines that are named one by one, before only a total is given.
 const NAMED_LINES: u64 = 5;
 
 /// Why a line is not aligned.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Problem {
     /// No fault: the user said that the line is not a pair.
     Header,
+    /// No fault: the line belongs to the record that an earlier one starts.
+    Continuation,
     Blank,
     EmptySide {
         side: usize,
     },
     NoSeparator,
+    /// The line has only the separator that its file does not use.
+    OtherSeparator,
     NoDelimiter,
     NoColumn {
+        side: usize,
         column: usize,
         columns: usize,
     },
-    ExtraSeparator,
+    ExtraSeparator {
+        /// The two columns that look most like text.
+        texts: [usize; 2],
+    },
+    WiderThanTheRest {
+        side: usize,
+        columns: usize,
+    },
     MixedLineEnds,
     OpenQuote,
+    /// A record of JSON or TMX lacks a key or a language.
+    NoField {
+        wanted: Box<str>,
+        found: Box<str>,
+    },
+    /// A record of JSON or TMX cannot be read, for the reason given.
+    Malformed(Box<str>),
     LineTooLong {
         side: usize,
     },
@@ -50,30 +75,51 @@ impl Problem {
         }
     }
 
+    pub(super) fn no_field<'a>(wanted: &str, found: impl IntoIterator<Item = &'a str>) -> Self {
+        Self::NoField {
+            wanted: printable(wanted.as_bytes(), 60).into(),
+            found: listed(found).into(),
+        }
+    }
+
     /// The side at fault: 0 is the source, or the line as a whole.
-    fn side(self) -> usize {
-        match self {
+    fn side(&self) -> usize {
+        match *self {
             Self::EmptySide { side }
+            | Self::NoColumn { side, .. }
+            | Self::WiderThanTheRest { side, .. }
             | Self::LineTooLong { side }
             | Self::TooManyTokens { side, .. } => side,
             _ => 0,
         }
     }
 
-    /// What to do about a file in which most lines have this problem, if it is one of layout.
-    fn remedy(self) -> Option<&'static str> {
+    /// If the problem is one of layout, what to say of a file in which most lines have it.
+    fn layout_fault(&self) -> Option<&'static str> {
         Some(match self {
-            Self::NoSeparator => {
-                "write `source ||| target`, pass two files with -s and -t, or pass --csv if \
-                 commas or semicolons separate the columns"
-            }
-            Self::NoDelimiter => "state the delimiter, as in --csv=';'",
-            Self::NoColumn { .. } => "they lack a column that --columns asks for, counting from 1",
-            Self::ExtraSeparator => "they have extra columns; choose two, as in --columns 1,2",
+            Self::NoSeparator => "they have no `|||` or tab",
+            Self::OtherSeparator => "a file has one separator, `|||` or a tab",
+            Self::NoDelimiter => "they have no CSV delimiter",
+            Self::NoColumn { .. } | Self::NoField { .. } => "they lack the source or the target",
+            Self::ExtraSeparator { .. } => "they have extra columns",
             Self::MixedLineEnds => "some lines end in CR alone; pipe it through `tr '\\r' '\\n'`",
-            Self::OpenQuote => {
-                "their quotes are not CSV's; or state the delimiter, as in --csv=';'"
+            Self::OpenQuote => "their quotes are not CSV's",
+            Self::Malformed(_) => "they are malformed",
+            _ => return None,
+        })
+    }
+
+    fn advice(&self) -> Option<TextAdvice> {
+        Some(match *self {
+            Self::NoSeparator => TextAdvice::StateLayout,
+            Self::NoDelimiter | Self::OpenQuote => TextAdvice::StateDelimiter,
+            Self::NoColumn { .. } | Self::NoField { .. } => {
+                TextAdvice::ChooseColumns { likely: None }
             }
+            Self::ExtraSeparator { texts } => {
+                TextAdvice::ChooseColumns { likely: Some(texts.map(|it| (it + 1).to_string())) }
+            }
+            Self::TooManyTokens { limit: ..MAX_SIDE_TOKENS, .. } => TextAdvice::RaiseMaxLength,
             _ => return None,
         })
     }
@@ -84,19 +130,28 @@ impl fmt::Display for Problem {
         let side = ["source", "target"][self.side()];
         match self {
             Self::Header => write!(out, "the line is a header"),
+            Self::Continuation => write!(out, "the line goes on with a quoted cell"),
             Self::Blank => write!(out, "the line is blank"),
             Self::EmptySide { .. } => write!(out, "the {side} side is empty"),
             Self::NoSeparator => write!(out, "no `|||` or tab separates source from target"),
-            Self::ExtraSeparator => write!(out, "more than one separator, so extra columns"),
+            Self::OtherSeparator => write!(out, "the line lacks the separator of the lines above"),
+            Self::ExtraSeparator { .. } => write!(out, "more than one separator, so extra columns"),
             Self::NoDelimiter => write!(out, "no CSV delimiter separates source from target"),
-            Self::NoColumn { column, columns } => {
+            Self::NoColumn { column, columns, .. } => {
                 write!(out, "no column {}, since the line has {columns}", column + 1)
             }
+            Self::WiderThanTheRest { columns, .. } => {
+                write!(out, "with {columns} columns, the line is wider than the rest")
+            }
             Self::MixedLineEnds => write!(out, "several pairs on one line, with a lone CR between"),
-            Self::OpenQuote => write!(out, "a quoted cell does not start and end on this line"),
+            Self::OpenQuote => write!(out, "a quoted cell does not end, or has text after its end"),
+            Self::NoField { wanted, found } => {
+                write!(out, "no text for `{wanted}`; the record has {found}")
+            }
+            Self::Malformed(cause) => write!(out, "{cause}"),
             Self::LineTooLong { .. } => write!(out, "the line is over 1 MiB"),
             Self::TooManyTokens { tokens, limit, .. } => {
-                write!(out, "the {side} side has {tokens} tokens, over --max-length {limit}")
+                write!(out, "the {side} side has {tokens} tokens, over the limit of {limit}")
             }
         }
     }
@@ -108,10 +163,10 @@ pub struct Problems {
     names: [String; 2],
     strict: bool,
     skipped: u64,
-    /// Blank lines and headers.
+    /// Lines that nobody meant as a pair of their own.
     unwritten: u64,
-    /// How many lines each remedy might help.
-    malformed: BTreeMap<&'static str, u64>,
+    /// How many lines have each fault of layout.
+    malformed: BTreeMap<(&'static str, Option<TextAdvice>), u64>,
     survey: Survey,
     noted_encoding: [bool; 2],
     noted_space: bool,
@@ -131,31 +186,42 @@ impl Problems {
         }
     }
 
-    /// Records that `line` gets an empty output line. Under `--strict` that is an error.
+    /// Records that `line` gets an empty output line. In strict reading, that is an error.
     pub fn skip(&mut self, line: u64, problem: Problem) -> Result<()> {
         let name = &self.names[problem.side()];
-        self.unwritten += u64::from(matches!(problem, Problem::Blank | Problem::Header));
-        if problem == Problem::Header {
+        let is_fault = !matches!(problem, Problem::Header | Problem::Continuation);
+        self.unwritten += u64::from(!is_fault || problem == Problem::Blank);
+        if !is_fault {
             return Ok(());
         }
         if self.strict {
-            bail!("{name}:{line}: {problem}");
+            return Err(advised(format!("{name}:{line}: {problem}"), problem.advice()));
         }
         self.skipped += 1;
-        if let Some(remedy) = problem.remedy() {
-            *self.malformed.entry(remedy).or_default() += 1;
+        let layout_fault = problem.layout_fault();
+        if let Some(fault) = layout_fault {
+            *self.malformed.entry((fault, problem.advice())).or_default() += 1;
         }
         if self.skipped <= NAMED_LINES {
-            log::warn!("{name}:{line}: {problem}; its output line is empty");
+            // Another layout would not mend one line among good ones.
+            let advice = problem.advice().filter(|_| layout_fault.is_none()).map(Advice::from);
+            let message = format!("{name}:{line}: {problem}; its output line is empty");
+            Notice { level: log::Level::Warn, message, advice }.send();
         }
         Ok(())
     }
 
     /// Looks at the first pairs of a corpus as a whole, and at no more than it needs.
-    pub fn inspect_pairs<'a>(&mut self, mut pairs: impl Iterator<Item = [&'a [u8]; 2]>) {
+    pub fn inspect_pairs<'a>(
+        &mut self,
+        mut pairs: impl Iterator<Item = [&'a [u8]; 2]>,
+        tokenising: Tokenising,
+    ) {
+        // In raw text, a token has a no-break space only if it is a number.
+        self.noted_space |= tokenising.raw;
         while !self.survey.is_complete() {
             let Some(sides) = pairs.next() else { return };
-            self.survey.observe(sides);
+            self.survey.observe(sides, tokenising);
             if self.survey.is_complete() {
                 self.report_survey();
             }
@@ -163,31 +229,36 @@ impl Problems {
     }
 
     fn report_survey(&self) {
-        if let Some((side, finding)) = self.survey.finding() {
-            log::info!("{}: the {} side {finding}", self.names[side], ["source", "target"][side]);
+        if let Some(Finding { side, sign, advice }) =
+            self.survey.finding(self.names[0] != self.names[1])
+        {
+            note!(advice: advice, "{}: the {} side {sign}", self.names[side], ["source", "target"][side]);
         }
     }
 
-    /// Looks at a token the first time that it occurs on its side. One in ASCII needs no look.
-    pub fn inspect_new_token(&mut self, line: u64, side: usize, token: &[u8]) {
+    /// Whether [`Self::inspect_token`] may have something to say about `token`.
+    pub fn is_odd(token: &[u8]) -> bool {
+        !token.is_ascii()
+            && str::from_utf8(token).map_or(true, |it| it.contains(['\u{a0}', '\u{202f}']))
+    }
+
+    /// Speaks of the first odd token of each kind.
+    pub fn inspect_token(&mut self, line: u64, side: usize, token: &[u8]) {
         let name = &self.names[side];
         let file = usize::from(*name != self.names[0]);
-        match std::str::from_utf8(token) {
-            Err(_) if !self.noted_encoding[file] => {
-                self.noted_encoding[file] = true;
-                log::warn!(
-                    "{name}:{line}: bytes that are not UTF-8 are kept as they are; \
-                     name the code page with --encoding, such as --encoding windows-1252"
+        if str::from_utf8(token).is_err() {
+            if !std::mem::replace(&mut self.noted_encoding[file], true) {
+                warn!(
+                    advice: TextAdvice::StateEncoding,
+                    "{name}:{line}: bytes that are not UTF-8 are kept as they are"
                 );
             }
-            Ok(text) if !self.noted_space && text.contains(['\u{a0}', '\u{202f}']) => {
-                self.noted_space = true;
-                log::info!(
-                    "{name}:{line}: a no-break space stays inside its token, as in Moses; \
-                     Python tools split there, as does --split unicode"
-                );
-            }
-            _ => {}
+        } else if !std::mem::replace(&mut self.noted_space, true) {
+            note!(
+                advice: TextAdvice::SplitAtUnicodeSpaces,
+                "{name}:{line}: a no-break space stays inside its token, as in Moses, \
+                 but Python tools split there"
+            );
         }
     }
 
@@ -196,17 +267,30 @@ impl Problems {
         let name = &self.names[0];
         let (malformed, written) = (self.malformed.values().sum::<u64>(), lines - self.unwritten);
         let commonest = self.malformed.iter().max_by_key(|&(_, count)| count);
-        if let Some((remedy, _)) = commonest.filter(|_| 2 * malformed > written) {
-            bail!("{name}: {malformed} of {written} lines are not sentence pairs; {remedy}");
+        if let Some(((fault, advice), _)) = commonest.filter(|_| 2 * malformed > written) {
+            let message =
+                format!("{name}: {malformed} of {written} lines are not sentence pairs: {fault}");
+            return Err(advised(message, advice.clone()));
         }
         if !self.survey.is_complete() {
             self.report_survey();
         }
         if self.skipped > NAMED_LINES {
-            log::warn!("{name}: {} of {lines} lines were skipped in all", self.skipped);
+            warn!("{name}: {} of {lines} lines were skipped in all", self.skipped);
         }
         Ok(())
     }
+}
+
+fn advised(message: String, advice: Option<TextAdvice>) -> Error {
+    advice.into_iter().fold(Error::Input(message), Error::advise)
+}
+
+/// A user's `names` in backquotes, as far as they fit in a message.
+pub(super) fn listed(names: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
+    let names =
+        names.into_iter().take(20).map(|name| format!("`{}`", printable(name.as_ref(), 40)));
+    Some(Vec::from_iter(names).join(", ")).filter(|it| !it.is_empty()).unwrap_or("none".into())
 }
 
 /// The first `limit` characters of a user's text, with nothing that a terminal would act on.

@@ -1,6 +1,11 @@
-//! Looks over a corpus's first pairs for signs that it was not prepared for alignment.
+//! Looks over a corpus's first pairs for signs that it is not read as it should be.
 
-use super::tokens::Split;
+use super::{
+    pieces::Pieces,
+    table::wordiness,
+    tokens::{Split, Tokenising},
+};
+use crate::advice::TextAdvice;
 
 /// The pairs that are looked at.
 const PAIRS: u64 = 1000;
@@ -15,12 +20,23 @@ pub struct Survey {
 struct Signs {
     /// Sentences with punctuation stuck to their last word.
     stuck: u64,
-    /// Sentences with a tab between tokens.
+    /// Sentences with a tab between tokens, and the cell of the first that is likeliest to be text.
     tabbed: u64,
+    text_column: Option<usize>,
+    /// Sentences with the marks of other pieces than they are said to have, and which.
+    other_pieces: (u64, Option<Pieces>),
+    zero_width_spaces: u64,
     /// Tokens in scripts that are written without spaces, and their length in thirds of a syllable.
     unspaced_tokens: u64,
     unspaced_length: u64,
     tokens: u64,
+}
+
+/// What one side shows, and what to do about it.
+pub struct Finding {
+    pub side: usize,
+    pub sign: &'static str,
+    pub advice: TextAdvice,
 }
 
 impl Survey {
@@ -28,51 +44,90 @@ impl Survey {
         self.pairs >= PAIRS
     }
 
-    pub fn observe(&mut self, sides: [&[u8]; 2]) {
+    pub fn observe(&mut self, sides: [&[u8]; 2], tokenising: Tokenising) {
         self.pairs += 1;
-        for (signs, text) in self.sides.iter_mut().zip(sides) {
-            let mut last: &[u8] = &[];
-            Split::Ascii.for_each_token(text, |token| {
-                // Those scripts take three bytes a letter, of which the first is 0xe0 or more.
-                let unspaced = if token.iter().any(|&byte| byte >= 0xe0) { token } else { &[] };
-                let letters = str::from_utf8(unspaced).unwrap_or_default().chars();
-                let length: u64 = letters.map(unspaced_length).sum();
-                signs.unspaced_tokens += u64::from(length > 0);
-                signs.unspaced_length += length;
-                signs.tokens += 1;
-                last = token;
-            });
-            signs.stuck += u64::from(has_stuck_punctuation(last));
-            signs.tabbed += u64::from(text.trim_ascii().contains(&b'\t'));
+        let mut joined = Vec::new();
+        for (signs, mut text) in self.sides.iter_mut().zip(sides) {
+            if text.trim_ascii().contains(&b'\t') {
+                signs.tabbed += 1;
+                let cells = text.split(|&byte| byte == b'\t').enumerate();
+                let wordiest = || cells.max_by_key(|(_, cell)| wordiness(cell)).map(|it| it.0);
+                signs.text_column = signs.text_column.or_else(wordiest);
+            }
+            if let Some(stated) = tokenising.pieces {
+                if let Some(other) = Pieces::seen_in(text).filter(|&seen| seen != stated) {
+                    signs.other_pieces = (signs.other_pieces.0 + 1, Some(other));
+                }
+                stated.join(text, &mut joined, drop);
+                text = &joined;
+            }
+            if !tokenising.raw {
+                signs.observe_tokens(text);
+            }
         }
     }
 
-    /// The gravest thing found, if any, and the side that shows it.
-    pub fn finding(&self) -> Option<(usize, &'static str)> {
-        let side = |test: &dyn Fn(&Signs) -> bool| self.sides.iter().position(test);
+    /// The gravest thing found, if any. In `two_files`, each side has its own columns.
+    pub fn finding(&self, two_files: bool) -> Option<Finding> {
+        let find = |test: &dyn Fn(&Signs) -> bool, sign, advice| {
+            Some(Finding { side: self.sides.iter().position(test)?, sign, advice })
+        };
         let mostly = |count: u64| count >= 2 && 2 * count > self.pairs;
         // Words have about two syllables; clauses have many more.
         let unsegmented = |it: &Signs| {
             2 * it.unspaced_tokens > it.tokens && it.unspaced_length >= 15 * it.unspaced_tokens
         };
-        let findings = [
-            (
-                side(&unsegmented),
-                "has no spaces between its words, so whole clauses are aligned as one token; \
-                 run a word segmenter or SentencePiece first",
+        let columns = self.sides.each_ref().map(|it| (it.text_column.unwrap_or(0) + 1).to_string());
+        let kind = self.sides.iter().find_map(|it| it.other_pieces.1).map_or("", Into::into);
+        [
+            find(
+                &|it| mostly(it.tabbed),
+                "has tabs inside it, which are read as spaces though they may separate columns",
+                TextAdvice::ChooseColumns { likely: two_files.then_some(columns) },
             ),
-            (
-                side(&|it| mostly(it.tabbed)),
-                "has tabs inside it, which are read as spaces; \
-                 if they separate further columns, choose two with --columns",
+            find(
+                &|it| mostly(it.other_pieces.0),
+                "has the marks of another kind of pieces",
+                TextAdvice::ReadPieces { kind },
             ),
-            (
-                side(&|it| mostly(it.stuck)),
-                "looks untokenised, so `word` and `word.` count as different words; \
-                 run a tokeniser such as sacremoses first",
+            find(
+                &|it| mostly(it.zero_width_spaces),
+                "has zero-width spaces between its words, at which tokens do not end",
+                TextAdvice::ReadRaw,
             ),
-        ];
-        findings.into_iter().find_map(|(side, finding)| Some((side?, finding)))
+            find(
+                &unsegmented,
+                "has no spaces between its words, so whole clauses are aligned as one token",
+                TextAdvice::ReadRaw,
+            ),
+            find(
+                &|it| mostly(it.stuck),
+                "looks untokenised, so `word` and `word.` count as different words",
+                TextAdvice::ReadRaw,
+            ),
+        ]
+        .into_iter()
+        .flatten()
+        .next()
+    }
+}
+
+impl Signs {
+    fn observe_tokens(&mut self, text: &[u8]) {
+        let (mut last, mut has_zero_width_space): (&[u8], _) = (&[], false);
+        Split::Ascii.for_each_token(text, |token| {
+            // Those scripts take three bytes a letter, of which the first is 0xe0 or more.
+            let unspaced = if token.iter().any(|&byte| byte >= 0xe0) { token } else { &[] };
+            let unspaced = str::from_utf8(unspaced).unwrap_or_default();
+            let length: u64 = unspaced.chars().map(unspaced_length).sum();
+            has_zero_width_space |= unspaced.trim_matches('\u{200b}').contains('\u{200b}');
+            self.unspaced_tokens += u64::from(length > 0);
+            self.unspaced_length += length;
+            self.tokens += 1;
+            last = token;
+        });
+        self.stuck += u64::from(has_stuck_punctuation(last));
+        self.zero_width_spaces += u64::from(has_zero_width_space);
     }
 }
 

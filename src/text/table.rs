@@ -1,30 +1,35 @@
 //! Finds source and target in a line: at `|||`, at a tab, or among the columns of a table.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, cmp::Reverse};
 
 use memchr::{memchr, memmem::Finder};
 
 use super::{
-    lines::Line,
+    csv::{self, Csv},
+    input::has_extension,
+    lines::{Line, Lines},
     pairs::Batch,
-    problems::{Problem, printable},
+    problems::{Problem, listed},
 };
-use crate::error::{Result, bail};
+use crate::{
+    advice::{TextAdvice, warn},
+    error::{Result, bail},
+};
 
-const BARS: &[u8] = b"|||";
+pub const BARS: &[u8] = b"|||";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Column {
     /// Counted from 0.
     Index(usize),
-    /// As in the header row.
+    /// As in the header row; or a key of JSON, or a language of TMX.
     Name(String),
 }
 
 /// How a file differs from plain pairs.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
-    /// Source, then target. Without this, a line must have just two columns.
+    /// Source, then target. Without this, a record must have just two candidates.
     pub columns: Option<[Column; 2]>,
     /// The lines before the first pair, of which the last names the columns.
     pub header_lines: u64,
@@ -34,262 +39,339 @@ pub struct Table {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Separator {
-    /// `|||`, or on a line without it, a tab.
-    Plain,
+    /// `|||` or a tab: that of the last line, until two lines in a row have settled it.
+    Plain {
+        bars: bool,
+        settled: bool,
+    },
     /// For chosen columns: a tab, and `|||` too if the first row has it.
     Columns {
         bars: bool,
     },
     Csv(u8),
+    /// The file holds one side alone.
+    None,
 }
+
+type Split<T> = std::result::Result<T, Problem>;
+type Cells<'a> = Vec<Cow<'a, [u8]>>;
 
 pub struct Splitter {
     name: String,
+    /// The side that messages blame.
+    side: usize,
     table: Table,
-    /// Settled by the first line that has a separator, so that no line waits for a later one.
+    /// Found in the first line that has one, so that no line waits for a later one.
     separator: Option<Separator>,
     columns: Option<[usize; 2]>,
     bars: Finder<'static>,
-    /// Whether the last line ended inside a quoted cell.
-    in_quotes: bool,
+    csv: Option<Csv>,
+    widths: Widths,
 }
 
 impl Splitter {
     /// `name` is the file's.
-    pub fn new(name: &str, mut table: Table) -> Self {
+    pub fn new(name: &str, table: Table) -> Self {
         let columns = match table.columns {
             Some([Column::Index(source), Column::Index(target)]) => Some([source, target]),
-            Some(_) => {
-                table.header_lines = table.header_lines.max(1);
-                None
-            }
-            None => None,
+            _ => None,
         };
         let separator = table.csv.flatten().map(Separator::Csv);
-        let (name, bars) = (name.to_owned(), Finder::new(BARS));
-        Self { name, table, separator, columns, bars, in_quotes: false }
+        let (name, bars, widths) = (name.to_owned(), Finder::new(BARS), Widths::default());
+        Self { name, side: 0, table, separator, columns, bars, csv: None, widths }
     }
 
-    /// Adds `line` to `batch`.
+    /// For the file of one `side`, whose sentence [`Self::split`] gives twice.
+    pub fn for_side(name: &str, side: usize, table: &Table) -> Self {
+        let columns = table.columns.as_ref().map(|it| [it[side].clone(), it[side].clone()]);
+        let separator =
+            if columns.is_some() { Separator::Columns { bars: false } } else { Separator::None };
+        Self {
+            side,
+            separator: Some(separator),
+            ..Self::new(name, Table { columns, ..table.clone() })
+        }
+    }
+
+    /// Adds the lines of the next record to `batch`. False at the end of the file.
     #[inline]
-    pub fn split(&mut self, line: &Line, batch: &mut Batch) -> Result<()> {
-        let is_first = self.separator.is_none() || line.number == 1;
-        if (is_first || line.number <= self.table.header_lines) && self.read_preamble(line)? {
-            batch.push(Err(Problem::Header));
+    pub fn read(&mut self, lines: &mut Lines, batch: &mut Batch) -> Result<bool> {
+        let number = lines.lines_read() + 1;
+        let is_first = self.separator.is_none() || number == 1;
+        if is_first {
+            self.find_separator(lines)?;
+        }
+        let (record, sides, more_lines);
+        if let Some(Separator::Csv(delimiter)) = self.separator
+            && number >= self.table.header_lines
+        {
+            let line_end = lines.line_end()?;
+            record = self.csv.get_or_insert_with(|| Csv::new(delimiter, line_end)).peek(lines)?;
+            let Some(line) = lines.next_line()? else { return Ok(false) };
+            let cells = record.as_ref().map(|it| it.cells.iter().map(Cow::from).collect());
+            sides = self.choose(&line, cells.ok_or(Problem::OpenQuote))?;
+            more_lines = record.as_ref().map_or(0, |it| it.lines - 1);
+        } else {
+            let Some(line) = lines.next_line()? else { return Ok(false) };
+            (sides, more_lines) = (self.split(&line)?, 0);
+        }
+        if is_first && sides.as_ref().is_ok_and(|[source, target]| are_column_names(source, target))
+        {
+            warn!(
+                advice: TextAdvice::StateHeader,
+                "{}:{number}: this looks like a header row but is aligned as a pair", self.name
+            );
+        }
+        batch.push_owned(sides);
+        for _ in 0..more_lines {
+            lines.next_line()?;
+            batch.push(Err(Problem::Continuation));
+        }
+        Ok(true)
+    }
+
+    #[cold]
+    fn find_separator(&mut self, lines: &mut Lines) -> Result<()> {
+        let number = lines.lines_read() + 1;
+        let line = lines.peek()?.unwrap_or_default();
+        // Excel's way of stating the delimiter.
+        if let (
+            1,
+            [b's', b'e', b'p', b'=', delimiter] | [b's', b'e', b'p', b'=', delimiter, b'\r'],
+        ) = (number, line)
+        {
+            self.separator.get_or_insert(Separator::Csv(*delimiter));
+            self.table.header_lines +=
+                1 + u64::from(self.table.header_lines == 0 && self.lacks_names());
+        }
+        if self.separator.is_some() || number < self.table.header_lines {
             return Ok(());
         }
-        match self.sides(line) {
-            Ok([source, target]) => {
-                if is_first && are_column_names(&source, &target) {
-                    log::warn!(
-                        "{}:{}: this looks like a header row but is aligned as a pair; \
-                         pass --header to skip it",
-                        self.name,
-                        line.number
-                    );
-                }
-                batch.push(Ok([&source, &target]));
-            }
-            Err(problem) => batch.push(Err(problem)),
-        }
+        let (bars, tab) = (self.bars.find(line).is_some(), line.contains(&b'\t'));
+        let chosen = self.table.columns.is_some();
+        let may_be_csv = chosen || has_extension(&self.name, "csv");
+        self.separator = if self.table.csv.is_some() || !bars && !tab && may_be_csv {
+            csv::likeliest_delimiter(&csv::first_record(lines)?).map(Separator::Csv)
+        } else if chosen {
+            Some(Separator::Columns { bars })
+        } else {
+            (bars || tab).then_some(Separator::Plain { bars, settled: false })
+        };
         Ok(())
     }
 
-    /// Learns what it can from one of the first lines. True if the line is not meant as a pair.
+    /// The sides of a line that is not CSV.
+    #[inline]
+    pub fn split<'a>(&mut self, line: &Line<'a>) -> Result<Split<[Cow<'a, [u8]>; 2]>> {
+        let is_plain = line.number > self.table.header_lines && !line.too_long;
+        match self.separator {
+            Some(Separator::Plain { bars, settled }) if is_plain => {
+                let bars = if settled { bars } else { self.settle(line.bytes, bars) };
+                Ok(self.plain_sides(line.bytes, bars).map_err(|problem| refine(problem, line)))
+            }
+            Some(Separator::None) if is_plain => Ok(Ok([line.bytes.into(), line.bytes.into()])),
+            Some(Separator::Columns { bars: true }) => {
+                self.choose(line, Ok(self.cells_at_bars(line.bytes)))
+            }
+            _ => self.choose(line, Ok(cells_at_tabs(line.bytes).collect())),
+        }
+    }
+
+    /// Whether one of the first lines is split at bars, given whether the last one was.
     #[cold]
-    fn read_preamble(&mut self, line: &Line) -> Result<bool> {
-        // Excel's way of stating the delimiter.
-        if let (1, &[b's', b'e', b'p', b'=', delimiter]) = (line.number, line.bytes) {
-            self.separator.get_or_insert(Separator::Csv(delimiter));
-            self.table.header_lines += 1;
-            return Ok(true);
+    fn settle(&mut self, line: &[u8], last: bool) -> bool {
+        let (has_bars, has_tab) =
+            (self.bars.find(line).is_some(), line.trim_ascii().contains(&b'\t'));
+        if !has_bars && !has_tab {
+            return last;
         }
+        let bars = if has_bars == has_tab { last } else { has_bars };
+        self.separator =
+            Some(Separator::Plain { bars, settled: bars == last && self.widths.rows > 0 });
+        self.widths.rows += 1;
+        bars
+    }
+
+    #[inline]
+    fn plain_sides<'a>(&self, line: &'a [u8], bars: bool) -> Split<[Cow<'a, [u8]>; 2]> {
+        let extra =
+            |cells: Cells| Err(Problem::ExtraSeparator { texts: likeliest_text_columns(&cells) });
+        match if bars { self.bars.find(line) } else { memchr(b'\t', line) } {
+            Some(at) if bars => match &line[at + BARS.len()..] {
+                target if self.bars.find(target).is_some() => extra(self.cells_at_bars(line)),
+                // Spans count from after the space that belongs to the bars.
+                [b' ' | b'\t', target @ ..] | target => Ok([line[..at].into(), target.into()]),
+            },
+            Some(at) => match line[at + 1..].trim_ascii_end() {
+                target if memchr(b'\t', target).is_some() => extra(cells_at_tabs(line).collect()),
+                target => Ok([tab_cell(&line[..at]), tab_cell(target)]),
+            },
+            None if line.contains(&b'\t') || self.bars.find(line).is_some() => {
+                Err(Problem::OtherSeparator)
+            }
+            None => Err(Problem::NoSeparator),
+        }
+    }
+
+    fn cells_at_bars<'a>(&self, line: &'a [u8]) -> Cells<'a> {
+        let (mut cells, mut start) = (Vec::new(), 0);
+        for end in self.bars.find_iter(line).chain([line.len()]) {
+            // A tab beside the bars is only white space.
+            let part = &line[start..end];
+            let part = if start > 0 { part.trim_ascii_start() } else { part };
+            cells.extend(cells_at_tabs(part.trim_ascii_end()));
+            start = end + BARS.len();
+        }
+        cells
+    }
+
+    /// Whether columns are chosen by names whose header row is yet to come.
+    fn lacks_names(&self) -> bool {
+        self.table.columns.is_some() && self.columns.is_none()
+    }
+
+    /// The sides among the `cells` of the record that `line` starts, unless it is a header.
+    fn choose<'a>(
+        &mut self,
+        line: &Line,
+        cells: Split<Cells<'a>>,
+    ) -> Result<Split<[Cow<'a, [u8]>; 2]>> {
         if line.number < self.table.header_lines {
-            return Ok(true);
+            return Ok(Err(Problem::Header));
         }
-        self.separator = self.separator.or_else(|| self.choose_separator(line.bytes));
-        let is_header = line.number == self.table.header_lines;
-        if let (true, Some([source, target])) = (is_header, self.table.columns.clone()) {
-            self.columns = Some([self.locate(&source, line)?, self.locate(&target, line)?]);
+        if line.number == self.table.header_lines || self.lacks_names() {
+            let cells = cells.unwrap_or_default();
+            self.widths.header = cells.len();
+            if let Some([source, target]) = &self.table.columns {
+                let locate = |column| self.locate(column, &cells, line.number);
+                self.columns = Some([locate(source)?, locate(target)?]);
+            }
+            return Ok(Err(Problem::Header));
         }
-        Ok(is_header)
+        if line.too_long {
+            return Ok(Err(Problem::LineTooLong { side: self.side }));
+        }
+        Ok(cells
+            .and_then(|cells| self.choose_cells(cells))
+            .map_err(|problem| refine(problem, line)))
     }
 
-    fn choose_separator(&self, line: &[u8]) -> Option<Separator> {
-        let (bars, tab) = (self.bars.find(line).is_some(), line.contains(&b'\t'));
-        let name = self.name.to_ascii_lowercase();
-        let named_csv = name.trim_end_matches(".gz").trim_end_matches(".zst").ends_with(".csv");
-        let chosen = self.table.columns.is_some();
-        if self.table.csv.is_some() || (!bars && !tab && (named_csv || chosen)) {
-            return likeliest_delimiter(line).map(Separator::Csv);
-        }
-        (bars || tab).then_some(if chosen { Separator::Columns { bars } } else { Separator::Plain })
-    }
-
-    fn locate(&mut self, column: &Column, header: &Line) -> Result<usize> {
+    fn locate(&self, column: &Column, header: &Cells, line: u64) -> Result<usize> {
         let wanted = match column {
             Column::Index(index) => return Ok(*index),
             Column::Name(name) => name,
         };
-        let cells = self.cells(header.bytes).unwrap_or_default();
-        let names: Vec<_> = cells.iter().map(|cell| printable(cell.trim_ascii(), 30)).collect();
-        let same = |cell: &Cow<[u8]>| cell.trim_ascii().eq_ignore_ascii_case(wanted.as_bytes());
-        match cells.iter().position(same) {
+        let names = || header.iter().map(|cell| cell.trim_ascii());
+        match names().position(|name| name.eq_ignore_ascii_case(wanted.as_bytes())) {
             Some(index) => Ok(index),
             None => bail!(
-                "{}:{}: no column is called `{wanted}`; the header row has `{}` \
-                 (if the header is line N, pass --header=N)",
+                advice: TextAdvice::StateHeader,
+                "{}:{line}: no column is called `{wanted}`; the header row has {}",
                 self.name,
-                header.number,
-                names[..names.len().min(20)].join("`, `")
+                listed(names())
             ),
         }
     }
 
-    #[inline]
-    fn sides<'a>(&mut self, line: &Line<'a>) -> Split<[Cow<'a, [u8]>; 2]> {
-        if line.too_long {
-            return Err(Problem::LineTooLong { side: 0 });
-        }
-        let sides = match self.separator {
-            Some(Separator::Plain) => self.plain_sides(line.bytes),
-            _ => self.cells(line.bytes).and_then(|cells| self.choose_cells(cells)),
-        };
-        sides.map_err(|problem| match problem {
-            _ if line.bytes.trim_ascii().is_empty() => Problem::Blank,
-            Problem::ExtraSeparator if line.bytes.trim_ascii().contains(&b'\r') => {
-                Problem::MixedLineEnds
-            }
-            _ => problem,
-        })
-    }
-
-    #[inline]
-    fn plain_sides<'a>(&self, line: &'a [u8]) -> Split<[Cow<'a, [u8]>; 2]> {
-        let (sides, extra) = if let Some(at) = self.bars.find(line) {
-            let target = &line[at + BARS.len()..];
-            ([line[..at].into(), target.into()], self.bars.find(target))
-        } else {
-            let at = memchr(b'\t', line).ok_or(Problem::NoSeparator)?;
-            let target = line[at + 1..].trim_ascii_end();
-            ([tab_cell(&line[..at]), tab_cell(target)], memchr(b'\t', target))
-        };
-        extra.map_or(Ok(sides), |_| Err(Problem::ExtraSeparator))
-    }
-
-    fn cells<'a>(&mut self, line: &'a [u8]) -> Split<Vec<Cow<'a, [u8]>>> {
-        let at_tabs = |text: &'a [u8]| text.split(|&byte| byte == b'\t').map(tab_cell);
-        match self.separator {
-            Some(Separator::Csv(delimiter)) => {
-                let cells = csv_cells(line, delimiter);
-                // The line that closes a cell of several lines is no pair either.
-                let odd = || memchr::memchr_iter(b'"', line).count() % 2 == 1;
-                let closes = self.in_quotes && odd();
-                self.in_quotes = !closes && cells.is_none() && odd();
-                cells.filter(|_| !closes).ok_or(Problem::OpenQuote)
-            }
-            Some(Separator::Columns { bars: true }) => {
-                let (mut cells, mut start) = (Vec::new(), 0);
-                for end in self.bars.find_iter(line).chain([line.len()]) {
-                    // A tab beside the bars is only white space.
-                    let part = &line[start..end];
-                    let part = if start > 0 { part.trim_ascii_start() } else { part };
-                    cells.extend(at_tabs(part.trim_ascii_end()));
-                    start = end + BARS.len();
-                }
-                Ok(cells)
-            }
-            _ => Ok(at_tabs(line).collect()),
-        }
-    }
-
-    fn choose_cells<'a>(&self, cells: Vec<Cow<'a, [u8]>>) -> Split<[Cow<'a, [u8]>; 2]> {
-        let is_filled = |cell: &Cow<[u8]>| !cell.trim_ascii().is_empty();
-        if cells.len() < 2 {
+    fn choose_cells<'a>(&mut self, cells: Cells<'a>) -> Split<[Cow<'a, [u8]>; 2]> {
+        let (side, [source, target]) = (self.side, self.columns.unwrap_or([0, 1]));
+        if cells.len() < 2 && source != target {
             let is_csv =
                 self.table.csv.is_some() || matches!(self.separator, Some(Separator::Csv(_)));
             return Err(if is_csv { Problem::NoDelimiter } else { Problem::NoSeparator });
         }
-        if self.columns.is_none() && cells[2..].iter().any(is_filled) {
-            return Err(Problem::ExtraSeparator);
+        let filled =
+            cells.iter().rposition(|cell| !cell.trim_ascii().is_empty()).map_or(0, |at| at + 1);
+        if self.columns.is_none() && filled > 2 {
+            return Err(Problem::ExtraSeparator { texts: likeliest_text_columns(&cells) });
         }
         let cell = |column: usize| {
-            cells.get(column).cloned().ok_or(Problem::NoColumn { column, columns: cells.len() })
+            cells.get(column).cloned().ok_or(Problem::NoColumn {
+                side,
+                column,
+                columns: cells.len(),
+            })
         };
-        let [source, target] = self.columns.unwrap_or([0, 1]);
-        Ok([cell(source)?, cell(target)?])
-    }
-}
-
-type Split<T> = std::result::Result<T, Problem>;
-
-/// The tab, semicolon or comma that separates the cells of `line`. Punctuation, unlike a
-/// delimiter, is followed by a space.
-fn likeliest_delimiter(line: &[u8]) -> Option<u8> {
-    let evidence = |delimiter: u8| {
-        let (mut quoted, mut tight, mut all) = (false, 0, 0);
-        for (at, &byte) in line.iter().enumerate() {
-            quoted ^= byte == b'"';
-            if byte == delimiter && !quoted {
-                tight += usize::from(line.get(at + 1) != Some(&b' '));
-                all += 1;
-            }
-        }
-        (all > 0).then_some((delimiter == b'\t', tight, delimiter == b';'))
-    };
-    let best = [b',', b';', b'\t'].into_iter().filter_map(|it| Some((evidence(it)?, it))).max();
-    best.map(|(_, delimiter)| delimiter)
-}
-
-/// The cells of one line of CSV, or `None` if a quoted cell does not end where it should.
-fn csv_cells(mut line: &[u8], delimiter: u8) -> Option<Vec<Cow<'_, [u8]>>> {
-    let skip_spaces = |text| -> &[u8] {
-        let text: &[u8] = text;
-        &text[text.iter().take_while(|&&byte| byte == b' ').count()..]
-    };
-    let mut cells = Vec::new();
-    loop {
-        let (cell, rest) = if skip_spaces(line).starts_with(b"\"") {
-            unquote(skip_spaces(line))?
-        } else {
-            let (cell, rest) = line.split_at(memchr(delimiter, line).unwrap_or(line.len()));
-            (cell.into(), rest)
-        };
-        cells.push(cell);
-        match skip_spaces(rest).split_first() {
-            None => return Some(cells),
-            Some((&next, rest)) if next == delimiter => line = rest,
-            Some(_) => return None,
+        let sides = [cell(source)?, cell(target)?];
+        match self.widths.admit(cells.len(), filled) {
+            true => Ok(sides),
+            false => Err(Problem::WiderThanTheRest { side, columns: filled }),
         }
     }
 }
 
-/// Reads a cell that starts with a quote, in which `""` stands for `"`, and returns the rest too.
-fn unquote(text: &[u8]) -> Option<(Cow<'_, [u8]>, &[u8])> {
-    let (mut cell, mut rest) = (Vec::new(), text.strip_prefix(b"\"")?);
-    loop {
-        let at = memchr(b'"', rest)?;
-        if rest.get(at + 1) != Some(&b'"') {
-            cell.extend_from_slice(&rest[..at]);
-            return Some((cell.into(), &rest[at + 1..]));
-        }
-        cell.extend_from_slice(&rest[..=at]);
-        rest = &rest[at + 2..];
+/// How wide a table's rows have been. A stray separator widens a row, and shifts its columns.
+#[derive(Default)]
+struct Widths {
+    header: usize,
+    rows: u64,
+    /// By column, the rows that have it.
+    with_column: Vec<u64>,
+}
+
+impl Widths {
+    /// Counts a row, and says whether its last filled cell is one that half of those before had.
+    fn admit(&mut self, cells: usize, filled: usize) -> bool {
+        self.with_column.resize(self.with_column.len().max(cells), 0);
+        let fits = filled <= self.header
+            || 2 * self.with_column[filled - 1] >= self.rows.max(self.header.min(1) as u64);
+        self.with_column[..cells].iter_mut().for_each(|rows| *rows += 1);
+        self.rows += 1;
+        fits
     }
+}
+
+/// A likelier cause than `problem`, if `line` shows one.
+#[cold]
+fn refine(problem: Problem, line: &Line) -> Problem {
+    match (problem, line.bytes.trim_ascii()) {
+        (_, []) => Problem::Blank,
+        (Problem::ExtraSeparator { .. }, text) if text.contains(&b'\r') => Problem::MixedLineEnds,
+        (problem, _) => problem,
+    }
+}
+
+fn cells_at_tabs(text: &[u8]) -> impl Iterator<Item = Cow<'_, [u8]>> {
+    text.split(|&byte| byte == b'\t').map(tab_cell)
 }
 
 /// Takes off the quotes that a spreadsheet put around a tab-separated cell. Quotes that stand as
 /// tokens of their own are text, so positions never change.
 #[inline]
 fn tab_cell(cell: &[u8]) -> Cow<'_, [u8]> {
-    match unquote(cell) {
-        Some((inner, [])) if !inner.is_empty() && inner.trim_ascii().len() == inner.len() => inner,
-        _ => cell.into(),
+    let [b'"', inner @ .., b'"'] = cell else { return cell.into() };
+    let (mut text, mut bytes) = (Vec::new(), inner.iter());
+    while let Some(&byte) = bytes.next() {
+        if byte == b'"' && bytes.next() != Some(&b'"') {
+            return cell.into();
+        }
+        text.push(byte);
+    }
+    if !text.is_empty() && text.trim_ascii().len() == text.len() {
+        text.into()
+    } else {
+        cell.into()
     }
 }
 
+/// The two of `cells` that look most like sentences, and not like ids, scores or addresses.
+pub(super) fn likeliest_text_columns(cells: &[impl AsRef<[u8]>]) -> [usize; 2] {
+    let mut columns = Vec::from_iter(0..cells.len().max(2));
+    columns.sort_by_cached_key(|&column| {
+        Reverse(cells.get(column).map(|cell| wordiness(cell.as_ref())))
+    });
+    [columns[0].min(columns[1]), columns[0].max(columns[1])]
+}
+
+/// The bytes of `cell` that are in words.
+pub(super) fn wordiness(cell: &[u8]) -> usize {
+    let is_code =
+        |token: &[u8]| token.is_ascii() && token.iter().any(|it| b"0123456789/_".contains(it));
+    cell.split(u8::is_ascii_whitespace).filter(|token| !is_code(token)).map(<[u8]>::len).sum()
+}
+
 /// Whether two cells are the usual titles of a source and a target column.
-fn are_column_names(source: &[u8], target: &[u8]) -> bool {
+pub fn are_column_names(source: &[u8], target: &[u8]) -> bool {
     const WORDS: &str = "source target src tgt trg text sentence segment translation original \
         lang language english french german spanish italian portuguese dutch russian polish czech \
         chinese japanese korean arabic hindi turkish en fr de es it pt nl ru pl cs zh ja ko ar hi \

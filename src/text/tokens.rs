@@ -3,20 +3,42 @@
 use std::{
     borrow::Cow,
     iter::once,
+    ops::{Not, Range},
     sync::atomic::{AtomicU8, Ordering::Relaxed},
 };
 
 use serde::{Deserialize, Serialize};
+use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 use unicode_normalization::{
     IsNormalized, UnicodeNormalization, char::canonical_combining_class, is_nfc_quick,
+};
+
+use super::{pieces::Pieces, raw};
+use crate::{
+    advice::TextAdvice,
+    error::{Result, bail},
 };
 
 /// The longest side that any option admits; positions are stored in 12 bits.
 pub const MAX_SIDE_TOKENS: usize = 4095;
 
 /// What counts as white space between tokens.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    EnumMessage,
+    EnumString,
+    IntoStaticStr,
+    VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Split {
     /// ASCII white space, as in Moses and fast_align
     #[default]
@@ -26,21 +48,76 @@ pub enum Split {
 }
 
 /// How text becomes words. States and counts files keep it, so that new text is read alike.
+///
+/// A *word* is what a model sees, and a *token* what printed links count. They differ for pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct Tokenising {
     pub keep_case: bool,
     pub split: Split,
     pub max_length: usize,
+    /// Whether the text is untokenised, in which case `split` does not apply.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub raw: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pieces: Option<Pieces>,
 }
 
 impl Default for Tokenising {
     fn default() -> Self {
-        Self { keep_case: false, split: Split::Ascii, max_length: 2000 }
+        Self { keep_case: false, split: Split::Ascii, max_length: 2000, raw: false, pieces: None }
     }
 }
 
 impl Tokenising {
+    /// Fails unless `other` makes the same words of a text. `names` are those of the two texts.
+    pub fn require_same_words(&self, other: Self, names: [&str; 2]) -> Result<()> {
+        let differences = [
+            ("keep-case", self.keep_case != other.keep_case),
+            ("raw", self.raw != other.raw),
+            ("split", !self.raw && self.split != other.split),
+        ];
+        if let Some(&(setting, _)) = differences.iter().find(|&(_, differs)| *differs) {
+            let [own, other] = names;
+            bail!(
+                advice: TextAdvice::ReadAlike { setting },
+                "{own} and {other} were read in different ways, so their words do not match"
+            );
+        }
+        Ok(())
+    }
+
+    /// Whether a sentence's tokens and their places cannot be told from its words alone.
+    pub fn needs_sentences(&self) -> bool {
+        self.raw || self.pieces.is_some()
+    }
+
+    /// Calls `visit` on each word of `text`, as it is spelt. Returns the number of pieces, or 0.
+    #[inline]
+    pub fn for_each_word(&self, text: &[u8], visit: impl FnMut(&[u8])) -> usize {
+        let (mut joined, mut pieces) = (Vec::new(), 0);
+        let text = self.pieces.map_or(text, |kind| {
+            joined.reserve(text.len() + 1);
+            kind.join(text, &mut joined, |_| pieces += 1);
+            &joined
+        });
+        match self.raw {
+            true => raw::for_each_word(text, visit),
+            false => self.split.for_each_token(text, visit),
+        }
+        pieces
+    }
+
+    /// The tokens of `text`.
+    pub fn tokens<'a>(&self, text: &'a [u8]) -> Vec<&'a [u8]> {
+        if self.pieces.is_some() {
+            return Split::Ascii.tokens(text);
+        }
+        let (mut tokens, mut end) = (Vec::new(), 0);
+        self.for_each_word(text, |word| tokens.push(&text[find(word, text, &mut end, self.raw)]));
+        tokens
+    }
+
     /// The word that `token` spells: NFC and case-folded. Bytes that are not UTF-8 are kept.
     pub fn normalise<'a>(&self, token: &'a [u8]) -> Cow<'a, [u8]> {
         if token.is_ascii() {
@@ -61,6 +138,25 @@ impl Tokenising {
         }
         word.into()
     }
+}
+
+/// Where `words` lie in the `text` that they were split from. This needs no segmenter, whose
+/// dictionaries may have changed since.
+pub fn locate<'a>(
+    words: impl Iterator<Item = &'a [u8]>,
+    text: &[u8],
+    raw: bool,
+) -> Vec<Range<usize>> {
+    let mut end = 0;
+    words.map(|word| find(word, text, &mut end, raw)).collect()
+}
+
+/// Finds the word that follows `end`, and moves that on. Only in a damaged file is it missing.
+fn find(word: &[u8], text: &[u8], end: &mut usize, raw: bool) -> Range<usize> {
+    let word = if raw { raw::as_given(word) } else { word.into() };
+    let start = (*end..text.len()).find(|&at| text[at..].starts_with(&word)).unwrap_or(text.len());
+    *end = text.len().min(start + word.len());
+    start..*end
 }
 
 fn folded(text: impl Iterator<Item = char>) -> impl Iterator<Item = char> {

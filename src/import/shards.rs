@@ -1,0 +1,1 @@
+//! Reads a corpus as several states.

@@ -1,0 +1,59 @@
+//! Prints a corpus as `source ||| target`, with a space between its words.
+
+use rayon::prelude::*;
+
+use crate::{
+    error::Result,
+    store::output::Output,
+    text::{
+        pairs::{Batch, PairReader, Sides, Wait},
+        problems::Problem,
+        tokens::Tokenising,
+    },
+};
+
+/// Prints a line for each line, as soon as it has arrived.
+pub fn write_words(
+    mut corpus: PairReader,
+    tokenising: Tokenising,
+    output: &mut Output,
+) -> Result<()> {
+    let (mut problems, mut batch) = (corpus.problems(), Batch::default());
+    loop {
+        corpus.read(&mut batch, Wait::ForOneLine)?;
+        if batch.is_empty() {
+            return problems.finish(batch.first_line - 1);
+        }
+        let lines =
+            (0..batch.len()).into_par_iter().map(|index| joined(batch.line(index), tokenising));
+        for (index, line) in lines.collect::<Vec<_>>().into_iter().enumerate() {
+            match line {
+                Ok(text) => {
+                    if str::from_utf8(&text).is_err() {
+                        problems.inspect_token(batch.place(index), 0, &text);
+                    }
+                    output.write(&text)?;
+                }
+                Err(problem) => problems.skip(batch.place(index), problem)?,
+            }
+            output.write(b"\n")?;
+        }
+        output.flush()?;
+    }
+}
+
+fn joined(sides: Sides, tokenising: Tokenising) -> std::result::Result<Vec<u8>, Problem> {
+    let sides = sides?;
+    let (mut line, mut lengths) =
+        (Vec::with_capacity(2 * (sides[0].len() + sides[1].len())), [0; 2]);
+    for (side, text) in sides.into_iter().enumerate() {
+        line.extend_from_slice([&b""[..], b"||| "][side]);
+        tokenising.for_each_word(text, |word| {
+            line.extend_from_slice(word);
+            line.push(b' ');
+            lengths[side] += 1;
+        });
+    }
+    line.pop();
+    Problem::check_lengths(lengths, usize::MAX).map(|()| line)
+}
