@@ -31,6 +31,8 @@ macro_rules! arithmetic {
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod neon;
 mod portable;
 
 use std::{
@@ -121,6 +123,8 @@ enum Instructions {
     Avx2,
     #[cfg(target_arch = "x86_64")]
     Avx512,
+    #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+    Neon,
 }
 
 impl Path {
@@ -132,6 +136,8 @@ impl Path {
             (Instructions::Avx2, avx2::is_available()),
             #[cfg(target_arch = "x86_64")]
             (Instructions::Avx512, avx512::is_available()),
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            (Instructions::Neon, true),
         ];
         paths.into_iter().filter(|path| path.1).map(|path| Self(path.0)).collect()
     }
@@ -169,6 +175,8 @@ impl Path {
             // SAFETY: as above.
             #[cfg(target_arch = "x86_64")]
             Instructions::Avx512 => unsafe { avx512::run(kernel) },
+            #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+            Instructions::Neon => neon::run(kernel),
         }
     }
 }
@@ -203,6 +211,7 @@ mod tests {
             let vectors = [
                 (a + b) * (a - b) / b,
                 a.max(b).sqrt(),
+                a.min(b),
                 a.keep_if_above(b, a + b),
                 a.keep_if_equal(&small, small[3]),
                 V::window::<5>(&[a.block(), b.block()]),
@@ -214,7 +223,29 @@ mod tests {
         }
     }
 
+    struct MultiplyAdd([[f32; LANES]; 3]);
+
+    impl Kernel for MultiplyAdd {
+        type Output = [f32; LANES];
+
+        #[inline(always)]
+        fn run<V: Lanes>(self) -> Self::Output {
+            let [a, b, c] = &self.0;
+            V::from_array(a).mul_add(V::from_array(b), V::from_array(c)).block().0
+        }
+    }
+
     proptest! {
+        #[test]
+        fn every_vector_path_rounds_a_multiply_add_once(
+            values in prop::array::uniform3(prop::array::uniform16(-100f32..100.0)),
+        ) {
+            let fused = std::array::from_fn(|k| values[0][k].mul_add(values[1][k], values[2][k]));
+            for path in &Path::available()[1..] {
+                prop_assert_eq!(path.run(MultiplyAdd(values)), fused, "{:?}", path);
+            }
+        }
+
         #[test]
         fn every_path_gives_the_portable_bits(
             a in prop::array::uniform16(0.1f32..100.0),

@@ -1,4 +1,4 @@
-//! Lanes as plain arrays, which the compiler turns into SSE2 or NEON.
+//! Lanes as plain arrays, which the compiler turns into whatever vectors it has.
 
 use std::array::from_fn;
 
