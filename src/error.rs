@@ -85,7 +85,9 @@ pub(crate) trait Context<T> {
 
 impl<T> Context<T> for io::Result<T> {
     fn context<D: Display>(self, attempt: impl FnOnce() -> D) -> Result<T> {
-        self.map_err(|source| Error::Io { context: attempt().to_string(), source })
+        // One of ours that had to pass through a reader or a writer says it all.
+        let explain = |source| Error::Io { context: attempt().to_string(), source };
+        self.map_err(|source| source.downcast().unwrap_or_else(explain))
     }
 }
 

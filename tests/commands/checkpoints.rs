@@ -1,7 +1,7 @@
 //! Long runs that are killed, stopped, or let down by the disk.
 #![cfg(unix)]
 
-use std::{fs, process::Child, thread::sleep, time::Duration};
+use std::{fs, io::Read, process::Child, thread::sleep, time::Duration};
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
@@ -10,12 +10,12 @@ use crate::common::{MODELS, Shell};
 
 const POLL: Duration = Duration::from_micros(100);
 
-fn spawn(shell: &Shell, command: &str) -> Child {
+pub fn spawn(shell: &Shell, command: &str) -> Child {
     shell.command(&format!("exec {command} 2> messages")).spawn().unwrap()
 }
 
 /// Waits until `happened`, and returns false if `child` ends first.
-fn wait_for(child: &mut Child, happened: impl Fn() -> bool) -> bool {
+pub fn wait_for(child: &mut Child, happened: impl Fn() -> bool) -> bool {
     while !happened() {
         if child.try_wait().unwrap().is_some() {
             return false;
@@ -25,7 +25,7 @@ fn wait_for(child: &mut Child, happened: impl Fn() -> bool) -> bool {
     true
 }
 
-fn leftovers(shell: &Shell) -> Vec<String> {
+pub fn leftovers(shell: &Shell) -> Vec<String> {
     let names = fs::read_dir(shell.path(""))
         .unwrap()
         .map(|it| it.unwrap().file_name().into_string().unwrap());
@@ -80,26 +80,52 @@ fn the_front_door_resumes_in_the_middle_of_a_sweep() {
 }
 
 #[test]
-fn a_signal_saves_and_a_second_run_is_refused_meanwhile() {
-    let shell = Shell::with_corpus(300);
+#[cfg(target_os = "linux")]
+fn later_saves_do_not_write_the_corpus_again() {
+    let shell = Shell::with_corpus(5000);
     shell.ok("tokid corpus.txt -o input");
-    let command = "sample --iterations 60000 --progress --checkpoint saved input -o output";
-    let mut done = 0;
-    for signal in ["INT", "TERM"] {
-        shell.write("messages", "");
-        let mut child = spawn(&shell, command);
-        assert!(wait_for(&mut child, || !shell.read("messages").is_empty()));
-        shell.says(1, command, &["saved is in use by another run"]);
-        shell.ok(&format!("kill -{signal} {}", child.id()));
-        assert_eq!(child.wait().unwrap().code(), Some(1));
-        let messages = String::from_utf8(shell.read("messages")).unwrap();
-        assert!(messages.starts_with(&format!("joint: {}/", done + 1)), "{messages}");
-        assert!(messages.contains("stopped by a signal; saved"), "{messages}");
-        done += messages.lines().count() - 1;
-        assert!(!shell.path("output").exists() && leftovers(&shell).is_empty());
-    }
-    let unbroken = shell.ok(&format!("sample --iterations {done} input | decode"));
-    assert_eq!(shell.ok("decode saved"), unbroken);
+    // A process's count of written bytes takes in those of its finished children.
+    let written = |sweeps: u32| -> usize {
+        let run =
+            format!("sample input --iterations {sweeps} --checkpoint saved --checkpoint-every 0");
+        let script = format!("rm -f saved; {run} --threads 2 -o /dev/null; grep wchar /proc/$$/io");
+        shell.ok(&script).split_whitespace().nth(1).unwrap().parse().unwrap()
+    };
+    let each = (written(14) - written(4)) / 10;
+    let [corpus, whole] = ["input", "saved"].map(|name| shell.read(name).len());
+    // The blocks at the two ends of the corpus hold other things too.
+    assert!(corpus > 300_000 && each < whole - corpus + (2 << 16), "{each} {whole} {corpus}");
+    assert_eq!(shell.ok("decode < saved"), shell.ok("sample input --iterations 4 | decode"));
+}
+
+#[test]
+fn a_copy_that_is_being_read_or_was_linked_to_is_never_changed() {
+    let shell = Shell::with_corpus(300);
+    shell.write("messages", "").ok("tokid corpus.txt -o input");
+    let command =
+        "sample --iterations 60000 --progress --checkpoint saved --checkpoint-every 0 input";
+    let mut child = spawn(&shell, command);
+    let mut wait_for_saves = || {
+        let lines = || shell.read("messages").iter().filter(|&&byte| byte == b'\n').count();
+        let before = lines();
+        assert!(wait_for(&mut child, || lines() > before + 5));
+    };
+    wait_for_saves();
+    let mut open = fs::File::open(shell.path("saved")).unwrap();
+    let mut first = [0; 1000];
+    open.read_exact(&mut first).unwrap();
+    let modified = open.metadata().unwrap().modified().unwrap();
+    wait_for_saves();
+    shell.ok("until ln saved linked 2> /dev/null; do :; done; cp linked copy");
+    wait_for_saves();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(open.metadata().unwrap().modified().unwrap(), modified);
+    let mut whole = first.to_vec();
+    open.read_to_end(&mut whole).unwrap();
+    shell
+        .write("read", whole)
+        .ok("cmp linked copy; for name in read copy saved; do show-state --check $name; done");
 }
 
 #[test]
@@ -121,7 +147,10 @@ fn a_checkpoint_of_something_else_is_refused_with_the_difference() {
         shell.says(1, &format!("{script} --checkpoint saved"), &[difference, "delete it"]);
         assert!(shell.read("saved") == saved);
     }
-    shell.says(1, "sample input --checkpoint input", &["no checkpoint"]);
+    shell.says(2, "sample input --checkpoint input", &["the same file"]);
+    shell.says(1, "cp input other; sample input --checkpoint other", &["no checkpoint"]);
+    shell.write("new.lock", "precious").ok("sample input --checkpoint new");
+    assert_eq!(shell.read("new.lock"), b"precious");
     shell.says(1, "sample input --checkpoint corpus.txt", &["not a state"]);
 }
 
@@ -136,11 +165,7 @@ fn a_failed_write_names_its_cause_and_leaves_the_old_file_whole() {
         "sum-counts input -o old",
         "sample input --checkpoint new",
     ] {
-        shell.says(
-            1,
-            &format!("trap '' XFSZ; ulimit -f 20; {script}"),
-            &["cannot write", "File too large"],
-        );
+        shell.says(1, &format!("ulimit -f 20; {script}"), &["cannot write", "File too large"]);
     }
     if cfg!(target_os = "linux") {
         shell.says(1, "bayalign corpus.txt > /dev/full", &["standard output", "No space left"]);
