@@ -89,6 +89,9 @@ pub fn check(command: &Command, matches: &ArgMatches) -> Result<()> {
         .partition(|it| matches!(it.role, Role::Input(_) | Role::Resource));
     let (folders, outputs): (Vec<_>, Vec<_>) =
         others.iter().partition(|it| it.role == Role::Samples);
+    if others.iter().filter(|it| it.role != Role::Checkpoint).count() > 1 {
+        output::outlive_standard_output();
+    }
     input::refuse_shared_stdin(inputs.iter().map(|it| it.is_certain.then_some(&it.path)))?;
     for folder in folders {
         check_samples(folder, inputs.iter().chain(outputs.iter().copied()))?;

@@ -4,6 +4,7 @@ use std::{
     fs,
     io::{self, BufWriter, ErrorKind, IsTerminal, Write},
     path::Path,
+    sync::atomic::{AtomicBool, Ordering},
 };
 
 use super::{
@@ -22,6 +23,14 @@ use crate::{
 const BUFFER_BYTES: usize = 1 << 16;
 /// The highest preset that uses xz's fast match finder. It needs 32 MB.
 const XZ_PRESET: u32 = 3;
+
+static HAS_OTHER_OUTPUTS: AtomicBool = AtomicBool::new(false);
+
+/// Makes a closed standard output swallow what it is sent, where it would end the command, so that
+/// the command's other outputs are still finished.
+pub fn outlive_standard_output() {
+    HAS_OTHER_OUTPUTS.store(true, Ordering::Relaxed);
+}
 
 /// Dropped without [`Self::finish`], it leaves a file as it was.
 pub struct Output {
@@ -104,14 +113,10 @@ impl Output {
         self.encoder.flush().context(|| cannot_write(&self.name))
     }
 
-    /// Writes a container as the whole output, and finishes. A closed standard output is no
-    /// error here, since the command may have other outputs still to write.
+    /// Writes a container as the whole output, and finishes.
     pub fn finish_with(mut self, kind: Kind, sections: &Sections) -> Result<()> {
-        let written = container::write(kind, sections, &mut self.encoder);
-        match written.context(|| cannot_write(&self.name)).and_then(|()| self.finish()) {
-            Err(error) if error.is_closed_standard_output() => Ok(()),
-            outcome => outcome,
-        }
+        container::write(kind, sections, &mut self.encoder).context(|| cannot_write(&self.name))?;
+        self.finish()
     }
 
     /// Flushes, and for a file, makes it durable under its final name.
@@ -232,12 +237,13 @@ struct Sink {
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         mapped::check_watched().map_err(io::Error::other)?;
-        self.file.write(bytes).map_err(|error| match error.kind() {
-            ErrorKind::BrokenPipe if self.is_standard => {
-                io::Error::new(ErrorKind::BrokenPipe, ClosedStandardOutput)
+        match self.file.write(bytes) {
+            Err(error) if self.is_standard && error.kind() == ErrorKind::BrokenPipe => {
+                let closed = || io::Error::new(ErrorKind::BrokenPipe, ClosedStandardOutput);
+                HAS_OTHER_OUTPUTS.load(Ordering::Relaxed).then_some(bytes.len()).ok_or_else(closed)
             }
-            _ => error,
-        })
+            outcome => outcome,
+        }
     }
 
     fn flush(&mut self) -> io::Result<()> {

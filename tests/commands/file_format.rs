@@ -6,21 +6,22 @@ use proptest::prelude::*;
 
 use crate::common::{MODELS, Shell};
 
-const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1");
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+const NEWEST_FORMAT: u32 = 2;
 const LEXICON: &str = "lexicon --min-count 0 --top 1";
 
 /// Writes the fixtures of a new format version. Those of a released one never change.
 #[test]
 #[ignore = "run once for each new format version"]
 fn write_fixtures() {
-    let shell = Shell::new();
+    let (shell, folder) = (Shell::new(), format!("{FIXTURES}/format-{NEWEST_FORMAT}"));
     shell.ok(&format!(
-        "mkdir -p {FIXTURES}; (head -n 4 $PROJECT/examples/corpus.txt; echo) > corpus.txt"
+        "mkdir {folder}; (head -n 4 $PROJECT/examples/corpus.txt; echo) > corpus.txt"
     ));
     let keep = |name: &str, script: &str| {
-        shell.ok(&format!("tokid -q corpus.txt | {script} -o {FIXTURES}/{name}.zst"));
+        shell.ok(&format!("tokid -q corpus.txt | {script} -o {folder}/{name}.zst"));
         let links = if name.ends_with("state") { "decode" } else { LEXICON };
-        shell.ok(&format!("cd {FIXTURES}; {links} {name}.zst > {name}.expected"));
+        shell.ok(&format!("cd {folder}; {links} {name}.zst > {name}.expected"));
     };
     for (model, before, stage) in MODELS {
         let script = format!("{before} | {stage} --model {model} --iterations 12");
@@ -30,15 +31,22 @@ fn write_fixtures() {
     shell.ok("bayalign -q corpus.txt --save-counts prior");
     keep("joint-with-prior.state", "sample --prior prior");
     shell.ok(&format!(
-        "cp corpus.txt {FIXTURES}; cd {FIXTURES}; tokid -q corpus.txt -o untrained.state.zst"
+        "cp corpus.txt {folder}; cd {folder}; tokid -q corpus.txt -o untrained.state.zst"
     ));
-    shell.ok(&format!("cd {FIXTURES}; bayalign -q corpus.txt --checkpoint checkpoint.state.zst"));
+    shell.ok(&format!("cd {folder}; bayalign -q corpus.txt --checkpoint checkpoint.state.zst"));
 }
 
 #[test]
 fn released_files_open_whole_and_can_be_carried_on() {
+    let folders = (1..=NEWEST_FORMAT).map(|format| format!("{FIXTURES}/format-{format}"));
+    let stored = Vec::from_iter(folders.take_while(|folder| fs::exists(folder).unwrap()));
+    assert!(stored.len() >= NEWEST_FORMAT as usize - 1, "only the newest may be unreleased");
+    stored.iter().for_each(|folder| open_and_carry_on(folder));
+}
+
+fn open_and_carry_on(folder: &str) {
     let shell = Shell::new();
-    shell.ok(&format!("cp {FIXTURES}/* .; for file in *.zst; do show-state --check $file; done"));
+    shell.ok(&format!("cp {folder}/* .; for file in *.zst; do show-state --check $file; done"));
     for (model, _, stage) in MODELS {
         for (kind, reader) in [("state", "decode"), ("counts", LEXICON)] {
             let expected = shell.read(&format!("{model}.{kind}.expected"));
