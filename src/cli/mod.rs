@@ -25,7 +25,6 @@ mod score_aer;
 mod select_pairs;
 mod show_links;
 mod show_state;
-#[cfg(unix)]
 mod signals;
 mod split_words;
 mod sum_counts;
@@ -93,7 +92,8 @@ pub fn main<F: Filter>() -> ExitCode {
     crate::advice::listen(|notice| {
         log::log!(notice.level, "{}", advice::advised(notice.message, notice.advice.as_ref()));
     });
-    guard_process(&messages.command);
+    mapped::watch();
+    signals::install(&messages.command);
     let error = match parse::<F>(command).and_then(F::run) {
         // Whatever went wrong, a file that changed under the command is the likelier cause.
         Err(error) if !error.is_closed_standard_output() => {
@@ -119,21 +119,6 @@ fn parse<F: Filter>(mut command: clap::Command) -> Result<F> {
     let filter = F::from_arg_matches(&matches).unwrap_or_else(|it| it.format(&mut command).exit());
     paths::check(&command, &matches)?;
     Ok(filter)
-}
-
-/// Takes over what a library must leave to its host: signals and panics.
-fn guard_process(command: &str) {
-    mapped::watch();
-    #[cfg(unix)]
-    {
-        signals::install(command);
-        // Bytes that were verified can be overwritten later, and then index anywhere.
-        let report_panic = std::panic::take_hook();
-        std::panic::set_hook(Box::new(move |panic| match mapped::check_watched() {
-            Ok(()) => report_panic(panic),
-            Err(changed) => signals::exit_saying(&changed.to_string(), EXIT_FAILED),
-        }));
-    }
 }
 
 /// Prints the library's warnings and notes under the command's name.

@@ -237,6 +237,10 @@ struct Sink {
 impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         mapped::check_watched().map_err(io::Error::other)?;
+        // The Windows console takes UTF-16, which the standard library converts to.
+        if cfg!(windows) && self.is_standard && self.file.inner().is_terminal() {
+            return io::stdout().write(bytes).and_then(|len| io::stdout().flush().map(|()| len));
+        }
         match self.file.write(bytes) {
             Err(error) if self.is_standard && error.kind() == ErrorKind::BrokenPipe => {
                 let closed = || io::Error::new(ErrorKind::BrokenPipe, ClosedStandardOutput);

@@ -9,7 +9,7 @@ mod platform {
         fs::{File, Metadata},
         io,
         os::{
-            fd::{AsRawFd, FromRawFd, IntoRawFd},
+            fd::{FromRawFd, IntoRawFd},
             unix::fs::{FileTypeExt, MetadataExt},
         },
     };
@@ -51,20 +51,22 @@ mod platform {
     }
 
     /// Whether `file` is known to have one name, and to be open or mapped nowhere else.
+    #[cfg(target_os = "linux")]
     pub fn is_private(file: &File) -> bool {
+        use std::os::fd::AsRawFd;
         const F_SETSIG: i32 = 10;
         let set = |command, argument| fcntl(file.as_raw_fd(), command, argument).is_ok();
-        // Linux grants a write lease on just that condition. Whoever opens the file while it is
+        // A write lease is granted only to a file's sole user. Whoever opens the file while it is
         // held sends us a signal, which must be one that does nothing.
-        #[cfg(target_os = "linux")]
-        let lease = |kind| set(libc::F_SETLEASE, kind);
-        #[cfg(not(target_os = "linux"))]
-        let lease = |_| false;
-        cfg!(target_os = "linux")
-            && file.metadata().is_ok_and(|metadata| metadata.nlink() == 1)
+        file.metadata().is_ok_and(|metadata| metadata.nlink() == 1)
             && set(F_SETSIG, libc::SIGURG)
-            && lease(libc::F_WRLCK)
-            && lease(libc::F_UNLCK)
+            && set(libc::F_SETLEASE, libc::F_WRLCK)
+            && set(libc::F_SETLEASE, libc::F_UNLCK)
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    pub fn is_private(_: &File) -> bool {
+        false
     }
 }
 

@@ -1,9 +1,8 @@
-//! What a command does on a signal. The library installs no handler of its own.
-#![allow(unsafe_code)]
+//! Stops that are asked for, and mapped files that change under the command.
 
 use std::{
     ffi::{c_int, c_void},
-    mem, ptr,
+    mem, panic, ptr,
     sync::{
         OnceLock,
         atomic::{AtomicU32, Ordering},
@@ -14,8 +13,8 @@ use std::{
 
 use libc::{SIG_DFL, SIG_IGN, SIGBUS, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
 
-use super::{EXIT_FAILED, EXIT_STOPPED};
 use crate::{
+    cli::{EXIT_FAILED, EXIT_STOPPED},
     run::checkpoint::{self, Phase},
     store::{mapped, partial::PARTIAL_FILES},
 };
@@ -43,6 +42,12 @@ pub fn install(command: &str) {
     set_action(SIGBUS, on_bus_error as *const () as usize);
     // A write past `ulimit -f` then fails like any other.
     set_action(SIGXFSZ, SIG_IGN);
+    // Bytes that were verified can be overwritten later, and then index anywhere.
+    let report_panic = panic::take_hook();
+    panic::set_hook(Box::new(move |panic| match mapped::check_watched() {
+        Ok(()) => report_panic(panic),
+        Err(changed) => exit_saying(&changed.to_string(), EXIT_FAILED),
+    }));
 }
 
 fn is_ignored(signal: c_int) -> bool {
@@ -94,7 +99,7 @@ extern "C" fn on_bus_error(signal: c_int, details: *mut libc::siginfo_t, _: *mut
 }
 
 /// Ends the process from anywhere, a signal handler included.
-pub fn exit_saying(message: &str, status: u8) -> ! {
+fn exit_saying(message: &str, status: u8) -> ! {
     remove_partial_files();
     for part in [COMMAND.get().map_or("", String::as_str), ": ", message, "\n"] {
         // SAFETY: the pointer and the length are those of a string.
