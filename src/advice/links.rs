@@ -11,6 +11,8 @@ pub enum LinksAdvice {
     },
     /// Split the text into the tokens that the links count.
     SameTokens,
+    /// Give one label to each of the tokens that the links count.
+    LabelTheTokens,
     /// Give one set of links for each pair: a symmetrised one, or one direction.
     OneSetOfLinks,
     /// Give the links of both directions.

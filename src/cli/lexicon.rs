@@ -14,6 +14,7 @@ use crate::{
         Direction,
         lexicon::{Format, Selection},
         reader::LinkReader,
+        vocabulary::last_token,
     },
     report::lexicon::{from_counts, from_links, from_state},
     store::{
@@ -30,7 +31,8 @@ value_enum!(Format);
 ///
 /// From a state, each of the final links counts 1, and each unlinked token counts 1 with NULL, as
 /// in Moses. From a counts file, the counts are the model's expected links. The dictionary has
-/// each word in its commonest spelling; from a state, the other formats keep every spelling.
+/// each word in its commonest spelling; from a state, the other formats keep every spelling, and
+/// count pieces if the state was read with --pieces.
 #[derive(Parser, Debug)]
 #[command(
     name = "lexicon",
@@ -39,7 +41,7 @@ value_enum!(Format);
 Examples:
   lexicon --top 3 model.counts
   lexicon --format moses --links corpus.links corpus.state > lex.f2e
-  tokid corpus.txt | sample | lexicon --format marian --top 50 > lex.s2t"
+  tokid corpus.txt | sample | lexicon --format marian --vocabulary vocab.yml > lex.s2t"
 )]
 pub struct Lexicon {
     /// A counts file or a state; - is standard input
@@ -65,6 +67,11 @@ pub struct Lexicon {
     /// Drop translations less probable than this share of their word's best; Bicleaner takes 0.1
     #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = within(0.0..=1.0))]
     min_ratio: f64,
+
+    /// For marian: the source vocabulary, as .spm, .yml or text. marian-decoder can crash unless
+    /// the table has its last token
+    #[arg(long, alias = "vocab", value_name = "FILE")]
+    vocabulary: Option<PathBuf>,
 
     /// Count these links of the state's text, and not the state's own
     #[arg(long, value_name = "FILE")]
@@ -98,13 +105,21 @@ impl Filter for Lexicon {
     fn run(self) -> Result<()> {
         let show = self.running.start()?;
         input::refuse_shared_stdin([Some(&self.input), self.links.as_ref()])?;
+        if self.vocabulary.is_some() && self.format != Format::Marian {
+            bail_usage!("--vocabulary is for --format marian");
+        }
+        let last_token = self.vocabulary.as_deref().map(last_token).transpose()?;
         let container = Container::open(&self.input)?;
         let mut output = self.output.create()?;
         let lexicon = if container.kind == Kind::Counts {
             if self.links.is_some() {
                 bail_usage!("--links needs the text, which a counts file lacks; pass a state");
             }
-            from_counts(&Counts::from_container(&container)?, self.format)
+            let counts = Counts::from_container(&container)?;
+            if self.format == Format::Marian && counts.summary.tokenising.pieces.is_some() {
+                bail_usage!("Marian needs pieces, and a counts file has only words; pass a state");
+            }
+            from_counts(&counts, self.format)
         } else {
             let state = State::from_container(&container)?;
             match &self.links {
@@ -117,6 +132,13 @@ impl Filter for Lexicon {
             line.clear();
             translation.write(self.format, &mut line);
             output.write(&line)?;
+        }
+        if let Some(token) = last_token {
+            output.write(&[b"</s> ", &token[..], b" 0\n"].concat())?;
+        } else if self.format == Format::Marian && lexicon.is_of_sentence_pieces() {
+            log::info!(
+                "marian-decoder can crash on this table; pass the .spm file to --vocabulary"
+            );
         }
         output.finish()
     }

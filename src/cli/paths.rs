@@ -39,8 +39,8 @@ pub enum Role {
     Resource,
     Output(Content),
     Checkpoint,
-    /// A folder whose files `1.links`, `2.links` and so on are written or removed.
-    Samples,
+    /// A folder in which files named by a number and this suffix are written or removed.
+    Numbered(&'static str),
 }
 
 /// The role of a path argument, by the names of its command and its field.
@@ -54,7 +54,8 @@ pub fn role(command: &str, field: &str) -> Option<Role> {
         ("bayalign" | "decode" | "symmetrise", "output") => Role::Output(Links),
         (_, "output" | "target_output") => Role::Output(Other),
         (_, "checkpoint") => Role::Checkpoint,
-        (_, "write_samples") => Role::Samples,
+        (_, "write_samples") => Role::Numbered(".links"),
+        ("tokid", "into") => Role::Numbered(".state"),
         (_, "input" | "inputs") => Role::Input(StateOrCounts),
         (_, "counts" | "prior") => Role::Input(Counts),
         (_, "links" | "reverse") => Role::Input(Links),
@@ -62,6 +63,7 @@ pub fn role(command: &str, field: &str) -> Option<Role> {
             Role::Input(Other)
         }
         (_, "source_classes" | "target_classes" | "translations" | "scores") => Role::Input(Other),
+        (_, "labels" | "vocabulary") => Role::Input(Other),
         _ => return None,
     })
 }
@@ -88,13 +90,13 @@ pub fn check(command: &Command, matches: &ArgMatches) -> Result<()> {
         .into_iter()
         .partition(|it| matches!(it.role, Role::Input(_) | Role::Resource));
     let (folders, outputs): (Vec<_>, Vec<_>) =
-        others.iter().partition(|it| it.role == Role::Samples);
+        others.iter().partition(|it| matches!(it.role, Role::Numbered(_)));
     if others.iter().filter(|it| it.role != Role::Checkpoint).count() > 1 {
         output::outlive_standard_output();
     }
     input::refuse_shared_stdin(inputs.iter().map(|it| it.is_certain.then_some(&it.path)))?;
     for folder in folders {
-        check_samples(folder, inputs.iter().chain(outputs.iter().copied()))?;
+        check_numbered(folder, inputs.iter().chain(outputs.iter().copied()))?;
     }
     let read = Vec::from_iter(inputs.iter().map(|it| (it, it.input_identity())));
     let mut written: Vec<(&Use, Identity)> = Vec::new();
@@ -185,16 +187,18 @@ impl Use {
 }
 
 /// Makes the folder, which may be meant to hold other outputs too, and keeps them and the inputs
-/// off the names of its samples.
-fn check_samples<'a>(folder: &Use, others: impl Iterator<Item = &'a Use>) -> Result<()> {
+/// off the names of its numbered files.
+fn check_numbered<'a>(folder: &Use, others: impl Iterator<Item = &'a Use>) -> Result<()> {
+    let Role::Numbered(suffix) = folder.role else { return Ok(()) };
     let made = fs::create_dir_all(&folder.path).and_then(|()| fs::canonicalize(&folder.path));
     let made = made.context(|| format!("cannot create {}", folder.path.display()))?;
-    let is_sample = |path: &Path| {
-        let number = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".links"));
+    let is_numbered = |path: &Path| {
+        let number = path.file_name().and_then(|name| name.to_str()?.strip_suffix(suffix));
         path.parent() == Some(&made) && number.is_some_and(|it| it.parse::<u64>().is_ok())
     };
     for other in others {
-        if matches!(Destination::of(&other.path), Ok(Destination::File(path)) if is_sample(&path)) {
+        if matches!(Destination::of(&other.path), Ok(Destination::File(path)) if is_numbered(&path))
+        {
             bail_usage!("{} would overwrite {}; choose another folder", folder.label, other.label);
         }
     }

@@ -1,20 +1,21 @@
-use std::{ops::RangeInclusive, path::PathBuf};
+use std::{
+    ops::RangeInclusive,
+    path::{Path, PathBuf},
+};
 
-use clap::{ColorChoice, Parser, value_parser};
+use clap::{Args, ColorChoice, Parser, value_parser};
 
 use super::{Filter, corpus_options::LayoutOptions, options::OutputOption, score_aer::GoldOptions};
 use crate::{
     error::{Result, bail_usage},
     links::{
+        linked_text::LinkedText,
         picture::{html, terminal::Terminal},
         reader::LinkReader,
     },
     report::pictures::{Choice, Pictures, worst},
     store::output::Output,
-    text::{
-        input,
-        pairs::{Files, PairReader},
-    },
+    text::{input, pairs::PairReader},
 };
 
 /// Browsers are slow to open a page with many more.
@@ -78,9 +79,16 @@ pub struct ShowLinks {
     #[command(flatten)]
     output: OutputOption,
 
+    #[command(flatten)]
+    text: LinkedTextOptions,
+}
+
+/// For every command whose operands are a corpus and then files about it.
+#[derive(Args, Debug)]
+pub struct LinkedTextOptions {
     /// Source sentences, one a line, in place of CORPUS
     #[arg(short, long, value_name = "FILE", requires = "target", help_heading = "Reading text")]
-    #[arg(conflicts_with_all = ["columns", "header", "csv"])]
+    #[arg(conflicts_with = "csv")]
     source: Option<PathBuf>,
 
     /// Their translations, line by line
@@ -89,6 +97,30 @@ pub struct ShowLinks {
 
     #[command(flatten)]
     layout: LayoutOptions,
+}
+
+impl LinkedTextOptions {
+    /// The corpus or its source side, and the files after it. One left out is standard input.
+    pub fn operands<const N: usize>(&self, given: [&Option<PathBuf>; N]) -> Result<[PathBuf; N]> {
+        let mut paths = self.source.iter().chain(given.into_iter().flatten()).cloned();
+        let paths = std::array::from_fn(|_| paths.next().unwrap_or("-".into()));
+        input::refuse_shared_stdin(paths.iter().chain(&self.target).map(Some))?;
+        Ok(paths)
+    }
+
+    /// Opens the first two of [`Self::operands`].
+    pub fn open(&self, corpus: PathBuf, links: &Path) -> Result<LinkedText> {
+        input::refuse_terminal(links)?;
+        let text = match self.target.clone() {
+            Some(target) => self.layout.two_files(corpus, target, false),
+            None => self.layout.text(corpus, false),
+        };
+        Ok(LinkedText::new(
+            PairReader::open(&text)?,
+            self.layout.tokenising(),
+            LinkReader::open(links)?,
+        ))
+    }
 }
 
 fn lines(text: &str) -> std::result::Result<RangeInclusive<u64>, &'static str> {
@@ -102,29 +134,16 @@ fn lines(text: &str) -> std::result::Result<RangeInclusive<u64>, &'static str> {
 impl ShowLinks {
     /// The pictures, and a name for their corpus.
     fn open(&self) -> Result<(Pictures, String)> {
-        let (named, links) = match &self.source {
-            Some(_) => (&self.source, &self.corpus),
-            None => (&self.corpus, &self.links),
-        };
-        let (named, links) =
-            (named.clone().unwrap_or_default(), links.clone().unwrap_or("-".into()));
-        let inputs = [Some(&named), self.target.as_ref(), Some(&links), self.gold.as_ref()];
-        input::refuse_shared_stdin(inputs)?;
-        input::refuse_terminal(&links)?;
-        let name = input::display_name(&named);
-        let mut text = self.layout.text(named.clone(), false);
-        if let Some(target) = self.target.clone() {
-            text.files = Files::Separate { source: named, target };
-        }
+        let [corpus, links] = self.text.operands([&self.corpus, &self.links])?;
+        input::refuse_shared_stdin([Some(&links), self.gold.as_ref()])?;
         let choice = Choice {
             lines: self.lines.clone(),
             only_with_gold: self.worst_first,
-            split: self.layout.split.unwrap_or_default(),
             convention: self.convention.convention(),
         };
-        let (corpus, links) = (PairReader::open(&text)?, LinkReader::open(&links)?);
+        let (name, text) = (input::display_name(&corpus), self.text.open(corpus, &links)?);
         let gold = self.gold.as_deref().map(LinkReader::open).transpose()?;
-        Ok((Pictures::new(corpus, links, gold, choice), name))
+        Ok((Pictures::new(text, gold, choice), name))
     }
 
     fn terminal(&self, output: &Output) -> Terminal {

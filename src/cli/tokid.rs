@@ -1,11 +1,19 @@
-use clap::Parser;
+use std::path::{Path, PathBuf};
+
+use clap::{Parser, value_parser};
 
 use super::{
     Filter,
     corpus_options::CorpusOptions,
     options::{OutputOption, Running},
 };
-use crate::{error::Result, store::output::Output, text::tokens::Tokenising};
+use crate::{
+    error::Result,
+    import::shards::{count_lines, read_shards},
+    run::progress::{Progress, Show},
+    store::{output::Output, state::State},
+    text::tokens::Tokenising,
+};
 
 /// Turn parallel text into a state, which the other filters read
 ///
@@ -30,13 +38,44 @@ pub struct Tokid {
     #[command(flatten)]
     output: OutputOption,
 
+    /// Cut the corpus into N states, each with a run of its lines
+    #[arg(long, value_name = "N", requires = "into", conflicts_with_all = ["output", "links"])]
+    #[arg(value_parser = value_parser!(u32).range(1..=1_000_000))]
+    shards: Option<u32>,
+
+    /// Write those as FOLDER/1.state, FOLDER/2.state and so on
+    #[arg(long, value_name = "FOLDER", requires = "shards")]
+    into: Option<PathBuf>,
+
     #[command(flatten)]
     running: Running,
+}
+
+impl Tokid {
+    fn write_shards(&self, shards: u32, folder: &Path, show: Show) -> Result<()> {
+        let path = |shard: u32| folder.join(format!("{shard}.state"));
+        (1..=shards).try_for_each(|shard| Output::check_binary(Some(&path(shard))))?;
+        let (text, progress) = (self.corpus.text()?, Progress::new(show, "reading"));
+        // The second reading gives the same warnings.
+        let level = log::max_level();
+        log::set_max_level(log::LevelFilter::Off);
+        let lines = count_lines(&text);
+        log::set_max_level(level);
+        let tokenising = self.corpus.tokenising(Tokenising::default());
+        read_shards(&text, tokenising, lines?, shards, |shard, corpus| {
+            progress.set_share(f64::from(shard) / f64::from(shards));
+            progress.report(|| format!("{shard}/{shards} shards"));
+            State::new(corpus).write(Some(&path(shard)))
+        })
+    }
 }
 
 impl Filter for Tokid {
     fn run(self) -> Result<()> {
         let show = self.running.start()?;
+        if let (Some(shards), Some(folder)) = (self.shards, &self.into) {
+            return self.write_shards(shards, folder, show);
+        }
         Output::check_binary(self.output.path())?;
         self.corpus.read(Tokenising::default(), show)?.write(self.output.path())
     }

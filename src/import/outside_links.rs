@@ -1,5 +1,7 @@
 //! Reads another aligner's links beside a corpus, and checks that they belong to it.
 
+use std::{borrow::Cow, collections::BTreeSet};
+
 use crate::{
     advice::warn,
     error::{Result, bail},
@@ -35,7 +37,8 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
             let own_column = file.line.has_two_columns && !two_files;
             let links = &file.line.columns[if own_column { index } else { 0 }];
             let lengths = corpus.pair(pair).map(<[_]>::len);
-            let kept_all = to_partners(links, direction, lengths, &mut partners);
+            let kept_all =
+                to_partners(&between_words(corpus, pair, links), direction, lengths, &mut partners);
             if !kept_all && (own_column || two_files) && !std::mem::replace(&mut warned, true) {
                 warn!(
                     "{}: a {} token has several {} links, and only its first is kept; \
@@ -53,6 +56,34 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
         state.set_links(direction, spool.snapshot()?);
     }
     Ok(())
+}
+
+/// How many tokens the printed links of `pair` count on each side.
+fn token_counts(corpus: &Corpus, pair: usize) -> [usize; 2] {
+    match corpus.tokenising.pieces {
+        Some(_) => corpus.tokens(pair).sides.each_ref().map(Vec::len),
+        None => corpus.pair(pair).map(<[_]>::len),
+    }
+}
+
+/// Turns links between tokens into links between words. Words are linked if any of their pieces are.
+pub fn between_words<'a>(corpus: &Corpus, pair: usize, links: &'a [Link]) -> Cow<'a, [Link]> {
+    let Some(pieces) = corpus.tokenising.pieces.and_then(|_| corpus.tokens(pair).pieces) else {
+        return links.into();
+    };
+    let words = |side: usize, piece: u32| {
+        let first = pieces[side].partition_point(|word| word.end <= piece);
+        first as u32..pieces[side].partition_point(|word| word.start <= piece) as u32
+    };
+    let mut between = Vec::new();
+    for link in BTreeSet::from_iter(links) {
+        for source in words(0, link.source) {
+            between.extend(words(1, link.target).map(|target| Link { source, target }));
+        }
+    }
+    between.sort_unstable();
+    between.dedup();
+    between.into()
 }
 
 /// Gives each generated token the lowest position that it is linked to. True if none had two.
@@ -110,7 +141,7 @@ impl OutsideLinks {
                 self.line.swap();
             }
         }
-        let lengths = corpus.pair(pair).map(<[_]>::len);
+        let lengths = token_counts(corpus, pair);
         let place = || self.records.place(0);
         if let Err(misfit) = check_fit(&self.line, lengths, self.convention.is_some(), place) {
             // A lost line is the likelier cause, if there is one.
@@ -136,12 +167,14 @@ impl OutsideLinks {
     fn giza_direction(&self, corpus: &Corpus, pair: usize) -> Option<Direction> {
         let generated = Split::Ascii.tokens(giza::sentences(self.records.text(0)).0);
         let generated = Vec::from_iter(generated.iter().map(|it| corpus.tokenising.normalise(it)));
+        let tokens = corpus.tokens(pair).sides;
         let [forward, reverse] = Direction::BOTH.map(|direction| {
-            let side = corpus.oriented(direction)[1];
-            let words = side.sentence(pair).iter().map(|&id| side.vocabulary.words.get(id));
-            let same =
-                words.zip(&generated).filter(|(word, other)| *word == other.as_ref()).count();
-            (side.sentence(pair).len() == generated.len(), same)
+            let side = direction.orient(tokens.each_ref())[1];
+            let same = side
+                .iter()
+                .zip(&generated)
+                .filter(|(token, other)| corpus.tokenising.normalise(token) == **other);
+            (side.len() == generated.len(), same.count())
         });
         (forward != reverse).then_some(Direction::BOTH[usize::from(reverse > forward)])
     }

@@ -108,6 +108,11 @@ pub struct Lexicon {
 }
 
 impl Lexicon {
+    /// Whether a common source token has SentencePiece's mark for a space.
+    pub fn is_of_sentence_pieces(&self) -> bool {
+        self.spellings[0].iter().take(10).any(|token| token.starts_with("▁".as_bytes()))
+    }
+
     /// Frequent words first, and each one's best translations first.
     pub fn translations(&self, selection: Selection) -> impl Iterator<Item = Translation<'_>> {
         let Selection { format, direction, top, min_count, min_ratio } = selection;

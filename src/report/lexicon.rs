@@ -3,34 +3,34 @@
 use foldhash::HashMap;
 
 use crate::{
-    error::{Result, bail},
-    import::outside_links::OutsideLinks,
+    error::Result,
+    import::outside_links::{OutsideLinks, between_words},
     links::{
         Direction, Link,
-        fit::check_fit,
         lexicon::{Format, Lexicon, NULL},
-        line::LinkLine,
         reader::LinkReader,
         symmetrise::Symmetriser,
     },
     model::{
         Model,
-        decoding::{Decoded, Wanted, decoder},
+        decoding::{Wanted, decoder},
     },
-    parallel::Workers,
-    run::progress::{Progress, Show},
+    run::{
+        decode::Decoding,
+        progress::{Progress, Show},
+    },
     store::{
-        corpus::{Corpus, Vocabulary},
+        corpus::Corpus,
         counts::{Counts, FULL_LINK},
         state::State,
+        strings::Interner,
     },
 };
 
-const TASK_TOKENS: u64 = 4096;
-
 /// A model's expected links. Whatever they leave of a word's frequency goes to NULL.
 pub fn from_counts(counts: &Counts, format: Format) -> Lexicon {
-    let mut tally = Tally::new(counts.vocabularies.each_ref(), format);
+    let mut tally =
+        Tally::new(counts.vocabularies.each_ref().map(|it| it.spellings.iter()), format);
     let weigh = |frequency: &u64| frequency.saturating_mul(FULL_LINK);
     let mut unlinked: [Vec<u64>; 2] =
         counts.vocabularies.each_ref().map(|it| it.frequencies.iter().map(weigh).collect());
@@ -59,35 +59,28 @@ pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> 
     };
     let decoder = decoder(state, wanted)?;
     let (directions, progress) = (decoder.directions(), Progress::new(show, "decoding"));
-    let mut tally = Tally::of(corpus, format);
-    Workers::new().for_each_in_order(
-        corpus.chunks(0, TASK_TOKENS),
-        || (decoder.worker(wanted), Decoded::default(), Symmetriser::default()),
-        |(decode, decoded, symmetriser), pairs| {
-            let (mut words, mut links) = (Vec::new(), [Vec::new(), Vec::new()]);
-            for pair in pairs.clone() {
-                decode(pair, decoded);
-                let links = if is_joint {
-                    let lengths = corpus.pair(pair).map(<[_]>::len);
-                    decoded.joint_links(lengths, None, &mut links[0]);
-                    &links[0]
-                } else {
-                    for &it in &directions {
-                        it.to_links(&decoded.partners[it as usize], &mut links[it as usize]);
-                    }
-                    match *directions {
-                        [only] => &links[only as usize],
-                        _ => symmetriser.merge(&links[0], &links[1]),
-                    }
-                };
-                linked_words(corpus, pair, links, format, &mut words);
-            }
-            words
+    let units = Units::new(corpus, format);
+    let mut tally = units.tally();
+    Decoding { progress, ..Decoding::new(corpus, &*decoder, wanted) }.each_pair(
+        <(Symmetriser, [Vec<Link>; 2])>::default,
+        |(symmetriser, links), pair, decoded, linked: &mut Vec<_>| {
+            let links = if is_joint {
+                decoded.joint_links(corpus.pair(pair).map(<[_]>::len), None, &mut links[0]);
+                &links[0]
+            } else {
+                for &it in &directions {
+                    it.to_links(&decoded.partners[it as usize], &mut links[it as usize]);
+                }
+                match *directions {
+                    [only] => &links[only as usize],
+                    _ => symmetriser.merge(&links[0], &links[1]),
+                }
+            };
+            units.count_word_links(pair, links, |words| linked.push(words));
         },
-        |pairs, words| {
-            progress.set_share(pairs.end as f64 / corpus.len() as f64);
-            words.into_iter().for_each(|words| tally.add(words, 1));
-            Result::Ok(())
+        |linked| {
+            linked.into_iter().for_each(|words| tally.add(words, 1));
+            Ok(())
         },
     )?;
     Ok(tally.finish(1))
@@ -95,64 +88,104 @@ pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> 
 
 /// Any links for the lines of `corpus`.
 pub fn from_links(corpus: &Corpus, links: LinkReader, format: Format) -> Result<Lexicon> {
-    let (mut file, mut tally) = (OutsideLinks::new(links), Tally::of(corpus, format));
-    let mut words = Vec::new();
+    let (mut file, units) = (OutsideLinks::new(links), Units::new(corpus, format));
+    let mut tally = units.tally();
     for pair in 0..corpus.len() {
-        linked_words(corpus, pair, file.read(corpus, pair)?, format, &mut words);
-        words.drain(..).for_each(|words| tally.add(words, 1));
+        units.count_token_links(pair, file.read(corpus, pair)?, |words| tally.add(words, 1));
     }
     file.check_length(corpus)?;
     Ok(tally.finish(1))
 }
 
-/// The `links` of each line of `corpus`, skipped lines included.
-pub fn from_link_sets(
-    corpus: &Corpus,
-    links: &[impl AsRef<[Link]>],
+/// What a table has its lines for: words, their spellings, or their pieces.
+struct Units<'a> {
+    corpus: &'a Corpus,
     format: Format,
-) -> Result<Lexicon> {
-    if links.len() != corpus.lines() {
-        bail!("there are {} sets of links for {} pairs", links.len(), corpus.lines());
-    }
-    let (mut tally, mut words, mut line) =
-        (Tally::of(corpus, format), Vec::new(), LinkLine::default());
-    for pair in 0..corpus.len() {
-        let index = pair + corpus.skipped_before(pair);
-        links[index].as_ref().clone_into(&mut line.columns[0]);
-        check_fit(&line, corpus.pair(pair).map(<[_]>::len), false, || {
-            format!("pair {}", index + 1)
-        })?;
-        linked_words(corpus, pair, &line.columns[0], format, &mut words);
-        words.drain(..).for_each(|words| tally.add(words, 1));
-    }
-    Ok(tally.finish(1))
+    /// Most frequent first.
+    pieces: Option<[Interner; 2]>,
 }
 
-/// Appends the two words of each link, and each unlinked word with NULL.
-fn linked_words(
-    corpus: &Corpus,
-    pair: usize,
-    links: &[Link],
-    format: Format,
-    out: &mut Vec<[u32; 2]>,
-) {
-    let mut sentences: [Vec<(u32, bool)>; 2] = corpus.sides.each_ref().map(|side| {
-        let ids = side.spelling_ids(pair).zip(side.sentence(pair));
-        ids.map(|(spelling, &word)| (if format.keeps_spellings() { spelling } else { word }, false))
-            .collect()
-    });
-    for link in links {
-        let [source, target] = &mut sentences;
-        let tokens = [&mut source[link.source as usize], &mut target[link.target as usize]];
-        out.push(tokens.map(|(word, linked)| {
-            *linked = true;
-            *word
-        }));
+impl<'a> Units<'a> {
+    fn new(corpus: &'a Corpus, format: Format) -> Self {
+        let has_pieces = format.keeps_spellings() && corpus.tokenising.pieces.is_some();
+        Self { corpus, format, pieces: has_pieces.then(|| pieces_of(corpus)) }
     }
-    for (direction, sentence) in Direction::BOTH.into_iter().zip(sentences) {
-        let unlinked = sentence.iter().filter(|(_, linked)| !linked);
-        out.extend(unlinked.map(|&(word, _)| direction.orient([word, NULL])));
+
+    fn tally(&self) -> Tally {
+        let sides = self.corpus.sides.each_ref();
+        match &self.pieces {
+            Some(pieces) => Tally::new(pieces.each_ref().map(|it| it.iter()), self.format),
+            None => Tally::new(sides.map(|it| it.vocabulary.spellings.iter()), self.format),
+        }
     }
+
+    /// For links as a model gives them.
+    fn count_word_links(&self, pair: usize, links: &[Link], add: impl FnMut([u32; 2])) {
+        if self.pieces.is_none() {
+            return self.count(pair, links, add);
+        }
+        let links = self.corpus.tokens(pair).links(links.iter().map(|&link| (link, 1.0)));
+        self.count(pair, &Vec::from_iter(links.into_iter().map(|(link, _)| link)), add);
+    }
+
+    /// For links as they are printed.
+    fn count_token_links(&self, pair: usize, links: &[Link], add: impl FnMut([u32; 2])) {
+        match self.pieces {
+            Some(_) => self.count(pair, links, add),
+            None => self.count(pair, &between_words(self.corpus, pair, links), add),
+        }
+    }
+
+    /// Hands `add` the two units of each link, and each unlinked one with NULL.
+    fn count(&self, pair: usize, links: &[Link], mut add: impl FnMut([u32; 2])) {
+        let sentences = self.ids(pair);
+        let mut linked = sentences.each_ref().map(|ids| vec![false; ids.len()]);
+        for link in links {
+            let [source, target] = [link.source as usize, link.target as usize];
+            (linked[0][source], linked[1][target]) = (true, true);
+            add([sentences[0][source], sentences[1][target]]);
+        }
+        for (side, direction) in Direction::BOTH.into_iter().enumerate() {
+            let unlinked =
+                sentences[side].iter().zip(&linked[side]).filter(|(_, linked)| !**linked);
+            unlinked.for_each(|(&id, _)| add(direction.orient([id, NULL])));
+        }
+    }
+
+    fn ids(&self, pair: usize) -> [Vec<u32>; 2] {
+        let sides = self.corpus.sides.each_ref();
+        match &self.pieces {
+            Some(pieces) => {
+                let tokens = self.corpus.tokens(pair).sides;
+                let id = |side: usize, piece| pieces[side].find(piece).unwrap_or(NULL);
+                [0, 1].map(|side| tokens[side].iter().map(|piece| id(side, piece)).collect())
+            }
+            None if self.format.keeps_spellings() => {
+                sides.map(|it| it.spelling_ids(pair).collect())
+            }
+            None => sides.map(|side| side.sentence(pair).to_vec()),
+        }
+    }
+}
+
+fn pieces_of(corpus: &Corpus) -> [Interner; 2] {
+    let mut sides: [(Interner, Vec<u64>); 2] = Default::default();
+    for pair in 0..corpus.len() {
+        for ((pieces, frequencies), tokens) in sides.iter_mut().zip(corpus.tokens(pair).sides) {
+            for token in tokens {
+                let id = pieces.intern(token);
+                frequencies.resize(pieces.len(), 0);
+                frequencies[id as usize] += 1;
+            }
+        }
+    }
+    sides.map(|(pieces, frequencies)| {
+        let mut sorted = Interner::default();
+        for id in pieces.by_frequency(&frequencies).0 {
+            sorted.intern(pieces.get(id));
+        }
+        sorted
+    })
 }
 
 struct Tally {
@@ -163,21 +196,13 @@ struct Tally {
 }
 
 impl Tally {
-    fn of(corpus: &Corpus, format: Format) -> Self {
-        Self::new(corpus.sides.each_ref().map(|side| &side.vocabulary), format)
-    }
-
-    fn new(vocabularies: [&Vocabulary; 2], format: Format) -> Self {
-        let null_token = |vocabulary: &Vocabulary| {
+    fn new<'a>(spellings: [impl Iterator<Item = &'a [u8]>; 2], format: Format) -> Self {
+        let spellings = spellings.map(|side| Vec::from_iter(side.map(Box::from)));
+        let null_tokens = spellings.each_ref().map(|side: &Vec<Box<[u8]>>| {
             let null = format.null_word()?;
-            vocabulary.spellings.iter().position(|token| token == null).map(|id| id as u32)
-        };
-        Self {
-            weights: HashMap::default(),
-            null_tokens: vocabularies.map(null_token),
-            spellings: vocabularies
-                .map(|vocabulary| vocabulary.spellings.iter().map(Box::from).collect()),
-        }
+            side.iter().position(|token| **token == *null).map(|id| id as u32)
+        });
+        Self { weights: HashMap::default(), null_tokens, spellings }
     }
 
     fn add(&mut self, words: [u32; 2], weight: u64) {

@@ -9,77 +9,54 @@ use crate::{
         fit::check_fit,
         gold::Convention,
         line::LinkLine,
+        linked_text::{LinkedLine, LinkedText},
         picture::{Picture, marks},
         reader::{LinkReader, Records},
         score::Scorer,
         suspicion::Suspicion,
     },
-    text::{
-        pairs::{Batch, PairReader, Wait},
-        problems::{Problem, Problems, printable},
-        tokens::{MAX_SIDE_TOKENS, Split},
-    },
+    text::problems::printable,
 };
 
 /// Longer tokens are cut short, so that one address does not push a grid off the screen.
 const TOKEN_LETTERS: usize = 48;
 
-/// Which pairs to draw, and how their files are read.
+/// Which pairs to draw, and how the gold links are written.
 pub struct Choice {
     /// Line numbers; none means all.
     pub lines: Vec<RangeInclusive<u64>>,
     /// Whether to stop where the gold links end.
     pub only_with_gold: bool,
-    pub split: Split,
     pub convention: Convention,
 }
 
 pub struct Pictures {
     choice: Choice,
-    corpus: PairReader,
-    problems: Problems,
-    batch: Batch,
-    lines_read: u64,
-    links: LinkReader,
+    text: LinkedText,
     /// It may cover only the first lines.
     gold: Option<LinkReader>,
-    /// The current line's links and gold links.
-    records: [Records; 2],
+    /// The current line's gold links.
+    record: Records,
     suspicion: Suspicion,
 }
 
 impl Pictures {
-    pub fn new(
-        corpus: PairReader,
-        links: LinkReader,
-        gold: Option<LinkReader>,
-        choice: Choice,
-    ) -> Self {
-        let (batch, records, suspicion) = Default::default();
-        let problems = corpus.problems();
-        Self { choice, corpus, problems, batch, lines_read: 0, links, gold, records, suspicion }
+    pub fn new(text: LinkedText, gold: Option<LinkReader>, choice: Choice) -> Self {
+        Self { choice, text, gold, record: Records::default(), suspicion: Suspicion::default() }
     }
 
     pub fn next(&mut self) -> Result<Option<Picture>> {
         let last = self.choice.lines.iter().map(|lines| *lines.end()).max();
-        while last.is_none_or(|last| self.lines_read < last) {
-            let [links, gold] = &mut self.records;
-            let has_gold = self.gold.as_mut().map_or(Ok(false), |file| file.read_one(gold))?;
+        while last.is_none_or(|last| self.text.lines_read() < last) {
+            let has_gold =
+                self.gold.as_mut().map_or(Ok(false), |it| it.read_one(&mut self.record))?;
             if self.choice.only_with_gold && !has_gold {
                 break;
             }
-            let has_links = self.links.read_one(links)?;
-            if !self.read_corpus_line()? || !has_links {
-                self.check_lengths()?;
-                if self.choice.lines.iter().any(|lines| *lines.start() > self.lines_read) {
-                    bail!(
-                        "the chosen lines go past the corpus, which has {} lines",
-                        self.lines_read
-                    );
-                }
-                break;
+            if !self.text.advance()? {
+                return self.check_lengths().map(|()| None);
             }
-            let wanted = self.choice.lines.iter().any(|lines| lines.contains(&self.lines_read));
+            let wanted = self.choice.lines.iter().any(|it| it.contains(&self.text.lines_read()));
             if (wanted || last.is_none())
                 && let Some(picture) = self.picture(has_gold)?
             {
@@ -92,62 +69,51 @@ impl Pictures {
     /// Gives the warnings that rest on all the pairs read.
     pub fn finish(self) -> Result<()> {
         if let Some(gold) = &self.gold {
-            self.suspicion.warn_about_gold(self.links.name(), gold.name(), self.choice.convention);
+            self.suspicion.warn_about_gold(
+                self.text.links_name(),
+                gold.name(),
+                self.choice.convention,
+            );
         }
-        self.problems.finish(self.lines_read)
-    }
-
-    fn read_corpus_line(&mut self) -> Result<bool> {
-        if self.lines_read + 1 >= self.batch.first_line + self.batch.len() as u64 {
-            self.corpus.read(&mut self.batch, Wait::ForOneLine)?;
-        }
-        self.lines_read += u64::from(!self.batch.is_empty());
-        Ok(!self.batch.is_empty())
+        self.text.finish()
     }
 
     /// Reads every file to its end.
     fn check_lengths(&mut self) -> Result<()> {
-        while self.read_corpus_line()? {}
-        let lines = self.lines_read;
-        if self.links.count_all()? != lines {
-            bail!(
-                advice: LinksAdvice::ChooseLines,
-                "{} but the corpus has {lines}; each line needs its line of links",
-                self.links.describe_length()?
-            );
+        if let Some(lengths) = self.text.unequal_lengths()? {
+            bail!(advice: LinksAdvice::ChooseLines, "{lengths}");
         }
+        let lines = self.text.lines_read();
         if let Some(gold) = &mut self.gold
             && gold.count_all()? > lines
         {
             bail!("{} but the corpus has only {lines}", gold.describe_length()?);
+        }
+        if self.choice.lines.iter().any(|chosen| *chosen.start() > lines) {
+            bail!("the chosen lines go past the corpus, which has {lines} lines");
         }
         Ok(())
     }
 
     /// `None` if the current line is no pair.
     fn picture(&mut self, has_gold: bool) -> Result<Option<Picture>> {
-        let line = self.lines_read;
-        let tokens = self.batch.line((line - self.batch.first_line) as usize).and_then(|sides| {
-            let tokens = sides.map(|side| self.choice.split.tokens(side));
-            Problem::check_lengths(tokens.each_ref().map(Vec::len), MAX_SIDE_TOKENS)?;
-            Ok(tokens
-                .map(|side| Vec::from_iter(side.iter().map(|it| printable(it, TOKEN_LETTERS)))))
-        });
-        let tokens = match tokens {
-            Ok(tokens) => tokens,
-            Err(problem) => return self.problems.skip(line, problem).map(|()| None),
+        let LinkedLine { number: line, tokens: Some(tokens), links: Some(record) } =
+            self.text.line()?
+        else {
+            return Ok(None);
         };
         let [mut links, mut gold]: [LinkLine; 2] = Default::default();
         if has_gold {
-            self.records[0].parse_one_column(0, &mut links)?;
-            self.choice.convention.parse(&self.records[1], 0, &mut gold)?;
+            record.parse_one_column(0, &mut links)?;
+            self.choice.convention.parse(&self.record, 0, &mut gold)?;
         } else {
-            self.records[0].parse_predicted(0, &mut links)?;
+            record.parse_predicted(0, &mut links)?;
         }
-        for (file, parsed) in [&links, &gold].into_iter().enumerate() {
-            let lengths = tokens.each_ref().map(Vec::len);
-            check_fit(parsed, lengths, file == 1, || self.records[file].place(0))?;
-        }
+        let lengths = tokens.each_ref().map(Vec::len);
+        check_fit(&links, lengths, false, || record.place(0))?;
+        check_fit(&gold, lengths, true, || self.record.place(0))?;
+        let tokens =
+            tokens.map(|side| side.iter().map(|it| printable(it, TOKEN_LETTERS)).collect());
         let gold = has_gold.then_some(&gold);
         let score = gold.map(|gold| {
             self.suspicion.observe(line, &links.columns[0], gold);

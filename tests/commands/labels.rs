@@ -1,1 +1,220 @@
+//! `project-labels`: where spans land, the forms of its files, and what it refuses.
 
+use std::fmt::Write;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
+
+use crate::common::Shell;
+
+const TEXT: &str = "Ana left New York ||| de Nueva York salió Ana\n# wins ||| gana #\n";
+const LINKS: &str = "0-4 1-3 2-1 3-2\n0-1 1-0\n";
+
+fn shell() -> Shell {
+    let shell = Shell::new();
+    shell.write("text", TEXT).write("links", LINKS);
+    shell
+}
+
+#[test]
+fn spans_land_whole_and_leave_stray_links_behind() {
+    let cases = [
+        ("B-X I-X O", "0-1 1-0 2-2", "B-X I-X O"),
+        // Gaps: unlinked, linked elsewhere, too wide, and held by another span.
+        ("B-X I-X", "0-0 1-3", "B-X I-X I-X I-X"),
+        ("B-X I-X O", "0-0 1-2 2-1", "B-X I-X I-X"),
+        ("B-X I-X I-X", "0-0 1-7 2-8", "O O O O O O O B-X I-X"),
+        ("B-X I-X B-Y", "0-0 1-2 1-3 2-1", "O B-Y B-X I-X"),
+        // A second link of one token does not jump over another word's partner.
+        ("B-X I-X O", "0-0 1-1 1-3 2-2", "B-X I-X O O"),
+        // Of two far partners, the one beside those of its neighbours.
+        ("O B-X O", "0-4 1-0 1-5 2-6", "O O O O O B-X O"),
+        ("B-X B-X", "0-1 1-0", "B-X B-X"),
+        ("B-X I-X B-Y", "0-0 1-1 2-1", "B-X B-Y"),
+        ("I-X I-X I-Y", "0-0 1-1 2-2", "B-X I-X B-Y"),
+        ("S-X B-Y E-Y", "0-0 0-1 0-2 1-3 2-3", "B-X I-X E-X S-Y"),
+        ("U-X B-Y L-Y", "0-0 0-1 1-2", "B-X L-X U-Y"),
+        ("O B I", "0-2 1-1 2-0", "B I O"),
+        ("DET NOUN NOUN", "0-0 1-0 2-0 0-2", "NOUN _ DET"),
+        ("O PER", "0-0 1-0", "PER O"),
+    ];
+    let (mut text, mut links, mut labels, mut expected) = <[String; 4]>::default().into();
+    for (source, pair_links, target) in cases {
+        let words = |labels: &str| "w ".repeat(labels.split(' ').count());
+        text += &format!("{}||| {}\n", words(source), words(target));
+        links += &format!("{pair_links}\n");
+        labels += &format!("{source}\n");
+        expected += &format!("{target}\n");
+    }
+    let shell = Shell::new();
+    shell.write("text", text).write("links", links).write("labels", labels);
+    assert_eq!(shell.ok("project-labels text links labels"), expected);
+}
+
+#[test]
+fn any_links_give_well_formed_spans_and_a_true_count_of_the_lost() {
+    let mut random = Pcg64Mcg::seed_from_u64(7);
+    let (mut text, mut links, mut labels) = <[String; 3]>::default().into();
+    let mut pairs = Vec::new();
+    for _ in 0..2000 {
+        let [sources, targets] = [(); 2].map(|()| random.random_range(1..12usize));
+        writeln!(text, "{}||| {}", "a ".repeat(sources), "x ".repeat(targets)).unwrap();
+        // Each span has a kind of its own: the position at which it starts.
+        let mut starts: Vec<Option<usize>> = Vec::new();
+        for at in 0..sources {
+            let previous = starts.last().copied().flatten();
+            starts.push([None, Some(at), previous][random.random_range(0..3)]);
+            labels += &starts[at].map_or("O ".into(), |start| {
+                format!("{}-{start} ", if start == at { 'B' } else { 'I' })
+            });
+        }
+        let count = random.random_range(0..14);
+        let link = |_| (random.random_range(0..sources), random.random_range(0..targets));
+        let drawn: Vec<_> = (0..count).map(link).collect();
+        links.extend(drawn.iter().map(|(i, j)| format!("{i}-{j} ")));
+        links.push('\n');
+        labels.push('\n');
+        pairs.push((starts, drawn, targets));
+    }
+    let shell = Shell::new();
+    shell.write("text", text).write("links", links).write("labels", &labels);
+    let (output, said) = shell.exits(0, "project-labels text links labels");
+    assert_eq!(output.lines().count(), pairs.len());
+    for (line, (starts, links, targets)) in output.lines().zip(&pairs) {
+        let labels = Vec::from_iter(line.split(' '));
+        assert_eq!(labels.len(), *targets);
+        for start in (0..starts.len()).filter(|&at| starts[at] == Some(at)) {
+            let is_own = |at: &usize| labels[*at].get(2..) == Some(&start.to_string());
+            let is_linked =
+                |at: &usize| links.iter().any(|&(i, j)| j == *at && starts[i] == Some(start));
+            let home = Vec::from_iter((0..*targets).filter(is_own));
+            if let (Some(first), Some(last)) = (home.first(), home.last()) {
+                assert!(
+                    last - first + 1 == home.len() && is_linked(first) && is_linked(last),
+                    "{line}"
+                );
+                assert!(
+                    home.iter().all(|at| labels[*at].starts_with('B') == (at == first)),
+                    "{line}"
+                );
+            } else {
+                assert!((0..*targets).filter(is_linked).all(|at| labels[at] != "O"), "{line}");
+            }
+        }
+    }
+    let [given, kept] = [&labels, &output].map(|text| text.matches("B-").count());
+    assert!(said.contains(&format!("{} of {given} spans found no home", given - kept)), "{said}");
+}
+
+#[test]
+fn columns_come_out_as_they_went_in() {
+    let shell = shell();
+    let cases = [
+        (
+            "Ana B-PER\nleft O\nNew B-LOC\nYork I-LOC\n\n# O\nwins O",
+            "de O\nNueva B-LOC\nYork I-LOC\nsalió O\nAna B-PER\n\ngana O\n# O\n\n",
+        ),
+        ("B-PER\r\nO\r\nO\r\nO\r\n\r\n\r\nB-X\r\nO\r\n", "O\nO\nO\nO\nB-PER\n\nO\nB-X\n\n"),
+        (
+            "O\tAna\nO\tleft\nB-L\tNew\nI-L\tYork\n\nO\t#\nO\twins\n",
+            "O\tde\nB-L\tNueva\nI-L\tYork\nO\tsalió\nO\tAna\n\nO\tgana\nO\t#\n\n",
+        ),
+        (
+            "Ana N B-NP B-P\nleft V B-VP O\nNew N B-NP O\nYork N I-NP O\n\n\
+             -DOCSTART- -X- -X- O\n\n# S O O\nwins V B-VP O\n",
+            "de _ O O\nNueva N B-NP O\nYork N I-NP O\nsalió V B-VP O\nAna N B-NP B-P\n\n\
+             -DOCSTART- -X- -X- O\n\ngana V B-VP O\n# S O O\n\n",
+        ),
+        (
+            "# text = Ana left\n1\tAna\tB-P\n2\tleft\tO\n3\tNew\tO\n4\tYork\tO\n\n\
+             # sent_id = 2\n1\t#\tO\n2\twins\tO\n",
+            "# text = de Nueva York salió Ana\n1\tde\tO\n2\tNueva\tO\n3\tYork\tO\n4\tsalió\tO\n\
+             5\tAna\tB-P\n\n# sent_id = 2\n1\tgana\tO\n2\t#\tO\n\n",
+        ),
+    ];
+    for (labels, expected) in cases {
+        assert_eq!(shell.write("labels", labels).ok("project-labels text links labels"), expected);
+    }
+    shell.write("text", "I won ||| gané yo\n").write("links", "0-1 1-0\n");
+    let conll_u = "1-2 Iwon _ _ _ _ _ _ _ _\n1 I I PRON PRP Case=Nom 2 nsubj _ _\n\
+        2 won win VERB VBD _ 0 root _ SpaceAfter=No\n";
+    assert_eq!(
+        shell.write("labels", conll_u.replace(' ', "\t")).ok("project-labels text links labels"),
+        "1 gané _ VERB VBD _ _ _ _ _\n2 yo _ PRON PRP Case=Nom _ _ _ _\n\n".replace(' ', "\t")
+    );
+}
+
+#[test]
+fn the_form_is_told_even_from_a_square_sentence() {
+    let shell = Shell::new();
+    shell
+        .write("text", "O carro ||| the car\nO sol ||| the sun\n")
+        .write("links", "0-0 1-1\n1-1\n");
+    let project = |labels| shell.write("labels", labels).ok("project-labels text links labels");
+    assert_eq!(project("O B-X\nO B-Y\n"), "O B-X\nO B-Y\n");
+    assert_eq!(project("O O\ncarro B-X\n\nO O\nsol O\n"), "the O\ncar B-X\n\nthe O\nsun O\n\n");
+}
+
+#[test]
+fn a_bad_line_gets_an_empty_line_and_shifts_nothing() {
+    let shell = Shell::new();
+    shell.write("text", "\na b c ||| x\nlonely |||\nno separator\nd ||| y z\ne |||\n");
+    shell.write("links", "\n2-0\n\n\n0-1\n\n");
+    let project = |labels| {
+        shell.write("labels", labels).says(0, "project-labels text links labels", &["text:3: "])
+    };
+    assert_eq!(project("\nO O B-X\nO\nO O\nB-Y\nO\n"), "\nB-X\n\n\nO B-Y\n\n");
+    let expected = "\nx B-X\n\n\n\ny O\nz B-Y\n\n\n";
+    assert_eq!(project("a O\nb O\nc B-X\n\nlonely O\n\nd B-Y\n\ne O\n"), expected);
+    assert_eq!(project("a O\nb O\nc B-X\n\nlonely O\n\nno O\nseparator O\n\nd B-Y\n"), expected);
+}
+
+#[test]
+fn the_corpus_and_links_are_read_as_by_the_other_commands() {
+    let shell = shell();
+    shell.write("labels", "B-P O B-L I-L\nO O\n");
+    for script in [
+        "project-labels text links < labels",
+        "gzip < links | project-labels text - labels",
+        "project-labels -s <(sed 's/|||.*//' text) -t <(sed 's/.*|||//' text) links labels",
+        "project-labels text --swap --one-based <(printf '5-1 4-2 2-3 3-4\\n\\n') labels",
+    ] {
+        assert_eq!(shell.ok(script), "O B-L I-L O B-P\nO O\n", "{script}");
+    }
+    shell.write("text", "Hi, Ana! ||| ¡Hola, Ana!\n").write("links", "2-3\n");
+    assert_eq!(shell.ok("echo O O B-P O | project-labels --raw text links"), "O O O B-P O\n");
+    shell.says(2, "project-labels text links labels -o labels", &["same file"]);
+}
+
+#[test]
+fn labels_that_do_not_fit_are_named_with_their_line() {
+    let shell = shell();
+    let first = "Ana O\nleft O\nNew O\nYork O\n\n";
+    for (labels, message) in [
+        ("O O O O\nO\n", "labels:2: 1 label for the 2 source tokens of pair 2"),
+        ("O O O\nO O\n", "labels:1: 3 labels for the 4"),
+        ("O O O O\n", "labels has 1 line, and so no labels for pair 2"),
+        ("", "labels has 0 lines"),
+        ("O O O O\nO O\n\nO\n", "labels:4: the labels go on after the corpus's 2 lines"),
+        ("Ana O\nleft O\nNY O\n\n", "labels:1: 3 labels for the 4"),
+        (&format!("{first}# O\nwins O O\n"), "labels:7: the row has 3 columns"),
+        (&format!("{first}# O\nwins O\n\nmore O\n"), "labels:9: the labels go on"),
+        (&format!("{first}{}", "a O\n".repeat(2 << 20)), "labels:6: the sentence is over 4 MiB"),
+    ] {
+        shell.write("labels", labels).says(
+            1,
+            "project-labels text links labels -o out",
+            &[message],
+        );
+        assert!(!shell.path("out").exists());
+    }
+    shell.write("labels", format!("{first}she O\nlost O\n"));
+    shell.says(0, "project-labels text links labels", &["labels:6: most of these tokens are not"]);
+    shell.says(
+        1,
+        "project-labels text <(head -n 1 links) labels",
+        &["has 1 line but the corpus has 2"],
+    );
+    shell.says(1, "paste links links | project-labels text - labels", &["two columns"]);
+    shell.says(1, "printf '0-9\\n\\n' | project-labels text - labels", &["<stdin>:1: link 0-9"]);
+}

@@ -65,6 +65,8 @@ fn each_format_has_its_columns() {
         the\tla\t1\t0.333333\t0.500000\nthe\tel\t1\t0.333333\t1.000000\n";
     assert_eq!(table(""), format!("{best}{rest}"));
     assert_eq!(table("--min-count 2"), best);
+    assert_eq!(table("--min-ratio 0.5"), table(""));
+    assert_eq!(table("--min-ratio 0.6"), format!("{best}{}", rest.split_once('\n').unwrap().1));
     assert!(table("--reverse").starts_with("casa\thouse\t2\t1.000000\t0.666667\nla\tthe\t1\t0.5"));
     assert_eq!(
         table("--format marian --top 1"),

@@ -34,6 +34,9 @@ fn every_form_of_one_gold_gives_one_report() {
         ("1-1 3-2 2?3\n\n2-1 1-2 2?2\n", "--swap --one-based"),
         ("a b c\tx y z\t1-2 0-0 2?1\n1999\t1999\t\na b\tx y\t0-1 1-0 1?1\tchecked\n", ""),
         ("7\ta b c\tx y z\t1-2 0-0 2?1\n8\ta\t1\t\n9\ta b\tx y\t0-1 1-0 1?1\n", "--head"),
+        ("1\t0-0 1-2 2?1\n  \n2\t0-1 1-0 1?1\n", ""),
+        ("     0\t0-0 1-2 2?1\n     1\t\n     2\t0-1 1-0 1?1\n", ""),
+        ("0-0:1 1-2:0.9 2?1:0.5\n\n0-1:1.0 1-0 1?1\n", ""),
         (naacl, ""),
         (naacl, "--one-based"),
     ] {
@@ -53,7 +56,7 @@ fn counts_are_those_of_plain_sets_over_many_batches() {
     let mut random = Pcg64Mcg::seed_from_u64(3);
     let (mut gold, mut links, mut expected) = (String::new(), String::new(), [0; 5]);
     for _ in 0..20_000 {
-        let start = [0, 8, 60, 98][random.random_range(0..4)];
+        let start = [0, 8, 60, 98, 251, 9000][random.random_range(0..6)];
         let mut draw = |mark: char, out: &mut String| {
             let count = random.random_range(0..8);
             let mut position = || start + random.random_range(0..5);
@@ -115,6 +118,23 @@ fn a_misjudged_convention_is_named() {
 }
 
 #[test]
+fn links_for_other_lines_are_named() {
+    let shell = Shell::with_corpus(400);
+    shell.ok("bayalign corpus.txt -o links; sed -i '301,$d' gold; score-aer --head gold links");
+    for (edit, line, shift) in
+        [("1d", 1, "1 later"), ("200,202d", 200, "3 later"), ("100p", 101, "1 earlier")]
+    {
+        let (_, said) = shell.exits(0, &format!("sed {edit} links | score-aer --head gold"));
+        let named = said.split("about line ").nth(1).and_then(|it| it.split(',').next());
+        assert!(named.unwrap().parse::<u32>().unwrap().abs_diff(line) <= 4, "{edit}: {said}");
+        assert!(said.contains(shift) && said.lines().count() == 1, "{edit}: {said}");
+    }
+    shell.ok("yes '0-0 1-1 2-2 3-3' | head -n 300 > diagonal || true; score-aer gold diagonal");
+    let selection = "nl gold | sed -n '1,2p; 9p' | score-aer --head - links";
+    shell.says(0, selection, &["<stdin>:3: number 9 follows 2"]);
+}
+
+#[test]
 fn bad_and_empty_files_are_explained() {
     let shell = shell();
     let nothing = shell.says(0, "score-aer /dev/null /dev/null", &["holds no links"]);
@@ -134,4 +154,6 @@ fn bad_and_empty_files_are_explained() {
     ] {
         shell.write("bad", gold).says(1, "score-aer bad links", &[message]);
     }
+    shell.write("bad", "1 1 1 S\n4000000000 1 1 S\n");
+    shell.says(1, "ulimit -t 5 -v 4000000; score-aer --threads 2 bad bad", &["bad:2: ", "no line"]);
 }

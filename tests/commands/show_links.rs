@@ -36,6 +36,16 @@ fn two_directions_are_compared_and_wide_grids_are_cut_into_bands() {
 }
 
 #[test]
+fn a_pair_too_large_for_a_grid_is_listed() {
+    let shell = Shell::new();
+    shell.write("long", format!("{}b ||| {}y\n", "a ".repeat(4000), "x ".repeat(4000)));
+    assert_eq!(
+        shell.ok("echo 4000-0 0-4000 | show-links long"),
+        "line 1\n4001 by 4001 tokens are too many for a grid\n● 0-4000 a y\n● 4000-0 b x\n\n"
+    );
+}
+
+#[test]
 fn pairs_are_chosen_and_ordered_on_request() {
     let shell = shell();
     let drawn =

@@ -27,6 +27,8 @@ fn reference(forward: &Links, reverse: &Links, method: &str, like: &str) -> Link
     match method {
         "intersect" => return accepted,
         "union" => return union,
+        "srctotgt" => return reverse.clone(),
+        "tgttosrc" => return forward.clone(),
         _ => {}
     }
     let symal = like == "symal" || !method.contains("diag");
@@ -73,7 +75,7 @@ fn text<'a>(links: impl IntoIterator<Item = &'a Link>) -> String {
 
 /// Links in a small window, somewhere that crosses a change in digits or in the grid's width.
 fn random_pair(random: &mut Pcg64Mcg) -> [Vec<Link>; 2] {
-    let [i, j] = [(); 2].map(|()| [0, 0, 0, 7, 27, 58, 96, 250][random.random_range(0..8)]);
+    let [i, j] = [(); 2].map(|()| [0, 0, 0, 7, 27, 58, 96, 250, 9000][random.random_range(0..9)]);
     let size = random.random_range(1..8);
     [(); 2].map(|()| {
         let count = random.random_range(0..2 * size);
@@ -88,7 +90,8 @@ fn every_method_matches_its_reference_on_unsorted_and_repeated_links() {
     let pairs: Vec<_> = (0..3000).map(|_| random_pair(&mut random)).collect();
     let lines = pairs.iter().map(|[forward, reverse]| text(forward) + "\t" + &text(reverse) + "\n");
     shell.write("both", lines.collect::<String>());
-    let methods = "intersect union grow grow-final grow-diag grow-diag-final grow-diag-final-and";
+    let methods = "intersect union grow grow-final grow-final-and grow-diag grow-diag-final \
+        grow-diag-final-and srctotgt tgttosrc";
     for method in methods.split(' ') {
         for like in ["atools", "symal"] {
             let output = shell.ok(&format!("symmetrise --method {method} --like {like} both"));
@@ -125,6 +128,44 @@ fn scores_sentences_and_blank_lines_are_understood() {
     shell.write("reverse", "0-1\t0.5\n\na {##} b c {##} 0-1 \n");
     assert_eq!(shell.ok("symmetrise -m union forward reverse"), "0-0 0-1\n\n0-1 1-0\n");
     assert_eq!(shell.ok("symmetrise < /dev/null"), "");
+}
+
+#[test]
+fn weights_and_row_numbers_are_skipped() {
+    let shell = Shell::new();
+    shell.write("both", "0-0:0.9 1-1:1\t1-0:2e-3\n\t0-0:.5\n\t\n");
+    for input in ["cat both", "cat -n both"] {
+        assert_eq!(shell.ok(&format!("{input} | symmetrise -m union")), "0-0 1-0 1-1\n0-0\n\n");
+    }
+    assert_eq!(shell.ok("symmetrise -m intersection both"), "\n\n\n");
+    shell.says(1, "printf '0-0:high\\t\\n' | symmetrise", &["`0-0:high` is not a link"]);
+}
+
+#[test]
+fn a_reverse_file_with_the_target_first_is_named() {
+    let shell = Shell::with_corpus(300);
+    shell.ok(r"tokid corpus.txt | sample | decode -o both; cut -f 1 both > forward
+        cut -f 2 both | tee reverse | sed -E 's/([0-9]+)-([0-9]+)/\2-\1/g' > turned");
+    let expected = shell.ok("symmetrise forward reverse");
+    shell.says(0, "symmetrise forward turned", &["turned seems transposed", "pass --swap"]);
+    shell.says(0, "paste forward turned | symmetrise", &["column 2 of <stdin> seems transposed"]);
+    shell.says(0, "symmetrise --swap forward reverse", &["leave out --swap"]);
+    assert_eq!(shell.ok("symmetrise --swap forward turned"), expected);
+    assert_eq!(shell.ok("paste forward turned | symmetrise --swap"), expected);
+}
+
+/// The limit on CPU time is hundreds of times what these take, and a fraction of quadratic work.
+#[test]
+fn far_links_and_long_chains_cost_what_their_links_do() {
+    let shell = Shell::new();
+    let chain = text(&Vec::from_iter((0..10_000).map(|at| (at, at))));
+    shell.write("far", "0-0 9999-9999\n".repeat(20_000));
+    shell.write("chain", format!("{chain}\t9999-9999\n").repeat(20));
+    let limited = |script| shell.ok(&format!("ulimit -t 20 -v 4000000; {script}"));
+    limited("symmetrise --threads 2 far far | cmp - far");
+    assert!(limited("score-aer --threads 2 far far").starts_with("AER 0.00\n"));
+    limited("symmetrise --threads 2 -m grow-diag chain | cmp - <(cut -f 1 chain)");
+    limited("symmetrise --threads 2 -m grow-diag --like symal chain | cmp - <(cut -f 1 chain)");
 }
 
 #[test]

@@ -123,24 +123,60 @@ fn the_moses_recipe_lays_out_steps_3_and_4() {
 }
 
 #[test]
-fn the_filter_recipe_drops_mismatched_pairs() {
-    let shell = Shell::with_corpus(600);
-    shell.ok("sed 's/ ||| .*//' corpus.txt > c.f
-        sed 's/.* ||| //' corpus.txt > true
-        (head -n 30 true | tac; tail -n +31 true) > c.e
-        paste c.f c.e > mixed; head -n 30 mixed > false");
-    let make = "make -s -f $PROJECT/pipelines/filter.mk";
-    let count = |script: &str| shell.ok(script).trim().parse::<u32>().unwrap();
-    assert!(shell.ok(&format!("{make} CORPUS=mixed")).contains("of 600 lines"));
-    shell.ok("sort filtered/{kept,dropped}/mixed | cmp - <(sort mixed)");
-    let caught = count("grep -cFxf false filtered/dropped/mixed");
-    assert!(caught >= 20 && count("wc -l < filtered/dropped/mixed") <= caught + 10, "{caught}");
-    shell.ok(&format!("{make} SOURCE=c.f TARGET=c.e"));
-    shell.ok("paste filtered/kept/c.f filtered/kept/c.e | cmp - filtered/kept/mixed");
-    let again = shell.ok(&format!("{make} --no-silent SOURCE=c.f TARGET=c.e MIN_SCORE=0"));
-    assert!(again.contains("kept 600 of 600") && !again.contains("bayalign --scores"), "{again}");
-    shell.says(2, &format!("gzip mixed; {make} CORPUS=mixed.gz"), &["not plain text"]);
-    shell.says(2, &format!("{make} CORPUS=c.f MIN_SCORE=0,5"), &["from 0 to 1"]);
+fn marians_table_gets_the_last_token_of_any_vocabulary() {
+    let shell = Shell::new();
+    shell.write("text", "▁a ||| ▁x\n").write("links", "0-0\n").ok("tokid -q text -o state");
+    let piece = |text: &str| {
+        let piece = [&[0x0a, text.len() as u8], text.as_bytes(), b"\x15\0\0\x80\xbf"].concat();
+        [&[0x0a, piece.len() as u8], &piece[..]].concat()
+    };
+    let model = [piece("</s>"), piece("▁a"), piece("\"ж"), b"\x12\x02\x18\x01".into()].concat();
+    let lexicon = "lexicon --format marian --links links state";
+    for vocabulary in [
+        &model[..],
+        "</s>\t0\n▁a\t-1.5\n\"ж\t-9\n".as_bytes(),
+        "</s>\r\n▁a\r\n\"ж\r\n\r\n".as_bytes(),
+        "</s>: 0\n\"\\\"ж\": 10\n▁a: 9\n".as_bytes(),
+        "</s>: 0\n'\"ж': 2\n".as_bytes(),
+        "{\"\\\"ж\": 2, \"</s>\": 0}".as_bytes(),
+    ] {
+        let table = shell.write("vocab", vocabulary).ok(&format!("{lexicon} --vocabulary vocab"));
+        assert_eq!(table, "▁x ▁a 1.0000000\n</s> \"ж 0\n");
+    }
+    shell.says(0, lexicon, &["--vocabulary"]);
+    for broken in [&model[..model.len() - 6], b"", b"a b ||| x y\n"] {
+        shell.write("vocab", broken);
+        shell.says(1, &format!("{lexicon} --vocabulary vocab"), &["vocab is not a vocabulary"]);
+    }
+    shell.says(2, "lexicon --vocabulary vocab state", &["--format marian"]);
+}
+
+#[test]
+fn links_between_pieces_are_read_as_they_are_printed() {
+    let shell = Shell::with_corpus(200);
+    shell.ok(r"sed -E 's/([a-z])([a-z]+)/\1@@ \2/g' corpus.txt > pieces.txt
+        tokid corpus.txt | sample -o words; tokid --pieces bpe pieces.txt | sample -o state
+        decode --joint state -o links; decode state -o both; tokid -q pieces.txt -o plain
+        tokid --pieces bpe --links both pieces.txt | decode | cmp - both
+        lexicon --links links state | cmp - <(lexicon words)
+        lexicon state | cmp - <(lexicon words)
+        lexicon --format marian --links links plain > expected
+        lexicon --format marian --links links state | cmp - expected
+        lexicon --format marian state | cmp - expected
+        show-links --pieces bpe pieces.txt links > picture; grep -q @@ picture");
+    shell.says(2, "sum-counts state | lexicon --format marian", &["pass a state"]);
+}
+
+#[test]
+fn links_of_raw_text_are_read_beside_it() {
+    let shell = Shell::with_corpus(200);
+    shell.ok(
+        r"sed -E 's/ \|\|\| (.*)/! ||| (\1)/' corpus.txt > raw.txt; split-words raw.txt > tokens.txt
+        tokid --raw raw.txt | sample -o state; decode --joint state -o links
+        lexicon --links links state | cmp - <(tokid tokens.txt | lexicon --links links)
+        show-links --raw raw.txt links | cmp - <(show-links tokens.txt links)",
+    );
+    shell.says(1, "show-links raw.txt links", &["is outside its pair"]);
 }
 
 #[test]

@@ -15,6 +15,10 @@ pub fn word(advice: &LinksAdvice) -> String {
             "read the text as it was read for aligning, with the same --raw or --pieces; eflomal \
              and other Python tools split as --split unicode does"
         }
+        LinksAdvice::LabelTheTokens => {
+            "look for a lost line, or label the tokens that `split-words` prints with the same \
+             options; --format states the file's form"
+        }
         LinksAdvice::OneSetOfLinks => {
             "pipe them through `symmetrise`, or pass --joint, --forward or --reverse to `decode`"
         }
