@@ -2,13 +2,13 @@
 # bytes that `bayalign CORPUS` prints. After a failure, run the same command again.
 #
 #   make -f cluster.mk -j 4 CORPUS=corpus.txt SHARDS=4
-#   make -f cluster.mk -k -j 100 CORPUS=corpus.txt SHARDS=100 ENGINE=slurm SRUN_FLAGS='-c 16'
+#   make -f cluster.mk -k -j 100 CORPUS=corpus.zst SHARDS=100 ENGINE=slurm SRUN_FLAGS='-c 16'
 #
 # docs/cluster.md has the details.
 
 include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))common.mk
 
-# One plain text file, which is cut into SHARDS; or several files, each of which is a shard.
+# One file, which is cut into SHARDS; or several files, each of which is a shard.
 CORPUS =
 SHARDS = 4
 LINKS = $(notdir $(basename $(firstword $(CORPUS)))).links
@@ -17,90 +17,157 @@ WORK = $(LINKS).work
 # `local` or `slurm`.
 ENGINE = local
 SRUN_FLAGS =
+# How often a job that Slurm has lost is tried again.
+RETRIES = 10
+# The most files that one job adds up.
+FAN_IN = 16
 
 # Anything here gives the links of `bayalign --thorough`.
 THOROUGH =
+# 1 for the encoder of `bayalign --pretrained`, or the name or folder of another.
+PRETRAINED =
+PRETRAINED_LAYER =
 SEED =
 TOKID_FLAGS =
 DECODE_FLAGS = --joint
 # The sweeps that `sample` runs by default. `decode` runs one more.
 SWEEPS = $(if $(THOROUGH),30,6)
 
-ifeq ($(CORPUS),)
+# A list of many files is too long for a command's environment.
+unexport CORPUS
+MAKEOVERRIDES =
+corpus := $(CORPUS)
+work := $(WORK)
+
+ifeq ($(corpus),)
 $(error name the text to align: CORPUS=FILE)
 endif
 ifeq ($(filter local slurm,$(ENGINE)),)
 $(error ENGINE is `local` or `slurm`, not `$(ENGINE)`)
 endif
 
-several_files := $(word 2,$(CORPUS))
-shard_count := $(if $(several_files),$(words $(CORPUS)),$(SHARDS))
-shards := $(shell seq $(shard_count))
-sweeps := $(shell seq $(SWEEPS))
+# $(call up_to,N) is 1 to N, and nothing unless N is a number from 1 up.
+up_to = $(shell [[ $(call quoted,$1) =~ ^0*[1-9][0-9]*$$ ]] && seq -f %.0f $1)
+
+several_files := $(word 2,$(corpus))
+shards := $(call up_to,$(if $(several_files),$(words $(corpus)),$(SHARDS)))
+shard_count := $(words $(shards))
+sweeps := $(call up_to,$(SWEEPS))
 ifeq ($(and $(shards),$(sweeps)),)
 $(error SHARDS and SWEEPS are numbers from 1 up)
+endif
+ifeq ($(and $(word 2,$(call up_to,$(FAN_IN))),$(filter 0,$(RETRIES))$(call up_to,$(RETRIES))),)
+$(error FAN_IN is a number from 2 up, and RETRIES from 0 up)
 endif
 last := $(lastword $(sweeps))
 seed := $(if $(SEED),--seed $(SEED))
 
 # Files made with other settings would look up to date, and remaking them could cost days.
-settings := $(strip CORPUS=$(CORPUS) SHARDS=$(shard_count) SEED=$(SEED) \
-	TOKID_FLAGS=$(TOKID_FLAGS) DECODE_FLAGS=$(DECODE_FLAGS) SWEEPS=$(SWEEPS) THOROUGH=$(THOROUGH))
-earlier_settings := $(strip $(file < $(WORK)/settings))
+settings := $(strip CORPUS=$(corpus) SHARDS=$(shard_count) SEED=$(SEED) \
+	TOKID_FLAGS=$(TOKID_FLAGS) DECODE_FLAGS=$(DECODE_FLAGS) SWEEPS=$(SWEEPS) THOROUGH=$(THOROUGH) \
+	$(if $(PRETRAINED),PRETRAINED=$(PRETRAINED) PRETRAINED_LAYER=$(PRETRAINED_LAYER)))
+earlier_settings := $(strip $(file < $(work)/settings))
 ifneq ($(or $(earlier_settings),$(settings)),$(settings))
-$(error $(WORK) was begun with $(earlier_settings); use those, or name another WORK)
+$(error $(work) was begun with $(earlier_settings); use those, or name another WORK)
 endif
 
-# $(call job,COMMAND) runs the command that makes $@. srun waits for it and passes its status on.
+# $(call job,COMMAND) runs the command that makes $@.
 job = $(call $(ENGINE)_job,$1)
 local_job = $1
-slurm_job = srun --quiet --nodes=1 --ntasks=1 --input=none --job-name=$(@:$(WORK)/%=%) \
-	$(SRUN_FLAGS) bash $(.SHELLFLAGS) $(call quoted,$1)
+slurm_job = $(pipelines)slurm-job $@ $(call quoted,$1) $(RETRIES) $(shard_count) \
+	--job-name=$(@:$(work)/%=%) $(SRUN_FLAGS)
 
-states = $(shards:%=$(WORK)/sweep-$1/%.state)
-shard_links := $(shards:%=$(WORK)/links/%.links)
+before = $(word $1,0 $(sweeps))
+states = $(shards:%=$(work)/sweep-$1/%.state)
+shard_links := $(shards:%=$(work)/links/%.links)
+
+# Decoding
 
 $(LINKS): $(shard_links)
-	cat $^ > $@.partial
+	(cd $(work)/links && seq -f %.0f.links $(shard_count) | xargs cat) > $@.partial
 	mv $@.partial $@
 
-$(shard_links): $(WORK)/links/%.links: $(WORK)/sweep-$(last)/%.state $(WORK)/sweep-$(last).counts
+$(shard_links): $(work)/links/%.links: $(work)/sweep-$(last)/%.state $(work)/sweep-$(last).counts
 	@mkdir -p $(@D)
 	$(call job,decode $(DECODE_FLAGS) $(seed) --counts $(word 2,$^) $< -o $@)
 
-# Sweep $2 follows sweep $1, whose states are then of no more use.
+# Sweeps
+
+# Sweep $2 follows sweep $1.
 define sweep
-$(call states,$2): $(WORK)/sweep-$2/%.state: $(WORK)/sweep-$1/%.state $(WORK)/sweep-$1.counts
+$(call states,$2): $(work)/sweep-$2/%.state: $(work)/sweep-$1/%.state $(work)/sweep-$1.counts
 	@mkdir -p $$(@D)
 	$$(call job,sample $(seed) $(if $(THOROUGH),--thorough) --iterations 1 --counts $$(word 2,$$^) $$< -o $$@)
-
-$(WORK)/sweep-$2.counts: $(call states,$2)
-	$$(call job,sum-counts $$^ -o $$@)
-	@rm -rf $(WORK)/sweep-$1
 endef
-$(foreach n,$(sweeps),$(eval $(call sweep,$(word $n,0 $(sweeps)),$n)))
+$(foreach n,$(sweeps),$(eval $(call sweep,$(call before,$n),$n)))
 
 # So that make does not remake the states that were removed.
 .SECONDARY: $(foreach n,0 $(sweeps),$(call states,$n))
 
-$(WORK)/sweep-0.counts: $(call states,0)
-	$(call job,sum-counts $^ -o $@)
+# Sums
 
-# Each job seeks to its own part of the text. tokid cannot tell a cut pipe from a short text, so
-# its state counts only once the whole pipeline has succeeded.
-read_part = split -n l/$*/$(shard_count) $(CORPUS) | tokid $(TOKID_FLAGS) -o $@.new; mv $@.new $@
-read_file = tokid $(TOKID_FLAGS) $(word $*,$(CORPUS)) -o $@
+# $(call sum_tree,SWEEP,FILES,SPENT) adds FILES up in order, FAN_IN at a time, and then removes the
+# folder SPENT.
+sum_tree = $(if $(call after_first_group,$2),$(call sum_tree,$1,$(call sum_level,$1,$2),$3),$(eval $(sum_root)))
+first_group = $(wordlist 1,$(FAN_IN),$1)
+after_first_group = $(wordlist $(second_group),$(shard_count),$1)
+second_group := $(words + $(call up_to,$(FAN_IN)))
 
-$(call states,0): $(WORK)/sweep-0/%.state: $(CORPUS) | $(WORK)/settings
+# Makes a rule for each group of FILES, and gives the names of their sums.
+sum_level = $(if $2,$(call sum_group,$(call sum_name,$1,$2),$(call first_group,$2)) \
+	$(call sum_level,$1,$(call after_first_group,$2)))
+sum_name = $(work)/sweep-$1/sums/$(basename $(notdir $(firstword $2)))+.counts
+sum_group = $(eval $(sum_branch))$1
+
+define sum_branch
+.SECONDARY: $1
+$1: $2
+	@mkdir -p $$(@D)
+	$$(call job,sum-counts $$^ -o $$@)
+endef
+
+define sum_root
+$(work)/sweep-$1.counts: $2
+	$$(call job,sum-counts $$^ -o $$@)
+	@rm -rf $(work)/sweep-$1/sums $3
+endef
+
+$(call sum_tree,0,$(call states,0),$(work)/read)
+$(foreach n,$(sweeps),$(call sum_tree,$n,$(call states,$n),$(work)/sweep-$(call before,$n)))
+
+# Reading
+
+read := $(work)/$(if $(PRETRAINED),read,sweep-0)
+read_states := $(shards:%=$(read)/%.state)
+.SECONDARY: $(read_states) $(read)/done
+
+ifneq ($(several_files),)
+$(foreach n,$(shards),$(eval $(read)/$n.state: $(word $n,$(corpus))))
+$(read_states): | $(work)/settings
 	@mkdir -p $(@D)
-	$(call job,$(if $(several_files),$(read_file),$(read_part)))
-
-$(WORK)/settings: | $(CORPUS)
-ifeq ($(several_files),)
-	@case $$(od -An -tx1 -N2 $(CORPUS) | tr -d ' ') in 1f8b | 28b5 | fffe | feff | 00?? | ??00) \
-		echo "$(CORPUS) is compressed or UTF-16, so it cannot be cut into shards;" \
-			"name a plain file, or several files" >&2; exit 1;; \
-	esac
+	$(call job,tokid $(TOKID_FLAGS) $< -o $@)
+else
+$(read_states): $(read)/done ;
+$(read)/done: $(corpus) | $(work)/settings
+	$(call job,tokid $(TOKID_FLAGS) $< --shards $(shard_count) --into $(@D); touch $@)
 endif
+
+ifneq ($(PRETRAINED),)
+encoder := $(addprefix --pretrained=,$(filter-out 1,$(PRETRAINED))) \
+	$(addprefix --pretrained-layer=,$(PRETRAINED_LAYER))
+
+# These are by far the longest jobs, so one that is lost goes on from a checkpoint.
+$(call states,0): $(work)/sweep-0/%.state: $(read)/%.state | $(work)/downloaded
 	@mkdir -p $(@D)
-	@echo $(call quoted,$(settings)) > $@
+	$(call job,embed-words $(encoder) --checkpoint $<.checkpoint $< -o $@)
+
+# Not a job, since compute nodes often have no network.
+$(work)/downloaded: | $(work)/settings
+	embed-words $(encoder) --download-only
+	@touch $@
+endif
+
+is_dry_run := $(findstring n,$(firstword -$(MAKEFLAGS)))$(findstring q,$(firstword -$(MAKEFLAGS)))
+
+$(work)/settings: | $(corpus)
+	@$(if $(is_dry_run),,$(shell mkdir -p $(@D))$(file > $@.partial,$(settings)))mv $@.partial $@

@@ -28,6 +28,91 @@ fn a_shard_may_be_empty() {
 }
 
 #[test]
+fn counts_are_added_as_a_tree() {
+    let shell = Shell::with_corpus(200);
+    let variables = "CORPUS=corpus.txt SHARDS=7 FAN_IN=2 WORK=work";
+    let plan = shell.ok(&format!("{MAKE} {variables} --dry-run"));
+    let sums = Vec::from_iter(plan.lines().filter(|line| line.contains("sum-counts ")));
+    assert!(sums.len() > 7 && sums.iter().all(|line| line.split(' ').count() <= 5), "{plan}");
+    assert!(!shell.path("work").exists());
+    assert_one_machines_links(&shell, variables, "");
+    shell.ok(&format!("{MAKE} {variables} LINKS=sharded.links --question"));
+}
+
+#[test]
+fn no_command_grows_with_the_number_of_shards() {
+    let (shell, folder) = (Shell::new(), "w".repeat(100));
+    shell.ok(&format!("mkdir {folder}; cd {folder}; touch {{1..1500}}"));
+    let variables = format!("CORPUS='$(wildcard {folder}/*)' WORK={folder}.work SWEEPS=1");
+    let longest = shell.ok(&format!("{MAKE} {variables} --dry-run | wc -L"));
+    assert!(longest.trim().parse::<u32>().unwrap() < 4000, "{longest}");
+}
+
+#[test]
+fn any_file_that_bayalign_reads_is_cut_into_shards() {
+    let shell = Shell::with_corpus(90);
+    shell.ok(r#"
+        gzip -k corpus.txt; xz -k corpus.txt; iconv -t UTF-16 corpus.txt > wide.txt
+        (echo id,en,xx; sed -E 's/^(.*) \|\|\| (.*)/7,"\1\n!",\2/' corpus.txt) > table.csv
+        sed '2~3s/ ||| /\t/; 1,3s/\t/ ||| /' corpus.txt > mixed.txt
+        (echo '<tmx><body>'; sed -E 's,^(.*) \|\|\| (.*),<tu><tuv xml:lang="en"><seg>\1!</seg></tuv><tuv xml:lang="xx"><seg>\2</seg></tuv></tu>,' corpus.txt
+            echo '</body></tmx>') | zstd > memory.tmx.zst"#);
+    for (file, options) in [
+        ("corpus.txt.gz", ""),
+        ("corpus.txt.xz", ""),
+        ("wide.txt", ""),
+        ("table.csv", "--columns en,xx"),
+        ("mixed.txt", "--quiet"),
+        ("memory.tmx.zst", "--raw"),
+    ] {
+        shell.ok(&format!(
+            "{MAKE} CORPUS={file} SHARDS=3 TOKID_FLAGS='{options}' LINKS={file}.links
+            bayalign {options} {file} | cmp - {file}.links"
+        ));
+    }
+    let bad_line = format!("sed -i '80s/.*//' corpus.txt; {MAKE} CORPUS=corpus.txt WORK=bad");
+    shell.says(0, &bad_line, &["corpus.txt:80: "]);
+    shell.says(2, "tokid --shards 2 --into parts < <(cat corpus.txt)", &["read twice"]);
+}
+
+/// Stands in for srun at a site that exports nothing. It first gives a job each of the fates in
+/// the file of the job's name.
+const SRUN: &str = r#"#!/bin/bash
+while [[ $1 == -* ]]; do [[ $1 != --job-name=* ]] || name=${1#*=}; shift; done
+echo "$name" >> jobs.log
+fate=$(sed -n "$(grep -cx "$name" jobs.log)p" "${name//\//-}" 2> /dev/null)
+[[ -z $fate ]] || exit "$fate"
+exec env -i "$@"
+"#;
+
+#[test]
+fn lost_jobs_are_tried_again_but_failed_commands_are_not() {
+    let shell = Shell::with_corpus(60);
+    shell.ok("mkdir bin");
+    shell.write("bin/srun", SRUN).ok("chmod +x bin/srun");
+    let make = format!("PATH=$PWD/bin:$PATH {MAKE} CORPUS=corpus.txt SHARDS=2 ENGINE=slurm");
+    // Pre-emption, a failed node, and an error of srun's own.
+    shell.write("sweep-1-2.state", "143\n").write("sweep-2.counts", "0\n1\n");
+    shell.says(0, &format!("BAYALIGN_SIMD=portable {make}"), &["retry 2 of 10"]);
+    shell.ok("BAYALIGN_SIMD=portable bayalign corpus.txt | cmp - corpus.links");
+
+    shell.ok("rm jobs.log");
+    shell.says(2, &format!("{make} LINKS=a RETRIES=1"), &["sweep-2.counts", "allows no more"]);
+    assert_eq!(shell.ok("grep -c sweep-2.counts jobs.log; rm jobs.log"), "2\n");
+    shell.says(2, &format!("echo >> corpus.txt; {make} LINKS=b TOKID_FLAGS=--strict"), &["blank"]);
+    shell.says(0, &format!("BAYALIGN_SIMD=nonsense {make} LINKS=c -j 1"), &["BAYALIGN_SIMD"]);
+    assert_eq!(shell.ok("head -n 2 jobs.log"), "sweep-0/done\n".repeat(2));
+}
+
+#[test]
+fn every_pipeline_refuses_an_old_make() {
+    let shell = Shell::new();
+    for pipeline in shell.ok("ls \"$PROJECT\"/pipelines/*.mk").lines() {
+        shell.says(2, &format!("make -f '{pipeline}' MAKE_VERSION=3.81"), &["4.2 or later"]);
+    }
+}
+
+#[test]
 fn several_files_are_the_shards_and_options_reach_the_filters() {
     let shell = Shell::new();
     shell.ok("cp \"$PROJECT/examples/corpus.txt\" .
@@ -71,14 +156,15 @@ fn a_changed_corpus_is_aligned_afresh() {
 #[test]
 fn mistakes_are_refused_with_their_cause() {
     let shell = Shell::with_corpus(20);
-    shell.ok(&format!("gzip -k corpus.txt; {MAKE} CORPUS=corpus.txt SHARDS=2"));
+    shell.ok(&format!("{MAKE} CORPUS=corpus.txt SHARDS=2"));
     for (variables, cause) in [
         ("", "CORPUS=FILE"),
         ("CORPUS=missing.txt", "missing.txt"),
         ("CORPUS=corpus.txt SHARDS=3", "was begun with CORPUS=corpus.txt SHARDS=2"),
         ("CORPUS=corpus.txt SHARDS=0", "numbers from 1 up"),
         ("CORPUS=corpus.txt ENGINE=pbs", "`local` or `slurm`"),
-        ("CORPUS=corpus.txt.gz", "cannot be cut into shards"),
+        ("CORPUS=corpus.txt FAN_IN=1", "FAN_IN is a number from 2 up"),
+        ("CORPUS=corpus.txt RETRIES=x", "RETRIES from 0 up"),
     ] {
         shell.says(2, &format!("{MAKE} {variables}"), &[cause]);
     }
