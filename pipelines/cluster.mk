@@ -167,7 +167,13 @@ $(work)/downloaded: | $(work)/settings
 	@touch $@
 endif
 
-is_dry_run := $(findstring n,$(firstword -$(MAKEFLAGS)))$(findstring q,$(firstword -$(MAKEFLAGS)))
+# A command for each word, since a list of many files is too long for one.
+define note_setting
+@printf '%s ' $(call quoted,$1) >> $@.partial
+
+endef
 
 $(work)/settings: | $(corpus)
-	@$(if $(is_dry_run),,$(shell mkdir -p $(@D))$(file > $@.partial,$(settings)))mv $@.partial $@
+	@mkdir -p $(@D); rm -f $@.partial
+	$(foreach word,$(settings),$(call note_setting,$(word)))
+	@mv $@.partial $@
