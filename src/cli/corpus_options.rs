@@ -174,7 +174,7 @@ impl LayoutOptions {
 
     /// A corpus with a file for each side.
     pub fn two_files(&self, source: PathBuf, target: PathBuf, strict: bool) -> CorpusText {
-        let files = Files::SeparateTables([source, target], self.table());
+        let files = Files::Separate([source, target], self.table());
         CorpusText { files, encoding: self.encoding, strict }
     }
 

@@ -42,7 +42,7 @@ impl JointOptions {
 
     /// The recipe for a corpus that is read with `tokenising`.
     pub fn recipe(&self, prior: Option<Counts>, tokenising: Tokenising) -> Result<JointRecipe> {
-        let prior = read_prior(prior.as_ref(), self.dictionary.as_deref(), tokenising)?;
+        let prior = read_prior(prior.as_ref(), self.dictionary.as_deref(), &[], tokenising)?;
         Ok(JointRecipe { prior, thorough: self.thorough, ..JointRecipe::default() })
     }
 }

@@ -26,7 +26,7 @@ type Parsed<T> = std::result::Result<T, &'static str>;
 
 /// The entries as a small corpus, and each one's count.
 pub fn read_dictionary(mut lines: Lines, tokenising: Tokenising) -> Result<(Corpus, Vec<f64>)> {
-    let tokenising = Tokenising { max_length: MAX_ENTRY_WORDS, pieces: None, ..tokenising };
+    let tokenising = for_terms(tokenising);
     let (name, line_end) = (lines.name().to_owned(), lines.line_end()?);
     let mut csv = csv_delimiter(&mut lines)?.map(|delimiter| Csv::new(delimiter, line_end));
     let (mut batch, mut counts, mut faults) = (Batch::default(), Vec::new(), Vec::new());
@@ -64,9 +64,50 @@ pub fn read_dictionary(mut lines: Lines, tokenising: Tokenising) -> Result<(Corp
         None if counts.is_empty() => warn!("{name} has no entries"),
         None => {}
     }
+    Ok((number(&batch, name, tokenising)?, counts))
+}
+
+/// As [`read_dictionary`], for `(source, target, count)` in memory. A bad entry is an error.
+pub fn from_entries(
+    entries: &[(String, String, f64)],
+    tokenising: Tokenising,
+) -> Result<(Corpus, Vec<f64>)> {
+    let (tokenising, mut batch) = (for_terms(tokenising), Batch::default());
+    for (index, (source, target, count)) in entries.iter().enumerate() {
+        if let Err(cause) = check_terms([source, target], tokenising).and(check_count(Some(*count)))
+        {
+            bail!("dictionary entry {index}: {cause}");
+        }
+        batch.push(Ok([source.as_bytes(), target.as_bytes()]));
+    }
+    let counts = entries.iter().map(|entry| entry.2).collect();
+    Ok((number(&batch, "the dictionary".into(), tokenising)?, counts))
+}
+
+/// Entries are whole words, even where the corpus is in pieces.
+fn for_terms(tokenising: Tokenising) -> Tokenising {
+    Tokenising { max_length: MAX_ENTRY_WORDS, pieces: None, ..tokenising }
+}
+
+fn number(entries: &Batch, name: String, tokenising: Tokenising) -> Result<Corpus> {
     let mut builder = CorpusBuilder::new(tokenising);
-    builder.add(&batch, &mut Problems::new([name.clone(), name], false))?;
-    Ok((builder.finish()?, counts))
+    builder.add(entries, &mut Problems::new([name.clone(), name], false))?;
+    builder.finish()
+}
+
+fn check_terms(sides: [&str; 2], tokenising: Tokenising) -> Parsed<()> {
+    let is_term =
+        |side: &str| (1..=MAX_ENTRY_WORDS).contains(&tokenising.tokens(side.as_bytes()).len());
+    sides
+        .into_iter()
+        .all(is_term)
+        .then_some(())
+        .ok_or("each side of an entry must have from 1 to 8 words")
+}
+
+fn check_count(count: Option<f64>) -> Parsed<f64> {
+    let count = count.filter(|count| (0.0..=MAX_COUNT).contains(count));
+    count.ok_or("the count is not a number from 0 to 1,000,000,000")
 }
 
 /// The semicolon or comma that most of the first lines have, if they have no tab or bars.
@@ -140,11 +181,7 @@ fn parse_entry(mut cells: Vec<&str>, tokenising: Tokenising) -> Parsed<([&str; 2
     let [source, target, ref rest @ ..] = *cells else {
         return Err("expected `source<TAB>target`, then perhaps a count");
     };
-    let is_term =
-        |side: &str| (1..=MAX_ENTRY_WORDS).contains(&tokenising.tokens(side.as_bytes()).len());
-    if !is_term(source) || !is_term(target) {
-        return Err("each side of an entry must have from 1 to 8 words");
-    }
+    check_terms([source, target], tokenising)?;
     let count =
         rest.iter().find(|cell| is_number(cell)).map_or(Ok(1.0), |cell| parse_count(cell))?;
     Ok(([source, target], count))
@@ -161,9 +198,7 @@ fn parse_count(cell: &str) -> Parsed<f64> {
     if cell.split_once(',').is_some_and(|(whole, rest)| whole != "0" && rest.len() == 3) {
         return Err("the comma in the count may mark thousands or decimals; write 1000 or 1.0");
     }
-    let count =
-        cell.replace(',', ".").parse().ok().filter(|count| (0.0..=MAX_COUNT).contains(count));
-    count.ok_or("the count is not a number from 0 to 1,000,000,000")
+    check_count(cell.replace(',', ".").parse().ok())
 }
 
 fn is_part_of_speech(cell: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::dictionary::read_dictionary;
+use super::dictionary::{from_entries, read_dictionary};
 use crate::{
     error::Result,
     model::joint::JointSum,
@@ -10,13 +10,14 @@ use crate::{
     text::{lines::Lines, tokens::Tokenising},
 };
 
-/// The sum of `counts` and `dictionary`, for a corpus that is read with `tokenising`.
+/// The sum of `counts`, a `dictionary` file and more `entries`, for a corpus that is read with `tokenising`.
 pub fn read_prior(
     counts: Option<&Counts>,
     dictionary: Option<&Path>,
+    entries: &[(String, String, f64)],
     tokenising: Tokenising,
 ) -> Result<Option<Counts>> {
-    if counts.is_none() && dictionary.is_none() {
+    if counts.is_none() && dictionary.is_none() && entries.is_empty() {
         return Ok(None);
     }
     let mut sum = JointSum::default();
@@ -26,6 +27,10 @@ pub fn read_prior(
     }
     if let Some(path) = dictionary {
         let (entries, counts) = read_dictionary(Lines::open(path, None)?, tokenising)?;
+        sum.add_dictionary(&entries, &counts);
+    }
+    if !entries.is_empty() {
+        let (entries, counts) = from_entries(entries, tokenising)?;
         sum.add_dictionary(&entries, &counts);
     }
     Ok(Some(sum.finish_bare(tokenising)))

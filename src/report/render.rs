@@ -123,6 +123,14 @@ impl<'a> Renderer<'a> {
         self.print(&Line { number, lengths, tokens }, decoded, out);
     }
 
+    /// The links of the layout's first column, as they would be printed, and their probabilities.
+    pub fn links(&mut self, pair: usize, decoded: &mut Decoded) -> (Vec<Link>, Vec<f32>) {
+        let tokens =
+            if self.has_pieces() { self.corpus.tokens(pair) } else { PairTokens::default() };
+        let line = Line { number: 0, lengths: self.corpus.pair(pair).map(<[u32]>::len), tokens };
+        self.select_with_probabilities(self.layout.columns()[0], &line, decoded).into_iter().unzip()
+    }
+
     /// A line that holds no pair: no tokens, no links, and a score of 0.
     pub fn skipped_line(&mut self, number: u64, out: &mut Vec<u8>) {
         if self.layout.format == Format::Pharaoh && !self.layout.scores {
@@ -164,6 +172,22 @@ impl<'a> Renderer<'a> {
             let links = line.tokens.links(self.links.drain(..).map(|link| (link, 1.0)));
             self.links.extend(links.iter().map(|link| link.0));
         }
+    }
+
+    fn select_with_probabilities(
+        &mut self,
+        column: Option<Direction>,
+        line: &Line,
+        decoded: &mut Decoded,
+    ) -> Vec<(Link, f32)> {
+        self.select_words(column, line, decoded);
+        line.tokens.links(self.links.iter().map(|&link| {
+            let probability = decoded.cell(link).map_or(0.0, |cell| match column {
+                Some(direction) => cell.probabilities[direction as usize],
+                None => cell.joint_probability(),
+            });
+            (link, probability.min(1.0))
+        }))
     }
 
     fn pharaoh(&mut self, line: &Line, decoded: &mut Decoded, out: &mut Vec<u8>) {
@@ -231,14 +255,7 @@ impl<'a> Renderer<'a> {
             }
         }
         for &column in self.layout.columns() {
-            self.select_words(column, line, decoded);
-            let links = line.tokens.links(self.links.iter().map(|&link| {
-                let probability = decoded.cell(link).map_or(0.0, |cell| match column {
-                    Some(direction) => cell.probabilities[direction as usize],
-                    None => cell.joint_probability(),
-                });
-                (link, probability.min(1.0))
-            }));
+            let links = self.select_with_probabilities(column, line, decoded);
             let keys = match column.filter(|_| self.layout.selection == Selection::Directions) {
                 None => ["links", "probabilities"],
                 Some(Direction::Forward) => ["forward_links", "forward_probabilities"],

@@ -1,27 +1,31 @@
 //! Turns batches of text into a [`Corpus`], with heap memory for the vocabulary only.
 //!
-//! Tokens are first numbered by spelling, on all cores against the spellings known so far. Only
-//! at the end are spellings normalised and renumbered by frequency, once each.
+//! Tokens are first numbered by spelling. Only at the end are spellings normalised, once each, and
+//! the tokens renumbered by frequency, in place.
 
-use std::{cmp::Reverse, ops::Range};
+mod spellings;
+mod vocabulary;
+
+use std::ops::Range;
 
 use rayon::prelude::*;
 
+use self::spellings::{Run, Spellings};
 use super::{
-    corpus::{Corpus, Side, Vocabulary},
+    corpus::{Corpus, Side},
     spool::Spool,
-    strings::{Interner, Strings},
+    strings::Strings,
 };
 use crate::{
     error::Result,
     text::{
-        pairs::{Batch, PairReader, Wait},
+        pairs::{Batch, PairReader},
         problems::{Problem, Problems},
         tokens::{MAX_SIDE_TOKENS, Tokenising},
     },
 };
 
-const LINES_PER_TASK: usize = 256;
+const LINES_PER_TASK: usize = 512;
 
 /// Reads a whole corpus, warning about its bad lines. `progress` is told the lines read so far.
 pub fn read_corpus(
@@ -44,17 +48,16 @@ pub fn read_part(
 ) -> Result<Corpus> {
     reader.stop_after(last_line);
     let mut builder = CorpusBuilder::new(tokenising);
-    let (mut batch, mut next) = (Batch::default(), Batch::default());
-    reader.read(&mut batch, Wait::UntilFull)?;
-    while !batch.is_empty() {
-        let (added, read) = rayon::join(
-            || builder.add(&batch, problems),
-            || reader.read(&mut next, Wait::UntilFull),
-        );
+    let (mut batches, mut next) = (Vec::new(), Vec::new());
+    reader.read_many(&mut batches)?;
+    while !batches.is_empty() {
+        progress(reader.lines_read());
+        let (added, read) =
+            rayon::join(|| builder.add_all(&batches, problems), || reader.read_many(&mut next));
         added.and(read)?;
-        progress(next.first_line - 1);
-        std::mem::swap(&mut batch, &mut next);
+        std::mem::swap(&mut batches, &mut next);
     }
+    drop((batches, next));
     builder.finish()
 }
 
@@ -65,40 +68,28 @@ pub struct CorpusBuilder {
     pairs: u64,
 }
 
-/// One side of a run of lines, with its spellings numbered as far as those were already known.
+/// Some lines of a batch, as one thread has read them.
 #[derive(Default)]
-struct Numbered<'a> {
-    ids: Vec<u32>,
-    /// Where each good line's sentence ends in `ids`.
+struct Task<'a> {
+    sides: [Sentences<'a>; 2],
+    /// What to tell the user, in the order of the lines, each of which is given by its place.
+    findings: Vec<(u64, Finding)>,
+}
+
+/// One side of a task's good lines.
+#[derive(Default)]
+struct Sentences<'a> {
+    tokens: Run,
+    /// Where each ends in `tokens`.
     ends: Vec<u64>,
-    unknown: Vec<Unknown>,
-    /// The spellings of `unknown`.
-    text: Vec<u8>,
-    /// Those of the good lines, if the corpus keeps them.
-    sentences: Vec<&'a [u8]>,
+    /// As they were given, if the corpus keeps them.
+    texts: Vec<&'a [u8]>,
 }
 
-struct Unknown {
-    /// Its line's index in the batch.
-    index: usize,
-    /// Its place in the run's `ids`.
-    at: usize,
-    spelling: Range<usize>,
+enum Finding {
+    Skipped { pairs_before: usize, problem: Problem },
+    OddToken { side: usize, spelling: Vec<u8> },
 }
-
-impl Numbered<'_> {
-    /// Notes a spelling that has no id yet, and returns a stand-in.
-    #[cold]
-    fn defer(&mut self, index: usize, spelling: &[u8]) -> u32 {
-        self.text.extend_from_slice(spelling);
-        let spelling = self.text.len() - spelling.len()..self.text.len();
-        self.unknown.push(Unknown { index, at: self.ids.len(), spelling });
-        0
-    }
-}
-
-/// The bad lines of a run, by their index in the batch.
-type Skipped = Vec<(usize, Problem)>;
 
 impl CorpusBuilder {
     pub fn new(tokenising: Tokenising) -> Self {
@@ -106,81 +97,111 @@ impl CorpusBuilder {
     }
 
     pub fn add(&mut self, batch: &Batch, problems: &mut Problems) -> Result<()> {
-        let firsts = (0..batch.len()).into_par_iter().step_by(LINES_PER_TASK);
-        let (((source, target), skipped), ()) = rayon::join(
-            || {
-                firsts
-                    .map(|first| self.number(batch, first))
-                    .collect::<((Vec<_>, Vec<_>), Vec<_>)>()
-            },
-            || {
-                problems.inspect_pairs(
-                    (0..batch.len()).filter_map(|index| batch.line(index).ok()),
-                    self.tokenising,
-                )
-            },
-        );
-        let [sources, targets] = &mut self.sides;
-        let (source, target) = rayon::join(|| sources.append(source), || targets.append(target));
-        let mut odd = Vec::new();
-        for (side, tokens) in [source?, target?].into_iter().enumerate() {
-            odd.extend(tokens.into_iter().map(|(index, spelling)| (index, side, spelling)));
-        }
-        odd.sort_by_key(|&(index, ..)| index);
-        // Messages come in the order of their lines.
-        let (mut odd, mut bad_lines) = (odd.into_iter().peekable(), 0);
-        for (bad, problem) in skipped.into_iter().flatten() {
-            while let Some((index, side, spelling)) = odd.next_if(|it| it.0 < bad) {
-                problems.inspect_token(batch.place(index), side, &spelling);
-            }
-            problems.skip(batch.place(bad), problem)?;
-            self.skipped.push(self.pairs + (bad - bad_lines) as u64)?;
-            bad_lines += 1;
-        }
-        odd.for_each(|(index, side, it)| problems.inspect_token(batch.place(index), side, &it));
-        self.pairs += (batch.len() - bad_lines) as u64;
-        Ok(())
+        self.add_all(std::slice::from_ref(batch), problems)
     }
 
-    fn number<'a>(
-        &self,
-        batch: &'a Batch,
-        first: usize,
-    ) -> ((Numbered<'a>, Numbered<'a>), Skipped) {
-        let (mut runs, mut skipped) = <([Numbered; 2], Skipped)>::default();
-        for index in first..batch.len().min(first + LINES_PER_TASK) {
-            let before = runs.each_ref().map(|run| (run.ids.len(), run.unknown.len()));
-            let outcome = batch.line(index).and_then(|texts| {
-                let mut pieces = [0; 2];
-                for (side, run) in runs.iter_mut().enumerate() {
-                    let spellings = &self.sides[side].spellings;
-                    pieces[side] = self.tokenising.for_each_word(texts[side], |spelling| {
-                        let id =
-                            spellings.find(spelling).unwrap_or_else(|| run.defer(index, spelling));
-                        run.ids.push(id);
-                    });
-                }
-                let lengths = [0, 1].map(|side| runs[side].ids.len() - before[side].0);
-                Problem::check_lengths(lengths, self.tokenising.max_length)?;
-                if self.tokenising.pieces.is_some() {
-                    Problem::check_lengths(pieces, MAX_SIDE_TOKENS)?;
-                }
-                if self.tokenising.needs_sentences() {
-                    runs.iter_mut().zip(texts).for_each(|(run, text)| run.sentences.push(text));
-                }
-                Ok(())
-            });
-            for (run, (ids, unknown)) in runs.iter_mut().zip(before) {
-                if outcome.is_ok() {
-                    run.ends.push(run.ids.len() as u64);
-                } else {
-                    run.ids.truncate(ids);
-                    run.unknown.truncate(unknown);
+    fn add_all(&mut self, batches: &[Batch], problems: &mut Problems) -> Result<()> {
+        let runs = Vec::from_iter(batches.iter().flat_map(|batch| {
+            let firsts = (0..batch.len()).step_by(LINES_PER_TASK);
+            firsts.map(move |first| (batch, first..batch.len().min(first + LINES_PER_TASK)))
+        }));
+        let pairs = batches.iter().flat_map(|it| {
+            (0..it.len())
+                .filter(|&index| it.is_tokenised(index) == [false; 2])
+                .filter_map(|index| it.line(index).ok())
+        });
+        let (tasks, ()) = rayon::join(
+            || {
+                runs.into_par_iter()
+                    .map(|(batch, lines)| self.number(batch, lines))
+                    .collect::<Vec<_>>()
+            },
+            || problems.inspect_pairs(pairs, self.tokenising),
+        );
+        let (mut sources, mut targets) = (Vec::new(), Vec::new());
+        for Task { sides: [source, target], findings } in tasks {
+            for (line, finding) in findings {
+                match finding {
+                    Finding::OddToken { side, spelling } => {
+                        problems.inspect_token(line, side, &spelling)
+                    }
+                    Finding::Skipped { pairs_before, problem } => {
+                        problems.skip(line, problem)?;
+                        self.skipped.push(self.pairs + pairs_before as u64)?;
+                    }
                 }
             }
-            skipped.extend(outcome.err().map(|problem| (index, problem)));
+            self.pairs += source.ends.len() as u64;
+            sources.push(source);
+            targets.push(target);
         }
-        (runs.into(), skipped)
+        let [source, target] = &mut self.sides;
+        let (source, target) = rayon::join(|| source.append(sources), || target.append(targets));
+        source.and(target)
+    }
+
+    fn number<'a>(&self, batch: &'a Batch, lines: Range<usize>) -> Task<'a> {
+        let (mut task, mut places) = (Task::default(), Vec::with_capacity(lines.len()));
+        let mut has_tokens = false;
+        for index in lines {
+            let tokenised = batch.is_tokenised(index);
+            has_tokens |= tokenised != [false; 2];
+            match batch
+                .line(index)
+                .and_then(|texts| self.number_pair(texts, tokenised, &mut task.sides))
+            {
+                Ok(()) => places.push(batch.place(index)),
+                Err(problem) => {
+                    let skipped = Finding::Skipped { pairs_before: places.len(), problem };
+                    task.findings.push((batch.place(index), skipped));
+                }
+            }
+        }
+        for (side, Sentences { tokens, ends, .. }) in task.sides.iter().enumerate() {
+            for (at, spelling) in
+                tokens.unknown().filter(|(_, it)| !has_tokens && Problems::is_odd(it))
+            {
+                let place = places[ends.partition_point(|&end| end <= at as u64)];
+                task.findings
+                    .push((place, Finding::OddToken { side, spelling: spelling.to_vec() }));
+            }
+        }
+        task.findings.sort_by_key(|&(place, _)| place);
+        task
+    }
+
+    /// Adds a pair to `sides`, unless it is bad.
+    #[inline]
+    fn number_pair<'a>(
+        &self,
+        texts: [&'a [u8]; 2],
+        tokenised: [bool; 2],
+        sides: &mut [Sentences<'a>; 2],
+    ) -> std::result::Result<(), Problem> {
+        let (before, mut pieces) = (sides.each_ref().map(|it| it.tokens.ids.len()), [0; 2]);
+        for (side, Sentences { tokens, .. }) in sides.iter_mut().enumerate() {
+            let spellings = &self.sides[side].spellings;
+            let tokenising =
+                if tokenised[side] { self.tokenising.for_tokens() } else { self.tokenising };
+            pieces[side] =
+                tokenising.for_each_word(texts[side], |it| spellings.look_up(it, tokens));
+        }
+        let words = [0, 1].map(|side| sides[side].tokens.ids.len() - before[side]);
+        let mut outcome = Problem::check_lengths(words, self.tokenising.max_length);
+        if self.tokenising.pieces.is_some() {
+            outcome = outcome.and(Problem::check_lengths(pieces, MAX_SIDE_TOKENS));
+        }
+        for (side, sentences) in sides.iter_mut().enumerate() {
+            if outcome.is_err() {
+                sentences.tokens.truncate(before[side]);
+                continue;
+            }
+            sentences.ends.push(sentences.tokens.ids.len() as u64);
+            if self.tokenising.needs_sentences() {
+                sentences.texts.push(texts[side]);
+            }
+        }
+        outcome
     }
 
     pub fn finish(mut self) -> Result<Corpus> {
@@ -194,12 +215,12 @@ impl CorpusBuilder {
 
 #[derive(Default)]
 struct SideBuilder {
-    spellings: Interner,
-    /// By spelling id, as are `tokens`.
-    frequencies: Vec<u64>,
+    spellings: Spellings,
+    /// The ids that `spellings` gave.
     tokens: Spool<u32>,
     bounds: Bounds,
-    sentences: (Spool<u8>, Bounds),
+    text: Spool<u8>,
+    text_bounds: Bounds,
 }
 
 /// The ends of consecutive ranges, after a first 0.
@@ -214,84 +235,93 @@ impl Default for Bounds {
 }
 
 impl SideBuilder {
-    /// Returns each new spelling that may need a message, with the index of its line.
-    fn append(&mut self, runs: Vec<Numbered>) -> Result<Vec<(usize, Vec<u8>)>> {
-        let mut odd = Vec::new();
-        for Numbered { mut ids, ends, unknown, text, sentences } in runs {
-            for token in unknown {
-                let (known, spelling) = (self.spellings.len(), &text[token.spelling]);
-                ids[token.at] = self.spellings.intern(spelling);
-                if self.spellings.len() > known && Problems::is_odd(spelling) {
-                    odd.push((token.index, spelling.to_vec()));
-                }
+    fn append(&mut self, mut tasks: Vec<Sentences>) -> Result<()> {
+        self.spellings.absorb(&mut Vec::from_iter(tasks.iter_mut().map(|it| &mut it.tokens)));
+        for Sentences { tokens, mut ends, texts } in tasks {
+            ends.iter_mut().for_each(|end| *end += self.tokens.len() as u64);
+            self.bounds.0.extend(&ends)?;
+            self.tokens.extend(&tokens.ids)?;
+            for text in texts {
+                self.text.extend(text)?;
+                self.text_bounds.0.push(self.text.len() as u64)?;
             }
-            for sentence in sentences {
-                let (text, bounds) = &mut self.sentences;
-                text.extend(sentence)?;
-                bounds.0.push(text.len() as u64)?;
-            }
-            self.frequencies.resize(self.spellings.len(), 0);
-            ids.iter().for_each(|&id| self.frequencies[id as usize] += 1);
-            let before = self.tokens.len() as u64;
-            ends.iter().try_for_each(|end| self.bounds.0.push(before + end))?;
-            self.tokens.extend(&ids)?;
         }
-        Ok(odd)
+        Ok(())
     }
 
     fn finish(mut self, tokenising: Tokenising) -> Result<Side> {
-        let (vocabulary, renumbered) = self.vocabulary(tokenising);
-        let (mut tokens, mut respelt) = (Spool::default(), Spool::default());
-        let mut words = Vec::new();
-        for ids in self.tokens.snapshot()?.chunks(1 << 14) {
-            words.clear();
-            words.extend(ids.iter().map(|&id| renumbered[id as usize][0]));
-            if vocabulary.spellings.len() > vocabulary.len() {
-                for (at, &id) in (tokens.len() as u64..).zip(ids) {
-                    let [word, spelling] = renumbered[id as usize];
-                    if spelling != word {
-                        respelt.push([at, spelling.into()])?;
-                    }
+        let (vocabulary, renumbering) = vocabulary::vocabulary(self.spellings, tokenising);
+        let renumber = |first: usize, ids: &mut [u32]| {
+            let mut respelt = Vec::new();
+            for (at, id) in (first as u64..).zip(ids) {
+                let [word, spelling] = renumbering.get(*id);
+                if spelling != word {
+                    respelt.push([at, spelling.into()]);
                 }
+                *id = word;
             }
-            tokens.extend(&words)?;
-        }
-        let (tokens, respelt) = (tokens.snapshot()?, respelt.snapshot()?);
-        let (text, bounds) = &mut self.sentences;
-        let sentences = Strings { text: text.snapshot()?, bounds: bounds.0.snapshot()? };
-        let sentences = tokenising.needs_sentences().then_some(sentences);
-        Ok(Side { vocabulary, tokens, bounds: self.bounds.0.snapshot()?, respelt, sentences })
+            respelt
+        };
+        let mut respelt = Spool::default();
+        self.tokens.edit(renumber, |run| respelt.extend(&run))?;
+        let sentences =
+            Strings { text: self.text.snapshot()?, bounds: self.text_bounds.0.snapshot()? };
+        Ok(Side {
+            vocabulary,
+            tokens: self.tokens.snapshot()?,
+            bounds: self.bounds.0.snapshot()?,
+            respelt: respelt.snapshot()?,
+            sentences: tokenising.needs_sentences().then_some(sentences),
+        })
     }
+}
 
-    /// The final vocabulary, and the `[word id, spelling id]` in it of each spelling seen.
-    fn vocabulary(&self, tokenising: Tokenising) -> (Vocabulary, Vec<[u32; 2]>) {
-        let mut words = Interner::default();
-        let word_of: Vec<u32> =
-            self.spellings.iter().map(|text| words.intern(&tokenising.normalise(text))).collect();
-        let mut frequencies = vec![0; words.len()];
-        let mut commonest: Vec<Option<u32>> = vec![None; words.len()];
-        let rank = |id: u32| (Reverse(self.frequencies[id as usize]), self.spellings.get(id));
-        for (id, &word) in (0..).zip(&word_of) {
-            frequencies[word as usize] += self.frequencies[id as usize];
-            let best = commonest[word as usize].get_or_insert(id);
-            *best = std::cmp::min_by_key(*best, id, |&id| rank(id));
+#[cfg(test)]
+mod tests {
+    use std::{cmp::Reverse, collections::BTreeMap};
+
+    use rand::{RngExt, SeedableRng};
+
+    use super::*;
+
+    /// With enough spellings to fill the early table, and enough tokens to reach a file.
+    #[test]
+    fn words_and_spellings_are_those_of_a_plain_count() {
+        let mut random = rand_pcg::Pcg64Mcg::seed_from_u64(1);
+        let mut token = || {
+            let start = ["sharedstart", "w", "W"][random.random_range(0..3)];
+            format!("{start}{}", 1e5f64.powf(random.random()) as u32)
+        };
+        let sentences = Vec::from_iter((0..30_000).map(|_| [(); 10].map(|()| token())));
+        let mut builder = CorpusBuilder::new(Tokenising::default());
+        for sentences in sentences.chunks(7000) {
+            let mut batch = Batch::default();
+            sentences.iter().for_each(|it| batch.push(Ok([it.join(" ").as_bytes(), b"x"])));
+            builder.add(&batch, &mut Problems::new(Default::default(), true)).unwrap();
         }
-        let (order, new_id) = words.by_frequency(&frequencies);
-        let mut spellings: Vec<u32> = order.iter().filter_map(|&w| commonest[w as usize]).collect();
-        let renumber = |(id, &word): (u32, &u32)| {
-            let word_id = new_id[word as usize];
-            if commonest[word as usize] == Some(id) {
-                return [word_id; 2];
-            }
-            spellings.push(id);
-            [word_id, spellings.len() as u32 - 1]
-        };
-        let renumbered = (0..).zip(&word_of).map(renumber).collect();
-        let vocabulary = Vocabulary {
-            words: order.iter().map(|&word| words.get(word)).collect(),
-            frequencies: Vec::from_iter(order.iter().map(|&w| frequencies[w as usize])).into(),
-            spellings: spellings.iter().map(|&id| self.spellings.get(id)).collect(),
-        };
-        (vocabulary, renumbered)
+        let side = &builder.finish().unwrap().sides[0];
+
+        let (mut counts, mut in_order) =
+            (BTreeMap::<String, BTreeMap<&str, u64>>::new(), Vec::new());
+        for token in sentences.iter().flatten() {
+            let count = counts.entry(token.to_lowercase()).or_default().entry(token).or_default();
+            in_order.extend((*count == 0).then_some(token.as_str()));
+            *count += 1;
+        }
+        let commonest = |word: &str| *counts[word].iter().min_by_key(|it| Reverse(it.1)).unwrap().0;
+        let frequency = |word: &str| counts[word].values().sum::<u64>();
+        let mut words = Vec::from_iter(counts.keys().map(String::as_str));
+        words.sort_by_key(|word| Reverse(frequency(word)));
+        let rarer = in_order.into_iter().filter(|it| commonest(&it.to_lowercase()) != *it);
+        let spellings = words.iter().map(|word| commonest(word)).chain(rarer);
+
+        let vocabulary = &side.vocabulary;
+        assert!(vocabulary.spellings.len() > 50_000);
+        assert!(vocabulary.words.iter().eq(words.iter().map(|it| it.as_bytes())));
+        assert!(vocabulary.frequencies.iter().copied().eq(words.iter().map(|it| frequency(it))));
+        assert!(vocabulary.spellings.iter().eq(spellings.map(str::as_bytes)));
+        for (pair, sentence) in sentences.iter().enumerate() {
+            assert!(side.spelt(pair).eq(sentence.iter().map(String::as_bytes)));
+        }
     }
 }

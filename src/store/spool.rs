@@ -1,11 +1,16 @@
 //! An array that is written front to back and moves to a temporary file once it is large.
 
 use std::io::{self, Write};
+#[cfg(unix)]
+use std::os::unix::fs::FileExt;
 
 use bytemuck::Pod;
 
 use super::{array::Array, disk::File};
-use crate::error::{Context, Result};
+use crate::{
+    error::{Context, Result},
+    parallel::Workers,
+};
 
 /// The most that a spool keeps on the heap.
 const HEAP_BYTES: usize = 1 << 20;
@@ -51,6 +56,31 @@ impl<T: Pod + Send + Sync> Spool<T> {
         bytes.cast().ok_or(io::ErrorKind::UnexpectedEof.into()).context(temporary_file)
     }
 
+    /// Rewrites the items in place, on all threads and before any snapshot. `edit` is given the
+    /// index of a run's first item, and the run; `consume` gets its results in order.
+    pub fn edit<R: Send>(
+        &mut self,
+        edit: impl Fn(usize, &mut [T]) -> R + Sync,
+        mut consume: impl FnMut(R) -> Result<()> + Send,
+    ) -> Result<()> {
+        const RUN: usize = 1 << 14;
+        if let Some(file) = self.file.as_ref().map(File::inner) {
+            Workers::new().for_each_in_order(
+                (0..self.spilled).step_by(RUN),
+                || vec![T::zeroed(); RUN],
+                |room, &first| {
+                    let run = &mut room[..RUN.min(self.spilled - first)];
+                    let offset = (first * size_of::<T>()) as u64;
+                    file.read_exact_at(bytemuck::cast_slice_mut(run), offset)?;
+                    let result = edit(first, run);
+                    file.write_all_at(bytemuck::cast_slice(run), offset).map(|()| result)
+                },
+                |_, result: io::Result<R>| consume(result.context(temporary_file)?),
+            )?;
+        }
+        consume(edit(self.spilled, &mut self.buffer))
+    }
+
     #[cold]
     fn spill(&mut self, items: &[T]) -> io::Result<()> {
         let file = match &mut self.file {
@@ -68,4 +98,29 @@ impl<T: Pod + Send + Sync> Spool<T> {
 pub fn temporary_file() -> String {
     let folder = std::env::temp_dir();
     format!("cannot write a temporary file in {} (TMPDIR chooses the folder)", folder.display())
+}
+
+/// Unix's positional reads and writes. These move the cursor, so they take turns and put it back.
+#[cfg(not(unix))]
+trait FileExt {
+    fn at(&self, offset: u64, act: impl FnOnce(&std::fs::File) -> io::Result<()>)
+    -> io::Result<()>;
+
+    fn read_exact_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
+        self.at(offset, |mut file| io::Read::read_exact(&mut file, bytes))
+    }
+
+    fn write_all_at(&self, bytes: &[u8], offset: u64) -> io::Result<()> {
+        self.at(offset, |mut file| file.write_all(bytes))
+    }
+}
+
+#[cfg(not(unix))]
+impl FileExt for std::fs::File {
+    fn at(&self, offset: u64, act: impl FnOnce(&Self) -> io::Result<()>) -> io::Result<()> {
+        static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
+        let (_turn, mut file) = (crate::parallel::lock(&TURN), self);
+        io::Seek::seek(&mut file, io::SeekFrom::Start(offset))?;
+        act(file).and(io::Seek::seek(&mut file, io::SeekFrom::End(0)).map(drop))
+    }
 }

@@ -38,6 +38,7 @@ fn has_separator(line: &[u8]) -> bool {
     line.contains(&b'\t') || memmem::find(line, BARS).is_some()
 }
 
+#[derive(Clone)]
 pub struct JsonLines {
     name: String,
     columns: Option<[Column; 2]>,
@@ -55,6 +56,11 @@ impl JsonLines {
             _ => None,
         };
         Self { name: name.to_owned(), columns, paths }
+    }
+
+    /// A copy, if no line can change how later ones are read.
+    pub fn settled(&self) -> Option<Self> {
+        self.paths.is_some().then(|| self.clone())
     }
 
     pub fn read(&mut self, line: &Line, batch: &mut Batch) -> Result<()> {

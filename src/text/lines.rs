@@ -56,14 +56,18 @@ impl Lines {
     }
 
     pub fn new(name: String, stream: Stream, encoding: Option<&'static Encoding>) -> Self {
+        Self { encoding, ..Self::with_buffer(name, stream, vec![0; 2 * MAX_LINE_BYTES]) }
+    }
+
+    fn with_buffer(name: String, stream: Stream, buffer: Vec<u8>) -> Self {
         Self {
             name,
             stream,
-            encoding,
+            encoding: None,
             form: None,
             offset: 0,
             kept: None,
-            buffer: vec![0; 2 * MAX_LINE_BYTES],
+            buffer,
             start: 0,
             whole: 0,
             end: 0,
@@ -148,6 +152,27 @@ impl Lines {
             }
         };
         Ok((len <= MAX_LINE_BYTES + 2).then(|| &self.unread()[..len]))
+    }
+
+    /// Waits for a line, and says how many whole ones have arrived.
+    pub(super) fn count_waiting(&mut self) -> Result<u64> {
+        let terminator = self.await_line()?;
+        Ok(memchr_iter(terminator, self.unread()).count() as u64)
+    }
+
+    /// Moves the next `count` of the `waiting` lines to a reader that another thread can use.
+    pub(super) fn detach(&mut self, count: u64, waiting: u64) -> Self {
+        let terminator = self.terminator.unwrap_or(b'\n');
+        let mut ends = memchr_iter(terminator, self.unread());
+        let last = if count == waiting { ends.next_back() } else { ends.nth(count as usize - 1) };
+        let text = self.unread()[..last.map_or(0, |at| at + 1)].to_vec();
+        let (end, lines_read) = (text.len(), self.lines_read);
+        let mut lines = text.rsplit(|&byte| byte == terminator).skip(1);
+        let empty = lines.position(|line| !matches!(line, [] | [b'\r']));
+        self.empty_run = empty.map_or(self.empty_run + count, |empty| empty as u64);
+        (self.start, self.lines_read) = (self.start + end, lines_read + count);
+        let part = Self::with_buffer(self.name.clone(), Box::new(io::empty()), text);
+        Self { end, exhausted: true, terminator: Some(terminator), lines_read, ..part }
     }
 
     /// What has arrived and is not yet read.

@@ -1,5 +1,6 @@
 //! Reading people's text: compression, encodings, lines, records, pairs and tokens.
 
+mod batch;
 mod compression;
 pub mod csv;
 mod encoding;

@@ -1,9 +1,11 @@
 //! Reads a corpus, from one file or two, as batches of untokenised pairs.
 
-use std::{ops::Range, path::PathBuf};
+use std::path::PathBuf;
 
 use encoding_rs::Encoding;
+use rayon::prelude::*;
 
+pub use super::batch::{Batch, Sentence, Sides};
 use super::{
     json_lines::{self, JsonLines},
     lines::Lines,
@@ -19,12 +21,8 @@ pub enum Files {
     Joined(PathBuf),
     /// One file with a header row, further columns or CSV quoting.
     Table(PathBuf, Table),
-    Separate {
-        source: PathBuf,
-        target: PathBuf,
-    },
-    /// A file for each side, with a header row or further tab-separated columns.
-    SeparateTables([PathBuf; 2], Table),
+    /// A file for each side, perhaps with a header row or further tab-separated columns.
+    Separate([PathBuf; 2], Table),
 }
 
 /// Where a corpus is and how it is laid out.
@@ -34,74 +32,6 @@ pub struct CorpusText {
     pub encoding: Option<&'static Encoding>,
     /// Whether a bad line is an error.
     pub strict: bool,
-}
-
-/// A line's source and target text, or why it has none.
-pub type Sides<'a> = std::result::Result<[&'a [u8]; 2], Problem>;
-
-/// Consecutive lines of a corpus. Each gets a line of output; in TMX, a unit counts as a line.
-#[derive(Default)]
-pub struct Batch {
-    /// The number of the first line, counted from 1.
-    pub first_line: u64,
-    text: Vec<u8>,
-    lines: Vec<std::result::Result<[Range<usize>; 2], Problem>>,
-    /// Where the lines start in their file, if their numbers do not say.
-    places: Vec<u64>,
-}
-
-impl Batch {
-    pub fn len(&self) -> usize {
-        self.lines.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.lines.is_empty()
-    }
-
-    pub fn line(&self, index: usize) -> Sides<'_> {
-        self.lines[index].clone().map(|sides| sides.map(|side| &self.text[side]))
-    }
-
-    /// The line of the file that messages name.
-    pub fn place(&self, index: usize) -> u64 {
-        self.places.get(index).copied().unwrap_or(self.first_line + index as u64)
-    }
-
-    pub fn set_last_place(&mut self, line: u64) {
-        self.places.resize(self.lines.len(), line);
-    }
-
-    pub fn push(&mut self, sides: Sides) {
-        self.push_owned(sides);
-    }
-
-    #[inline]
-    pub(super) fn push_owned(
-        &mut self,
-        sides: std::result::Result<[impl AsRef<[u8]>; 2], Problem>,
-    ) {
-        let stored = sides.map(|sides| {
-            sides.each_ref().map(AsRef::as_ref).map(|side| {
-                self.text.extend_from_slice(side);
-                self.text.len() - side.len()..self.text.len()
-            })
-        });
-        self.lines.push(stored);
-    }
-
-    /// Empties the batch for the lines from `first_line` on.
-    pub fn restart(&mut self, first_line: u64) {
-        self.first_line = first_line;
-        self.text.clear();
-        self.lines.clear();
-        self.places.clear();
-    }
-
-    /// Whether the batch is as large as one should grow.
-    pub fn is_full(&self) -> bool {
-        self.text.len() + 32 * self.lines.len() >= 1 << 20
-    }
 }
 
 /// When [`PairReader::read`] hands back a batch that is not full.
@@ -133,18 +63,12 @@ enum Format {
 
 impl PairReader {
     pub fn open(text: &CorpusText) -> Result<Self> {
-        let (open, plain) = (|path: &PathBuf| Lines::open(path, text.encoding), Table::default());
+        let open = |path: &PathBuf| Lines::open(path, text.encoding);
         let side = |path: &PathBuf, side, table| {
             open(path).map(|lines| {
                 let splitter = Splitter::for_side(lines.name(), side, table);
                 (lines, splitter)
             })
-        };
-        let two_files = |[source, target]: [&PathBuf; 2], table| {
-            Result::Ok(Format::TwoFiles(Box::new([
-                side(source, 0, table)?,
-                side(target, 1, table)?,
-            ])))
         };
         if let Files::Table(_, Table { columns: Some([source, target]), .. }) = &text.files
             && source == target
@@ -154,8 +78,9 @@ impl PairReader {
         let format = match &text.files {
             Files::Joined(path) => Format::Unknown(open(path)?, Table::default()),
             Files::Table(path, table) => Format::Unknown(open(path)?, table.clone()),
-            Files::Separate { source, target } => two_files([source, target], &plain)?,
-            Files::SeparateTables(paths, table) => two_files(paths.each_ref(), table)?,
+            Files::Separate([source, target], table) => {
+                Format::TwoFiles(Box::new([side(source, 0, table)?, side(target, 1, table)?]))
+            }
         };
         let names = Default::default();
         let mut reader = Self {
@@ -186,19 +111,84 @@ impl PairReader {
 
     /// Replaces `batch` by the next lines. It is left empty at the end of the input.
     pub fn read(&mut self, batch: &mut Batch, wait: Wait) -> Result<()> {
+        self.read_until(batch, |reader, batch| {
+            batch.is_full() || wait == Wait::ForOneLine && !reader.has_waiting()
+        })
+    }
+
+    /// Replaces `batches` by the next lines: enough for all threads, which help to split them where
+    /// the format allows it. It is left empty at the end of the input.
+    pub fn read_many(&mut self, batches: &mut Vec<Batch>) -> Result<()> {
+        const BATCH_BYTES: usize = 128 << 10;
+        batches.resize_with(6 + 2 * rayon::current_num_threads(), Batch::default);
+        let mut parts = Vec::new();
+        for batch in batches.iter_mut() {
+            let part = self.detach()?;
+            if part.is_none() {
+                self.read_until(batch, |_, batch| batch.bytes() >= BATCH_BYTES)?;
+                if batch.is_empty() {
+                    break;
+                }
+            }
+            parts.push(part);
+        }
+        batches.truncate(parts.len());
+        let split = |(part, batch): (Option<Self>, _)| {
+            part.map_or(Ok(()), |mut it| it.read_until(batch, |_, _| false))
+        };
+        parts.into_par_iter().zip(batches).try_for_each(split)
+    }
+
+    fn read_until(
+        &mut self,
+        batch: &mut Batch,
+        is_enough: impl Fn(&Self, &Batch) -> bool,
+    ) -> Result<()> {
         batch.restart(self.lines_read + 1);
         let room = self.last_line.saturating_sub(self.lines_read);
         let mut fill = || {
-            while !batch.is_full() && (batch.len() as u64) < room && self.read_record(batch)? {
-                if wait == Wait::ForOneLine && !self.has_waiting() {
-                    break;
-                }
+            while (batch.len() as u64) < room && self.read_record(batch)? && !is_enough(self, batch)
+            {
             }
             Ok(())
         };
         let outcome = fill();
         self.lines_read += batch.len() as u64;
         outcome
+    }
+
+    /// Moves the lines that have arrived to a reader of their own, if each can be read alone.
+    fn detach(&mut self) -> Result<Option<Self>> {
+        /// Short lines would otherwise make a batch much larger than their text.
+        const MAX_LINES: u64 = 1 << 12;
+        let lines_read = self.lines_read;
+        let room = self.last_line.saturating_sub(lines_read).min(MAX_LINES);
+        let waiting = self.files().map(Lines::count_waiting).collect::<Result<Vec<_>>>()?;
+        let count @ 1.. = waiting.iter().copied().fold(room, u64::min) else { return Ok(None) };
+        let format = match &mut self.format {
+            Some(Format::Table(lines, splitter)) => (splitter.settled(lines_read))
+                .map(|splitter| Format::Table(lines.detach(count, waiting[0]), Box::new(splitter))),
+            Some(Format::JsonLines(lines, json)) => {
+                json.settled().map(|json| Format::JsonLines(lines.detach(count, waiting[0]), json))
+            }
+            Some(Format::TwoFiles(files)) => {
+                let splitters = files[0].1.settled(lines_read).zip(files[1].1.settled(lines_read));
+                splitters.map(|(source, target)| {
+                    let part = |(file, splitter): (usize, _)| {
+                        (files[file].0.detach(count, waiting[file]), splitter)
+                    };
+                    Format::TwoFiles(Box::new([(0, source), (1, target)].map(part)))
+                })
+            }
+            _ => None,
+        };
+        self.lines_read += format.as_ref().map_or(0, |_| count);
+        Ok(format.is_some().then(|| Self {
+            format,
+            names: Default::default(),
+            lines_read,
+            ..*self
+        }))
     }
 
     fn has_waiting(&self) -> bool {

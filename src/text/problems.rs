@@ -161,6 +161,8 @@ impl fmt::Display for Problem {
 pub struct Problems {
     /// The files that the source and the target come from.
     names: [String; 2],
+    /// Whether the pairs are in memory, where they have an index from 0 and no line.
+    in_memory: bool,
     strict: bool,
     skipped: u64,
     /// Lines that nobody meant as a pair of their own.
@@ -176,6 +178,7 @@ impl Problems {
     pub fn new(names: [String; 2], strict: bool) -> Self {
         Self {
             names,
+            in_memory: false,
             strict,
             skipped: 0,
             unwritten: 0,
@@ -186,16 +189,29 @@ impl Problems {
         }
     }
 
+    pub fn for_pairs(strict: bool) -> Self {
+        Self { in_memory: true, ..Self::new(["the pairs".into(), "the pairs".into()], strict) }
+    }
+
+    fn place(&self, side: usize, line: u64) -> String {
+        match self.in_memory {
+            true => format!("pair {}", line.saturating_sub(1)),
+            false => format!("{}:{line}", self.names[side]),
+        }
+    }
+
     /// Records that `line` gets an empty output line. In strict reading, that is an error.
     pub fn skip(&mut self, line: u64, problem: Problem) -> Result<()> {
-        let name = &self.names[problem.side()];
         let is_fault = !matches!(problem, Problem::Header | Problem::Continuation);
         self.unwritten += u64::from(!is_fault || problem == Problem::Blank);
         if !is_fault {
             return Ok(());
         }
         if self.strict {
-            return Err(advised(format!("{name}:{line}: {problem}"), problem.advice()));
+            return Err(advised(
+                format!("{}: {problem}", self.place(problem.side(), line)),
+                problem.advice(),
+            ));
         }
         self.skipped += 1;
         let layout_fault = problem.layout_fault();
@@ -205,7 +221,9 @@ impl Problems {
         if self.skipped <= NAMED_LINES {
             // Another layout would not mend one line among good ones.
             let advice = problem.advice().filter(|_| layout_fault.is_none()).map(Advice::from);
-            let message = format!("{name}:{line}: {problem}; its output line is empty");
+            let result =
+                if self.in_memory { "it gets no links" } else { "its output line is empty" };
+            let message = format!("{}: {problem}; {result}", self.place(problem.side(), line));
             Notice { level: log::Level::Warn, message, advice }.send();
         }
         Ok(())
@@ -250,14 +268,14 @@ impl Problems {
             if !std::mem::replace(&mut self.noted_encoding[file], true) {
                 warn!(
                     advice: TextAdvice::StateEncoding,
-                    "{name}:{line}: bytes that are not UTF-8 are kept as they are"
+                    "{}: bytes that are not UTF-8 are kept as they are", self.place(side, line)
                 );
             }
         } else if !std::mem::replace(&mut self.noted_space, true) {
             note!(
                 advice: TextAdvice::SplitAtUnicodeSpaces,
-                "{name}:{line}: a no-break space stays inside its token, as in Moses, \
-                 but Python tools split there"
+                "{}: a no-break space stays inside its token, as in Moses, \
+                 but Python tools split there", self.place(side, line)
             );
         }
     }
@@ -276,7 +294,8 @@ impl Problems {
             self.report_survey();
         }
         if self.skipped > NAMED_LINES {
-            warn!("{name}: {} of {lines} lines were skipped in all", self.skipped);
+            let unit = if self.in_memory { "pairs" } else { "lines" };
+            warn!("{name}: {} of {lines} {unit} were skipped in all", self.skipped);
         }
         Ok(())
     }

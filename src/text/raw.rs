@@ -8,8 +8,8 @@ use icu_segmenter::{WordSegmenter, WordSegmenterBorrowed};
 
 use super::{tokens::Split, unbroken};
 
-/// Stands for a space inside a tag, so that no word holds white space.
-const VISIBLE_SPACE: &str = "␣";
+/// Stands for a space inside a token, so that no word holds white space.
+pub(super) const VISIBLE_SPACE: &str = "␣";
 
 /// The segmenter's time grows with the square of a run of letters, so runs are cut here.
 const RUN_BYTES: usize = 4096;

@@ -93,6 +93,19 @@ impl Splitter {
         }
     }
 
+    /// A copy, if no line after the first `lines_read` can change how later ones are split.
+    pub fn settled(&self, lines_read: u64) -> Option<Self> {
+        let is_settled = matches!(
+            self.separator,
+            Some(Separator::Plain { settled: true, .. } | Separator::None)
+        );
+        (is_settled && lines_read > self.table.header_lines).then(|| Self {
+            side: self.side,
+            separator: self.separator,
+            ..Self::new(&self.name, Table::default())
+        })
+    }
+
     /// Adds the lines of the next record to `batch`. False at the end of the file.
     #[inline]
     pub fn read(&mut self, lines: &mut Lines, batch: &mut Batch) -> Result<bool> {

@@ -39,6 +39,7 @@ pub const MAX_SIDE_TOKENS: usize = 4095;
 )]
 #[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Split {
     /// ASCII white space, as in Moses and fast_align
     #[default]
@@ -90,6 +91,11 @@ impl Tokenising {
     /// Whether a sentence's tokens and their places cannot be told from its words alone.
     pub fn needs_sentences(&self) -> bool {
         self.raw || self.pieces.is_some()
+    }
+
+    /// How to read a sentence that was given as tokens. Those are its words, unless they are pieces.
+    pub fn for_tokens(self) -> Self {
+        if self.pieces.is_some() { self } else { Self { raw: false, split: Split::Ascii, ..self } }
     }
 
     /// Calls `visit` on each word of `text`, as it is spelt. Returns the number of pieces, or 0.
@@ -181,7 +187,7 @@ fn is_settled(letter: char) -> bool {
 impl Split {
     /// Calls `visit` on each token of `text`.
     #[inline]
-    pub fn for_each_token<'a>(self, text: &'a [u8], mut visit: impl FnMut(&'a [u8])) {
+    pub(crate) fn for_each_token<'a>(self, text: &'a [u8], mut visit: impl FnMut(&'a [u8])) {
         // A bit for each byte spares the loop a branch that would be missed at every token's end.
         let (mut start, mut follows_space) = (0, 1);
         for first in (0..=text.len()).step_by(64) {
@@ -204,7 +210,7 @@ impl Split {
         }
     }
 
-    pub fn tokens(self, text: &[u8]) -> Vec<&[u8]> {
+    pub(crate) fn tokens(self, text: &[u8]) -> Vec<&[u8]> {
         let mut tokens = Vec::new();
         self.for_each_token(text, |token| tokens.push(token));
         tokens

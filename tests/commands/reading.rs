@@ -141,11 +141,11 @@ fn a_file_of_the_wrong_shape_or_kind_names_its_remedy() {
     for (saved, remedy) in [
         ("sed 's/|||.*//' clean", "-s and -t"),
         ("sed 's/ ||| /;/' clean", "--csv"),
-        ("sed 's/ ||| /\\t/; s/^/1\\t/' clean", "--columns 1,2"),
+        ("sed 's/ ||| /\\t/; s/^/1\\t/' clean", "--columns 2,3"),
         ("(tr '\\n' '\\r' < clean; echo)", "CR alone"),
         ("iconv -f UTF-8 -t UTF-32 clean", "UTF-32"),
         ("printf 'PK\\3\\4rest'", "save it as CSV"),
-        ("printf '\\xfd7zXZ\\0rest'", "xz -dc"),
+        ("printf '\\xfd7zXZ\\0rest'", "cannot read"),
         ("tar -cz clean", "tar archive"),
         ("cat state", "state or counts file"),
         ("gzip < clean | head -c 60", "cannot read"),
@@ -228,7 +228,7 @@ fn a_bad_line_gets_an_empty_line_and_harms_no_other() {
         ("||| new words", "source side is empty"),
         ("new words", "no `|||` or tab"),
         ("a ||| b ||| c", "more than one separator"),
-        (&("w ".repeat(2001) + "||| x"), "2001 tokens, over --max-length 2000"),
+        (&("w ".repeat(2001) + "||| x"), "2001 tokens, over the limit of 2000"),
         (&("w".repeat(3 << 20) + " ||| x"), "over 1 MiB"),
     ] {
         shell.write("text", insert(&corpus, line));
@@ -240,7 +240,7 @@ fn a_bad_line_gets_an_empty_line_and_harms_no_other() {
     assert_eq!((links.lines().count(), said.lines().count()), (110, 6));
     assert!(said.contains("50 of 110 lines"), "{said}");
     shell.write("text", "a,x\n\"b\nc\",y\nd,z z\ne,z\nf,z\n");
-    assert_eq!(tokens(&shell, "--csv"), [[1, 1], [0, 0], [0, 0], [1, 2], [1, 1], [1, 1]]);
+    assert_eq!(tokens(&shell, "--csv"), [[1, 1], [2, 1], [0, 0], [1, 2], [1, 1], [1, 1]]);
 }
 
 #[test]
@@ -294,6 +294,14 @@ fn no_layout_makes_an_answer_wait_for_the_next_line() {
     for (options, lines) in [
         ("", [&b"\xef\xbb\xbf\n"[..], b"door ||| puerta\r\n"]),
         ("--encoding cp1252", [b"\n", b"caf\xe9 ||| caf\xe9\n"]),
+        ("", [b"\n", b"{\"en\": \"door\", \"es\": \"puerta\"}\n"]),
+        (
+            "--columns en,es",
+            [
+                b"<tmx>\n<tu></tu>",
+                b"<tu><tuv lang='en'><seg>door</seg></tuv><tuv lang='es'><seg>puerta</seg></tuv></tu></tmx>",
+            ],
+        ),
         ("--columns en,es", [b"en,es\n", b"door,\"puerta\"\n"]),
     ] {
         let mut command = shell.command(&format!("bayalign -q --counts counts {options}"));
