@@ -3,5 +3,6 @@
 pub mod answer;
 pub mod checkpoint;
 pub mod decode;
+pub mod embed;
 pub mod progress;
 pub mod train;

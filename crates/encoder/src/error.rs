@@ -6,9 +6,12 @@ pub type Result<T> = std::result::Result<T, Error>;
 /// Why an encoder cannot be had or used.
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
-    /// It is neither a folder nor in the cache, and it cannot be downloaded.
+    /// There is no such folder, and the hub has no such model.
     #[error("{0}")]
-    Unavailable(String),
+    NotFound(String),
+    /// It is not in the cache, and it cannot be downloaded.
+    #[error("{0}")]
+    Unreachable(String),
     /// Its files are sound, but it is not a model that this crate runs.
     #[error("{0}")]
     Unsupported(String),

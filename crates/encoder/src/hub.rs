@@ -56,7 +56,7 @@ impl Files {
         let folder = Path::new(name);
         if !folder.is_dir() && !is_hub_name(name) {
             let cause = format!("{name:?} is neither a folder nor a name on the Hugging Face hub");
-            return Err(Error::Unavailable(cause));
+            return Err(Error::NotFound(cause));
         }
         let mut find = |file| match folder.is_dir() {
             true => {
@@ -105,12 +105,12 @@ fn fetch(
 ) -> Result<PathBuf> {
     let chosen = variable("HF_HUB_CACHE").or_else(|| variable("HUGGINGFACE_HUB_CACHE"));
     let Some(cache) = chosen.map(PathBuf::from).or_else(|| Some(home()?.join("hub"))) else {
-        return Err(Error::Unavailable(format!(
+        return Err(Error::Unreachable(format!(
             "there is no cache for {name}: HF_HOME is not set"
         )));
     };
-    let unavailable = |cause: &str| {
-        Error::Unavailable(format!("{file} of {name} is not in {}, and {cause}", cache.display()))
+    let unreachable = |cause: &str| {
+        Error::Unreachable(format!("{file} of {name} is not in {}, and {cause}", cache.display()))
     };
     let cached = || Cache::new(cache.clone()).model(name.into()).get(file);
     if let Some(path) = cached() {
@@ -118,7 +118,7 @@ fn fetch(
     }
     let offline = variable("HF_HUB_OFFLINE").unwrap_or_default().to_uppercase();
     if ["1", "ON", "YES", "TRUE"].contains(&&*offline) {
-        return Err(unavailable("HF_HUB_OFFLINE forbids a download"));
+        return Err(unreachable("HF_HUB_OFFLINE forbids a download"));
     }
     // Jobs that start together wait for the first, where the file system has locks.
     let locks = cache.join(".locks");
@@ -126,18 +126,19 @@ fn fetch(
         .and_then(|()| {
             fs::File::create(locks.join(format!("bayalign--{}", name.replace('/', "--"))))
         })
-        .map_err(|cause| unavailable(&format!("that folder cannot be written: {cause}")))?;
+        .map_err(|cause| unreachable(&format!("that folder cannot be written: {cause}")))?;
     let _ = lock.lock();
     if let Some(path) = cached() {
         return Ok(path);
     }
     download(name, file, &cache, report)?.map_err(|failure| match failure {
         Failure::Status(404) if file != CONFIG => lacks(name, file),
-        Failure::Status(status @ (401 | 403 | 404)) => unavailable(&format!(
-            "the hub has no such model, or keeps it from users without an HF_TOKEN (HTTP {status})"
+        Failure::Status(status @ (401 | 403 | 404)) => Error::NotFound(format!(
+            "{name} is not a folder, and the Hugging Face hub has no such model or needs an \
+             HF_TOKEN for it (HTTP {status})"
         )),
-        Failure::Status(status) => unavailable(&format!("the hub answers HTTP {status}")),
-        Failure::Other(cause) => unavailable(&format!("its download failed: {cause}")),
+        Failure::Status(status) => unreachable(&format!("the hub answers HTTP {status}")),
+        Failure::Other(cause) => unreachable(&format!("its download failed: {cause}")),
     })
 }
 

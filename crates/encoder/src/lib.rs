@@ -1,4 +1,4 @@
-//! Word vectors from a pretrained BERT or XLM-R encoder, on the CPU.
+//! Hidden states from a pretrained BERT or XLM-R encoder, on the CPU.
 //!
 //! The large products are of 8-bit integers, and the rest is taken in a fixed order without fused
 //! multiply-adds. So a sentence gets the same bits on every CPU and in every batch.
@@ -8,10 +8,9 @@
 //!
 //! let files = Files::find("google-bert/bert-base-multilingual-cased", &mut |_| true)?;
 //! let encoder = Encoder::open(&files, Some(8))?;
-//! let pieces = [encoder.pieces("red")?, encoder.pieces("car")?];
-//! let sentence = pieces.iter().map(Vec::as_slice).collect();
-//! let vectors = encoder.encode(&[sentence], &mut Scratch::default())?;
-//! assert_eq!(vectors[0].len(), 2 * encoder.width());
+//! let sentence = [encoder.pieces("red")?, encoder.pieces("car")?].concat();
+//! let states = encoder.encode(&[&sentence], &mut Scratch::default())?;
+//! assert_eq!(states[0].len(), sentence.len() * encoder.width());
 //! # Ok::<(), bayalign_encoder::Error>(())
 //! ```
 #![warn(missing_docs)]
@@ -26,7 +25,9 @@ mod windows;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use self::{config::Config, network::Network, tensors::Tensors, tokenizer::Tokenizer};
+use self::{
+    config::Config, network::Network, tensors::Tensors, tokenizer::Tokenizer, windows::Window,
+};
 pub use self::{
     error::{Error, Result},
     hub::{Download, Files},
@@ -36,9 +37,6 @@ pub use self::{
 /// Sentences are run together, unpadded, until they have so many pieces. That pays for fetching
 /// the weights, and keeps the states in the cache.
 const BATCH_PIECES: usize = 96;
-
-/// A sentence, as the [pieces](Encoder::pieces) of each word.
-pub type Sentence<'a> = Vec<&'a [u32]>;
 
 /// The first layers of a model, with its tokenizer.
 pub struct Encoder {
@@ -75,7 +73,7 @@ impl Encoder {
         self.network.depth()
     }
 
-    /// The length of a word's vector.
+    /// The length of a piece's state.
     pub fn width(&self) -> usize {
         self.network.width()
     }
@@ -95,73 +93,58 @@ impl Encoder {
         self.network.simd = simd;
     }
 
-    /// The ids of a word's first 32 pieces. A word of invisible characters may have none.
+    /// The ids of a word's first 16 pieces. A word of invisible characters may have none.
+    ///
+    /// A piece that is only the space before the word is left out: in running text, the words that
+    /// get one are mostly punctuation, Chinese, Japanese and Thai, which follow no space.
     pub fn pieces(&self, word: &str) -> Result<Vec<u32>> {
         self.tokenizer.pieces(word)
     }
 
-    /// For each sentence, its words' vectors, back to back. A word's vector is the mean state of
-    /// its pieces. Overlapping windows cover a sentence that is longer than the model's.
-    pub fn encode(&self, sentences: &[Sentence], scratch: &mut Scratch) -> Result<Vec<Vec<f32>>> {
-        let width = self.width();
-        let mut vectors: Vec<_> = sentences.iter().map(|it| vec![0.0; it.len() * width]).collect();
-        let mut batch = Batch::default();
-        for (index, sentence) in sentences.iter().enumerate() {
-            let each = sentence.iter().enumerate().flat_map(|(word, &pieces)| {
-                let weight = 1.0 / pieces.len() as f32;
-                pieces.iter().map(move |&id| (id, Share { sentence: index, word, weight }))
-            });
-            let pieces: Vec<_> = each.collect();
-            for window in windows::cover(pieces.len(), self.network.window() - 2) {
-                let [first, last] = self.tokenizer.marks;
-                batch.push(first, None);
-                for at in window.read.clone() {
-                    batch.push(pieces[at].0, window.kept.contains(&at).then_some(pieces[at].1));
-                }
-                batch.push(last, None);
-                batch.lengths.push(window.read.len() + 2);
+    /// For each sentence of [pieces](Self::pieces), their states, back to back. Overlapping
+    /// windows cover a sentence that is longer than the model's.
+    pub fn encode(
+        &self,
+        sentences: &[impl AsRef<[u32]>],
+        scratch: &mut Scratch,
+    ) -> Result<Vec<Vec<f32>>> {
+        let (mut states, mut batch) = (vec![Vec::new(); sentences.len()], Batch::default());
+        let [first, last] = self.tokenizer.marks;
+        for (index, pieces) in sentences.iter().map(AsRef::as_ref).enumerate() {
+            states[index].reserve_exact(pieces.len() * self.width());
+            for Window { read, kept } in windows::cover(pieces.len(), self.network.window() - 2) {
+                let owners = read.clone().map(|at| kept.contains(&at).then_some(index));
+                batch.owners.extend([None].into_iter().chain(owners).chain([None]));
+                batch.lengths.push(read.len() + 2);
+                batch.ids.extend([first].iter().chain(&pieces[read]).chain(&[last]));
                 if batch.ids.len() >= BATCH_PIECES {
-                    self.run(std::mem::take(&mut batch), scratch, &mut vectors)?;
+                    self.run(std::mem::take(&mut batch), scratch, &mut states)?;
                 }
             }
         }
-        self.run(batch, scratch, &mut vectors)?;
-        Ok(vectors)
+        self.run(batch, scratch, &mut states)?;
+        Ok(states)
     }
 
-    fn run(&self, batch: Batch, scratch: &mut Scratch, vectors: &mut [Vec<f32>]) -> Result<()> {
-        let states = self.network.run(&batch.ids, &batch.lengths, scratch)?;
-        for (share, state) in batch.shares.iter().zip(states) {
-            if let Some(Share { sentence, word, weight }) = *share {
-                let vector = &mut vectors[sentence][word * state.len()..];
-                vector.iter_mut().zip(state).for_each(|(sum, &value)| *sum += weight * value);
+    fn run(&self, batch: Batch, scratch: &mut Scratch, states: &mut [Vec<f32>]) -> Result<()> {
+        for (state, owner) in
+            self.network.run(&batch.ids, &batch.lengths, scratch)?.zip(batch.owners)
+        {
+            if let Some(sentence) = owner {
+                states[sentence].extend_from_slice(state);
             }
         }
         Ok(())
     }
 }
 
-/// The word to whose vector a piece's state is added.
-#[derive(Clone, Copy)]
-struct Share {
-    sentence: usize,
-    word: usize,
-    weight: f32,
-}
-
 /// Windows, back to back.
 #[derive(Default)]
 struct Batch {
     ids: Vec<u32>,
-    shares: Vec<Option<Share>>,
+    /// By piece, the sentence that keeps its state, if any.
+    owners: Vec<Option<usize>>,
     lengths: Vec<usize>,
-}
-
-impl Batch {
-    fn push(&mut self, id: u32, share: Option<Share>) {
-        self.ids.push(id);
-        self.shares.push(share);
-    }
 }
 
 fn hash(files: &Files) -> Result<u128> {

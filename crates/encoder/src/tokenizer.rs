@@ -18,7 +18,7 @@ use tokenizers::{
 use crate::error::{Error, Result, read};
 
 /// The rest of a longer word, such as an address or encoded data, would only cost time.
-const MOST_PIECES: usize = 32;
+const MOST_PIECES: usize = 16;
 const MOST_CHARACTERS: usize = 256;
 
 pub struct Tokenizer {
@@ -26,6 +26,8 @@ pub struct Tokenizer {
     normalizer: Option<NormalizerWrapper>,
     pre_tokenizer: Option<PreTokenizerWrapper>,
     vocabulary: Vocabulary,
+    /// SentencePiece's piece for a space alone.
+    space: Option<u32>,
     /// The pieces that start and end a sentence.
     pub marks: [u32; 2],
 }
@@ -75,12 +77,19 @@ impl Tokenizer {
         };
         let TokenizerJson { normalizer, pre_tokenizer, .. } = json;
         let vocabulary = vocabulary.map_err(damaged)?;
-        Ok(Self { path: path.into(), normalizer, pre_tokenizer, vocabulary, marks })
+        let space = match &vocabulary {
+            Vocabulary::Unigram(model) => model.pieces.get("▁").map(|piece| piece.0),
+            _ => None,
+        };
+        Ok(Self { path: path.into(), normalizer, pre_tokenizer, vocabulary, space, marks })
     }
 
     pub fn pieces(&self, word: &str) -> Result<Vec<u32>> {
         let end = word.char_indices().nth(MOST_CHARACTERS).map_or(word.len(), |(at, _)| at);
         let mut ids = self.cut(&word[..end]).map_err(|cause| Error::damaged(&self.path, cause))?;
+        if ids.len() > 1 && ids.first() == self.space.as_ref() {
+            ids.remove(0);
+        }
         ids.truncate(MOST_PIECES);
         Ok(ids)
     }
