@@ -22,7 +22,6 @@ use crate::{
         counts::Counts,
         state::State,
     },
-    text::input,
 };
 
 value_enum!(Format);
@@ -104,7 +103,6 @@ impl Lexicon {
 impl Filter for Lexicon {
     fn run(self) -> Result<()> {
         let show = self.running.start()?;
-        input::refuse_shared_stdin([Some(&self.input), self.links.as_ref()])?;
         if self.vocabulary.is_some() && self.format != Format::Marian {
             bail_usage!("--vocabulary is for --format marian");
         }

@@ -74,7 +74,6 @@ impl GoldOptions {
 impl Filter for ScoreAer {
     fn run(self) -> Result<()> {
         self.running.start()?;
-        input::refuse_shared_stdin([Some(&self.gold), Some(&self.links)])?;
         input::refuse_terminal(&self.links)?;
         let mut output = self.output.create()?;
         let (gold, links) = (LinkReader::open(&self.gold)?, LinkReader::open(&self.links)?);

@@ -14,7 +14,6 @@ use crate::{
         reader::LinkReader,
         symmetrise::{Like, Method},
     },
-    text::input,
 };
 
 value_enum!(Method, Like);
@@ -65,7 +64,6 @@ pub struct Symmetrise {
 impl Filter for Symmetrise {
     fn run(self) -> Result<()> {
         self.running.start()?;
-        input::refuse_shared_stdin([Some(&self.links), self.reverse.as_ref()])?;
         let mut output = self.output.create()?;
         let first = LinkReader::open(&self.links)?;
         let second = self.reverse.as_deref().map(LinkReader::open).transpose()?;

@@ -100,7 +100,7 @@ impl LinkLine {
     /// For the output of `nl` and `cat -n`. `None` if the line is not of that form.
     fn parse_after_number<'a>(&mut self, line: &'a [u8]) -> Option<Result<(), &'a [u8]>> {
         let (number, rest) = split_at_tab(line);
-        let number = str::from_utf8(number.trim_ascii()).ok()?.parse().ok()?;
+        let number = str::from_utf8(number).ok()?.trim_matches([' ', '"']).parse().ok()?;
         self.clear();
         self.number = Some(number);
         Some(self.parse_columns(rest?))

@@ -1,6 +1,9 @@
 //! Reads a corpus and its links in step, a line at a time.
 
-use super::reader::{LinkReader, Records};
+use super::{
+    line::MAX_POSITION,
+    reader::{LinkReader, Records},
+};
 use crate::{
     error::{Result, bail},
     text::{
@@ -54,8 +57,12 @@ impl LinkedText {
     pub fn line(&mut self) -> Result<LinkedLine<'_>> {
         let index = (self.lines_read - self.batch.first_line) as usize;
         let tokens = self.batch.line(index).map(|sides| sides.map(|it| self.tokenising.tokens(it)));
-        // The limit is on words, and a word may have any number of pieces.
-        let limit = if self.tokenising.pieces.is_some() { usize::MAX } else { MAX_SIDE_TOKENS };
+        // Pieces can outnumber the words that a model takes, up to the positions that are read.
+        let limit = if self.tokenising.pieces.is_some() {
+            MAX_POSITION as usize + 1
+        } else {
+            MAX_SIDE_TOKENS
+        };
         let problem = match &tokens {
             Ok(tokens) => Problem::check_lengths(tokens.each_ref().map(Vec::len), limit).err(),
             Err(problem) => Some(problem.clone()),

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// Each sentence costs time, so this many may go unmentioned, and no more.
-const MAX_ABSENT_SENTENCES: u64 = 5_000_000;
+const MAX_ABSENT_SENTENCES: u64 = 2_000_000;
 
 struct Row {
     sentence: u32,

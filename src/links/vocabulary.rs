@@ -53,7 +53,7 @@ fn last_in_text(text: &str) -> Option<String> {
     if let Ok(ids) = serde_json::from_str::<HashMap<String, u64>>(text) {
         return ids.into_iter().map(|(token, id)| (id, token)).max().map(|(_, token)| token);
     }
-    let lines = || text.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
+    let lines = || text.split(['\n', '\r']).map(str::trim_ascii).filter(|line| !line.is_empty());
     let ids = lines().filter_map(|line| {
         let (token, id) = line.rsplit_once(": ")?;
         Some((id.trim().parse::<u64>().ok()?, token))

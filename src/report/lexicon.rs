@@ -48,8 +48,8 @@ pub fn from_counts(counts: &Counts, format: Format) -> Lexicon {
     tally.finish(FULL_LINK)
 }
 
-/// The links that `decode --joint` prints for the joint model, and `decode | symmetrise` for the
-/// others, or the one direction that was trained.
+/// The joint links of the joint model. For the others, the symmetrised links, or those of the one
+/// direction that was trained.
 pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> {
     let (corpus, is_joint) = (&state.corpus, Model::of(state)? == Some(Model::Joint));
     let wanted = if is_joint {

@@ -105,6 +105,29 @@ fn lost_jobs_are_tried_again_but_failed_commands_are_not() {
 }
 
 #[test]
+fn the_encoder_is_fetched_once_and_then_run_on_each_shard() {
+    let shell = Shell::with_corpus(60);
+    let copies = "#!/bin/bash\necho \"$*\" >> encoder.log
+        [[ $* == *--download-only ]] || cp \"${@: -3:1}\" \"${!#}\"";
+    shell.ok("mkdir bin");
+    shell
+        .write("bin/embed-words", copies)
+        .ok("chmod +x bin/embed-words; cp bin/{,bayalign-}embed-words");
+    let make = format!("PATH=$PWD/bin:$PATH {MAKE} CORPUS=corpus.txt SHARDS=2 WORK=w");
+    let pretrained = format!("{make} PRETRAINED=some/name PRETRAINED_LAYER=3");
+    shell.ok(&format!("{pretrained}; {pretrained} -q; bayalign corpus.txt | cmp - corpus.links"));
+    let flags = "--pretrained=some/name --pretrained-layer=3";
+    let job = |n| {
+        format!(
+            "{flags} --checkpoint w/read/{n}.state.checkpoint w/read/{n}.state -o w/sweep-0/{n}.state\n"
+        )
+    };
+    let expected = format!("{flags} --download-only\n{}{}", job(1), job(2));
+    assert_eq!(shell.ok("head -n 1 encoder.log; tail -n +2 encoder.log | sort"), expected);
+    shell.says(2, &make, &["was begun with"]);
+}
+
+#[test]
 fn every_pipeline_refuses_an_old_make() {
     let shell = Shell::new();
     for pipeline in shell.ok("ls \"$PROJECT\"/pipelines/*.mk").lines() {

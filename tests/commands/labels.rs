@@ -194,6 +194,7 @@ fn labels_that_do_not_fit_are_named_with_their_line() {
         ("O O O O\nO\n", "labels:2: 1 label for the 2 source tokens of pair 2"),
         ("O O O\nO O\n", "labels:1: 3 labels for the 4"),
         ("O O O O\n", "labels has 1 line, and so no labels for pair 2"),
+        (&format!("O O O {}\n", "X".repeat(501)), "labels:1: a label is over 500 bytes"),
         ("", "labels has 0 lines"),
         ("O O O O\nO O\n\nO\n", "labels:4: the labels go on after the corpus's 2 lines"),
         ("Ana O\nleft O\nNY O\n\n", "labels:1: 3 labels for the 4"),
@@ -207,6 +208,10 @@ fn labels_that_do_not_fit_are_named_with_their_line() {
             &[message],
         );
         assert!(!shell.path("out").exists());
+    }
+    for joined in ["Ana/N left/V New/N York/N\nO O\n", "Ana,O\nleft,O\nNew,O\nYork,O\n\nO\nO\n"] {
+        shell.write("labels", joined);
+        shell.says(0, "project-labels text links labels", &["labels:1: the labels start with"]);
     }
     shell.write("labels", format!("{first}she O\nlost O\n"));
     shell.says(0, "project-labels text links labels", &["labels:6: most of these tokens are not"]);

@@ -1,7 +1,10 @@
 //! One sentence in CoNLL columns: a row for each token, perhaps after comments.
 
 use super::projection::UNKNOWN;
-use crate::text::{raw::without_spaces, tokens::Split};
+use crate::{
+    error::Result,
+    text::{raw::without_spaces, tokens::Split},
+};
 
 /// CoNLL-U's number of columns, and those that make sense in another sentence: UPOS, XPOS, FEATS.
 const CONLL_U: (usize, [usize; 3]) = (10, [3, 4, 5]);
@@ -102,22 +105,27 @@ impl<'a> Sentence<'a> {
         Columns { width, is_numbered, token }: Columns,
         target: &[&[u8]],
         out: &mut Vec<u8>,
-        mut project: impl FnMut(&[&[u8]]) -> Vec<Vec<u8>>,
-    ) {
+        mut project: impl FnMut(&[&[u8]]) -> Result<Vec<Vec<u8>>>,
+    ) -> Result<()> {
         let is_conll_u = is_numbered && width == CONLL_U.0;
-        let column = |index: usize| match index {
-            0 if is_numbered => (1..=target.len()).map(|id| id.to_string().into()).collect(),
-            _ if Some(index) == token => {
-                target.iter().map(|it| without_spaces(it).into_owned()).collect()
-            }
-            _ if is_conll_u && !CONLL_U.1.contains(&index) => vec![UNKNOWN.to_vec(); target.len()],
-            _ => project(&Vec::from_iter(self.column(index))),
+        let column = |index: usize| {
+            Ok(match index {
+                0 if is_numbered => (1..=target.len()).map(|id| id.to_string().into()).collect(),
+                _ if Some(index) == token => {
+                    target.iter().map(|it| without_spaces(it).into_owned()).collect()
+                }
+                _ if is_conll_u && !CONLL_U.1.contains(&index) => {
+                    vec![UNKNOWN.to_vec(); target.len()]
+                }
+                _ => project(&Vec::from_iter(self.column(index)))?,
+            })
         };
-        let columns: Vec<Vec<Vec<u8>>> = (0..width).map(column).collect();
+        let columns = (0..width).map(column).collect::<Result<Vec<Vec<Vec<u8>>>>>()?;
+        let mut text = Some(target.join(&b' '));
         for comment in self.comments {
-            match comment.starts_with(b"# text =") {
-                true => out.extend([b"# text = ", &*target.join(&b' ')].concat()),
-                false => out.extend(comment),
+            match text.take_if(|_| comment.starts_with(b"# text =")) {
+                Some(text) => out.extend([b"# text = ", &*text].concat()),
+                None => out.extend(comment),
             }
             out.push(b'\n');
         }
@@ -128,5 +136,6 @@ impl<'a> Sentence<'a> {
             out.push(b'\n');
         }
         out.push(b'\n');
+        Ok(())
     }
 }

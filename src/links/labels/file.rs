@@ -14,6 +14,8 @@ use crate::{
 /// The most bytes, and the most columns, of one sentence in CoNLL form.
 const MAX_BLOCK_BYTES: usize = 4 << 20;
 const MAX_COLUMNS: usize = 100;
+/// One label may be copied to every token of the target.
+const MAX_LABEL_BYTES: usize = 500;
 
 /// How a file of labels is laid out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
@@ -65,8 +67,9 @@ impl LabelFile {
             let (first, block) = self.take_sentence(line, source, out)?;
             let sentence = Sentence::new(&block, source);
             let columns = self.check(&sentence, first, line, source)?;
-            sentence.rewrite(columns, target, out, project);
-            return Ok(());
+            return sentence.rewrite(columns, target, out, |labels| {
+                self.check_labels(first, labels, source).map(|()| project(labels))
+            });
         }
         let mut text = Vec::new();
         while self.lines_taken() < line {
@@ -75,6 +78,7 @@ impl LabelFile {
         }
         let labels = Split::Ascii.tokens(&text);
         self.check_count(line, labels.len(), line, source)?;
+        self.check_labels(line, &labels, source)?;
         out.extend(project(&labels).join(&b' '));
         out.push(b'\n');
         Ok(())
@@ -211,6 +215,25 @@ impl LabelFile {
             );
         }
         Ok(*self.columns.insert(columns))
+    }
+
+    /// Looks at the labels of `source`, which start on line `at`.
+    fn check_labels(&mut self, at: u64, labels: &[&[u8]], source: &[&[u8]]) -> Result<()> {
+        let name = self.lines.name();
+        if labels.iter().any(|label| label.len() > MAX_LABEL_BYTES) {
+            bail!("{name}:{at}: a label is over {MAX_LABEL_BYTES} bytes");
+        }
+        let holds_token = |(label, token): &(&&[u8], &&[u8])| {
+            matches!(label.strip_prefix(**token), Some([b',' | b';' | b'/' | b'|' | b'_', _, ..]))
+        };
+        let joined = labels.iter().zip(source).filter(holds_token).count();
+        if 2 * joined > labels.len() && !std::mem::replace(&mut self.has_warned, true) {
+            warn!(
+                "{name}:{at}: the labels start with their tokens, as in `Ana/B-PER`, and are taken \
+                 whole; give the labels alone, or columns with tabs or spaces between them"
+            );
+        }
+        Ok(())
     }
 
     fn check_count(&self, at: u64, labels: usize, line: u64, source: &[&[u8]]) -> Result<()> {
