@@ -6,6 +6,8 @@ use crate::advice::{LinksAdvice, warn};
 
 /// The first pairs of a file are evidence enough.
 pub const PAIRS: u64 = 2000;
+/// Each pair is scored some twenty times, so a huge one is judged by its first links.
+const LINKS: usize = 500;
 /// The most lost or added lines that are looked for.
 const FURTHEST_SHIFT: isize = 10;
 
@@ -24,7 +26,11 @@ pub struct Suspicion(Vec<Sample>);
 impl Suspicion {
     pub fn observe(&mut self, line: u64, links: &[Link], reference: &LinkLine) {
         if !self.is_full() {
-            self.0.push(Sample { line, links: links.to_vec(), reference: reference.clone() });
+            let first = |links: &[Link]| links[..links.len().min(LINKS)].to_vec();
+            let (columns, possible) =
+                ([first(&reference.columns[0]), Vec::new()], first(&reference.possible));
+            let reference = LinkLine { columns, possible, ..*reference };
+            self.0.push(Sample { line, links: first(links), reference });
         }
     }
 
@@ -84,6 +90,7 @@ impl Suspicion {
         let mut aer = |links: &Sample, reference: &Sample| {
             scorer.score_line(&links.links, &reference.reference).aer()
         };
+        let unshifted = Vec::from_iter(self.0.iter().map(|own| aer(own, own)));
         // (votes, first line, shift). With fewer votes than these, it may be chance.
         let mut best = (7, 0, 0);
         for shift in (-FURTHEST_SHIFT..=FURTHEST_SHIFT).filter(|&shift| shift != 0) {
@@ -92,7 +99,7 @@ impl Suspicion {
                 let other = self.0.get(index.wrapping_add_signed(shift));
                 let line = own.line.wrapping_add_signed(shift as i64);
                 let Some(other) = other.filter(|other| other.line == line) else { continue };
-                match aer(own, own) - aer(own, other) {
+                match unshifted[index] - aer(own, other) {
                     20.0.. => votes += 1,
                     ..0.0 => votes -= 3,
                     _ => {}
