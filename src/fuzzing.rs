@@ -15,6 +15,7 @@ use crate::{
     store::{
         container::{self, BLOCK_BYTES, Container, Kind, TRAILER_BYTES},
         sections::Sections,
+        state::State,
     },
 };
 
@@ -38,6 +39,7 @@ impl Folder {
         _ = rayon::ThreadPoolBuilder::new().use_current_thread().num_threads(1).build_global();
         let folder = Self(tempfile::tempdir().unwrap());
         folder.write("corpus", CORPUS.as_bytes());
+        folder.write("links", b"0-0 1-1\n0-0 1-2 2-1\n\n0-0 1-1\n0-0 1-1 3-3\n");
         folder
     }
 
@@ -70,10 +72,13 @@ impl Folder {
             "decode" => run::<Decode>(words),
             "hyper" => run::<Hyper>(words),
             "lexicon" => run::<Lexicon>(words),
+            "project-labels" => run::<ProjectLabels>(words),
             "sample" => run::<Sample>(words),
             "score-aer" => run::<ScoreAer>(words),
+            "select-pairs" => run::<SelectPairs>(words),
             "show-links" => run::<ShowLinks>(words),
             "show-state" => run::<ShowState>(words),
+            "split-words" => run::<SplitWords>(words),
             "sum-counts" => run::<SumCounts>(words),
             "symmetrise" => run::<Symmetrise>(words),
             "tokid" => run::<Tokid>(words),
@@ -105,6 +110,13 @@ static SPECIMENS: LazyLock<Vec<Specimen>> = LazyLock::new(|| {
         let (kind, sections) = (file.kind, file.check_all().unwrap());
         specimens.push(Specimen { bytes, kind, sections, train: train.to_owned() });
     };
+    // These keep their sentences beside their words.
+    for reading in ["--raw", "--pieces bpe"] {
+        folder.run(&format!("tokid {reading} @corpus")).unwrap();
+        folder.keep_output_as("previous");
+        folder.run("sample --iterations 2 @previous").unwrap();
+        keep("previous", "sample");
+    }
     folder.run("tokid @corpus").unwrap();
     keep("previous", "sample");
     for model in Model::value_variants() {
@@ -193,33 +205,62 @@ pub fn sections(input: &[u8]) {
     read_as(specimen, &bytes, *command);
 }
 
-/// Reads a corpus in one of its layouts. Whatever is accepted must then align.
+/// Reads a corpus in one of its layouts. Whatever is accepted must then align, and be copied.
 pub fn text(input: &[u8]) {
-    const LAYOUTS: [&str; 10] = [
+    const LAYOUTS: [&str; 12] = [
         "@a",
         "-s @a -t @b",
-        "--strict --keep-case @a",
-        "--split unicode --max-length 4 @a",
+        "--columns 2,1 -s @a -t @b",
+        "--header @a",
         "--csv @a",
         "--csv=; --header --columns 3,1 @a",
         "--columns a,b @a",
+        "--columns a.b,a.0 @a",
+        "--columns 2,1 @a",
         "--encoding windows-1252 @a",
         "--encoding shift_jis @a",
         "--encoding utf-16 @a",
     ];
-    let [layout, files @ ..] = input else { return };
-    let folder = Folder::with_files(files);
-    if folder.run(&format!("tokid {}", pick(&LAYOUTS, *layout))).is_ok() {
-        folder.keep_output_as("state");
-        folder.run("sample --iterations 1 @state").unwrap();
-        folder.keep_output_as("state");
-        folder.run("decode --format jsonl @state").unwrap();
+    const WORDS: [&str; 7] = [
+        "",
+        "--strict --keep-case",
+        "--split unicode --max-length 4",
+        "--raw",
+        "--pieces bpe",
+        "--pieces sentencepiece",
+        "--raw --pieces sentencepiece",
+    ];
+    let [layout, words, files @ ..] = input else { return };
+    let (folder, layout) = (Folder::with_files(files), pick(&LAYOUTS, *layout));
+    if folder.run(&format!("tokid {} {layout}", pick(&WORDS, *words))).is_err() {
+        return;
     }
+    let lines = |name| folder.keep_output_as(name).iter().filter(|&&byte| byte == b'\n').count();
+    folder.keep_output_as("state");
+    if folder.run("sample --iterations 1 @state").is_err() {
+        return assert_eq!(State::open(&folder.path("state")).unwrap().corpus.len(), 0);
+    }
+    folder.keep_output_as("state");
+    folder.run("decode --forward --format giza @state").unwrap();
+    folder.run("decode --format jsonl @state").unwrap();
+    let printed = lines("links");
+    folder.run(&format!("split-words {layout}")).unwrap();
+    assert_eq!(lines("words"), printed);
+    folder.write("scores", &b"0\n1\n".repeat(printed)[..2 * printed]);
+    let second = if layout.contains("-t") { "--target-output @second" } else { "" };
+    folder.run(&format!("select-pairs {layout} @scores {second}")).unwrap();
 }
 
-/// Reads links and gold links in any of their formats.
+/// Reads a dictionary in any of its layouts.
+pub fn dictionary(input: &[u8]) {
+    let [raw, file @ ..] = input else { return };
+    let raw = pick(&["", "--raw"], *raw);
+    _ = Folder::with_files(file).run(&format!("bayalign {raw} --dictionary @a @corpus"));
+}
+
+/// Reads links, gold links and labels in any of their formats.
 pub fn links(input: &[u8]) {
-    const COMMANDS: [&str; 10] = [
+    const COMMANDS: [&str; 17] = [
         "symmetrise @a",
         "symmetrise @a @b",
         "symmetrise --like symal @a @b",
@@ -230,6 +271,13 @@ pub fn links(input: &[u8]) {
         "show-links @corpus @a",
         "show-links --gold @b @corpus @a",
         "show-links --html --gold @b @corpus @a",
+        "show-links --pieces sentencepiece @a @b",
+        "symmetrise --swap -m grow-final-and @a @b",
+        "tokid --pieces bpe --links @b @a",
+        "project-labels @corpus @a @b",
+        "project-labels --format conll @corpus @links @a",
+        "project-labels --format lines @corpus @links @a",
+        "project-labels --raw @a @b @b",
     ];
     let [command, files @ ..] = input else { return };
     _ = Folder::with_files(files).run(pick::<&str>(&COMMANDS, *command));

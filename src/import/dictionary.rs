@@ -116,6 +116,9 @@ fn csv_delimiter(lines: &mut Lines) -> Result<Option<u8>> {
     for _ in 0..SURVEYED_LINES {
         let Some(text) = lines.look_ahead(at)? else { break };
         let line = text[std::mem::replace(&mut at, text.len())..].trim_ascii();
+        if let (0, &[b's', b'e', b'p', b'=', delimiter]) = (filled, line) {
+            return Ok(Some(delimiter));
+        }
         filled += usize::from(!line.is_empty());
         if line.contains(&b'\t') || memmem::find(line, BARS).is_some() {
             continue;

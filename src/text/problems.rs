@@ -250,7 +250,9 @@ impl Problems {
         if let Some(Finding { side, sign, advice }) =
             self.survey.finding(self.names[0] != self.names[1])
         {
-            note!(advice: advice, "{}: the {} side {sign}", self.names[side], ["source", "target"][side]);
+            let message =
+                format!("{}: the {} side {sign}", self.names[side], ["source", "target"][side]);
+            Notice { level: log::Level::Info, message, advice: advice.map(Advice::from) }.send();
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::{
     pieces::Pieces,
-    table::wordiness,
+    table::{BARS, wordiness},
     tokens::{Split, Tokenising},
 };
 use crate::advice::TextAdvice;
@@ -26,6 +26,8 @@ struct Signs {
     /// Sentences with the marks of other pieces than they are said to have, and which.
     other_pieces: (u64, Option<Pieces>),
     zero_width_spaces: u64,
+    /// Sentences that have `|||`, or are JSON.
+    whole_pairs: u64,
     /// Tokens in scripts that are written without spaces, and their length in thirds of a syllable.
     unspaced_tokens: u64,
     unspaced_length: u64,
@@ -36,7 +38,7 @@ struct Signs {
 pub struct Finding {
     pub side: usize,
     pub sign: &'static str,
-    pub advice: TextAdvice,
+    pub advice: Option<TextAdvice>,
 }
 
 impl Survey {
@@ -54,6 +56,8 @@ impl Survey {
                 let wordiest = || cells.max_by_key(|(_, cell)| wordiness(cell)).map(|it| it.0);
                 signs.text_column = signs.text_column.or_else(wordiest);
             }
+            let is_pair = memchr::memmem::find(text, BARS).is_some() || text.starts_with(b"{\"");
+            signs.whole_pairs += u64::from(is_pair);
             if let Some(stated) = tokenising.pieces {
                 if let Some(other) = Pieces::seen_in(text).filter(|&seen| seen != stated) {
                     signs.other_pieces = (signs.other_pieces.0 + 1, Some(other));
@@ -81,29 +85,34 @@ impl Survey {
         let kind = self.sides.iter().find_map(|it| it.other_pieces.1).map_or("", Into::into);
         [
             find(
+                &|it| two_files && mostly(it.whole_pairs),
+                "holds whole pairs, but of two files the second must translate the first",
+                None,
+            ),
+            find(
                 &|it| mostly(it.tabbed),
                 "has tabs inside it, which are read as spaces though they may separate columns",
-                TextAdvice::ChooseColumns { likely: two_files.then_some(columns) },
+                Some(TextAdvice::ChooseColumns { likely: two_files.then_some(columns) }),
             ),
             find(
                 &|it| mostly(it.other_pieces.0),
                 "has the marks of another kind of pieces",
-                TextAdvice::ReadPieces { kind },
+                Some(TextAdvice::ReadPieces { kind }),
             ),
             find(
                 &|it| mostly(it.zero_width_spaces),
                 "has zero-width spaces between its words, at which tokens do not end",
-                TextAdvice::ReadRaw,
+                Some(TextAdvice::ReadRaw),
             ),
             find(
                 &unsegmented,
                 "has no spaces between its words, so whole clauses are aligned as one token",
-                TextAdvice::ReadRaw,
+                Some(TextAdvice::ReadRaw),
             ),
             find(
                 &|it| mostly(it.stuck),
                 "looks untokenised, so `word` and `word.` count as different words",
-                TextAdvice::ReadRaw,
+                Some(TextAdvice::ReadRaw),
             ),
         ]
         .into_iter()

@@ -49,10 +49,9 @@ fn every_compression_is_read_joined_and_padded_but_not_cut_short() {
             [b"\x5a\x2a\x4d\x18\x01\0\0\0?".to_vec(), zstd::encode_all(text, 1).unwrap()].concat()
         },
         |text| {
-            // The sixth byte of a frame of unknown length gives its window: here 2 GiB.
-            let mut frame = zstd::encode_all(text, 1).unwrap();
-            frame[5] = if text.is_empty() { frame[5] } else { (31 - 10) << 3 };
-            frame
+            // A frame with a window of 2 GiB, and one last block that is not compressed.
+            let block = (text.len() as u32) << 3 | 1;
+            [b"\x28\xb5\x2f\xfd\0\xa8", &block.to_le_bytes()[..3], text].concat()
         },
     ];
     let (shell, (first, second)) = (Shell::new(), CLEAN.as_bytes().split_at(20));
@@ -123,6 +122,7 @@ fn two_files_need_no_flags_and_may_have_ids() {
     shell.says(0, "tokid i.en es -o state", &["--columns 2,1"]);
     assert_clean(&shell, "--columns 2,1 i.en es");
     shell.says(1, "tokid --strict --columns 2,2 i.en es", &["es:1: no column 2"]);
+    shell.says(0, "tokid c es -o state", &["c: the source side holds whole pairs"]);
     shell.says(2, "bayalign en es -o es", &["same file"]);
 }
 
