@@ -43,10 +43,9 @@ pub fn read_dictionary(mut lines: Lines, tokenising: Tokenising) -> Result<(Corp
             Some(None) => Err("a quoted cell does not end, or has text after its end"),
             None => text(line.bytes).and_then(cells_of_line),
         };
-        let is_first = counts.is_empty() && faults.is_empty();
         match cells {
             Ok(cells) if cells.iter().all(|cell| cell.is_empty()) => {}
-            Ok(cells) if is_first && is_header(&cells, record.is_some()) => {}
+            Ok(cells) if counts.is_empty() && is_header(&cells, record.is_some()) => {}
             cells => match cells.and_then(|cells| parse_entry(cells, tokenising)) {
                 Ok((sides, count)) => {
                     batch.push(Ok(sides.map(str::as_bytes)));
@@ -192,9 +191,8 @@ fn parse_entry(mut cells: Vec<&str>, tokenising: Tokenising) -> Parsed<([&str; 2
 
 /// Whether `cell` is meant as a number, be it a good one or not.
 fn is_number(cell: &str) -> bool {
-    let is_numeric = |byte: u8| byte.is_ascii_digit() || b"+-., ".contains(&byte);
     cell.parse::<f64>().is_ok()
-        || cell.bytes().all(is_numeric) && cell.bytes().any(|it| it.is_ascii_digit())
+        || cell.trim_start_matches(['+', '-', '.', ',']).starts_with(char::is_numeric)
 }
 
 fn parse_count(cell: &str) -> Parsed<f64> {

@@ -29,9 +29,11 @@ pub fn starts(name: &str, line: &[u8]) -> bool {
     matches!(inside, Some([b'"' | b'}', ..])) || has_extension(name, "jsonl")
 }
 
-/// Whether a file that starts with `line` is one list of records.
-pub fn starts_list(line: &[u8]) -> bool {
-    line.trim_ascii_start().starts_with(b"[{\"") && !has_separator(line)
+/// Whether a file that starts with `head` is one list of records.
+pub fn starts_list(head: &[u8]) -> bool {
+    let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    head.iter().filter(|it| !it.is_ascii_whitespace()).take(3).eq(b"[{\"")
+        && !has_separator(first_line)
 }
 
 fn has_separator(line: &[u8]) -> bool {

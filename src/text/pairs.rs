@@ -249,7 +249,7 @@ impl Format {
         let line = lines.peek()?.unwrap_or_default();
         let (is_blank, is_json) = (line.trim_ascii().is_empty(), json_lines::starts(&name, line));
         if table.csv.is_none() && table.header_lines == 0 {
-            if json_lines::starts_list(line) {
+            if json_lines::starts_list(lines.unread()) {
                 bail!("{name} is one JSON list; `jq -c '.[]'` gives each record a line of its own");
             } else if tmx::starts(lines.unread()) {
                 return Ok(Self::Tmx(Box::new(Tmx::new(lines, table.columns))));

@@ -104,7 +104,7 @@ impl Problem {
             Self::ExtraSeparator { .. } => "they have extra columns",
             Self::MixedLineEnds => "some lines end in CR alone; pipe it through `tr '\\r' '\\n'`",
             Self::OpenQuote => "their quotes are not CSV's",
-            Self::Malformed(_) => "they are malformed",
+            Self::Malformed(_) => "each must be one whole record with two texts",
             _ => return None,
         })
     }
