@@ -15,8 +15,23 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Aligner::save`] and [`Aligner::open`] exchange models with the command-line tools, which
-//! offer much more: other models, checkpoints, shards, symmetrisation and scoring.
+//! | to | use |
+//! |---|---|
+//! | choose as the `bayalign` command does; get probabilities and scores; watch or cancel | [`Options`] |
+//! | exchange models with the commands | [`Aligner::save`], [`Aligner::open`] |
+//! | align new text of any length | [`Stream`] |
+//! | extract a dictionary | [`Aligner::lexicon`] |
+//! | merge and score links | [`symmetrise`], [`evaluate`] |
+//!
+//! Warnings go to the [`log`] crate, or with their typed [`Advice`] to a listener:
+//!
+//! ```
+//! let (sender, notices) = std::sync::mpsc::channel::<bayalign::Notice>();
+//! bayalign::listen(move |notice| drop(sender.send(notice)));
+//! bayalign::Aligner::train([("the car", "el coche"), ("a house", "")])?;
+//! assert!(notices.try_iter().any(|notice| notice.message.starts_with("pair 1: the target")));
+//! # Ok::<(), bayalign::Error>(())
+//! ```
 //!
 //! # Map of the crate
 //!
@@ -25,7 +40,9 @@
 //! | module | job |
 //! |---|---|
 //! | `cli` | the commands' arguments; `src/bin` has a one-line `main` for each |
+//! | `api` | what this page lists |
 //! | `run` | the loops: training with checkpoints and progress, decoding, answering |
+//! | `import`, `report` | outside links, priors and dictionaries coming in; what is printed |
 //! | `model` | one module for each family of models |
 //! | `kernel`, `prob` | SIMD inner loops; restaurants, slice sampling and seeded streams |
 //! | `store` | the container, and the state and counts files viewed through it |
@@ -33,7 +50,7 @@
 #![warn(missing_docs)]
 
 mod advice;
-mod aligner;
+mod api;
 #[doc(hidden)]
 pub mod cli;
 mod error;
@@ -52,7 +69,21 @@ mod run;
 mod store;
 mod text;
 
-pub use advice::Advice;
-pub use aligner::Aligner;
+pub use advice::{Advice, Notice, listen};
+#[doc(hidden)]
+pub use advice::{EncoderAdvice, FilesAdvice, ModelsAdvice, TextAdvice};
+pub use api::{
+    Aligner, Alignment, Options, Sentence, Stream, Tokeniser, Trained, Translation, evaluate,
+    parse_links, symmetrise,
+};
 pub use error::{Error, Result};
-pub use links::Link;
+pub use links::{
+    Direction, Link,
+    score::Score,
+    symmetrise::{Like, Method},
+};
+pub use text::{pieces::Pieces, tokens::Split};
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Guide;

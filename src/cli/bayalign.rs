@@ -10,7 +10,7 @@ use super::{
     options::{Checkpointing, OutputOption, Running},
 };
 use crate::{
-    error::{Result, bail_usage},
+    error::Result,
     links::Direction,
     model::{decoding::decoder, saved::counts_of},
     report::render::Layout,
@@ -18,16 +18,15 @@ use crate::{
         answer::{answer, open_model},
         decode::write_decoded,
         progress::Show,
-        train::{Control, train},
     },
     store::output::Output,
-    text::{input::is_stdin, pairs::PairReader},
+    text::pairs::PairReader,
 };
 
 /// Find which words of each sentence translate which words of its partner
 ///
-/// Reads tokenised parallel text, learns from it alone, and prints one line of links for each
-/// input line: `source-target`, counted from 0. It prints the same bytes as
+/// Reads parallel text, tokenised or with --raw as it is, learns from it alone, and prints one
+/// line of links for each input line: `source-target`, counted from 0. It prints the same bytes as
 /// `tokid | sample | decode --joint`, in one process.
 #[derive(Parser, Debug)]
 #[command(
@@ -36,6 +35,7 @@ use crate::{
     after_help = "\
 Examples:
   bayalign corpus.txt > corpus.links
+  bayalign --raw --scores --format jsonl memory.tmx > memory.jsonl
   bayalign -s train.en -t train.fr -o train.links --save-counts model.counts
   echo 'the red car ||| el coche rojo' | bayalign --counts model.counts"
 )]
@@ -81,20 +81,19 @@ impl Filter for Bayalign {
 
 impl Bayalign {
     fn train(&self, layout: Layout, show: Show) -> Result<()> {
-        Output::check(self.output.path())?;
         if let Some(path) = &self.save_counts {
-            if is_stdin(path) && self.output.path().is_none_or(is_stdin) {
-                bail_usage!("the links and --save-counts cannot both go to standard output");
-            }
             Output::check_binary(Some(path))?;
         }
-        let prior = self.joint.open_prior()?;
-        let defaults = prior.as_ref().map(|prior| prior.summary.tokenising).unwrap_or_default();
-        let recipe = self.joint.recipe(prior, self.corpus.tokenising(defaults))?;
-        let checkpoint = self.checkpointing.settings();
-        let control =
-            Control { seed: self.running.seed, show, checkpoint, ..Control::new("sample") };
-        let state = train(self.corpus.read(defaults, show)?, &recipe, &control)?;
+        let mut options = self.joint.options()?.seed(self.running.seed);
+        (options.control.show, options.control.checkpoint) = (show, self.checkpointing.settings());
+        let state = options.train_on(
+            |inherited| self.corpus.tokenising(inherited),
+            |tokenising| {
+                let state = self.corpus.read(tokenising, show)?;
+                state.corpus.require_pairs(&self.corpus.name()).map(|()| state)
+            },
+        )?;
+        // The model comes first, so that `| head` cannot cost it.
         if let Some(path) = &self.save_counts {
             counts_of(&state)?.write(Some(path))?;
         }

@@ -5,7 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use crate::{
-    error::Result, import::prior::read_prior, model::joint::JointRecipe, store::counts::Counts,
+    api::{Aligner, Options},
+    error::Result,
+    model::joint::JointRecipe,
     text::tokens::Tokenising,
 };
 
@@ -36,13 +38,22 @@ impl JointOptions {
         flags.into_iter().find_map(|(flag, given)| given.then_some(flag))
     }
 
-    pub fn open_prior(&self) -> Result<Option<Counts>> {
-        self.prior.as_deref().map(Counts::open).transpose()
+    pub fn options(&self) -> Result<Options> {
+        let mut options = Options::new().thorough(self.thorough);
+        if let Some(path) = &self.prior {
+            options = options.prior(&Aligner::open(path)?);
+        }
+        if let Some(path) = &self.dictionary {
+            options = options.dictionary(path);
+        }
+        Ok(options)
     }
 
-    /// The recipe for a corpus that is read with `tokenising`.
-    pub fn recipe(&self, prior: Option<Counts>, tokenising: Tokenising) -> Result<JointRecipe> {
-        let prior = read_prior(prior.as_ref(), self.dictionary.as_deref(), &[], tokenising)?;
-        Ok(JointRecipe { prior, thorough: self.thorough, ..JointRecipe::default() })
+    pub fn open_prior(&self) -> Result<Options> {
+        self.options()
+    }
+
+    pub fn recipe(&self, options: Options, tokenising: Tokenising) -> Result<JointRecipe> {
+        options.recipe(tokenising)
     }
 }

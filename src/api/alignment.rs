@@ -1,0 +1,60 @@
+//! What is found for one pair.
+
+use serde::{Deserialize, Serialize};
+
+use super::Options;
+use crate::{
+    error::Result, links::Link, model::decoding::Decoder, report::render::Renderer,
+    run::decode::Decoding, store::corpus::Corpus,
+};
+
+/// One pair's links. A pair that was skipped has none, and a score of 0.
+///
+/// ```
+/// # let text = std::fs::read_to_string("examples/corpus.txt")?;
+/// # let pairs = text.lines().filter_map(|line| line.split_once("|||"));
+/// let first = &bayalign::Options::new().scores(true).train(pairs)?.alignments()?[0];
+/// for (link, probability) in first.links.iter().zip(&first.probabilities) {
+///     println!("{link} {probability:.2}");
+/// }
+/// assert!(first.score.is_some());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Alignment {
+    /// Sorted.
+    pub links: Vec<Link>,
+    /// One for each link.
+    pub probabilities: Vec<f32>,
+    /// From 0 to 1, higher for a better translation, if [`Options::scores`] asked for it.
+    pub score: Option<f32>,
+}
+
+/// An alignment for each line of `corpus`, of which the first has the number `first_line`.
+pub(super) fn alignments(
+    corpus: &Corpus,
+    first_line: u64,
+    decoder: &dyn Decoder,
+    options: &Options,
+) -> Result<Vec<Alignment>> {
+    let layout = options.layout()?.fit(&decoder.directions())?;
+    let (wanted, progress) = (layout.wanted(), options.phase("decoding"));
+    let mut all = Vec::with_capacity(corpus.lines());
+    Decoding { corpus, decoder, wanted, first_line, progress }.each_line(
+        || Renderer::new(corpus, layout),
+        |renderer, _, pair, run: &mut Vec<Alignment>| {
+            let mut found = Alignment { score: layout.scores.then_some(0.0), ..Default::default() };
+            if let Some((pair, decoded)) = pair {
+                (found.links, found.probabilities) = renderer.links(pair, decoded);
+                found.score = layout.scores.then_some(decoded.score);
+            }
+            run.push(found);
+        },
+        |run| {
+            all.extend(run);
+            Ok(())
+        },
+    )?;
+    Ok(all)
+}

@@ -1,0 +1,17 @@
+//! The library's interface: what the commands do, on text and links in memory.
+
+mod aligner;
+mod alignment;
+mod links;
+mod options;
+mod sentence;
+mod trained;
+
+pub use self::{
+    aligner::{Aligner, Stream, Translation},
+    alignment::Alignment,
+    links::{evaluate, parse_links, symmetrise},
+    options::Options,
+    sentence::{Sentence, Tokeniser},
+    trained::Trained,
+};

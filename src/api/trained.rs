@@ -1,0 +1,91 @@
+//! A corpus and what was learned from it.
+
+use std::fmt;
+
+use super::{
+    Aligner, Alignment, Options, Sentence, Tokeniser, alignment::alignments, sentence::Reader,
+};
+use crate::{
+    error::Result,
+    model::{decoding::decoder, saved::counts_of},
+    store::state::State,
+};
+
+/// A corpus and what was learned from it. Its links and its model are each made on request.
+///
+/// ```
+/// # let text = std::fs::read_to_string("examples/corpus.txt")?;
+/// # let pairs = text.lines().filter_map(|line| line.split_once("|||"));
+/// let trained = bayalign::Options::new().train(pairs)?;
+/// assert_eq!(trained.alignments()?.len(), text.lines().count());
+/// assert_eq!(trained.aligner()?.align("the car", "el coche")?.len(), 2);
+/// assert_eq!(trained.tokeniser().spans("the car"), [0..3, 4..7]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Trained {
+    state: State,
+    options: Options,
+}
+
+impl Options {
+    /// Learns from `(source, target)` pairs, as the `bayalign` command does. See [`Trained`] for
+    /// an example.
+    pub fn train<'a>(
+        &self,
+        pairs: impl IntoIterator<Item = (impl Into<Sentence<'a>>, impl Into<Sentence<'a>>)>,
+    ) -> Result<Trained> {
+        self.layout()?;
+        let state = self.train_on(
+            |inherited| self.tokenising(inherited),
+            |tokenising| {
+                let mut reader = Reader::new(tokenising, self.strict);
+                let corpus = reader.read(pairs, &self.phase("reading"))?;
+                reader.finish()?;
+                corpus.require_pairs("the pairs")?;
+                Ok(State::new(corpus))
+            },
+        )?;
+        Ok(Trained { state, options: self.clone() })
+    }
+}
+
+impl Trained {
+    /// An alignment for each pair, in order. These are better than the model's for the same
+    /// pairs, because here no pair vouches for itself.
+    pub fn alignments(&self) -> Result<Vec<Alignment>> {
+        self.alignments_with(&self.options)
+    }
+
+    /// As [`Self::alignments`], with another direction, threshold, choice of scores or progress.
+    ///
+    /// ```
+    /// use bayalign::{Direction, Options};
+    /// # let text = std::fs::read_to_string("examples/corpus.txt")?;
+    /// # let pairs = text.lines().filter_map(|line| line.split_once("|||"));
+    /// let trained = Options::new().train(pairs)?;
+    /// let reverse = trained.alignments_with(&Options::new().direction(Direction::Reverse))?;
+    /// assert!(reverse[0].links.is_sorted_by(|a, b| a.source < b.source));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn alignments_with(&self, options: &Options) -> Result<Vec<Alignment>> {
+        let decoder = decoder(&self.state, options.layout()?.wanted())?;
+        alignments(&self.state.corpus, 1, &*decoder, options)
+    }
+
+    /// The model without its corpus, for new text.
+    pub fn aligner(&self) -> Result<Aligner> {
+        let sections = counts_of(&self.state)?.sections();
+        Aligner::of_sections(&sections)
+    }
+
+    /// How the pairs were split.
+    pub fn tokeniser(&self) -> Tokeniser {
+        Tokeniser(self.state.corpus.tokenising)
+    }
+}
+
+impl fmt::Debug for Trained {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Trained").field("pairs", &self.state.corpus.len()).finish_non_exhaustive()
+    }
+}
