@@ -2,19 +2,22 @@
 # make install              puts them, their man pages and completions under PREFIX
 # make uninstall            removes them again
 # make man                  regenerates man/man1 and completions/ from the commands' definitions
+# make python/Cargo.lock    gives the Python module the dependencies of Cargo.lock
 # make bench CORPORA=DIR    runs the benchmark; ROWS chooses rows, and BENCH_FLAGS=--help says more
 
 PREFIX ?= /usr/local
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 PYTHON ?= python3
+# cargo's profile: release, or dev for the build that the tests use.
+PROFILE ?= release
 # The virtual environment with the benchmark's peers. It is made if it does not exist.
 PEERS ?= $(CARGO_TARGET_DIR)/peers
 
 export CARGO_TARGET_DIR
 
 commands := $(basename $(notdir $(wildcard src/bin/*.rs)))
-binaries := $(addprefix $(CARGO_TARGET_DIR)/release/,$(commands))
+binaries := $(addprefix $(CARGO_TARGET_DIR)/$(PROFILE:dev=debug)/,$(commands))
 root := $(DESTDIR)$(PREFIX)
 
 # Calls $1 with each folder under PREFIX, the files that go there, and their mode.
@@ -36,11 +39,11 @@ remove = rm -f $(foreach file,$(notdir $2),"$(root)/$1/$(file)")
 .PHONY: all install uninstall man bench
 
 all:
-	$(CARGO) build --release --locked
+	$(CARGO) build --profile $(PROFILE) --locked
 
 # After `make`, `sudo make install` finds this up to date, so root needs no Rust.
-$(binaries): Cargo.toml Cargo.lock $(shell find src -name '*.rs')
-	$(CARGO) build --release --locked
+$(binaries): Cargo.toml Cargo.lock $(shell find src crates -name '*.rs')
+	$(CARGO) build --profile $(PROFILE) --locked
 
 install: $(binaries)
 	$(call each_folder,put)
@@ -51,6 +54,10 @@ uninstall:
 
 man:
 	REGENERATE=1 $(CARGO) test --release --test commands manual::generated
+
+python/Cargo.lock: Cargo.lock python/Cargo.toml
+	cp Cargo.lock $@
+	$(CARGO) metadata --format-version 1 --manifest-path python/Cargo.toml >/dev/null
 
 bench: all
 	$(if $(CORPORA),,$(error name the folder of corpora: make bench CORPORA=DIR))

@@ -1,0 +1,209 @@
+"""Training and aligning."""
+
+from __future__ import annotations
+
+import errno
+import os
+import sys
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from . import _native, _progress
+from ._native import Alignment
+from ._options import LINKING, TRAINING, check, entries
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    from typing_extensions import Unpack
+
+    from ._options import Aligning, Linking, Pairs, Path, Sentence, Training
+
+# A notebook draws so many pairs of a list.
+DRAWN = 10
+
+
+class Alignments(list[Alignment]):
+    """A list of results, of which a notebook draws the first."""
+
+    def __repr__(self) -> str:
+        more = [f"... {len(self) - DRAWN:,} more"] if len(self) > DRAWN else []
+        return f"[{', '.join([*map(repr, self[:DRAWN]), *more])}]"
+
+    def _repr_html_(self) -> str:
+        more = f"<p>… and {len(self) - DRAWN:,} more</p>" if len(self) > DRAWN else ""
+        return "".join(result._repr_html_() for result in self[:DRAWN]) + more
+
+
+class Translation(NamedTuple):
+    """A row of a dictionary, with the columns that the `lexicon` command prints."""
+
+    word: str
+    translation: str
+    count: float  # type: ignore[assignment]  # The column's name hides tuple.count.
+    probability: float
+    reverse_probability: float
+
+
+def align(
+    pairs: Pairs,
+    *,
+    counts: Path | None = None,
+    save_counts: Path | None = None,
+    **options: Unpack[Aligning],
+) -> Alignments:
+    """Learns from the pairs alone, and returns an `Alignment` for each, in order.
+
+    `pairs` is any iterable of (source, target). A side is a string with spaces between its
+    tokens, or a list of tokens. A pair with an empty side gets a warning and no links.
+    The options are the flags of the `bayalign` command, and give the same results.
+
+    Reading:
+        raw: Split untokenised text, in any script.
+        pieces: The tokens are "sentencepiece" or "bpe" pieces; learn from their whole words.
+        split: "unicode" splits at any white space, as `str.split` does; the default is "ascii".
+        keep_case: Tell words apart by case.
+        max_length: Skip pairs with more tokens on a side; the default is 2000.
+        strict: Raise `InputError` at a bad pair, instead of skipping it.
+
+    Training:
+        thorough: Take several times as long for better links.
+        prior: An `Aligner` or a counts file of other text, to learn on top of.
+        dictionary: Known translations: a file, a mapping, or rows of (source, target[, count]).
+        seed: For the random choices; the default is 1.
+        checkpoint: A file to save progress to, also on Ctrl-C, and to resume from.
+        checkpoint_every: The seconds between saves; the default is 600.
+        save_counts: A file to write the trained model to.
+        counts: Train nothing, and align with the model in this file.
+
+    Links:
+        threshold: The least probability of a link; raise it for precision.
+        forward, reverse: One direction's links, with at most one for each target word (forward)
+            or source word (reverse).
+        scores: False saves the time that scores take.
+
+    Running:
+        threads: How many, which never changes the result; the default is all cores.
+        quiet: No warnings or progress.
+        progress: True or False, or a function of the phase's name and the share that is done.
+            By default a long run shows a bar at a terminal or in a notebook.
+    """
+    if counts is not None:
+        given: dict[str, Any] = {name: value for name, value in options.items() if value}
+        check("align", [*given, *(["save_counts"] if save_counts else [])], LINKING)
+        given = {name: value for name, value in options.items() if name not in TRAINING - LINKING}
+        return Alignments(Aligner.open(counts).align_all(pairs, **given))
+    check("align", options, TRAINING | LINKING)
+    if save_counts is not None:
+        _require_folder(save_counts)
+    with native_options(options) as native:
+        trained = _native.Trained(pairs, native, keep=True)
+        if save_counts is not None:
+            trained.model(native).save(save_counts)
+        return Alignments(trained.alignments(native))
+
+
+class Aligner:
+    """A trained model, which aligns new pairs. `Aligner.train` and `Aligner.open` make one.
+
+    It reads new text as it read its own (`raw`, `pieces`, `split`, `keep_case`). It can be shared
+    between threads, pickled, and used after a fork.
+    """
+
+    def __init__(self, model: _native.Model) -> None:
+        if not isinstance(model, _native.Model):
+            raise TypeError("make an Aligner with Aligner.train(pairs) or Aligner.open(path)")
+        self._model = model
+
+    @classmethod
+    def train(cls, pairs: Pairs, **options: Unpack[Training]) -> Aligner:
+        """Learns from the pairs, which are read once and not kept in memory.
+
+        It takes the options of `bayalign.align` for reading, training and running. For the links
+        of these very pairs, `bayalign.align` is better, and its `save_counts` keeps the model.
+        """
+        check("train", options, TRAINING)
+        with native_options(options) as native:
+            return cls(_native.Trained(pairs, native, keep=False).model(native))
+
+    @classmethod
+    def open(cls, path: Path) -> Aligner:
+        """Maps a counts file, from `save`, `bayalign --save-counts` or `sum-counts`."""
+        return cls(_native.Model.open(path))
+
+    def save(self, path: Path) -> None:
+        """Writes the model as a counts file, atomically."""
+        self._model.save(path)
+
+    def align(self, source: Sentence, target: Sentence, **options: Unpack[Linking]) -> Alignment:
+        """Aligns one pair, with the options of `bayalign.align` for reading and links."""
+        check("align", options, LINKING)
+        options.pop("progress", None)
+        return self._model.align(source, target, options)
+
+    def align_all(self, pairs: Pairs, **options: Unpack[Linking]) -> Iterator[Alignment]:
+        """Yields an `Alignment` for each pair, in order, from all cores and in bounded memory.
+
+        It reads up to 32,768 pairs ahead, and takes the options of `bayalign.align` for reading,
+        links and running.
+        """
+        check("align_all", options, LINKING)
+        own = options.get("progress")
+        stream = self._model.stream(pairs, {**options, "progress": own if callable(own) else None})
+
+        def results() -> Iterator[Alignment]:
+            done = 0
+            with _progress.shown(options) as meter:
+                while group := stream.next_group():
+                    done += len(group)
+                    if isinstance(meter, _progress.Meter):
+                        meter.clear()
+                    yield from group
+                    if isinstance(meter, _progress.Meter):
+                        meter.show(f"aligning: {done:,} pairs")
+
+        return results()
+
+    def lexicon(
+        self, *, top: int | None = 10, min_count: float = 0.5, reverse: bool = False
+    ) -> list[Translation]:
+        """A dictionary: frequent words first, and each one's best translations first.
+
+        top: The most translations of one word, or None for all.
+        min_count: Drop pairs that were linked less often.
+        reverse: Translate target words into source words.
+        """
+        if (top is not None and top < 1) or not min_count >= 0:
+            raise ValueError("top must be 1 or more, and min_count 0 or more")
+        rows = self._model.lexicon(reverse, top or sys.maxsize, min_count)
+        return [Translation(*row) for row in rows]
+
+    def __getstate__(self) -> bytes:
+        return self._model.to_bytes()
+
+    def __setstate__(self, state: bytes) -> None:
+        self._model = _native.Model.from_bytes(state)
+
+    def __repr__(self) -> str:
+        return f"<bayalign.Aligner trained on {self._model.pairs:,} pairs>"
+
+
+@contextmanager
+def native_options(options: Mapping[str, Any]) -> Iterator[dict[str, object]]:
+    """The options in the forms that `_native` takes, with any progress bar shown meanwhile."""
+    native = dict(options)
+    if (prior := options.get("prior")) is not None:
+        native["prior"] = (prior if isinstance(prior, Aligner) else Aligner.open(prior))._model
+    if (dictionary := options.get("dictionary")) is not None:
+        native["dictionary"] = entries(dictionary)
+    with _progress.shown(options) as native["progress"]:
+        yield native
+
+
+def _require_folder(path: Path) -> None:
+    """Fails now, and not after hours of training."""
+    folder = os.path.dirname(os.path.abspath(path))
+    if not os.access(folder, os.W_OK):
+        number = errno.EACCES if os.path.exists(folder) else errno.ENOENT
+        raise OSError(number, os.strerror(number), os.fspath(path))

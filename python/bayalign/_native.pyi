@@ -1,0 +1,74 @@
+from collections.abc import Iterable, Mapping
+from typing import final
+
+from ._options import Pairs, Path, Sentence
+
+__all__ = ["Alignment", "Model", "Stream", "Trained", "__version__", "evaluate", "symmetrise"]
+__version__: str
+
+@final
+class Alignment:
+    """What was found for one pair. `str()` gives the links as the commands print them."""
+
+    @property
+    def links(self) -> list[tuple[int, int]]:
+        """The linked positions as sorted `(source, target)` tuples, counted from 0."""
+    @property
+    def probabilities(self) -> list[float]:
+        """The probability of each link."""
+    @property
+    def score(self) -> float:
+        """The probability that the pair is a whole translation, unless `scores=False`."""
+    @property
+    def source(self) -> str | tuple[str, ...]:
+        """The source as it was given: a string, or a tuple of tokens."""
+    @property
+    def target(self) -> str | tuple[str, ...]:
+        """The target as it was given: a string, or a tuple of tokens."""
+    @property
+    def source_tokens(self) -> list[str]:
+        """The source's tokens, which the links count."""
+    @property
+    def target_tokens(self) -> list[str]:
+        """The target's tokens, which the links count."""
+    @property
+    def source_spans(self) -> list[tuple[int, int]] | None:
+        """`(start, end)` for each token, which is `source[start:end]`. None for given tokens."""
+    @property
+    def target_spans(self) -> list[tuple[int, int]] | None:
+        """`(start, end)` for each token, which is `target[start:end]`. None for given tokens."""
+    def __eq__(self, other: object, /) -> bool: ...
+    def _repr_html_(self) -> str: ...
+
+@final
+class Trained:
+    def __new__(cls, pairs: Pairs, options: Mapping[str, object], keep: bool) -> Trained: ...
+    def alignments(self, options: Mapping[str, object]) -> list[Alignment]: ...
+    def model(self, options: Mapping[str, object]) -> Model: ...
+
+@final
+class Model:
+    @staticmethod
+    def open(path: Path) -> Model: ...
+    @staticmethod
+    def from_bytes(bytes: bytes) -> Model: ...
+    def save(self, path: Path) -> None: ...
+    def to_bytes(self) -> bytes: ...
+    @property
+    def pairs(self) -> int: ...
+    def align(
+        self, source: Sentence, target: Sentence, options: Mapping[str, object]
+    ) -> Alignment: ...
+    def stream(self, pairs: Pairs, options: Mapping[str, object]) -> Stream: ...
+    def lexicon(
+        self, reverse: bool, top: int, min_count: float
+    ) -> list[tuple[str, str, float, float, float]]: ...
+
+@final
+class Stream:
+    def next_group(self) -> list[Alignment]: ...
+
+def symmetrise(
+    pairs: Iterable[tuple[object, ...]], method: str, like: str
+) -> list[list[tuple[int, int]]]: ...
+def evaluate(pairs: Iterable[tuple[object, ...]]) -> tuple[float, float, float, float]: ...

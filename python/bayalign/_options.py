@@ -1,0 +1,84 @@
+"""The keyword arguments, by the work that they bear on. `align` documents them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from os import PathLike
+from typing import TYPE_CHECKING, Literal, TypedDict, Union
+
+if TYPE_CHECKING:
+    from ._aligner import Aligner
+
+Path = Union[str, PathLike[str]]
+Sentence = Union[str, Sequence[str]]
+Pairs = Iterable[Sequence[Sentence]]
+Dictionary = Union[Path, Mapping[str, Sentence], Iterable[Sequence[Union[str, float]]]]
+
+
+class Reading(TypedDict, total=False):
+    raw: bool
+    pieces: Literal["sentencepiece", "bpe"] | None
+    split: Literal["ascii", "unicode"] | None
+    keep_case: bool
+    max_length: int | None
+    strict: bool
+    threads: int | None
+    quiet: bool
+    progress: bool | Callable[[str, float], object] | None
+
+
+class Training(Reading, total=False):
+    thorough: bool
+    prior: Aligner | Path | None
+    dictionary: Dictionary | None
+    seed: int
+    checkpoint: Path | None
+    checkpoint_every: float | None
+
+
+class Linking(Reading, total=False):
+    threshold: float | None
+    forward: bool
+    reverse: bool
+    scores: bool
+
+
+class Aligning(Training, Linking, total=False):
+    pass
+
+
+TRAINING = frozenset(Training.__annotations__)
+LINKING = frozenset(Linking.__annotations__)
+
+
+def check(function: str, options: Iterable[str], known: frozenset[str]) -> None:
+    """Refuses an option that is misspelt, or that would have no effect."""
+    for name in options:
+        if name in known:
+            continue
+        if name in TRAINING:
+            hint = "; it is for training"
+        elif name in LINKING:
+            hint = "; give it to align() or align_all()"
+        else:
+            from difflib import get_close_matches
+
+            hint = "".join(f"; did you mean {it!r}?" for it in get_close_matches(name, known, 1))
+        raise TypeError(f"{function}() got an unexpected keyword argument {name!r}{hint}")
+
+
+def entries(dictionary: Dictionary) -> Path | list[tuple[object, ...]]:
+    """A path as it is, and any other dictionary as (source, target, count)."""
+    if isinstance(dictionary, (str, PathLike)):
+        return dictionary
+    if isinstance(dictionary, Mapping):
+        return [
+            (source, target, 1)
+            for source, targets in dictionary.items()
+            for target in ([targets] if isinstance(targets, str) else targets)
+        ]
+    rows = list(dictionary)
+    for index, row in enumerate(rows):
+        if isinstance(row, str) or len(row) < 2:
+            raise TypeError(f"dictionary: entry {index} is not (source, target), nor has a count")
+    return [(*row, 1)[:3] for row in rows]

@@ -1,0 +1,30 @@
+//! The library's advice, in terms of keyword arguments.
+
+use std::fmt::Display;
+
+use bayalign::{Advice, FilesAdvice, TextAdvice};
+
+/// `message`, and after a semicolon what to do about it.
+pub fn advised(message: impl Display, advice: Option<&Advice>) -> String {
+    advice.and_then(word).map_or_else(|| message.to_string(), |what| format!("{message}; {what}"))
+}
+
+/// Advice about files and commands that Python does not use has no wording.
+fn word(advice: &Advice) -> Option<String> {
+    let keyword = |flag: &str| flag.replace('-', "_");
+    Some(match advice {
+        Advice::Text(TextAdvice::ReadRaw) => "pass raw=True to have it split into words".into(),
+        Advice::Text(TextAdvice::ReadPieces { kind }) => format!("pass pieces='{kind}'"),
+        Advice::Text(TextAdvice::SplitAtUnicodeSpaces) => "split='unicode' does too".into(),
+        Advice::Text(TextAdvice::RaiseMaxLength) => {
+            "max_length raises the limit, up to 4095".into()
+        }
+        Advice::Text(TextAdvice::ReadAlike { setting }) => {
+            format!("they differ in {}", keyword(setting))
+        }
+        Advice::Files(FilesAdvice::RestoreSetting { name, then, now }) => {
+            format!("{} was {then} and is now {now}; delete it to start afresh", keyword(name))
+        }
+        _ => return None,
+    })
+}

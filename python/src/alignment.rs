@@ -1,0 +1,147 @@
+//! One pair's result. Its lists are made when they are asked for, since most never are.
+
+use bayalign::{Link, Tokeniser};
+use pyo3::{
+    exceptions::{PyAttributeError, PyValueError},
+    prelude::*,
+    types::{PyList, PySlice, PyString, PyType},
+};
+
+use crate::{
+    links::to_list,
+    pairs::{Given, utf8},
+};
+
+/// What was found for one pair. `str()` gives the links as the commands print them.
+#[pyclass(frozen, module = "bayalign")]
+pub struct Alignment {
+    pub found: bayalign::Alignment,
+    pub given: Given,
+    pub tokeniser: Tokeniser,
+}
+
+type Spans = Option<Vec<(usize, usize)>>;
+
+impl Alignment {
+    fn spans(&self, py: Python, side: usize) -> PyResult<Spans> {
+        let Ok(text) = self.given[side].bind(py).cast::<PyString>() else { return Ok(None) };
+        let (text, mut bytes, mut letters) = (utf8(text)?, 0, 0);
+        let mut letters_before = |end: usize| {
+            let starts_letter = |byte: &&u8| !matches!(byte, 0x80..0xc0);
+            letters += text.as_bytes().iter().take(end).skip(bytes).filter(starts_letter).count();
+            bytes = end;
+            letters
+        };
+        let spans = self.tokeniser.spans(&text).into_iter();
+        Ok(Some(spans.map(|it| (letters_before(it.start), letters_before(it.end))).collect()))
+    }
+
+    fn tokens<'py>(&self, py: Python<'py>, side: usize) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        let given = self.given[side].bind(py);
+        let slice =
+            |(start, end)| given.get_item(PySlice::new(py, start as isize, end as isize, 1));
+        match self.spans(py, side)? {
+            Some(spans) => spans.into_iter().map(slice).collect(),
+            None => given.try_iter()?.collect(),
+        }
+    }
+}
+
+#[pymethods]
+impl Alignment {
+    /// The linked positions as sorted `(source, target)` tuples, counted from 0.
+    #[getter]
+    fn links<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        to_list(py, &self.found.links)
+    }
+
+    /// The probability of each link.
+    #[getter]
+    fn probabilities(&self) -> &[f32] {
+        &self.found.probabilities
+    }
+
+    /// The probability that the pair is a whole translation, unless `scores=False`.
+    #[getter]
+    fn score(&self) -> PyResult<f32> {
+        self.found.score.ok_or_else(|| PyAttributeError::new_err("no score, since scores=False"))
+    }
+
+    /// The source as it was given: a string, or a tuple of tokens.
+    #[getter]
+    fn source(&self) -> &Py<PyAny> {
+        &self.given[0]
+    }
+
+    /// The target as it was given: a string, or a tuple of tokens.
+    #[getter]
+    fn target(&self) -> &Py<PyAny> {
+        &self.given[1]
+    }
+
+    /// The source's tokens, which the links count.
+    #[getter]
+    fn source_tokens<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        self.tokens(py, 0)
+    }
+
+    /// The target's tokens, which the links count.
+    #[getter]
+    fn target_tokens<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        self.tokens(py, 1)
+    }
+
+    /// `(start, end)` for each token, which is `source[start:end]`. None if tokens were given.
+    #[getter]
+    fn source_spans(&self, py: Python) -> PyResult<Spans> {
+        self.spans(py, 0)
+    }
+
+    /// `(start, end)` for each token, which is `target[start:end]`. None if tokens were given.
+    #[getter]
+    fn target_spans(&self, py: Python) -> PyResult<Spans> {
+        self.spans(py, 1)
+    }
+
+    fn __str__(&self) -> String {
+        Vec::from_iter(self.found.links.iter().map(Link::to_string)).join(" ")
+    }
+
+    fn __repr__(&self, py: Python) -> PyResult<String> {
+        let score = self.found.score.map_or(String::new(), |score| format!(", score={score:.4}"));
+        Ok(format!("Alignment(links={}{score})", self.links(py)?))
+    }
+
+    fn _repr_html_<'py>(this: &Bound<'py, Self>) -> PyResult<Bound<'py, PyAny>> {
+        this.py().import("bayalign._picture")?.call_method1("draw", (this,))
+    }
+
+    fn __eq__(&self, py: Python, other: &Self) -> PyResult<bool> {
+        let same = |side: usize| self.given[side].bind(py).eq(&other.given[side]);
+        Ok(self.found == other.found && same(0)? && same(1)?)
+    }
+
+    fn __reduce__<'py>(
+        this: &Bound<'py, Self>,
+    ) -> PyResult<(Bound<'py, PyAny>, impl IntoPyObject<'py>)> {
+        let Self { found, given, tokeniser } = this.get();
+        let json = serde_json::to_string(&(found, tokeniser)).map_err(damaged)?;
+        let [source, target] = given.each_ref().map(|side| side.clone_ref(this.py()));
+        Ok((this.get_type().getattr("_restore")?, (json, source, target)))
+    }
+
+    #[classmethod]
+    fn _restore(
+        _: &Bound<PyType>,
+        json: String,
+        source: Py<PyAny>,
+        target: Py<PyAny>,
+    ) -> PyResult<Self> {
+        let (found, tokeniser) = serde_json::from_str(&json).map_err(damaged)?;
+        Ok(Self { found, given: [source, target], tokeniser })
+    }
+}
+
+fn damaged(cause: serde_json::Error) -> PyErr {
+    PyValueError::new_err(format!("a damaged alignment: {cause}"))
+}

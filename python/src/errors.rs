@@ -1,0 +1,39 @@
+//! The library's errors and notices, as exceptions and warnings.
+
+use bayalign::{Error, Notice};
+use pyo3::{
+    exceptions::{PyOSError, PyValueError},
+    prelude::*,
+};
+
+use crate::advice::advised;
+
+pub fn raise(py: Python, error: &Error) -> PyErr {
+    let message = advised(error, error.advice());
+    match error.without_advice() {
+        Error::Usage(_) => PyValueError::new_err(message),
+        // From the number, Python chooses a subclass such as `FileNotFoundError`.
+        Error::Io { context, source } => match source.raw_os_error().filter(|_| cfg!(unix)) {
+            Some(number) => {
+                let cause = source.to_string();
+                let cause = cause.split(" (os error").next().unwrap_or_default();
+                PyOSError::new_err((number, advised(format!("{context}: {cause}"), error.advice())))
+            }
+            None => std::io::Error::new(source.kind(), message).into(),
+        },
+        _ => exception(py, "InputError", message),
+    }
+}
+
+/// An exception of `bayalign._errors`, which reads any pair's index from the message.
+pub fn exception(py: Python, class: &str, message: String) -> PyErr {
+    let made = py.import("bayalign._errors").and_then(|it| it.call_method1(class, (message,)));
+    made.map_or_else(|failure| failure, PyErr::from_value)
+}
+
+pub fn warn(py: Python, notice: Notice) -> PyResult<()> {
+    let message = advised(&notice.message, notice.advice.as_ref());
+    py.import("bayalign._errors")?
+        .call_method1("warn", (message, notice.level <= log::Level::Warn))
+        .map(drop)
+}

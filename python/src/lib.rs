@@ -1,0 +1,28 @@
+//! `bayalign._native`: the Rust API as the Python package beside it needs it.
+
+mod advice;
+mod alignment;
+mod call;
+mod errors;
+mod links;
+mod model;
+mod options;
+mod pairs;
+
+#[pyo3::pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        alignment::Alignment,
+        links::{evaluate, symmetrise},
+        model::{Model, Stream, Trained},
+    };
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        bayalign::listen(crate::call::keep_notice);
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+}

@@ -1,0 +1,180 @@
+//! Training, and aligning with a model.
+
+use std::{
+    path::PathBuf,
+    sync::{Arc, Mutex, mpsc},
+};
+
+use bayalign::{Aligner, Direction, Error, Tokeniser};
+use pyo3::{
+    prelude::*,
+    types::{PyBytes, PyDict, PyList},
+};
+
+use crate::{
+    alignment::Alignment,
+    call::{Call, lock},
+    options::parse,
+    pairs::{Given, Pair, Pairs, convert},
+};
+
+/// Pairs go to the training threads in groups of this many, and only so many groups wait.
+const FED_PAIRS: usize = 2048;
+const FED_GROUPS: usize = 8;
+
+/// The first results of a stream come soon; later groups share the cost of looking words up.
+const FIRST_GROUP: usize = 1 << 10;
+const LARGEST_GROUP: usize = 1 << 15;
+
+#[pyclass(frozen, module = "bayalign._native")]
+pub struct Trained {
+    trained: Arc<bayalign::Trained>,
+    given: Vec<Given>,
+}
+
+#[pymethods]
+impl Trained {
+    /// Only if the pairs are kept can their alignments be asked for.
+    #[new]
+    fn new(pairs: &Bound<PyAny>, options: &Bound<PyDict>, keep: bool) -> PyResult<Self> {
+        let (py, (options, call), mut pairs) = (pairs.py(), parse(options)?, Pairs::new(pairs)?);
+        let (sender, groups) = mpsc::sync_channel::<Vec<Pair>>(FED_GROUPS);
+        let mut job = call.start(move || options.train(groups.into_iter().flatten()))?;
+        let mut given = Vec::new();
+        let mut feed = || {
+            loop {
+                let group = pairs.take(py, FED_PAIRS, |pair| given.extend(keep.then_some(pair)))?;
+                // If the other end has gone, the job has an error to tell.
+                if group.is_empty() || py.detach(|| sender.send(group).is_err()) {
+                    return Ok(());
+                }
+                call.attend(py)?;
+            }
+        };
+        // Cancelling comes first, or the job would take a broken-off input for the whole.
+        let fed = feed().inspect_err(|_| call.cancel());
+        drop(sender);
+        Ok(Self { trained: job.wait(py, fed)?.into(), given })
+    }
+
+    fn alignments<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyList>> {
+        let (py, (options, call), trained) = (options.py(), parse(options)?, self.trained.clone());
+        let found = call.run(py, move || trained.alignments_with(&options))?;
+        let given = self.given.iter().map(|sides| sides.each_ref().map(|it| it.clone_ref(py)));
+        results(py, found, given, self.trained.tokeniser())
+    }
+
+    fn model(&self, options: &Bound<PyDict>) -> PyResult<Model> {
+        let trained = Arc::clone(&self.trained);
+        parse(options)?.1.run(options.py(), move || trained.aligner()).map(Model)
+    }
+}
+
+fn results<'py>(
+    py: Python<'py>,
+    found: Vec<bayalign::Alignment>,
+    given: impl ExactSizeIterator<Item = Given>,
+    tokeniser: Tokeniser,
+) -> PyResult<Bound<'py, PyList>> {
+    let each = found.into_iter().zip(given);
+    PyList::new(py, each.map(|(found, given)| Alignment { found, given, tokeniser }))
+}
+
+#[pyclass(frozen, module = "bayalign._native")]
+pub struct Model(pub Aligner);
+
+type Row = (String, String, f64, f64, f64);
+
+#[pymethods]
+impl Model {
+    #[staticmethod]
+    fn open(py: Python, path: PathBuf) -> PyResult<Self> {
+        Call::default().run(py, move || Aligner::open(path)).map(Self)
+    }
+
+    #[staticmethod]
+    fn from_bytes(py: Python, bytes: &[u8]) -> PyResult<Self> {
+        let bytes = bytes.to_vec();
+        Call::default().run(py, move || Aligner::from_bytes(&bytes)).map(Self)
+    }
+
+    fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        let aligner = self.0.clone();
+        Call::default().run(py, move || aligner.save(path))
+    }
+
+    fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let aligner = self.0.clone();
+        Ok(PyBytes::new(py, &Call::default().run(py, move || aligner.to_bytes())?))
+    }
+
+    #[getter]
+    fn pairs(&self) -> u64 {
+        self.0.pairs()
+    }
+
+    fn align<'py>(
+        &self,
+        source: Bound<'py, PyAny>,
+        target: Bound<'py, PyAny>,
+        options: &Bound<PyDict>,
+    ) -> PyResult<Alignment> {
+        let (py, (options, call), aligner) = (source.py(), parse(options)?, self.0.clone());
+        let (pair, given) = convert(0, [source, target])?;
+        let (found, tokeniser) = call.run_here(py, move || {
+            let mut stream = aligner.stream(&options)?;
+            Ok((stream.align([pair])?.pop().unwrap_or_default(), stream.tokeniser()))
+        })?;
+        Ok(Alignment { found, given, tokeniser })
+    }
+
+    fn stream(&self, pairs: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
+        let (py, (options, call), aligner) = (pairs.py(), parse(options)?, self.0.clone());
+        let stream = call.run_here(py, move || aligner.stream(&options))?;
+        let tokeniser = stream.tokeniser();
+        Ok(Stream {
+            stream: Arc::new(Some(stream).into()),
+            pairs: Pairs::new(pairs)?,
+            call,
+            tokeniser,
+        })
+    }
+
+    fn lexicon(&self, py: Python, reverse: bool, top: usize, min_count: f64) -> PyResult<Vec<Row>> {
+        let aligner = self.0.clone();
+        let direction = if reverse { Direction::Reverse } else { Direction::Forward };
+        let rows = Call::default().run(py, move || aligner.lexicon(direction, top, min_count))?;
+        let row = |row: bayalign::Translation| {
+            (row.word, row.translation, row.count, row.probability, row.reverse_probability)
+        };
+        Ok(rows.into_iter().map(row).collect())
+    }
+}
+
+#[pyclass(module = "bayalign._native")]
+pub struct Stream {
+    /// `None` once it is finished.
+    stream: Arc<Mutex<Option<bayalign::Stream>>>,
+    pairs: Pairs,
+    call: Call,
+    tokeniser: Tokeniser,
+}
+
+#[pymethods]
+impl Stream {
+    /// The results for the next group of pairs, or none at the end.
+    fn next_group<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        let (mut given, most) = (Vec::new(), self.pairs.index.clamp(FIRST_GROUP, LARGEST_GROUP));
+        let group = self.pairs.take(py, most, |pair| given.push(pair))?;
+        let (stream, is_small) = (Arc::clone(&self.stream), group.len() < 2);
+        let work = move || {
+            let mut stream = lock(&stream);
+            if group.is_empty() {
+                return stream.take().map_or(Ok(()), bayalign::Stream::finish).map(|()| Vec::new());
+            }
+            stream.as_mut().ok_or(Error::Cancelled)?.align(group)
+        };
+        let found = if is_small { self.call.run_here(py, work) } else { self.call.run(py, work) };
+        results(py, found?, given.into_iter(), self.tokeniser)
+    }
+}
