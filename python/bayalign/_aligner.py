@@ -69,6 +69,10 @@ def align(
 
     Training:
         thorough: Take several times as long for better links.
+        pretrained: True takes a pretrained encoder's word similarities as the prior, and downloads
+            it if need be. A hub name or a folder chooses the encoder. A saved model knows its own,
+            so there this only says where a copy is.
+        pretrained_layer: The encoder's layer.
         prior: An `Aligner` or a counts file of other text, to learn on top of.
         dictionary: Known translations: a file, a mapping, or rows of (source, target[, count]).
         seed: For the random choices; the default is 1.

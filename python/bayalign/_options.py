@@ -22,6 +22,8 @@ class Reading(TypedDict, total=False):
     keep_case: bool
     max_length: int | None
     strict: bool
+    pretrained: bool | Path | None
+    pretrained_layer: int | None
     threads: int | None
     quiet: bool
     progress: bool | Callable[[str, float], object] | None

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use bayalign::{Advice, FilesAdvice, TextAdvice};
+use bayalign::{Advice, EncoderAdvice, FilesAdvice, TextAdvice};
 
 /// `message`, and after a semicolon what to do about it.
 pub fn advised(message: impl Display, advice: Option<&Advice>) -> String {
@@ -25,6 +25,18 @@ fn word(advice: &Advice) -> Option<String> {
         Advice::Files(FilesAdvice::RestoreSetting { name, then, now }) => {
             format!("{} was {then} and is now {now}; delete it to start afresh", keyword(name))
         }
+        Advice::Encoder(EncoderAdvice::CopyEncoder { name }) => format!(
+            "on a machine with a network, put config.json, tokenizer.json and model.safetensors \
+             from https://huggingface.co/{name} in a folder, and pass pretrained=FOLDER"
+        ),
+        Advice::Encoder(EncoderAdvice::UseSameEncoder) => {
+            "pretrained=FOLDER can name a copy of the encoder that it was trained with".into()
+        }
+        Advice::Encoder(EncoderAdvice::ChooseEncoder) => {
+            "it only costs time here, but pretrained=NAME may name one that knows the languages"
+                .into()
+        }
+        Advice::Encoder(EncoderAdvice::FetchEncoderAgain) => "delete it, and fetch it again".into(),
         _ => return None,
     })
 }

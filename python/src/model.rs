@@ -121,21 +121,27 @@ impl Model {
     ) -> PyResult<Alignment> {
         let (py, (options, call), aligner) = (source.py(), parse(options)?, self.0.clone());
         let (pair, given) = convert(0, [source, target])?;
-        let (found, tokeniser) = call.run_here(py, move || {
+        let work = move || {
             let mut stream = aligner.stream(&options)?;
             Ok((stream.align([pair])?.pop().unwrap_or_default(), stream.tokeniser()))
-        })?;
+        };
+        let is_quick = self.0.encoder().is_none();
+        let (found, tokeniser) =
+            if is_quick { call.run_here(py, work) } else { call.run(py, work) }?;
         Ok(Alignment { found, given, tokeniser })
     }
 
     fn stream(&self, pairs: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
         let (py, (options, call), aligner) = (pairs.py(), parse(options)?, self.0.clone());
-        let stream = call.run_here(py, move || aligner.stream(&options))?;
+        let stream = call.run(py, move || aligner.stream(&options))?;
         let tokeniser = stream.tokeniser();
+        // An encoder takes seconds even over a small group.
+        let largest = if self.0.encoder().is_some() { FIRST_GROUP } else { LARGEST_GROUP };
         Ok(Stream {
             stream: Arc::new(Some(stream).into()),
             pairs: Pairs::new(pairs)?,
             call,
+            largest,
             tokeniser,
         })
     }
@@ -157,6 +163,7 @@ pub struct Stream {
     stream: Arc<Mutex<Option<bayalign::Stream>>>,
     pairs: Pairs,
     call: Call,
+    largest: usize,
     tokeniser: Tokeniser,
 }
 
@@ -164,9 +171,9 @@ pub struct Stream {
 impl Stream {
     /// The results for the next group of pairs, or none at the end.
     fn next_group<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        let (mut given, most) = (Vec::new(), self.pairs.index.clamp(FIRST_GROUP, LARGEST_GROUP));
+        let (mut given, most) = (Vec::new(), self.pairs.index.clamp(FIRST_GROUP, self.largest));
         let group = self.pairs.take(py, most, |pair| given.push(pair))?;
-        let (stream, is_small) = (Arc::clone(&self.stream), group.len() < 2);
+        let stream = Arc::clone(&self.stream);
         let work = move || {
             let mut stream = lock(&stream);
             if group.is_empty() {
@@ -174,7 +181,6 @@ impl Stream {
             }
             stream.as_mut().ok_or(Error::Cancelled)?.align(group)
         };
-        let found = if is_small { self.call.run_here(py, work) } else { self.call.run(py, work) };
-        results(py, found?, given.into_iter(), self.tokeniser)
+        results(py, self.call.run(py, work)?, given.into_iter(), self.tokeniser)
     }
 }

@@ -58,6 +58,15 @@ impl<'py> Arguments<'_, 'py> {
             "max_length" => options.max_length(value.extract()?),
             "strict" => options.strict(value.extract()?),
             "thorough" => options.thorough(value.extract()?),
+            "pretrained" => match value.extract::<bool>() {
+                Ok(true) => options.pretrained(true),
+                Ok(false) => options,
+                Err(_) => options.encoder(value.extract::<PathBuf>()?.to_string_lossy()),
+            },
+            "pretrained_layer" if self.is_set("pretrained")? => {
+                options.encoder_layer(value.extract()?)
+            }
+            "pretrained_layer" => return Err(PyValueError::new_err("it needs pretrained")),
             "prior" => options.prior(&value.cast::<Model>()?.get().0),
             "dictionary" => match value.extract::<PathBuf>() {
                 Ok(path) => options.dictionary(path),

@@ -79,6 +79,7 @@ def test_nothing_to_learn_from_is_an_error():
         ({"max_length": -1}, ValueError, "^max_length: "),
         ({"threads": 0}, ValueError, "^threads: "),
         ({"pieces": "wordpiece"}, ValueError, "'bpe'"),
+        ({"pretrained_layer": 5}, ValueError, "needs pretrained"),
         ({"checkpoint_every": 5}, ValueError, "needs a checkpoint"),
         ({"dictionary": ["red rojo"]}, TypeError, "entry 0"),
         ({"dictionary": [("red", "rojo", float("nan"))]}, ValueError, "count"),
@@ -101,6 +102,8 @@ def test_an_option_without_effect_is_refused(pairs, model):
         model.align_all(pairs, thorough=True)
     with pytest.raises(InputError, match="keep_case"):
         model.align("a", "b", keep_case=True)
+    with pytest.raises(ValueError, match="trained without an encoder"):
+        model.align("a", "b", pretrained=True)
     with pytest.raises(TypeError, match="not a string or a path"):
         bayalign.align("corpus.txt")
     with pytest.raises(TypeError, match="Aligner.open"):

@@ -1,6 +1,10 @@
 //! A model without its corpus, and aligning new text with it.
 
-use std::{fmt, path::Path, sync::Arc};
+use std::{
+    fmt,
+    path::Path,
+    sync::{Arc, OnceLock},
+};
 
 use super::{Alignment, Options, Sentence, Tokeniser, alignment::alignments, sentence::Reader};
 use crate::{
@@ -9,8 +13,9 @@ use crate::{
         Direction, Link,
         lexicon::{Format, Selection},
     },
-    model::saved::SavedModel,
+    model::{embedding::Embedder, saved::SavedModel},
     report::lexicon::from_counts,
+    run::embed,
     store::{
         container::{self, Container, Kind},
         counts::Counts,
@@ -34,6 +39,8 @@ const IN_MEMORY: &str = "the model";
 pub struct Aligner {
     file: Arc<Container>,
     model: Arc<SavedModel>,
+    /// Loaded for the first text that needs it.
+    embedder: Arc<OnceLock<Arc<Embedder>>>,
 }
 
 /// A row of [`Aligner::lexicon`], which has an example.
@@ -113,7 +120,11 @@ impl Aligner {
 
     fn new(file: Container) -> Result<Self> {
         let file = Arc::new(file);
-        Ok(Self { model: SavedModel::open(Arc::clone(&file))?.into(), file })
+        Ok(Self {
+            model: SavedModel::open(Arc::clone(&file))?.into(),
+            file,
+            embedder: Arc::default(),
+        })
     }
 
     /// Reading a mapped file that was cut short would end the process.
@@ -134,7 +145,32 @@ impl Aligner {
         self.model.summary().pairs
     }
 
-    /// The sorted links of one new pair. It fails only if the model's file is damaged.
+    /// The name of the pretrained encoder that it was trained with, and needs for new text.
+    ///
+    /// ```
+    /// let (aligner, _) = bayalign::Aligner::train([("the car", "el coche")])?;
+    /// assert_eq!(aligner.encoder(), None);
+    /// # Ok::<(), bayalign::Error>(())
+    /// ```
+    pub fn encoder(&self) -> Option<&str> {
+        self.model.encoder().map(|record| record.name.as_str())
+    }
+
+    /// Only the recorded weights and layer are ever loaded, so one copy serves wherever it lay.
+    fn embedder(&self, options: &Options) -> Result<Option<Arc<Embedder>>> {
+        let choice = options.pretrained.as_ref();
+        let layer = choice.and_then(|choice| choice.layer);
+        if let Some(loaded) = self.embedder.get()
+            && layer.is_none_or(|layer| layer == loaded.record.layer)
+        {
+            return Ok(Some(Arc::clone(loaded)));
+        }
+        let loaded = embed::encoder_for(&self.model, choice, &options.control)?;
+        Ok(loaded.map(|loaded| Arc::clone(self.embedder.get_or_init(|| loaded.into()))))
+    }
+
+    /// The sorted links of one new pair. It fails only if the model's file is damaged, or its
+    /// encoder cannot be loaded.
     pub fn align(&self, source: &str, target: &str) -> Result<Vec<Link>> {
         Ok(links_of(self.stream(&Options::new())?.align([(source, target)])?).concat())
     }
@@ -167,7 +203,12 @@ impl Aligner {
             "the text",
         )?;
         let reader = Reader::new(tokenising, options.strict);
-        Ok(Stream { aligner: self.clone(), options: options.clone(), reader })
+        Ok(Stream {
+            aligner: self.clone(),
+            embedder: self.embedder(options)?,
+            options: options.clone(),
+            reader,
+        })
     }
 
     /// A dictionary, as `lexicon` prints it: frequent words first, each with its `top` best
@@ -223,6 +264,7 @@ impl fmt::Debug for Aligner {
 /// ```
 pub struct Stream {
     aligner: Aligner,
+    embedder: Option<Arc<Embedder>>,
     options: Options,
     reader: Reader,
 }
@@ -236,7 +278,9 @@ impl Stream {
         let first_line = self.reader.read + 1;
         let corpus = self.reader.read(pairs, &self.options.phase("reading"))?;
         self.aligner.file()?;
-        alignments(&corpus, first_line, &*self.aligner.model.decoder(&corpus)?, &self.options)
+        let (model, control) = (&self.aligner.model, &self.options.control);
+        let decoder = embed::decoder(model, self.embedder.as_deref(), &corpus, control)?;
+        alignments(&corpus, first_line, &*decoder, &self.options)
     }
 
     /// How the pairs are split.

@@ -7,9 +7,10 @@ use crate::{
     error::{Result, bail_usage},
     import::prior::read_prior,
     links::Direction,
-    model::joint::JointRecipe,
+    model::{embedding::Pretrained, joint::JointRecipe},
     report::render::{Format, Layout, Selection},
     run::{
+        embed::{embed, open_encoder},
         progress::{Observer, Progress, Show},
         train::{Control, train},
     },
@@ -77,6 +78,7 @@ pub struct Options {
     pub(super) strict: bool,
 
     thorough: bool,
+    pub(crate) pretrained: Option<Pretrained>,
     prior: Option<Aligner>,
     dictionary: Option<PathBuf>,
     entries: Vec<(String, String, f64)>,
@@ -104,6 +106,7 @@ impl Options {
             max_length: None,
             strict: false,
             thorough: false,
+            pretrained: None,
             prior: None,
             dictionary: None,
             entries: Vec::new(),
@@ -147,6 +150,33 @@ impl Options {
     /// Takes several times as long for better links.
     pub fn thorough(self, thorough: bool) -> Self {
         Self { thorough, ..self }
+    }
+
+    /// Takes a pretrained encoder's word similarities as the prior. What the Hugging Face cache
+    /// lacks is downloaded. It needs the cargo feature `pretrained`.
+    ///
+    /// ```no_run
+    /// let default = bayalign::Options::new().pretrained(true);
+    /// let other = default.encoder("google-bert/bert-base-multilingual-cased").encoder_layer(8);
+    /// other.train([("the red car", "el coche rojo")])?;
+    /// # Ok::<(), bayalign::Error>(())
+    /// ```
+    pub fn pretrained(mut self, pretrained: bool) -> Self {
+        self.pretrained = pretrained.then(|| self.pretrained.take().unwrap_or_default());
+        self
+    }
+
+    /// As [`Self::pretrained`], with the encoder of this hub name or in this folder. A saved model
+    /// knows its encoder, so there this only says where a copy is.
+    pub fn encoder(mut self, name: impl Into<String>) -> Self {
+        self.pretrained.get_or_insert_default().name = Some(name.into());
+        self
+    }
+
+    /// As [`Self::pretrained`], with the vectors of this layer.
+    pub fn encoder_layer(mut self, layer: usize) -> Self {
+        self.pretrained.get_or_insert_default().layer = Some(layer);
+        self
     }
 
     /// Learns on top of a model of other text.
@@ -197,8 +227,8 @@ impl Options {
     }
 
     /// Calls `observer` many times a second, from any thread, with the name of the phase
-    /// (`reading`, `training` or `decoding`) and the share of it that is done. If it breaks, the
-    /// work stops with [`Error::Cancelled`](crate::Error::Cancelled).
+    /// (`downloading`, `reading`, `encoding`, `training` or `decoding`) and the share of it that is
+    /// done. If it breaks, the work stops with [`Error::Cancelled`](crate::Error::Cancelled).
     ///
     /// ```
     /// use std::ops::ControlFlow;
@@ -271,8 +301,14 @@ impl Options {
         read: impl FnOnce(Tokenising) -> Result<State>,
     ) -> Result<State> {
         let tokenising = choose(self.prior.as_ref().map(Aligner::tokenising).unwrap_or_default());
-        // A bad prior or dictionary is found before the corpus is read.
+        // A bad prior, dictionary or encoder is found before the corpus is read.
         let recipe = self.recipe(tokenising)?;
-        train(read(tokenising)?, &recipe, &self.control)
+        let encoder =
+            self.pretrained.as_ref().map(|it| open_encoder(it, &self.control)).transpose()?;
+        let mut state = read(tokenising)?;
+        if let Some(encoder) = encoder {
+            state = embed(state, encoder, &self.control)?;
+        }
+        train(state, &recipe, &self.control)
     }
 }

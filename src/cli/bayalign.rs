@@ -6,6 +6,7 @@ use super::{
     Filter,
     corpus_options::CorpusOptions,
     decode::LayoutOptions,
+    embed_words::PretrainedOptions,
     joint_options::JointOptions,
     options::{Checkpointing, OutputOption, Running},
 };
@@ -17,7 +18,9 @@ use crate::{
     run::{
         answer::{answer, open_model},
         decode::write_decoded,
+        embed::encoder_for,
         progress::Show,
+        train::Control,
     },
     store::output::Output,
     text::pairs::PairReader,
@@ -62,6 +65,9 @@ pub struct Bayalign {
     joint: JointOptions,
 
     #[command(flatten)]
+    pretrained: PretrainedOptions,
+
+    #[command(flatten)]
     checkpointing: Checkpointing,
 
     #[command(flatten)]
@@ -85,6 +91,7 @@ impl Bayalign {
             Output::check_binary(Some(path))?;
         }
         let mut options = self.joint.options()?.seed(self.running.seed);
+        options.pretrained = self.pretrained.choice();
         (options.control.show, options.control.checkpoint) = (show, self.checkpointing.settings());
         let state = options.train_on(
             |inherited| self.corpus.tokenising(inherited),
@@ -105,10 +112,12 @@ impl Bayalign {
 
     fn answer(&self, counts: &Path, layout: Layout, show: Show) -> Result<()> {
         let model = open_model(counts, |own| self.corpus.tokenising(own))?;
+        let control = Control { show, ..Control::new("decode") };
+        let embedder = encoder_for(&model, self.pretrained.choice().as_ref(), &control)?;
         let reader = PairReader::open(&self.corpus.text()?)?;
         let tokenising = self.corpus.tokenising(model.summary().tokenising);
         let mut output = self.output.create()?;
-        answer(&model, reader, tokenising, layout, &mut output, show)?;
+        answer(&model, embedder.as_ref(), reader, tokenising, layout, &mut output, show)?;
         output.finish()
     }
 }

@@ -4,14 +4,15 @@ use clap::{Args, Parser};
 
 use super::{
     Filter,
+    embed_words::PretrainedOptions,
     options::{OutputOption, Running},
 };
 use crate::{
-    error::Result,
+    error::{Result, bail_usage},
     links::Direction,
     model::decoding::decoder,
     report::render::{Format, Layout, Selection},
-    run::{answer::open_model, decode::write_decoded},
+    run::{answer::open_model, decode::write_decoded, embed::embed_for, train::Control},
     store::state::State,
 };
 
@@ -47,6 +48,9 @@ pub struct Decode {
 
     #[command(flatten)]
     output: OutputOption,
+
+    #[command(flatten)]
+    pretrained: PretrainedOptions,
 
     #[command(flatten)]
     running: Running,
@@ -101,9 +105,19 @@ impl LayoutOptions {
 impl Filter for Decode {
     fn run(self) -> Result<()> {
         let (show, layout) = (self.running.start()?, self.layout.layout(self.joint));
-        let state = State::open(&self.input)?;
+        let choice = self.pretrained.choice();
+        if choice.is_some() && self.counts.is_none() {
+            bail_usage!(
+                "here --pretrained says where the encoder of --counts is; to train with one, put `embed-words` before `sample`"
+            );
+        }
+        let mut state = State::open(&self.input)?;
         let saved =
             self.counts.map(|path| open_model(&path, |_| state.corpus.tokenising)).transpose()?;
+        if let Some(model) = &saved {
+            let control = Control { show, ..Control::new("decode") };
+            state = embed_for(model, state, choice.as_ref(), &control)?;
+        }
         let decoder = match &saved {
             Some(model) => model.decoder_for_state(&state)?,
             None => decoder(&state, layout.wanted())?,

@@ -4,13 +4,17 @@ use std::{path::Path, sync::mpsc, thread};
 
 use super::{
     decode::write_decoded,
+    embed,
     progress::{Progress, Show},
+    train::Control,
 };
 use crate::{
     error::{Context, Result},
-    model::saved::SavedModel,
+    model::{embedding::Embedder, saved::SavedModel},
     report::render::Layout,
-    store::{container::Container, corpus_builder::CorpusBuilder, mapped, output::Output},
+    store::{
+        container::Container, corpus::Corpus, corpus_builder::CorpusBuilder, mapped, output::Output,
+    },
     text::{
         input::display_name,
         pairs::{Batch, PairReader, Wait},
@@ -36,14 +40,17 @@ pub fn open_model(
 
 pub fn answer(
     model: &SavedModel,
+    embedder: Option<&Embedder>,
     mut reader: PairReader,
     tokenising: Tokenising,
     layout: Layout,
     output: &mut Output,
     show: Show,
 ) -> Result<()> {
+    let silent = Control::new("decode");
+    let decoder = |corpus: &Corpus| embed::decoder(model, embedder, corpus, &silent);
     // Whatever the model cannot do is said before any input is awaited.
-    layout.fit(&model.decoder(&CorpusBuilder::new(tokenising).finish()?)?.directions())?;
+    layout.fit(&decoder(&CorpusBuilder::new(tokenising).finish()?)?.directions())?;
     let mut problems = reader.problems();
     let (sender, batches) = mpsc::sync_channel(READ_AHEAD);
     // The reader is not joined: after an error here it may be blocked on input for ever.
@@ -76,19 +83,13 @@ pub fn answer(
                 }
                 Err(error) => outcome = Err(error),
             }
-            if lines >= GROUP_LINES {
+            // An encoder takes seconds over one batch, whose answers should wait for no other.
+            if lines >= GROUP_LINES || embedder.is_some() {
                 break;
             }
         }
         let corpus = builder.finish()?;
-        write_decoded(
-            &corpus,
-            answered + 1,
-            &*model.decoder(&corpus)?,
-            layout,
-            output,
-            Show::Nothing,
-        )?;
+        write_decoded(&corpus, answered + 1, &*decoder(&corpus)?, layout, output, Show::Nothing)?;
         output.flush()?;
         outcome?;
         answered += lines;
