@@ -281,3 +281,47 @@ mod arm {
         sum
     }, float32x4_t, add vaddq_f32, sub vsubq_f32, mul vmulq_f32);
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The tile of `bytes`, less what the offset adds, and some arithmetic on floats.
+    struct Probe<'a>(&'a [i8], &'a mut Vec<i32>);
+
+    impl Kernel for Probe<'_> {
+        fn run<C: Cpu>(self, cpu: C) {
+            let quad = |at: usize, offset: u8| {
+                let byte = |k| (self.0[(4 * at + k) % self.0.len()] as u8).wrapping_add(offset);
+                u32::from_le_bytes(std::array::from_fn(byte))
+            };
+            let quads = |at: usize| Quads(std::array::from_fn(|lane| quad(at * LANES + lane, 0)));
+            let weights = Vec::from_iter((0..GROUPS * 5).map(quads));
+            let (mut tile, mut of_offset) = (Tile::default(), Tile::default());
+            cpu.tile(
+                &Vec::from_iter((0..ROWS * 5).map(|at| quad(at, C::OFFSET))),
+                &weights,
+                &mut tile,
+            );
+            cpu.tile(&[u32::from_le_bytes([C::OFFSET; 4]); ROWS * 5], &weights, &mut of_offset);
+            let [sums, offsets] = [&tile, &of_offset].map(|it| it.0.as_flattened().as_flattened());
+            self.1.extend(sums.iter().zip(offsets).map(|(sum, offset)| sum - offset));
+            let [a, b] = [0.3, 0.7].map(|it| Lanes(std::array::from_fn(|at| it / (at + 1) as f32)));
+            self.1.extend(cpu.mul_add(a, b, cpu.sub(a, b)).0.map(|it| it.to_bits() as i32));
+        }
+    }
+
+    #[test]
+    fn every_path_is_exact_up_to_the_largest_values() {
+        let mixed = Vec::from_iter((0..997).map(|at: i32| (at * at % 255 - 127) as i8));
+        for bytes in [&[127][..], &[-127], &[127, 127, -127], &mixed] {
+            let mut expected = Vec::new();
+            Probe(bytes, &mut expected).run(Portable);
+            for simd in Simd::available() {
+                let mut found = Vec::new();
+                simd.run(Probe(bytes, &mut found));
+                assert_eq!(found, expected, "{}", simd.name());
+            }
+        }
+    }
+}
