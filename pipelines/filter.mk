@@ -1,29 +1,24 @@
-# Sorts a corpus's lines into likely translations and the rest, by the score of `bayalign`.
+# Sorts a corpus's pairs into whole translations and the rest, by the score of `bayalign`.
 #
-#   make -f filter.mk CORPUS=crawl.txt MIN_SCORE=0.4
-#   make -f filter.mk SOURCE=crawl.en TARGET=crawl.fr
+#   make -f filter.mk CORPUS=crawl.txt.gz
+#   make -f filter.mk SOURCE=crawl.en TARGET=crawl.fr BAYALIGN_FLAGS=--raw MIN_SCORE=0.8
 #
-# For each input FILE this writes OUT/kept/FILE and OUT/dropped/FILE. The scores are kept, so
-# trying another MIN_SCORE trains nothing. docs/other-tools.md has the details.
+# For each input FILE this writes OUT/kept/FILE and OUT/dropped/FILE, in the input's own form. The
+# scores are kept, so trying another MIN_SCORE trains nothing. docs/filtering.md has the details.
+include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))common.mk
 
-# Uncompressed text with LF or CRLF line ends: one file of pairs, or a file for each side.
+# Whatever `bayalign` reads: one file of pairs, or a file for each side.
 CORPUS =
 SOURCE =
 TARGET =
-MIN_SCORE = 0.3
+MIN_SCORE = 0.5
 OUT = filtered
-# Such as `--columns 2,3`, or `--counts clean.counts` to judge by a model of other text.
+# Such as `--raw --columns 2,3`, or `--counts clean.counts` to judge by a model of other text.
 BAYALIGN_FLAGS =
 
 ifneq ($(if $(CORPUS),$(words $(CORPUS) $(SOURCE) $(TARGET)),$(and $(SOURCE),$(TARGET),1)),1)
 $(error name the text to filter: CORPUS=FILE, or SOURCE=FILE TARGET=FILE)
 endif
-
-SHELL := bash
-.SHELLFLAGS := -e -o pipefail -c
-MAKEFLAGS += --no-builtin-rules
-.DELETE_ON_ERROR:
-
 inputs := $(CORPUS) $(SOURCE) $(TARGET)
 ifneq ($(words $(sort $(notdir $(inputs)))),$(words $(inputs)))
 $(error SOURCE and TARGET need different file names, since their results share a folder)
@@ -40,34 +35,55 @@ ifneq ($(file < $(scores).origin),$(settings))
 .PHONY: $(scores)
 endif
 
-# The scores are on standard input. A bad line scores 0.
-define divide
-BEGIN { printf "" > kept; printf "" > dropped }
-(getline line < file) <= 0 { uneven = 1; exit }
-{ if ($$1 >= least) { print line > kept; n++ } else print line > dropped }
+# A JSON line ends with the score and any reason. No token can hold these keys with bare quotes.
+define score_and_reason
+{
+	match($$0, /"score":[0-9.]+/); print substr($$0, RSTART + 8, RLENGTH - 8) > scores
+	print match($$0, /"reason":"[a-z-]+"/) ? substr($$0, RSTART + 10, RLENGTH - 11) : "" > reasons
+}
+END { printf "" > scores; printf "" > reasons }
+endef
+
+# A pair that scores 0.5 or more has no reason, though a higher MIN_SCORE may drop it.
+define report
+$$1 >= least { kept++ }
+$$1 < least { dropped[$$2 == "" ? "doubtful" : $$2]++ }
 END {
-	if (uneven || (getline line < file) > 0) {
-		print file ": not plain text with LF or CRLF line ends" > "/dev/stderr"
-		exit 1
-	}
-	printf "%s: kept %d of %d lines\n", file, n, NR
+	printf "%s: kept %d of %d lines\n", name, kept, NR
+	fflush()
+	for (reason in dropped) printf "%9d dropped as %s\n", dropped[reason], reason | "sort -rn"
 }
 endef
-export divide
+
+# Sets `layout` to those of its arguments that say where a file's records are.
+define pick_layout
+layout=()
+while (($$#)); do
+	case $$1 in
+	--columns | --encoding) layout+=("$$1" "$$2"); shift ;;
+	--columns=* | --encoding=* | --header | --header=* | --csv | --csv=*) layout+=("$$1") ;;
+	esac
+	shift
+done
+endef
+export score_and_reason report pick_layout
+
+# $(call select,FOLDER,FLAGS)
+select = select-pairs "$${layout[@]}" $(text) --min-score $(MIN_SCORE) $2 \
+	-o $(OUT)/$1/$(notdir $(CORPUS)$(SOURCE)) \
+	$(if $(TARGET),--target-output $(OUT)/$1/$(notdir $(TARGET))) < $(scores)
 
 .PHONY: all
 all: $(scores)
 	@mkdir -p $(OUT)/kept $(OUT)/dropped
-	@for file in $(inputs); do \
-		name=$$(basename "$$file"); \
-		LC_ALL=C awk -v least=$(MIN_SCORE) -v file="$$file" -v kept="$(OUT)/kept/$$name" \
-			-v dropped="$(OUT)/dropped/$$name" "$$divide" < $< || \
-			{ rm -f "$(OUT)"/{kept,dropped}/"$$name"; exit 1; }; \
-	done
+	@set -- $(BAYALIGN_FLAGS); eval "$$pick_layout"; $(call select,kept); $(call select,dropped,--below)
+	@paste $(scores) $(OUT)/reasons | \
+		LC_ALL=C awk -F '\t' -v least=$(MIN_SCORE) -v name='$(strip $(inputs))' "$$report"
 
 $(scores): $(inputs)
 	@mkdir -p $(@D)
 	@rm -f $@.origin
-	bayalign --scores $(settings) | cut -f 2 > $@.partial
+	bayalign --scores --format jsonl $(settings) | \
+		LC_ALL=C awk -v scores=$@.partial -v reasons=$(OUT)/reasons "$$score_and_reason"
 	@mv $@.partial $@
-	@echo '$(subst ','\'',$(settings))' > $@.origin
+	@echo $(call quoted,$(settings)) > $@.origin

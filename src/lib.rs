@@ -82,6 +82,7 @@ pub use links::{
     score::Score,
     symmetrise::{Like, Method},
 };
+pub use model::score::{Reason, ScoreParts};
 pub use text::{pieces::Pieces, tokens::Split};
 
 #[cfg(doctest)]

@@ -4,6 +4,7 @@ use std::{ops::ControlFlow, path::PathBuf, sync::Arc, time::Duration};
 
 use super::{Aligner, Tokeniser};
 use crate::{
+    advice::{self, ModelsAdvice},
     error::{Result, bail_usage},
     import::prior::read_prior,
     links::Direction,
@@ -20,6 +21,8 @@ use crate::{
         tokens::{MAX_SIDE_TOKENS, Split, Tokenising},
     },
 };
+
+const LEAST_PAIRS: usize = 10;
 
 /// How pairs are read, learned from and linked. The defaults are the `bayalign` command's, and a
 /// value out of range is an [`Error::Usage`](crate::Error::Usage) when the options are used.
@@ -306,6 +309,14 @@ impl Options {
         let encoder =
             self.pretrained.as_ref().map(|it| open_encoder(it, &self.control)).transpose()?;
         let mut state = read(tokenising)?;
+        let pairs = state.corpus.len();
+        if (1..LEAST_PAIRS).contains(&pairs) && recipe.prior.is_none() && encoder.is_none() {
+            advice::note!(
+                advice: ModelsAdvice::BringKnowledge,
+                "a corpus of under {LEAST_PAIRS} pairs is too little to learn from, so the links \
+                 are guesses from spelling"
+            );
+        }
         if let Some(encoder) = encoder {
             state = embed(state, encoder, &self.control)?;
         }

@@ -1,6 +1,10 @@
 //! From a trained model to one pair's links, the same way for every model.
 
-use super::{Model, directional::StoredDecoder, joint::JointDecoder};
+use std::sync::Mutex;
+
+use super::{
+    Model, directional::StoredDecoder, joint::JointDecoder, score::ScoreParts, watch::Watch,
+};
 use crate::{
     error::Result,
     kernel::{
@@ -8,7 +12,7 @@ use crate::{
         simd::{Kernel, LANES, Lanes, dispatch},
     },
     links::{Direction, Link, Partner},
-    parallel::Workers,
+    run::decode::Decoding,
     store::{array::Array, spool::Spool, state::State},
 };
 
@@ -68,6 +72,10 @@ pub struct Decoded {
     pub cells: Vec<Cell>,
     /// From 0 to 1, higher for a better translation.
     pub score: f32,
+    /// What the score is the product of, if the model says.
+    pub score_parts: Option<ScoreParts>,
+    /// Whether the sides have to do with each other, if the model says and the pair can tell.
+    pub is_related: Option<bool>,
     /// The model's own threshold for joint links, if it is above the default.
     pub threshold: Option<f32>,
     /// Scratch: by side and position, whether the word has a link.
@@ -79,6 +87,12 @@ pub type Worker<'a> = Box<dyn FnMut(usize, &mut Decoded) + Send + 'a>;
 
 pub trait Decoder: Sync {
     fn worker(&self, wanted: Wanted) -> Worker<'_>;
+
+    /// Warns of whatever is wrong with the text as a whole, and gives the watch on its lines, if
+    /// the model can judge them. The watch starts afresh unless the text goes on from an earlier one.
+    fn watch(&self, _: Wanted, _is_new_text: bool) -> Result<Option<&Mutex<Watch>>> {
+        Ok(None)
+    }
 
     /// The directions that have links.
     fn directions(&self) -> Vec<Direction> {
@@ -102,18 +116,12 @@ pub fn starting_links(state: &State, direction: Direction) -> Result<Option<Arra
     let (decoder, wanted) =
         (JointDecoder::new(state)?, Wanted { partners: true, ..Wanted::default() });
     let mut partners = Spool::default();
-    Workers::new().for_each_in_order(
-        state.corpus.chunks(0, 4096),
-        || (decoder.worker(wanted), Decoded::default()),
-        |(decode, decoded), pairs| {
-            let mut run = Vec::new();
-            for pair in pairs.clone() {
-                decode(pair, decoded);
-                run.extend_from_slice(&decoded.partners[direction as usize]);
-            }
-            run
+    Decoding::new(&state.corpus, &decoder, wanted).each_pair(
+        || (),
+        |(), _, decoded, run: &mut Vec<_>| {
+            run.extend_from_slice(&decoded.partners[direction as usize])
         },
-        |_, run| partners.extend(&run),
+        |run| partners.extend(&run),
     )?;
     partners.snapshot().map(Some)
 }
@@ -124,6 +132,7 @@ impl Decoded {
         self.partners.clone_from(&other.partners);
         self.cells.clone_from(&other.cells);
         (self.score, self.threshold) = (other.score, other.threshold);
+        (self.score_parts, self.is_related) = (other.score_parts, other.is_related);
     }
 
     /// Fills the partners and cells from forward and reverse posteriors with a row for each

@@ -10,7 +10,9 @@ pub mod fertility;
 pub mod joint;
 pub mod link_counts;
 pub mod saved;
+pub mod score;
 pub mod training;
+pub mod watch;
 
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 

@@ -9,7 +9,10 @@ use crate::{
     advice::TextAdvice,
     error::{Result, bail, bail_usage},
     links::{Direction, Link, write_links},
-    model::decoding::{Decoded, Wanted},
+    model::{
+        decoding::{Decoded, Wanted},
+        score::{Reason, ScoreParts},
+    },
     store::corpus::{Corpus, PairTokens},
     text::raw::without_spaces,
 };
@@ -269,6 +272,14 @@ impl<'a> Renderer<'a> {
         }
         if self.layout.scores {
             object.serialize_entry("score", &decoded.score)?;
+            if let Some(parts) = decoded.score_parts {
+                object.serialize_entry("score_parts", &parts)?;
+            }
+            let is_bad = line.tokens.sides[0].is_empty();
+            let reason = decoded.score_parts.and_then(ScoreParts::reason);
+            if let Some(reason) = reason.or(is_bad.then_some(Reason::BadLine)) {
+                object.serialize_entry("reason", reason.name())?;
+            }
         }
         object.end()
     }

@@ -6,7 +6,7 @@ use super::progress::{Progress, Show};
 use crate::{
     error::Result,
     model::decoding::{Decoded, Decoder, Wanted},
-    parallel::Workers,
+    parallel::{Workers, lock},
     report::render::{Layout, Renderer},
     store::{corpus::Corpus, output::Output},
 };
@@ -57,11 +57,12 @@ impl<'a> Decoding<'a> {
         // Skipped lines go with the pair that follows them, and the last with an empty run.
         let ends_skipped = corpus.skipped.last() == Some(&(corpus.len() as u64));
         let last = ends_skipped.then(|| corpus.len()..corpus.len());
+        let watch = decoder.watch(wanted, first_line == 1)?;
         Workers::new().for_each_in_order(
             corpus.chunks(0, TASK_TOKENS).chain(last),
             || (decoder.worker(wanted), Decoded::default(), new_scratch()),
             |(decode, decoded, scratch), pairs: &Range<usize>| {
-                let mut run = R::default();
+                let (mut run, mut judged) = (R::default(), Vec::new());
                 let mut skipped =
                     pairs.start.checked_sub(1).map_or(0, |pair| corpus.skipped_before(pair));
                 for pair in pairs.start..pairs.end.max(pairs.start + 1) {
@@ -72,12 +73,16 @@ impl<'a> Decoding<'a> {
                     if pair < pairs.end {
                         decode(pair, decoded);
                         let line = first_line + (pair + skipped) as u64;
+                        judged.extend(decoded.is_related.map(|is_related| (line, is_related)));
                         visit(scratch, line, Some((pair, decoded)), &mut run);
                     }
                 }
-                run
+                (run, judged)
             },
-            |pairs, run| {
+            |pairs, (run, judged)| {
+                if let Some(mut watch) = watch.map(lock) {
+                    judged.into_iter().for_each(|(line, is_related)| watch.see(line, is_related));
+                }
                 progress.advance(pairs.end as f64 / corpus.len().max(1) as f64)?;
                 consume(run)
             },

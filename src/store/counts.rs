@@ -61,11 +61,6 @@ pub struct Counts {
 }
 
 impl Counts {
-    /// Opens and verifies a whole counts file; `-` is standard input.
-    pub fn open(path: &Path) -> Result<Self> {
-        Self::from_container(&Container::open(path)?)
-    }
-
     pub fn from_container(container: &Container) -> Result<Self> {
         Self::summary_of(container)?;
         Self::load(&container.check_all()?)

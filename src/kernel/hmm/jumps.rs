@@ -120,20 +120,22 @@ impl Reach {
         V::splat(far[1]).mul_add(V::load(&self.far[1]), total)
     }
 
-    /// The weight of a path that ends here: `1 / (1 + words left over)²`, counting 15 at most.
+    /// The weight of a path that ends here, from `weights` by the words left over.
     #[inline(always)]
-    pub(super) fn end_weight<V: Lanes>(&self) -> V {
-        const WEIGHTS: Block = {
-            let (mut weights, mut left_over) = ([0.0; LANES], 0);
-            while left_over < LANES {
-                weights[left_over] = 1.0 / ((1 + left_over) * (1 + left_over)) as f32;
-                left_over += 1;
-            }
-            Block(weights)
-        };
-        V::load(&WEIGHTS).permute(&self.near_right)
+    pub(super) fn end_weight<V: Lanes>(&self, weights: &Block) -> V {
+        V::load(weights).permute(&self.near_right)
     }
 }
+
+/// For a path that leaves `k` words over, counting 15 at most: `1 / (1 + k)²`.
+pub const END_WEIGHTS: Block = {
+    let (mut weights, mut left_over) = ([0.0; LANES], 0);
+    while left_over < LANES {
+        weights[left_over] = 1.0 / ((1 + left_over) * (1 + left_over)) as f32;
+        left_over += 1;
+    }
+    Block(weights)
+};
 
 /// What one far position gets of its end bucket, in a sentence of `words`.
 #[inline(always)]

@@ -8,7 +8,7 @@ mod jumps;
 #[cfg(test)]
 pub mod tests;
 
-pub use self::jumps::{BUCKETS, FAR, Jumps, add_buckets};
+pub use self::jumps::{BUCKETS, END_WEIGHTS, FAR, Jumps, add_buckets};
 use self::jumps::{Reach, far_product, far_share};
 use super::{
     matrix::{Matrix, grow, width_for},
@@ -38,6 +38,8 @@ struct Trace {
 /// Scratch space, and the results other than the posteriors.
 #[derive(Default)]
 pub struct Trellis {
+    /// What stands in for [`END_WEIGHTS`].
+    pub end_weights: Option<Block>,
     reaches: Vec<Reach>,
     traces: Vec<Trace>,
     /// For each word, the mass about to jump from each position, over the total of its jumps.
@@ -75,6 +77,7 @@ impl Trellis {
             words,
             moves,
             table,
+            end_weights: self.end_weights.as_ref().unwrap_or(&END_WEIGHTS),
             cells: cells.word_rows_mut(),
             traces: &mut self.traces,
             leaving: &mut self.leaving,
@@ -100,6 +103,7 @@ struct Passes<'a> {
     words: usize,
     moves: &'a [Move],
     table: &'a [Jumps],
+    end_weights: &'a Block,
     cells: &'a mut [Block],
     traces: &'a mut [Trace],
     leaving: &'a mut [Block],
@@ -187,7 +191,7 @@ impl Passes<'_> {
         }
         let mut total = V::zero();
         for (mass, reach) in mass.iter().zip(reaches) {
-            total = V::load(mass).mul_add(reach.end_weight(), total);
+            total = V::load(mass).mul_add(reach.end_weight(self.end_weights), total);
         }
         self.scales[self.moves.len()] = 1.0 / total.sum();
     }
@@ -198,7 +202,9 @@ impl Passes<'_> {
         let (width, words, far_share) = (reaches.len(), self.words, far_share(self.words));
         (padded[0], padded[width + 1]) = Default::default();
         for (mass, reach) in mass.iter_mut().zip(reaches) {
-            *mass = (reach.end_weight::<V>() * V::splat(self.scales[self.moves.len()])).block();
+            *mass = (reach.end_weight::<V>(self.end_weights)
+                * V::splat(self.scales[self.moves.len()]))
+            .block();
         }
         let kept = self.traces.chunks_exact(width).zip(&*self.scales);
         let steps = self.moves.iter().zip(self.cells.chunks_exact_mut(width));

@@ -77,7 +77,12 @@ fn enumerate(words: &[PlainWord]) -> Inference {
 }
 
 /// The textbook recursions in `f64`, with no scaling.
-pub fn plain_forward_backward(words: &[PlainWord]) -> Inference {
+fn plain_forward_backward(words: &[PlainWord]) -> Inference {
+    plain_with_ends(words, &std::array::from_fn(|left_over| end_weight(0, left_over)))
+}
+
+/// The same with a weight for each number of words that a path leaves over.
+pub fn plain_with_ends(words: &[PlainWord], ends: &[f64; 16]) -> Inference {
     let (mut result, len) = (blank(words), words[0].emissions.len());
     let mut forward = vec![vec![0.0; len + 1]; words.len() + 1];
     forward[0][0] = 1.0;
@@ -89,7 +94,7 @@ pub fn plain_forward_backward(words: &[PlainWord]) -> Inference {
             }
         }
     }
-    let mut after: Vec<f64> = (0..=len).map(|last| end_weight(last, len)).collect();
+    let mut after: Vec<f64> = (0..=len).map(|last| ends[(len - last).min(15)]).collect();
     let total: f64 = forward[words.len()].iter().zip(&after).map(|(mass, end)| mass * end).sum();
     for (j, word) in words.iter().enumerate().rev() {
         let mut before: Vec<f64> = after.iter().map(|mass| mass * word.null_odds).collect();

@@ -1,33 +1,45 @@
 //! The joint model as a counts file: making one, adding them, and opening one for use.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
 use super::{
+    counts::{CountsSum, JointCounts},
+    decoder::Finished,
     dictionary,
-    evidence::{Evidence, EvidenceSum},
     learned::Learned,
-    schedule::Effort,
+    quality::Tally,
+    repeats::{Census, CensusSum, Keys},
+    seen::Seen,
+    settings::Settings,
     tables::{Tables, index},
 };
 use crate::{
+    advice::ModelsAdvice,
     error::{Result, bail},
     model::Model,
     store::{
         container::Container,
         corpus::Corpus,
         counts::{Counts, Summary},
+        sections::Sections,
         state::State,
     },
     text::tokens::Tokenising,
 };
 
-/// Adds states and counts files of the joint model.
+/// Adds states and counts files of the joint model, in any order and grouping.
 #[derive(Default)]
 pub struct JointSum {
-    evidence: EvidenceSum,
+    counts: CountsSum,
+    /// The counts of shards that are the same text, once for each text.
+    twin_shards: BTreeMap<u64, JointCounts>,
+    /// Of the parts that no sweep has seen, from which their first sweep learns of their repeats.
+    census: Option<CensusSum>,
+    seen: Seen,
+    /// Whether a trained part has no sample of its pairs, as in format 1.
+    has_unseen: bool,
     pairs: u64,
-    /// The most that any part was trained with.
-    effort: Effort,
+    settings: Option<Settings>,
     /// The fewest and the most sweeps that any part has behind it.
     sweeps: Option<[u32; 2]>,
     /// States that were trained on top of one prior bring it in once.
@@ -36,58 +48,110 @@ pub struct JointSum {
 
 impl JointSum {
     pub fn add_state(&mut self, state: &State) -> Result<()> {
-        let learned = Learned::of(state)?;
-        self.effort = self.effort.max(learned.effort);
-        self.add(
-            &learned.own_evidence(&state.corpus),
-            state.corpus.len() as u64,
-            [learned.sweeps; 2],
-        );
+        let (corpus, mut learned) = (&state.corpus, Learned::of(state)?);
+        learned.repeats.among_shards = true;
+        if learned.is_new {
+            self.census.get_or_insert_default().add_shard(&Keys::new(corpus))?;
+        }
+        if learned.sweeps > 0 {
+            self.seen.add(&Seen::of(corpus, &learned));
+        }
+        let counts = learned.own_counts(corpus);
+        match learned.repeats.twin_shard {
+            Some(id) => drop(self.twin_shards.insert(id, counts)),
+            None => self.counts.add(&counts),
+        }
+        self.describe(corpus.len() as u64, learned.settings, [learned.sweeps; 2]);
         if let Some(prior) = &learned.prior {
             let fingerprint = prior.sections().fingerprint();
             if !self.priors.contains(&fingerprint) {
                 self.priors.push(fingerprint);
-                self.add(&Evidence::load(prior)?, prior.summary.pairs, [learned.sweeps; 2]);
+                self.counts.add(&JointCounts::load(prior)?);
+                self.seen.add(&Seen::load(&prior.model)?.unwrap_or_default());
+                self.pairs = self.pairs.saturating_add(prior.summary.pairs);
             }
         }
         Ok(())
     }
 
     pub fn add_counts(&mut self, counts: &Counts) -> Result<()> {
-        require_joint(&counts.summary, counts.model.origin())?;
-        self.effort = self.effort.max(counts.model.get_json("effort")?);
-        self.add(&Evidence::load(counts)?, counts.summary.pairs, counts.model.get_json("sweeps")?);
+        let model = &counts.model;
+        require_joint(&counts.summary, model.origin())?;
+        if let Some(census) = Census::load(model)? {
+            self.census.get_or_insert_default().add(&census)?;
+        }
+        match Seen::load(model)? {
+            Some(seen) => self.seen.add(&seen),
+            None => self.has_unseen = true,
+        }
+        if model.contains("twin-shards") {
+            let part =
+                |name: &str| JointCounts::load(&Counts::load(&model.under("parts").under(name))?);
+            self.counts.add(&part("rest")?);
+            for &id in model.get::<u64>("twin-shards")?.iter() {
+                self.twin_shards.insert(id, part(&format!("{id:016x}"))?);
+            }
+        } else {
+            self.counts.add(&JointCounts::load(counts)?);
+        }
+        self.describe(counts.summary.pairs, Settings::load(model)?, model.get_json("sweeps")?);
         Ok(())
     }
 
     /// Adds each pair of `entries` as if it had been seen linked as often as `counts` says.
     pub fn add_dictionary(&mut self, entries: &Corpus, counts: &[f64]) {
-        self.evidence.add(&dictionary::evidence(entries, counts));
+        self.counts.add(&dictionary::counts(entries, counts));
     }
 
-    fn add(&mut self, evidence: &Evidence, pairs: u64, [fewest, most]: [u32; 2]) {
-        self.evidence.add(evidence);
+    fn describe(&mut self, pairs: u64, settings: Settings, [fewest, most]: [u32; 2]) {
         self.pairs = self.pairs.saturating_add(pairs);
+        self.settings = Some(self.settings.map_or(settings, |so_far| so_far.merged(settings)));
         self.sweeps =
             Some(self.sweeps.map_or([fewest, most], |[a, b]| [a.min(fewest), b.max(most)]));
     }
 
     /// The sum as a prior needs it: exact counts, without the tables for aligning.
-    pub fn finish_bare(self, tokenising: Tokenising) -> Counts {
-        let evidence = self.evidence.finish();
-        let mut model = evidence.model_sections();
-        model.put_json("effort", &self.effort);
-        model.put_json("sweeps", &self.sweeps.unwrap_or_default());
+    pub fn finish_bare(mut self, tokenising: Tokenising) -> Counts {
+        self.twin_shards.values().for_each(|counts| self.counts.add(counts));
         let summary = Summary { model: Model::Joint.name(), tokenising, pairs: self.pairs };
-        Counts { summary, vocabularies: evidence.vocabularies, links: evidence.links, model }
+        let mut counts = self.counts.finish().into_file(summary);
+        self.settings.unwrap_or(Settings::CURRENT).save(&mut counts.model);
+        if !self.has_unseen {
+            self.seen.save(&mut counts.model);
+        }
+        counts.model.put_json("sweeps", &self.sweeps.unwrap_or_default());
+        counts
     }
 
-    pub fn finish(self, tokenising: Tokenising) -> Result<Counts> {
-        let effort = self.effort;
-        let mut counts = self.finish_bare(tokenising);
-        let tables = Tables::new(&Evidence::load(&counts)?, &index(&counts.vocabularies, effort));
-        counts.model.put_under("tables", &tables.sections());
-        Ok(counts)
+    pub fn finish(mut self, tokenising: Tokenising) -> Result<Counts> {
+        let (census, parts) = (self.census.take(), self.keep_parts(tokenising));
+        let mut file = self.finish_bare(tokenising);
+        let (counts, settings) = (JointCounts::load(&file)?, Settings::load(&file.model)?);
+        let tables = Tables::new(&counts, &index(&counts, &settings), settings);
+        file.model.put_under("tables", &tables.sections());
+        if let Some(census) = census {
+            census.finish()?.save(&mut file.model);
+        }
+        if let Some((ids, parts)) = parts {
+            file.model.put("twin-shards", ids);
+            file.model.put_under("parts", &parts);
+        }
+        Ok(file)
+    }
+
+    /// The ids of the twin shards, and their counts apart from the rest, so that a later sum can
+    /// take each once.
+    fn keep_parts(&mut self, tokenising: Tokenising) -> Option<(Vec<u64>, Sections)> {
+        self.twin_shards.first_key_value()?;
+        let rest = std::mem::take(&mut self.counts).finish();
+        self.counts.add(&rest);
+        let twins = self.twin_shards.iter().map(|(id, counts)| (format!("{id:016x}"), counts));
+        let mut parts = Sections::default();
+        for (name, counts) in twins.chain([("rest".to_owned(), &rest)]) {
+            let summary = Summary { model: Model::Joint.name(), tokenising, pairs: 0 };
+            parts.put_under(&name, &counts.clone().into_file(summary).sections());
+        }
+        Some((self.twin_shards.keys().copied().collect(), parts))
     }
 }
 
@@ -95,8 +159,8 @@ impl JointSum {
 pub struct MappedModel {
     pub name: String,
     pub summary: Summary,
-    pub effort: Effort,
-    pub tables: Arc<Tables>,
+    file: Arc<Container>,
+    pub finished: Arc<Finished>,
     /// The fewest and the most sweeps that any of its parts has behind it.
     pub sweeps: [u32; 2],
     /// Tells this file from others.
@@ -108,18 +172,35 @@ impl MappedModel {
         let (summary, sections) = (Counts::summary_of(&file)?, file.unchecked_sections());
         let name = sections.origin().to_owned();
         require_joint(&summary, &name)?;
-        file.check(&sections.get::<u8>("model.sweeps")?)?;
-        file.check(&sections.get::<u8>("model.effort")?)?;
-        let effort = sections.get_json("model.effort")?;
-        let (sweeps, fingerprint) = (sections.get_json("model.sweeps")?, file.fingerprint());
-        Ok(Self {
-            name,
-            summary,
-            sweeps,
-            fingerprint,
-            effort,
-            tables: Tables::open(file, effort)?.into(),
-        })
+        let model = sections.under("model");
+        for name in ["sweeps", "effort", "settings", "calibration"]
+            .into_iter()
+            .filter(|it| model.contains(it))
+        {
+            file.check(&model.get::<u8>(name)?)?;
+        }
+        let (sweeps, fingerprint) = (model.get_json("sweeps")?, file.fingerprint());
+        let tables = Tables::open(Arc::clone(&file), Settings::load(&model)?)?;
+        let finished = Finished::new(tables, &Tally::load(&model)?).into();
+        Ok(Self { name, summary, sweeps, fingerprint, file, finished })
+    }
+
+    /// The census of the shards, if no sweep has seen them yet.
+    pub fn census(&self) -> Result<Option<Census>> {
+        Census::load(&self.verified("census")?)
+    }
+
+    pub fn seen(&self) -> Result<Option<Seen>> {
+        Seen::load(&self.verified("seen")?)
+    }
+
+    /// The model's sections, of which those that begin with `name` may now be read.
+    fn verified(&self, name: &str) -> Result<Sections> {
+        let model = self.file.unchecked_sections().under("model");
+        for (_, bytes) in model.iter().filter(|(section, _)| section.starts_with(name)) {
+            self.file.check(bytes)?;
+        }
+        Ok(model)
     }
 
     /// Fails unless these can be the summed counts of shards, of which `state` is one.
@@ -131,13 +212,16 @@ impl MappedModel {
             let theirs =
                 if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
             bail!(
-                "{shard} has had {sweeps} sweeps, but {name} counts text that has had {theirs}; \
-                 --counts takes the sum of all the shards as they are now, and --prior the \
-                 counts of other text"
+                advice: ModelsAdvice::SumShards,
+                "{shard} has had {sweeps} sweeps, but {name} counts text that has had {theirs}"
             );
         }
         if self.summary.pairs < state.corpus.len() as u64 {
             bail!("{name} counts fewer pairs than {shard} has, so it cannot include them");
+        }
+        let seen = self.seen()?.filter(|_| sweeps > 0);
+        if seen.is_some_and(|seen| !seen.includes(&Seen::of(&state.corpus, learned))) {
+            bail!(advice: ModelsAdvice::SumShards, "{shard} is not among the shards that {name} counts");
         }
         Ok(())
     }

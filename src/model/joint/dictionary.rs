@@ -1,15 +1,15 @@
 //! Known word pairs as prior counts.
 
-use super::{evidence::Evidence, jumps::JumpCounts};
+use super::counts::JointCounts;
 use crate::store::{
     corpus::{Corpus, Vocabulary},
     counts::{FULL_LINK, PairCount},
 };
 
-/// The evidence of having seen each pair of `entries` linked as many times as `counts` says.
+/// The counts of having seen each pair of `entries` linked as many times as `counts` says.
 /// The words of a phrase share their links evenly.
-pub fn evidence(entries: &Corpus, counts: &[f64]) -> Evidence {
-    let mut frequencies = entries.vocabularies().map(|words| vec![0; words.len()]);
+pub fn counts(entries: &Corpus, counts: &[f64]) -> JointCounts {
+    let mut frequencies = entries.vocabularies().map(|words| vec![0u64; words.len()]);
     let mut links = Vec::new();
     for (entry, &count) in counts.iter().enumerate() {
         let sides @ [source, target] = entries.pair(entry);
@@ -23,11 +23,20 @@ pub fn evidence(entries: &Corpus, counts: &[f64]) -> Evidence {
                 .extend(target.iter().map(|&target| PairCount { words: [source, target], weight }));
         }
     }
-    let swept = frequencies.map(Into::into);
     let vocabularies = [0, 1].map(|side| Vocabulary {
-        frequencies: Clone::clone(&swept[side]),
+        frequencies: frequencies[side].clone().into(),
         ..entries.sides[side].vocabulary.clone()
     });
-    let jumps = vocabularies.each_ref().map(JumpCounts::for_vocabulary);
-    Evidence { vocabularies, links: links.into(), swept, jumps }
+    let frequencies = frequencies.map(|whole| {
+        Vec::from_iter(whole.iter().map(|tokens| tokens.saturating_mul(FULL_LINK))).into()
+    });
+    let (links, swept) = (links.into(), Clone::clone(&frequencies));
+    JointCounts {
+        vocabularies,
+        links,
+        frequencies,
+        swept,
+        jumps: Default::default(),
+        tally: Default::default(),
+    }
 }

@@ -4,17 +4,12 @@
 //! each partner has a weight for how many words pick it, and belief propagation folds that into
 //! the emissions: a free partner attracts, and a taken one repels.
 
-use super::sentence::Positions;
+use super::{sentence::Positions, settings::Fertility};
 use crate::kernel::{
     matrix::Matrix,
     simd::{Block, Lanes},
 };
 
-/// Against 1 for being picked once: the weight of not being picked, for each unit of the word's
-/// own odds of NULL; of a second pick; and what that gains if the two pickers are neighbours.
-const UNPICKED: f32 = 3.0;
-const SECOND_PICK: f32 = 0.2;
-const NEIGHBOURS: f32 = 1.0;
 /// Keeps odds finite, and their sums exact enough to subtract from.
 const LEAST_DOUBT: f32 = 1e-4;
 const LEAST_MESSAGE: f32 = 1e-3;
@@ -41,7 +36,12 @@ impl Competition {
 
     /// Replaces the posteriors in `cells` by the next round's emissions.
     #[inline(always)]
-    pub fn reweigh<V: Lanes>(&mut self, cells: &mut Matrix, partners: &[Positions]) {
+    pub fn reweigh<V: Lanes>(
+        &mut self,
+        cells: &mut Matrix,
+        partners: &[Positions],
+        weights: Fertility,
+    ) {
         let (rows, one) = (cells.rows(), V::splat(1.0));
         for (block, partners) in partners.iter().enumerate() {
             // The odds of each pick, without what this factor last said of it.
@@ -52,15 +52,15 @@ impl Competition {
                 let odds = posterior / (doubt * V::load(&self.messages.row(row)[block]));
                 (cells.row_mut(row)[block], all) = (odds.block(), all + odds);
             }
-            let unpicked = V::load(&partners.null_odds) * V::splat(UNPICKED);
+            let unpicked = V::load(&partners.null_odds) * V::splat(weights.unpicked);
             let mut before = V::zero();
             for row in 1..=rows {
                 let own = V::load(&cells.row(row)[block]);
                 let after = if row < rows { cells.row(row + 1)[block] } else { Block::default() };
                 let others = (all - own).max(V::zero());
                 let shared = others.mul_add(
-                    V::splat(SECOND_PICK),
-                    (before + V::load(&after)) * V::splat(NEIGHBOURS),
+                    V::splat(weights.second_pick),
+                    (before + V::load(&after)) * V::splat(weights.neighbours),
                 );
                 // The geometric mean with the last message damps oscillation.
                 let message = &mut self.messages.row_mut(row)[block];

@@ -3,11 +3,13 @@
 use bytemuck::{Pod, Zeroable};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::spelling::{End, LEVELS};
+use super::affixes::{End, LEVELS};
 use crate::{
     error::Result,
     kernel::link_table::UNKNOWN,
-    store::{array::Array, container::Container, corpus::Vocabulary, sections::Sections},
+    store::{
+        array::Array, container::Container, counts::FULL_LINK, sections::Sections, strings::Strings,
+    },
 };
 
 /// A word or prefix, known by its 64-bit hash. A frequency of 0 marks a free slot.
@@ -36,17 +38,21 @@ pub struct IndexedVocabulary {
 }
 
 impl IndexedVocabulary {
-    pub fn new(vocabulary: &Vocabulary, end: End) -> Self {
-        let hashes =
-            Vec::from_iter(vocabulary.words.iter().map(|word| end.levels(word).map(xxh3_64)));
+    /// `frequencies` are in 255ths of a token.
+    pub fn new(words: &Strings, frequencies: &[u64], end: End) -> Self {
+        let hashes = Vec::from_iter(words.iter().map(|word| end.levels(word).map(xxh3_64)));
         let built: [_; LEVELS] = std::array::from_fn(|level| {
-            index_level(hashes.iter().map(|hashes| hashes[level]), &vocabulary.frequencies)
+            index_level(hashes.iter().map(|hashes| hashes[level]), frequencies)
         });
         let sizes =
             built.each_ref().map(|(_, ids)| ids.iter().max().map_or(0, |&id| id as usize + 1));
         let index = Index { levels: built.each_ref().map(|(slots, _)| slots.clone()) };
         Self { end, index, ids: built.map(|(_, ids)| ids), sizes }
     }
+}
+
+pub fn whole_tokens(in_255ths: u64) -> f32 {
+    (in_255ths as f64 / FULL_LINK as f64) as f32
 }
 
 fn index_level(
@@ -73,7 +79,7 @@ fn index_level(
     }
     distinct.sort_by_key(|&(frequency, _)| std::cmp::Reverse(frequency));
     for (id, &(frequency, at)) in (0..).zip(&distinct) {
-        (slots[at].id, slots[at].frequency) = (id, frequency.max(1) as f32);
+        (slots[at].id, slots[at].frequency) = (id, whole_tokens(frequency.max(FULL_LINK)));
     }
     let ids: Vec<u32> = slot_of_word.iter().map(|&at| slots[at].id).collect();
     (slots.into(), ids.into())

@@ -1,42 +1,45 @@
-//! The heart of a sweep: from frozen counts and one pair, both directions' link posteriors.
+//! The question that a sweep asks about a pair, the space that it works in, and its answer.
 
-use std::iter::successors;
+use std::{
+    ops::{Deref, DerefMut},
+    sync::{Mutex, MutexGuard},
+};
 
 use super::{
     fertility::Competition,
-    schedule::{Effort, Plan},
+    jumps::JumpTable,
+    schedule::Plan,
     scoring::Scorer,
+    settings::Settings,
     soft_links::SoftLink,
+    sweep::infer,
     tables::{Tables, Text},
 };
 use crate::{
     kernel::{
         hmm::Trellis,
-        matrix::{Matrix, width_for},
+        matrix::Matrix,
         simd::{Block, Kernel, LANES, Lanes, dispatch},
     },
+    parallel::lock,
     prob::log_product::LogProduct,
 };
-
-/// In the first sweep: how fast a position's weight falls off the diagonal, and NULL's share.
-const TENSION: f32 = 6.0;
-const FIRST_NULL: f32 = 0.1;
 
 /// How a pair is inferred.
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
-    /// Otherwise the diagonal says where a word's partner is likely to be.
+    /// Otherwise every position is as likely as any other.
     uses_hmm: bool,
-    uses_suffixes: bool,
+    pub uses_suffixes: bool,
     counts_jumps: bool,
     measures: bool,
-    fertility_rounds: usize,
+    fertility_rounds: u8,
 }
 
 impl Method {
     /// For a pair in a sweep of training; one that is `measured` has its jumps counted too.
     pub fn of_sweep(plan: Plan, measured: bool) -> Self {
-        let (uses_hmm, uses_suffixes) = (plan.uses_hmm(), plan.uses_suffixes);
+        let Plan { uses_hmm, uses_suffixes, .. } = plan;
         Self {
             uses_hmm,
             uses_suffixes,
@@ -47,10 +50,15 @@ impl Method {
     }
 
     /// For decoding.
-    pub fn last(effort: Effort, measures: bool) -> Self {
-        let (uses_suffixes, fertility_rounds) =
-            (effort == Effort::Thorough, effort.fertility_rounds());
-        Self { uses_hmm: true, uses_suffixes, counts_jumps: false, measures, fertility_rounds }
+    pub fn last(settings: &Settings) -> Self {
+        let schedule = settings.schedule();
+        Self {
+            uses_hmm: true,
+            uses_suffixes: schedule.with_suffixes > 0,
+            counts_jumps: false,
+            measures: true,
+            fertility_rounds: schedule.fertility_rounds,
+        }
     }
 }
 
@@ -58,10 +66,15 @@ impl Method {
 #[derive(Clone, Copy)]
 pub struct Question<'a> {
     pub tables: &'a Tables,
+    /// By the side that is generated.
+    pub jumps: &'a [JumpTable; 2],
     pub text: &'a Text,
-    pub pair: [&'a [u32]; 2],
-    /// The pair's old links, which the tables count.
+    /// The pair's place in its corpus, for evidence that differs from line to line.
+    pub index: usize,
+    pub words: [&'a [u32]; 2],
+    /// The pair's old links, which the tables count: as its own, or as its near-repeats' too.
     pub own: &'a [SoftLink],
+    pub has_near_repeats: bool,
     pub method: Method,
 }
 
@@ -78,7 +91,6 @@ pub struct Inference {
     pub trellises: [Trellis; 2],
     pub scorer: Scorer,
     competition: Competition,
-    diagonal: Vec<Block>,
 }
 
 impl Inference {
@@ -86,6 +98,83 @@ impl Inference {
     #[inline(never)]
     pub fn answer(&mut self, question: Question) {
         dispatch(Answer(self, question));
+    }
+
+    /// The posteriors of generating `side`, with a row for each of its words.
+    #[inline(always)]
+    pub fn generating(&self, side: usize) -> &Matrix {
+        if side == 0 { &self.posteriors[0] } else { &self.by_target }
+    }
+
+    /// For the cells whose bit in `lanes` is set, of the sixteen from `first` on in a row: the
+    /// greater of `P` and `Q`, times the best `P·Q` of a neighbour of the word that it generates.
+    #[inline(never)]
+    pub fn attachments(&self, [i, first]: [usize; 2], mut lanes: u16) -> Block {
+        let ([q, p], mut weights) = (&self.posteriors, Block::default());
+        let agreed = |i: usize, j: usize| {
+            let is_cell = (1..=p.rows()).contains(&i) && (1..=p.columns()).contains(&j);
+            if is_cell { p.cells(i)[j].max(1e-9) * q.cells(i)[j].max(1e-9) } else { 0.0 }
+        };
+        while lanes != 0 {
+            let lane = lanes.trailing_zeros() as usize % LANES;
+            let j = first + lane;
+            let [forward, reverse] = [p, q].map(|it| it.row(i)[first / LANES].0[lane]);
+            weights.0[lane] = match forward > reverse {
+                true => forward * agreed(i, j.wrapping_sub(1)).max(agreed(i, j + 1)),
+                false => reverse * agreed(i - 1, j).max(agreed(i + 1, j)),
+            };
+            lanes &= lanes - 1;
+        }
+        weights
+    }
+
+    /// Replaces the emissions in `posteriors` by what their name says.
+    #[inline(always)]
+    pub fn forward_backward<V: Lanes>(&mut self, Question { tables, jumps, method, .. }: Question) {
+        let [of_source, of_target] = &mut self.posteriors;
+        self.by_target.transpose::<V>(of_target);
+        for (side, cells) in [of_source, &mut self.by_target].into_iter().enumerate() {
+            if !method.uses_hmm {
+                normalise_rows::<V>(cells, tables.settings.null.first);
+                continue;
+            }
+            let (trellis, moves) = (&mut self.trellises[side], &self.scorer.side(side).moves);
+            trellis.end_weights = Some(jumps[side].end_weights);
+            if method.fertility_rounds > 0 {
+                self.competition.start::<V>(cells);
+            }
+            for round in 0..=method.fertility_rounds {
+                if round > 0 {
+                    let partners = &self.scorer.side(1 - side).positions;
+                    self.competition.reweigh::<V>(cells, partners, tables.settings.fertility);
+                }
+                trellis.run(cells, moves, &jumps[side].rows, method.counts_jumps);
+                if method.measures && round == 0 {
+                    // The trellis weighs a link by 1 and NULL by its odds.
+                    let mut inverse = LogProduct::ONE;
+                    moves.iter().for_each(|step| inverse.times(1.0 + step.null_odds));
+                    trellis.scales().iter().for_each(|&scale| inverse.times(scale));
+                    self.log_ratios[side] = -inverse.ln() as f32;
+                }
+            }
+        }
+        of_target.transpose::<V>(&mut self.by_target);
+    }
+}
+
+/// Turns each row of emissions into posteriors, with every position as likely as any other.
+#[inline(always)]
+fn normalise_rows<V: Lanes>(cells: &mut Matrix, null: f32) {
+    let null_weight = cells.columns() as f32 * null / (1.0 - null);
+    for row in 1..=cells.rows() {
+        let mut total = V::zero();
+        for block in cells.row(row) {
+            total = total + V::load(block);
+        }
+        let scale = V::splat(1.0 / (total.sum() + null_weight));
+        for block in cells.row_mut(row) {
+            *block = (V::load(block) * scale).block();
+        }
     }
 }
 
@@ -96,64 +185,62 @@ impl Kernel for Answer<'_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        let Self(it, Question { tables, text, pair, own, method }) = self;
-        it.scorer.score::<V>(tables, text, pair, own, method.uses_suffixes, &mut it.posteriors);
-        let [of_source, of_target] = &mut it.posteriors;
-        it.by_target.transpose::<V>(of_target);
-        for (side, cells) in [of_source, &mut it.by_target].into_iter().enumerate() {
-            if !method.uses_hmm {
-                favour_diagonal::<V>(cells, &mut it.diagonal);
-                continue;
-            }
-            let (trellis, moves) = (&mut it.trellises[side], &it.scorer.side(side).moves);
-            if method.fertility_rounds > 0 {
-                it.competition.start::<V>(cells);
-            }
-            for round in 0..=method.fertility_rounds {
-                if round > 0 {
-                    it.competition.reweigh::<V>(cells, &it.scorer.side(1 - side).positions);
-                }
-                trellis.run(cells, moves, &tables.jumps[side].rows, method.counts_jumps);
-                if method.measures && round == 0 {
-                    // The trellis weighs a link by 1 and NULL by its odds.
-                    let mut inverse = LogProduct::ONE;
-                    moves.iter().for_each(|step| inverse.times(1.0 + step.null_odds));
-                    trellis.scales().iter().for_each(|&scale| inverse.times(scale));
-                    it.log_ratios[side] = -inverse.ln() as f32;
-                }
-            }
-        }
-        of_target.transpose::<V>(&mut it.by_target);
+        infer::<V>(self.0, self.1);
     }
 }
 
-/// Turns each row of emission weights into posteriors, with a prior that favours the diagonal.
-#[inline(always)]
-fn favour_diagonal<V: Lanes>(cells: &mut Matrix, growths: &mut Vec<Block>) {
-    // exp(−t·|x − y|) is the lesser of exp(t·x) / exp(t·y) and its inverse.
-    let growths_in = |len: usize| {
-        let half_step = libm::exp(f64::from(TENSION) * 0.5 / len as f64);
-        let each = successors(Some(half_step), move |it| Some(it * (half_step * half_step)));
-        (1..=len).zip(each.map(|growth| growth as f32))
-    };
-    growths.clear();
-    growths.resize(width_for(cells.columns()), Block::default());
-    for (column, growth) in growths_in(cells.columns()) {
-        growths[column / LANES].0[column % LANES] = growth;
+/// The most cells of a pair that a thread infers in its own space: about 4 MB.
+const OWN_CELLS: usize = 1 << 16;
+/// The most cells of a pair in one of the [`SHARED`] spaces, which are then 35 MB each.
+const SHARED_CELLS: usize = 1 << 19;
+const SHARED: usize = 8;
+
+/// The space for long pairs, which threads take turns in, so that it does not grow with them.
+#[derive(Default)]
+pub struct LongPairs {
+    /// Boxed on first use, since most corpora have no long pair.
+    shared: [Mutex<Option<Box<Inference>>>; SHARED],
+    longest: Mutex<Option<Box<Inference>>>,
+}
+
+/// An [`Inference`] that is a thread's own, or its own for now.
+pub enum Space<'a> {
+    Own(&'a mut Inference),
+    Shared(MutexGuard<'a, Option<Box<Inference>>>),
+}
+
+impl LongPairs {
+    #[inline]
+    pub fn space_for<'a>(&'a self, words: [&[u32]; 2], own: &'a mut Inference) -> Space<'a> {
+        let cells = (words[0].len() + LANES) * (words[1].len() + LANES);
+        let mut space = match cells {
+            ..=OWN_CELLS => return Space::Own(own),
+            _ if cells > SHARED_CELLS => lock(&self.longest),
+            _ => lock(&self.shared[rayon::current_thread_index().unwrap_or(0) % SHARED]),
+        };
+        space.get_or_insert_default();
+        Space::Shared(space)
     }
-    for (row, growth) in growths_in(cells.rows()) {
-        let here = V::splat(growth);
-        let (mut prior_total, mut total) = (V::zero(), V::zero());
-        for (block, there) in cells.row_mut(row).iter_mut().zip(growths.iter()) {
-            let (there, greater) = (V::load(there), V::load(there).max(here));
-            let prior = here * there / (greater * greater);
-            let weight = prior * V::load(block);
-            (prior_total, total, *block) = (prior_total + prior, total + weight, weight.block());
+}
+
+impl Deref for Space<'_> {
+    type Target = Inference;
+
+    #[inline(always)]
+    fn deref(&self) -> &Inference {
+        match self {
+            Self::Own(inference) => inference,
+            Self::Shared(inference) => inference.as_ref().expect("made when it was locked"),
         }
-        let null = prior_total.sum() * FIRST_NULL / (1.0 - FIRST_NULL);
-        let scale = V::splat(1.0 / (total.sum() + null));
-        for block in cells.row_mut(row) {
-            *block = (V::load(block) * scale).block();
+    }
+}
+
+impl DerefMut for Space<'_> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut Inference {
+        match self {
+            Self::Own(inference) => inference,
+            Self::Shared(inference) => inference.get_or_insert_default(),
         }
     }
 }

@@ -1,27 +1,36 @@
 //! What a state holds of the joint model.
 
+use std::sync::OnceLock;
+
 use super::{
-    evidence::{Evidence, EvidenceSum},
+    counts::{CountsSum, JointCounts, tokens},
     jumps::JumpCounts,
-    schedule::Effort,
+    quality::Tally,
+    repeats::Repeats,
+    settings::Settings,
     soft_links::SoftLinks,
 };
 use crate::{
     error::Result,
     links::Direction,
     model::Model,
-    store::{corpus::Corpus, counts::Counts, sections::Sections, state::State},
+    store::{array::Array, corpus::Corpus, counts::Counts, sections::Sections, state::State},
 };
 
-#[derive(Clone)]
 pub struct Learned {
-    pub effort: Effort,
+    pub settings: Settings,
     pub sweeps: u32,
+    /// Whether the state is new to this model, so that its repeats have yet to be found.
+    pub is_new: bool,
+    pub repeats: Repeats,
     pub links: SoftLinks,
     /// The last sweep's, by the side that is generated.
     pub jumps: [JumpCounts; 2],
+    pub tally: Tally,
     /// The counts of other text, which are added to the corpus's own.
     pub prior: Option<Counts>,
+    /// Those of `repeats`, which must not change once they are asked for.
+    frequencies: OnceLock<[Array<u64>; 2]>,
 }
 
 impl Learned {
@@ -32,12 +41,24 @@ impl Learned {
             let model = state.model_sections();
             let prior =
                 model.contains("prior.summary").then(|| Counts::load(&model.under("prior")));
+            let (settings, sweeps) =
+                (Settings::load(&model)?, model.get_json::<u16>("sweeps")?.into());
+            // Format 1 had another first sweep. Until that is done, nothing has been learnt.
+            let is_new = sweeps == 0 && !model.contains("settings");
             return Ok(Self {
-                effort: model.get_json("effort")?,
-                sweeps: model.get_json::<u16>("sweeps")?.into(),
+                settings: if is_new {
+                    Settings { effort: settings.effort, ..Settings::CURRENT }
+                } else {
+                    settings
+                },
+                sweeps,
+                is_new,
+                tally: Tally::load(&model)?,
+                repeats: Repeats::load(&model, corpus)?,
                 links: SoftLinks::load(&model, corpus)?,
                 jumps: JumpCounts::load(&model.under("jumps"))?,
                 prior: prior.transpose()?,
+                frequencies: OnceLock::new(),
             });
         }
         let mut directions = Vec::new();
@@ -48,21 +69,25 @@ impl Learned {
             true => SoftLinks::default(),
             false => SoftLinks::from_partners(corpus, &directions)?,
         };
-        let jumps =
-            corpus.sides.each_ref().map(|side| JumpCounts::for_vocabulary(&side.vocabulary));
         Ok(Self {
-            effort: Effort::Quick,
+            settings: Settings::CURRENT,
             sweeps: u32::from(!directions.is_empty()),
+            is_new: true,
+            repeats: Repeats::default(),
             links,
-            jumps,
+            jumps: Default::default(),
+            tally: Tally::default(),
             prior: None,
+            frequencies: OnceLock::new(),
         })
     }
 
     pub fn sections(&self) -> Sections {
         let mut sections = Sections::default();
         sections.put_json("sweeps", &self.sweeps.min(u16::MAX.into()));
-        sections.put_json("effort", &self.effort);
+        self.settings.save(&mut sections);
+        self.repeats.save(&mut sections);
+        self.tally.save(&mut sections);
         self.links.save(&mut sections);
         sections.put_under("jumps", &JumpCounts::sections(&self.jumps));
         if let Some(prior) = &self.prior {
@@ -71,18 +96,31 @@ impl Learned {
         sections
     }
 
+    fn frequencies(&self, corpus: &Corpus) -> &[Array<u64>; 2] {
+        self.frequencies.get_or_init(|| {
+            let of = |side| self.repeats.frequencies(corpus, side).into();
+            rayon::join(|| of(0), || of(1)).into()
+        })
+    }
+
+    /// The corpus's tokens on each side, at their pairs' weights.
+    pub fn tokens(&self, corpus: &Corpus) -> [u64; 2] {
+        self.frequencies(corpus).each_ref().map(|frequencies| tokens(frequencies))
+    }
+
     /// The counts of the corpus alone.
-    pub fn own_evidence(&self, corpus: &Corpus) -> Evidence {
-        Evidence::count(corpus, &self.links, self.jumps.clone())
+    pub fn own_counts(&self, corpus: &Corpus) -> JointCounts {
+        let frequencies = self.frequencies(corpus).clone();
+        JointCounts::count(corpus, self, frequencies)
     }
 
     /// The counts that the next sweep reads.
-    pub fn evidence(&self, corpus: &Corpus) -> Result<Evidence> {
-        let own = self.own_evidence(corpus);
-        let Some(prior) = &self.prior else { return Ok(own) };
-        let mut sum = EvidenceSum::default();
+    pub fn counts(&self, corpus: &Corpus) -> Result<JointCounts> {
+        let own = self.own_counts(corpus);
+        let Some(prior) = &self.prior else { return Ok(own.with_jump_classes()) };
+        let mut sum = CountsSum::default();
         sum.add(&own);
-        sum.add(&Evidence::load(prior)?);
+        sum.add(&JointCounts::load(prior)?);
         Ok(sum.finish())
     }
 }

@@ -4,8 +4,9 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use super::{
+    affixes::{End, LEVELS},
+    evidence::Sketch,
     index::{Index, IndexedVocabulary},
-    spelling::{End, LEVELS, Sketch},
 };
 use crate::{
     error::Result,
@@ -33,9 +34,17 @@ pub struct Word {
     pub jump_class: u32,
 }
 
+/// What only a pair's score needs to know of a word's first letters.
+#[derive(Clone, Copy, Default)]
+pub struct Traits {
+    pub bucket: u16,
+    pub log_rarity: f32,
+}
+
 /// The words of one side of a text, as some [`Levels`] know them.
 pub struct Words {
     pub words: Vec<Word>,
+    pub traits: Vec<Traits>,
     /// By word and level, where its rarer pairs are.
     pub spans: Vec<[Span; LEVELS]>,
 }

@@ -1,11 +1,11 @@
-//! Scores each cell of a pair: how much likelier each word is, given the other, than by itself.
+//! The kernels of steps 1 and 2: gathering a pair's counts, and turning them into ratios.
 
 use super::{
-    levels::{Levels, Words},
+    affixes::LEVELS,
+    evidence::{Cells, Evidence},
+    inference::Question,
     sentence::{LINK, Positions, Side},
     soft_links::SoftLink,
-    spelling::{End, LEVELS, likeness},
-    tables::{Tables, Text},
 };
 use crate::kernel::{
     link_table::{Sentence, copy_repeated_columns},
@@ -13,20 +13,8 @@ use crate::kernel::{
     simd::{Block, LANES, Lanes},
 };
 
-/// A count `c` acts as `c² / (c + DOUBT)`, so that faint links cannot feed each other.
-const DOUBT: f32 = 0.1;
 /// Far below NULL's odds, and high enough to keep products clear of slow denormal numbers.
-const LEAST_RATIO: f32 = 1e-8;
-/// Several suffixes that each give a huge ratio say one thing several times.
-const MOST_SUFFIX_RATIO: f32 = 1e6;
-
-/// By level, the weight in links of the estimate that a count is smoothed with.
-fn concentrations(end: End) -> [f32; LEVELS] {
-    match end {
-        End::Front => [8.0, 8.0, 6.0],
-        End::Back => [300.0, 30.0, 20.0],
-    }
-}
+pub const LEAST_RATIO: f32 = 1e-8;
 
 /// One pair's words and counts at one end of words.
 #[derive(Default)]
@@ -43,33 +31,19 @@ pub struct Scorer {
 }
 
 impl Scorer {
-    /// Fills `ratios[side]` with the ratio of generating that side's word from the other's. Both
-    /// have a row for each source word. The pair's `own` old links are left out of the counts.
+    /// The counts of the pair's prefixes and words, and of its suffixes if they are used, without
+    /// its own old links.
     #[inline(always)]
-    pub fn score<V: Lanes>(
-        &mut self,
-        tables: &Tables,
-        text: &Text,
-        pair: [&[u32]; 2],
-        own: &[SoftLink],
-        with_suffixes: bool,
-        ratios: &mut [Matrix; 2],
-    ) {
-        let ends = if with_suffixes { tables.ends.len() } else { 1 };
+    pub fn leave_out<V: Lanes>(&mut self, pair: Question) -> (Counts<'_>, Option<Counts<'_>>) {
+        let ends = 1 + usize::from(pair.method.uses_suffixes);
         for (end, gathered) in self.ends[..ends].iter_mut().enumerate() {
-            gathered.gather::<V>(&tables.ends[end], &text[end], pair, own);
+            gathered.gather::<V>(end, pair);
         }
         let [front, back] = &mut self.ends;
-        for (side, jumps) in front.sides.iter_mut().zip(&tables.jumps) {
+        for (side, jumps) in front.sides.iter_mut().zip(pair.jumps) {
             side.choose_moves(jumps);
         }
-        for ratios in &mut *ratios {
-            ratios.reshape(pair[0].len(), pair[1].len());
-        }
-        if ends > 1 {
-            back.multiply::<V>(ratios);
-        }
-        front.back_off::<V>(ends > 1, ratios);
+        (front.view(pair), if ends > 1 { Some(back.view(pair)) } else { None })
     }
 
     #[inline(always)]
@@ -82,19 +56,18 @@ impl Gathered {
     #[inline(always)]
     fn gather<V: Lanes>(
         &mut self,
-        levels: &Levels,
-        words: &[Words; 2],
-        pair: [&[u32]; 2],
-        own: &[SoftLink],
+        end: usize,
+        Question { tables, text, words, own, .. }: Question,
     ) {
+        let (levels, settings) = (&tables.ends[end], &tables.settings);
         for (index, side) in self.sides.iter_mut().enumerate() {
-            side.gather::<V>(levels, index, &words[index], pair[index]);
+            side.gather::<V>(levels, index, &text[end][index], words[index]);
         }
         for (level, table) in levels.tables.iter().enumerate() {
             table.prefetch([&self.sides[0].levels[level], &self.sides[1].levels[level]]);
         }
         for (index, side) in self.sides.iter_mut().enumerate() {
-            side.leave_out::<V>(index, own, concentrations(levels.end));
+            side.leave_out::<V>(index, own, settings.concentrations(levels.end), settings.null);
         }
         for (level, counts) in self.counts.iter_mut().enumerate() {
             let (source, target) = (&self.sides[0].levels[level], &self.sides[1].levels[level]);
@@ -105,65 +78,17 @@ impl Gathered {
     }
 
     #[inline(always)]
-    fn cells(&self) -> Cells<'_> {
-        let [source, target] = &self.sides;
-        let [coarse, fine, word] = &self.counts;
-        Cells {
+    fn view(&self, pair: Question) -> Counts<'_> {
+        let ([source, target], [coarse, fine, word]) = (&self.sides, &self.counts);
+        let settings = &pair.tables.settings;
+        Counts {
             source: &source.positions,
             target: &target.positions,
+            lengths: [word.rows(), word.columns()],
             counts: [coarse.all_rows(), fine.all_rows(), word.all_rows()],
             delegates: [0, 1, 2].map(|level| &source.levels[level].delegates()[..=word.rows()]),
-        }
-    }
-
-    /// The product of the levels' ratios, each smoothed towards 1.
-    #[inline(always)]
-    fn multiply<V: Lanes>(&self, [of_source, of_target]: &mut [Matrix; 2]) {
-        let (cells, one) = (self.cells(), [V::splat(1.0); 2]);
-        let (most, least) = (V::splat(MOST_SUFFIX_RATIO), V::splat(LEAST_RATIO));
-        let mut outputs = of_source.word_rows_mut().iter_mut().zip(of_target.word_rows_mut());
-        for i in 1..cells.delegates[0].len() {
-            for (block, outputs) in (0..cells.target.len()).zip(&mut outputs) {
-                let (counts, mut product) = (cells.doubted::<V>(i, block), one);
-                for (level, count) in counts.into_iter().enumerate() {
-                    let factor = cells.smoothed((i, block), level, count, one);
-                    product = [product[0] * factor[0], product[1] * factor[1]];
-                }
-                *outputs.0 = product[0].min(most).max(least).block();
-                *outputs.1 = product[1].min(most).max(least).block();
-            }
-        }
-    }
-
-    /// From spelling, times the `ratios` so far if there are any, to prefixes and whole words.
-    #[inline(always)]
-    fn back_off<V: Lanes>(&self, has_ratios: bool, [of_source, of_target]: &mut [Matrix; 2]) {
-        let (cells, least) = (self.cells(), V::splat(LEAST_RATIO));
-        let (of_source, of_target) = (of_source.word_rows_mut(), of_target.word_rows_mut());
-        let (of_target, width) = (&mut of_target[..of_source.len()], cells.target.len());
-        for (block, there) in cells.target.iter().enumerate() {
-            for i in 1..cells.delegates[0].len() {
-                let (here, lane, at) =
-                    (&cells.source[i / LANES], i % LANES, (i - 1) * width + block);
-                let [a, b, c, d] = &here.sketches;
-                let sizes = V::load(&there.sketch_sizes);
-                let mut ratios = [likeness(
-                    &[a[lane], b[lane], c[lane], d[lane]],
-                    &there.sketches,
-                    sizes + V::splat(here.sketch_sizes.0[lane]),
-                ); 2];
-                if has_ratios {
-                    ratios =
-                        [ratios[0] * V::load(&of_source[at]), ratios[1] * V::load(&of_target[at])];
-                }
-                let counts = cells.doubted::<V>(i, block);
-                for (level, &count) in counts.iter().enumerate() {
-                    ratios = cells.smoothed((i, block), level, count, ratios);
-                }
-                // Only a word has a sketch, so this zeroes column 0 and the padding.
-                of_source[at] = sizes.keep_if_above(V::zero(), ratios[0].max(least)).block();
-                of_target[at] = ratios[1].max(least).block();
-            }
+            margin: if pair.has_near_repeats { settings.repeat_margin * LINK } else { 0.0 },
+            doubt: settings.doubt,
         }
     }
 }
@@ -179,27 +104,57 @@ fn subtract(own: &[SoftLink], [source, target]: [&Sentence; 2], counts: &mut Mat
     }
 }
 
-/// What is read of a [`Gathered`] for source word `i` and a `block` of target words. As plain
-/// slices, their addresses stay in registers.
-struct Cells<'a> {
+/// One pair's counts at three levels. As plain slices, their addresses stay in registers.
+#[derive(Clone, Copy)]
+pub struct Counts<'a> {
     source: &'a [Positions],
     target: &'a [Positions],
+    lengths: [usize; 2],
     counts: [&'a [Block]; LEVELS],
     /// By level and source position, its row of counts.
     delegates: [&'a [u16]; LEVELS],
+    /// What is taken off every count.
+    margin: f32,
+    doubt: f32,
 }
 
-impl Cells<'_> {
+impl<'a> Counts<'a> {
+    #[inline(always)]
+    pub fn positions(&self) -> [&'a [Positions]; 2] {
+        [self.source, self.target]
+    }
+
+    /// Fills `ratios[side]` with the ratio of generating that side's word from the other's. Both
+    /// have a row for each source word.
+    #[inline(always)]
+    pub fn back_off_to<V: Lanes>(self, evidence: impl Evidence, ratios: &mut [Matrix; 2]) {
+        let ([sources, targets], [of_source, of_target]) = (self.lengths, ratios);
+        of_source.reshape(sources, targets);
+        of_target.reshape(sources, targets);
+        let (of_source, of_target) = (of_source.word_rows_mut(), of_target.word_rows_mut());
+        let (of_target, width) = (&mut of_target[..of_source.len()], self.target.len());
+        let least = V::splat(LEAST_RATIO);
+        for (block, there) in self.target.iter().enumerate() {
+            for source in 1..self.delegates[0].len() {
+                let (cells, at) = (Cells { source, block }, (source - 1) * width + block);
+                let mut ratios = evidence.weigh(cells, [V::splat(1.0); 2]);
+                for (level, &count) in self.doubted::<V>(cells).iter().enumerate() {
+                    ratios = self.smoothed(cells, level, count, ratios);
+                }
+                let ratios = evidence.reweigh(cells, ratios);
+                // Only a word has a sketch, so this zeroes column 0 and the padding.
+                let sizes = V::load(&there.sketch_sizes);
+                of_source[at] = sizes.keep_if_above(V::zero(), ratios[0].max(least)).block();
+                of_target[at] = ratios[1].max(least).block();
+            }
+        }
+    }
+
     /// One level's `r(f|e) = (c̃(e,f) / u(f) + a · prior) / (c(e) + a)`, and the same for `r(e|f)`.
     #[inline(always)]
-    fn smoothed<V: Lanes>(
-        &self,
-        (i, block): (usize, usize),
-        level: usize,
-        count: V,
-        prior: [V; 2],
-    ) -> [V; 2] {
-        let (here, lane, there) = (&self.source[i / LANES], i % LANES, &self.target[block]);
+    pub fn smoothed<V: Lanes>(&self, at: Cells, level: usize, count: V, prior: [V; 2]) -> [V; 2] {
+        let (here, lane) = (&self.source[at.source / LANES], at.source % LANES);
+        let there = &self.target[at.block];
         [
             count.mul_add(V::splat(here.rarity[level].0[lane]), prior[0])
                 * V::load(&there.shrink[level]),
@@ -209,18 +164,19 @@ impl Cells<'_> {
     }
 
     #[inline(always)]
-    fn count<V: Lanes>(&self, level: usize, i: usize, block: usize) -> V {
-        let row = usize::from(self.delegates[level][i]);
-        V::load(&self.counts[level][row * self.target.len() + block]).max(V::zero())
+    fn count<V: Lanes>(&self, level: usize, Cells { source, block }: Cells) -> V {
+        let row = usize::from(self.delegates[level][source]);
+        let count = V::load(&self.counts[level][row * self.target.len() + block]);
+        (count - V::splat(self.margin)).max(V::zero())
     }
 
-    /// `c̃ = c² / (c + DOUBT)` for all three levels, with one division.
+    /// `c̃ = c² / (c + doubt)` for all three levels, with one division.
     #[inline(always)]
-    fn doubted<V: Lanes>(&self, i: usize, block: usize) -> [V; LEVELS] {
+    pub fn doubted<V: Lanes>(&self, cells: Cells) -> [V; LEVELS] {
         let (a, b, c): (V, V, V) =
-            (self.count(0, i, block), self.count(1, i, block), self.count(2, i, block));
+            (self.count(0, cells), self.count(1, cells), self.count(2, cells));
         // In units of a thousand links, the product stays in range for any corpus.
-        let (unit, doubt) = (V::splat(1e-3 / LINK), V::splat(1e-3 * DOUBT));
+        let (unit, doubt) = (V::splat(1e-3 / LINK), V::splat(1e-3 * self.doubt));
         let (x, y, z) = (a.mul_add(unit, doubt), b.mul_add(unit, doubt), c.mul_add(unit, doubt));
         let shared = unit / (x * y * z);
         [a * (y * z * shared) * a, b * (x * z * shared) * b, c * (x * y * shared) * c]

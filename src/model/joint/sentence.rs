@@ -3,10 +3,11 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::{
+    affixes::{LEVELS, WORD_LEVEL},
     jumps::{JumpTable, OTHER, context},
     levels::{Levels, Word, Words},
+    settings::Null,
     soft_links::SoftLink,
-    spelling::{LEVELS, WORD_LEVEL},
 };
 use crate::{
     kernel::{
@@ -19,11 +20,6 @@ use crate::{
 };
 
 pub const LINK: f32 = FULL_LINK as f32;
-
-/// NULL's probability is `LEAST + GAIN · unlinked tokens / (tokens + PRIOR)`, over other pairs.
-const NULL_LEAST: f32 = 0.02;
-const NULL_GAIN: f32 = 0.3;
-const NULL_PRIOR: f32 = 3.0;
 
 /// Sixteen positions of one sentence: [`Word`], transposed.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -96,6 +92,7 @@ impl Side {
         side: usize,
         own: &[SoftLink],
         concentrations: [f32; LEVELS],
+        null: Null,
     ) {
         let len = self.levels[0].len();
         grow(&mut self.own, len + 1);
@@ -122,8 +119,8 @@ impl Side {
             }
             let tokens = (V::load(&block.null_odds) - tokens).max(V::zero());
             let unlinked = (tokens - linked[WORD_LEVEL] * V::splat(1.0 / LINK)).max(V::zero());
-            let all = tokens + V::splat(NULL_PRIOR);
-            let null = unlinked.mul_add(V::splat(NULL_GAIN), all * V::splat(NULL_LEAST));
+            let all = tokens + V::splat(null.prior);
+            let null = unlinked.mul_add(V::splat(null.gain), all * V::splat(null.least));
             block.null_odds = (null / (all - null)).block();
         }
     }
@@ -144,6 +141,9 @@ impl Side {
                 Move { jumps: row_of_context[context].into(), null_odds: block.null_odds.0[lane] };
             *slot = context as u16;
             rows[step.jumps].prefetch();
+        }
+        if let Some(start) = jumps.start {
+            self.moves[0].jumps = start;
         }
     }
 }

@@ -1,11 +1,15 @@
 //! Each pair's weighted links, about one for each word: all that the model keeps of a pair.
 
+use std::sync::LazyLock;
+
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use crate::{
     error::Result,
+    kernel::simd::{LANES, Lanes},
     links::{Direction, Partner},
+    prob::streams::mix,
     store::{
         array::Array, corpus::Corpus, counts::FULL_LINK, sections::Sections, spool::Spool,
         strings::are_bounds,
@@ -24,6 +28,22 @@ impl SoftLink {
         Self((source as u32) << 20 | (target as u32) << 8 | u32::from(weight))
     }
 
+    /// Adds the cells whose bit in `kept` is set, of the sixteen from `first` on in a row.
+    #[inline(always)]
+    pub fn push_kept<V: Lanes>(
+        mut kept: u16,
+        first: [usize; 2],
+        weights: V,
+        links: &mut Vec<Self>,
+    ) {
+        let weights = weights.mul_add(V::splat(FULL_LINK as f32), V::splat(0.5)).block().0;
+        while kept != 0 {
+            let lane = kept.trailing_zeros() as usize;
+            links.push(Self::new([first[0], first[1] + lane], weights[lane % LANES] as u8));
+            kept &= kept - 1;
+        }
+    }
+
     #[inline(always)]
     pub fn positions(self) -> [usize; 2] {
         [(self.0 >> 20) as usize, (self.0 >> 8 & 0xfff) as usize]
@@ -32,6 +52,46 @@ impl SoftLink {
     #[inline(always)]
     pub fn weight(self) -> u8 {
         self.0 as u8
+    }
+}
+
+const DRAWS: usize = 4096;
+
+/// Evenly spread over `0..1`, in random order: one load gives sixteen cells their draws.
+static UNIFORM: LazyLock<Vec<f32>> = LazyLock::new(|| {
+    let mut draws: Vec<_> = (0..DRAWS).map(|k| (k as f32 + 0.5) / DRAWS as f32).collect();
+    // Any order would do. This one lets a stored state go on as it began.
+    draws.sort_by_cached_key(|draw| mix(0, (draw * 0.06).to_bits().into()));
+    draws.extend_from_within(..LANES);
+    draws
+});
+
+/// The random weights, up to the lightest link's, that one pair's cells must exceed in one sweep.
+#[derive(Clone, Copy)]
+pub struct Thresholds {
+    key: u64,
+    sweep: u32,
+    pub lightest: f32,
+    uniform: &'static [f32],
+}
+
+impl Thresholds {
+    #[inline(always)]
+    pub fn new(key: u64, sweep: u32, lightest: f32) -> Self {
+        Self { key, sweep, lightest, uniform: &UNIFORM }
+    }
+
+    /// Those of `row`, from column `LANES * block` on.
+    #[inline(always)]
+    pub fn of<V: Lanes>(self, row: usize, block: usize) -> V {
+        V::from_slice(self.uniform(row, block)) * V::splat(self.lightest)
+    }
+
+    /// The same as shares of the lightest weight.
+    #[inline(always)]
+    pub fn uniform(self, row: usize, block: usize) -> &'static [f32] {
+        let cell = u64::from(self.sweep) << 32 | (row << 16 | block) as u64;
+        &self.uniform[mix(self.key, cell) as usize % DRAWS..][..LANES]
     }
 }
 

@@ -1,176 +1,60 @@
-//! One sweep over some pairs: a pure function from frozen counts and old links to new links.
-
-use std::{ops::Range, sync::LazyLock};
-
-use serde::{Deserialize, Serialize};
+//! The model: what a sweep does to one pair, in the order of docs/joint-model.md.
+//!
+//! `e` is the given word and `f` the generated one. `c` counts links, and `u(f)` is the relative
+//! frequency of `f`. The constants are in [`Settings`](super::settings::Settings).
 
 use super::{
-    inference::{Inference, Method, Question},
-    jumps::{JumpCounts, ONE_JUMP},
-    repeats::Repeats,
-    schedule::{Plan, is_among},
-    soft_links::{SoftLink, SoftLinks},
-    tables::{Tables, Text, prefetch_pair},
+    evidence::{Spelling, Suffixes},
+    inference::{Inference, Question},
+    schedule::Plan,
+    soft_links::{SoftLink, Thresholds},
 };
-use crate::{
-    kernel::simd::{Kernel, LANES, Lanes},
-    prob::streams::mix,
-    store::{corpus::Corpus, counts::FULL_LINK},
-};
+use crate::kernel::simd::{LANES, Lanes};
 
-/// A lighter link is kept at this weight with a matching probability, so lists stay short
-/// while their expected counts stay right.
-const LIGHTEST: f32 = 0.06;
-/// Keeps `P·Q` clear of slow denormal numbers.
-const LEAST_POSTERIOR: f32 = 1e-9;
-
-const DRAWS: usize = 4096;
-
-/// Evenly spread over `0..LIGHTEST`, in random order: one load gives sixteen cells their draws.
-static THRESHOLDS: LazyLock<Vec<f32>> = LazyLock::new(|| {
-    let mut draws: Vec<_> =
-        (0..DRAWS).map(|k| (k as f32 + 0.5) / DRAWS as f32 * LIGHTEST).collect();
-    draws.sort_by_cached_key(|draw| mix(0, draw.to_bits().into()));
-    draws.extend_from_within(..LANES);
-    draws
-});
-
-/// The weights that sixteen cells must exceed: those of `row` from column `LANES * block` on.
+/// Steps 1 to 3: from frozen counts and a pair, both directions' posteriors `P` and `Q`.
 #[inline(always)]
-pub fn thresholds(key: u64, sweep: u32, row: usize, block: usize) -> &'static [f32] {
-    let cell = u64::from(sweep) << 32 | (row << 16 | block) as u64;
-    &THRESHOLDS[mix(key, cell) as usize % DRAWS..][..LANES]
-}
+pub fn infer<V: Lanes>(it: &mut Inference, pair: Question) {
+    let settings = &pair.tables.settings;
 
-/// What a sweep measures besides the jumps, in integers.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub struct Totals {
-    pub pairs: u64,
-    /// The tokens of the pairs whose jumps are counted, and their log ratio in thousandths.
-    pub measured_tokens: u64,
-    pub log_ratio: i64,
-}
+    // 1. Leave the pair out: c(e,f), c(e) and c(f) lose its own old links, at every level.
+    let (words, suffixes) = it.scorer.leave_out::<V>(pair);
 
-impl Totals {
-    pub fn add(&mut self, other: Self) {
-        self.pairs = self.pairs.wrapping_add(other.pairs);
-        self.measured_tokens = self.measured_tokens.wrapping_add(other.measured_tokens);
-        self.log_ratio = self.log_ratio.wrapping_add(other.log_ratio);
-    }
-}
-
-/// One thread's scratch space and sums.
-pub struct Worker {
-    inference: Inference,
-    pub jumps: [JumpCounts; 2],
-    pub totals: Totals,
-}
-
-impl Worker {
-    pub fn new(tables: &Tables) -> Self {
-        let jumps = tables.frequent.clone().map(JumpCounts::for_words);
-        Self { inference: Inference::default(), jumps, totals: Totals::default() }
+    // 2. Score each cell. The evidence gives the base measure r, and then each level, from
+    //    prefixes to whole words, gives r ← (c̃(e,f) / u(f) + a · r) / (c(e) + a).
+    let spelling = Spelling { words: words.positions(), settings: settings.spelling };
+    let most_ratio = settings.most_suffix_ratio;
+    match suffixes.map(|counts| Suffixes { counts, most_ratio }) {
+        // The default gets a loop of its own, with no branch in it.
+        None => words.back_off_to::<V>(spelling, &mut it.posteriors),
+        suffixes => words.back_off_to::<V>((spelling, suffixes), &mut it.posteriors),
     }
 
-    #[inline(always)]
-    fn measure(&mut self) {
-        for side in 0..2 {
-            let contexts = &self.inference.scorer.side(side).contexts;
-            for (&context, expected) in
-                contexts.iter().zip(self.inference.trellises[side].expected_jumps())
-            {
-                for (sum, &jumps) in
-                    self.jumps[side].row_mut(context.into()).iter_mut().zip(expected)
-                {
-                    *sum += u64::from(to_fixed_point(jumps));
-                }
-            }
-            self.totals.measured_tokens += contexts.len() as u64;
-            self.totals.log_ratio += i64::from((1e3 * self.inference.log_ratios[side]) as i32);
-        }
-    }
+    // 3. Run forward-backward in each direction, with r as the emissions.
+    it.forward_backward::<V>(pair);
 }
 
-/// Rounds a share of one jump. Adding 2²³ leaves the integer in the mantissa, which unlike a
-/// saturating cast is vectorised.
+/// Step 4: draws the pair's new links. One under the lightest weight is kept at that weight, with
+/// a matching probability.
 #[inline(always)]
-fn to_fixed_point(jumps: f32) -> u32 {
-    (jumps * ONE_JUMP + 8_388_608.0).to_bits() & 0x7f_ffff
-}
-
-/// Everything that a sweep reads.
-#[derive(Clone, Copy)]
-pub struct Sweep<'a> {
-    pub tables: &'a Tables,
-    pub text: &'a Text,
-    pub corpus: &'a Corpus,
-    /// Each pair's random key.
-    pub keys: &'a [u64],
-    pub old: &'a SoftLinks,
-    pub plan: Plan,
-    pub repeats: &'a Repeats<Vec<SoftLink>>,
-}
-
-/// Sweeps `pairs`, giving their new links and where each pair's end.
-pub struct SweepTask<'a> {
-    pub sweep: Sweep<'a>,
-    pub pairs: Range<usize>,
-    pub worker: &'a mut Worker,
-}
-
-impl Kernel for SweepTask<'_> {
-    type Output = (Vec<SoftLink>, Vec<u64>);
-
-    #[inline(always)]
-    fn run<V: Lanes>(self) -> Self::Output {
-        let Self { sweep: Sweep { tables, text, corpus, keys, old, plan, repeats }, pairs, worker } =
-            self;
-        let (mut links, mut ends) = (Vec::with_capacity(4096), Vec::with_capacity(pairs.len()));
-        for pair in pairs {
-            let key = keys[pair];
-            if is_among(plan.share, key) {
-                if plan.share == 1.0 {
-                    prefetch_pair(text, corpus, pair + 1);
-                }
-                let count_jumps = plan.uses_hmm() && is_among(plan.jump_share, key);
-                // Jumps are not kept for repeats.
-                let slot = if count_jumps { None } else { repeats.slot(pair) };
-                if slot.as_ref().and_then(|it| it.recall(|kept| links.extend(kept))).is_none() {
-                    let (first, method) = (links.len(), Method::of_sweep(plan, count_jumps));
-                    let (own, pair) = (old.of(pair), corpus.pair(pair));
-                    worker.inference.answer(Question { tables, text, pair, own, method });
-                    draw_links::<V>(&worker.inference, plan, key, &mut links);
-                    if let Some(slot) = slot {
-                        slot.keep(|kept| links[first..].clone_into(kept));
-                    }
-                }
-                if count_jumps {
-                    worker.measure();
-                }
-                worker.totals.pairs += 1;
-            }
-            ends.push(links.len() as u64);
-        }
-        (links, ends)
-    }
-}
-
-#[inline(always)]
-fn draw_links<V: Lanes>(inference: &Inference, plan: Plan, key: u64, links: &mut Vec<SoftLink>) {
-    let [q, p] = &inference.posteriors;
-    let least = V::splat(LEAST_POSTERIOR);
-    for row in 1..=p.rows() {
-        for (block, (p, q)) in p.row(row).iter().zip(q.row(row)).enumerate() {
+pub fn draw<V: Lanes>(it: &Inference, plan: Plan, draws: Thresholds, links: &mut Vec<SoftLink>) {
+    /// Keeps `P·Q` clear of slow denormal numbers.
+    const LEAST_POSTERIOR: f32 = 1e-9;
+    let ([q, p], least) = (&it.posteriors, V::splat(LEAST_POSTERIOR));
+    for source in 1..=p.rows() {
+        for (block, (p, q)) in p.row(source).iter().zip(q.row(source)).enumerate() {
             let (p, q) = (V::load(p).max(least), V::load(q).max(least));
-            let weights = if plan.explores { (p + q) * V::splat(0.5) } else { p * q };
-            let mut kept = weights.above(V::from_slice(thresholds(key, plan.number, row, block)));
-            let weights = weights.max(V::splat(LIGHTEST));
-            let weights = weights.mul_add(V::splat(FULL_LINK as f32), V::splat(0.5)).block().0;
-            while kept != 0 {
-                let lane = kept.trailing_zeros() as usize;
-                links.push(SoftLink::new([row, block * LANES + lane], weights[lane % LANES] as u8));
-                kept &= kept - 1;
+            // A cell weighs (P + Q) / 2 while the sweeps explore, and P·Q once they settle.
+            let mut weights = if plan.explores { (p + q) * V::splat(0.5) } else { p * q };
+            // One direction cannot give a word two partners, so the other may speak alone for
+            // a link beside a sure one.
+            let one_sided = (p - q).max(q - p).above(V::splat(0.5));
+            if plan.attachment > 0.0 && one_sided != 0 {
+                let beside = it.attachments([source, block * LANES], one_sided);
+                weights = weights.max(V::load(&beside) * V::splat(plan.attachment));
             }
+            let kept = weights.above(draws.of(source, block));
+            let weights = weights.max(V::splat(draws.lightest));
+            SoftLink::push_kept(kept, [source, block * LANES], weights, links);
         }
     }
 }

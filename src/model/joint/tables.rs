@@ -1,4 +1,4 @@
-//! The frozen counts that a sweep reads, built from evidence or mapped from a counts file.
+//! The frozen counts that a sweep reads, built from exact ones or mapped from a counts file.
 
 use std::sync::Arc;
 
@@ -6,12 +6,14 @@ use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::{
-    evidence::Evidence,
-    index::IndexedVocabulary,
+    affixes::{End, WORD_LEVEL},
+    counts::{JointCounts, add_by_word, tokens},
+    evidence::sketch,
+    index::{IndexedVocabulary, whole_tokens},
     jumps::{JumpCounts, JumpTable, classifier},
-    levels::{Levels, Word, Words},
-    schedule::Effort,
-    spelling::{End, WORD_LEVEL, sketch},
+    levels::{Levels, Traits, Word, Words},
+    quality::prefix_bucket,
+    settings::Settings,
 };
 use crate::{
     error::Result,
@@ -20,7 +22,6 @@ use crate::{
         container::Container,
         corpus::{Corpus, SIDE_NAMES, Vocabulary},
         sections::Sections,
-        strings::Strings,
     },
 };
 
@@ -31,25 +32,28 @@ pub type Indexed = Vec<[IndexedVocabulary; 2]>;
 pub type Text = Vec<[Words; 2]>;
 
 pub struct Tables {
+    pub settings: Settings,
     /// Prefixes and whole words; then, for a thorough model, suffixes.
     pub ends: Vec<Levels>,
-    /// By word, its tokens in the pairs that have links.
-    pub swept: [Array<u64>; 2],
+    /// By a whole word's id, its tokens in the pairs that have links.
+    swept: [Array<u64>; 2],
+    /// Whether those are in 255ths, and not whole tokens as in format 1.
+    swept_is_weighted: bool,
     /// By the side that is generated.
-    pub jumps: [JumpTable; 2],
-    /// The words that have a jump class of their own.
-    pub frequent: [Strings; 2],
+    pub jumps: [JumpCounts; 2],
     pub tokens: [u64; 2],
     /// Where the tables lie, if they have yet to be verified.
     file: Option<Arc<Container>>,
 }
 
-pub fn index(vocabularies: &[Vocabulary; 2], effort: Effort) -> Indexed {
+pub fn index(counts: &JointCounts, settings: &Settings) -> Indexed {
     let both_sides = |&end: &End| {
-        let index = |side: usize| IndexedVocabulary::new(&vocabularies[side], end);
+        let index = |side: usize| {
+            IndexedVocabulary::new(&counts.vocabularies[side].words, &counts.frequencies[side], end)
+        };
         rayon::join(|| index(0), || index(1)).into()
     };
-    effort.ends().iter().map(both_sides).collect()
+    settings.ends().iter().map(both_sides).collect()
 }
 
 /// Starts to load the words of `pair`, if there is one, while the pair before it is worked on.
@@ -66,44 +70,60 @@ pub fn prefetch_pair(text: &Text, corpus: &Corpus, pair: usize) {
 }
 
 impl Tables {
-    pub fn new(evidence: &Evidence, indexed: &Indexed) -> Self {
-        let (ends, jumps) = rayon::join(
-            || indexed.par_iter().map(|indexed| Levels::new(&evidence.links, indexed)).collect(),
-            || evidence.jumps.each_ref().map(JumpTable::new),
-        );
+    pub fn new(counts: &JointCounts, indexed: &Indexed, settings: Settings) -> Self {
+        let ends = indexed.par_iter().map(|indexed| Levels::new(&counts.links, indexed)).collect();
+        let swept = [0, 1].map(|side| {
+            let mut by_id = Vec::new();
+            add_by_word(&mut by_id, &indexed[0][side].ids[WORD_LEVEL], &counts.swept[side]);
+            by_id.into()
+        });
         Self {
+            settings,
             ends,
-            swept: evidence.swept.clone(),
-            jumps,
-            frequent: evidence.jumps.each_ref().map(|jumps| jumps.frequent.clone()),
-            tokens: evidence.vocabularies.each_ref().map(Vocabulary::tokens),
+            swept,
+            swept_is_weighted: true,
+            jumps: counts.jumps.clone(),
+            tokens: counts.frequencies.each_ref().map(|frequencies| tokens(frequencies)),
             file: None,
         }
     }
 
     /// Maps the tables of a counts file, at a cost that does not grow with them.
-    pub fn open(file: Arc<Container>, effort: Effort) -> Result<Self> {
+    pub fn open(file: Arc<Container>, settings: Settings) -> Result<Self> {
         let model = file.unchecked_sections().under("model");
         let (tables, jumps) = (model.under("tables"), model.under("jumps"));
         jumps.iter().try_for_each(|(_, bytes)| file.check(bytes))?;
         file.check(&tables.get::<u8>("tokens")?)?;
         let jumps = JumpCounts::load(&jumps)?;
         let levels = |&end: &End| Levels::load_unchecked(end, &tables.under(end.name()));
-        let [source, target] = SIDE_NAMES.map(|side| model.get(&format!("swept.{side}")));
+        let swept_is_weighted = tables.contains("swept.source");
+        let swept = if swept_is_weighted { &tables } else { &model }.under("swept");
+        let [source, target] = SIDE_NAMES.map(|side| swept.get(side));
         Ok(Self {
-            ends: effort.ends().iter().map(levels).collect::<Result<_>>()?,
+            settings,
+            ends: settings.ends().iter().map(levels).collect::<Result<_>>()?,
             swept: [source?, target?],
-            jumps: jumps.each_ref().map(JumpTable::new),
-            frequent: jumps.map(|jumps| jumps.frequent),
+            swept_is_weighted,
+            jumps,
             tokens: tables.get_json("tokens")?,
             file: Some(file),
         })
     }
 
-    /// What [`Self::open`] needs beyond the evidence's own sections.
+    pub fn jump_tables(&self, for_training: bool) -> [JumpTable; 2] {
+        let order = &self.settings.order;
+        self.jumps
+            .each_ref()
+            .map(|jumps| JumpTable::new(jumps, order, for_training && order.tempers))
+    }
+
+    /// What [`Self::open`] needs beyond the sections of the exact counts.
     pub fn sections(&self) -> Sections {
         let mut sections = Sections::default();
         sections.put_json("tokens", &self.tokens);
+        for (side, swept) in SIDE_NAMES.iter().zip(&self.swept) {
+            sections.put(&format!("swept.{side}"), swept.clone());
+        }
         for levels in &self.ends {
             sections.put_under(levels.end.name(), &levels.sections());
         }
@@ -113,14 +133,24 @@ impl Tables {
     /// Looks up the words of a text, and verifies whatever part of a file they lead to.
     pub fn text(&self, vocabularies: [&Vocabulary; 2]) -> Result<Text> {
         let look_up = |levels: &Levels, side: usize| -> Result<Words> {
-            let (texts, class_of) = (&vocabularies[side].words, classifier(&self.frequent[side]));
+            let (texts, class_of) =
+                (&vocabularies[side].words, classifier(&self.jumps[side].frequent));
             let mut words = vec![Word::zeroed(); texts.len()];
-            let each = words.par_iter_mut().enumerate().with_min_len(512);
-            each.try_for_each(|(id, word)| {
-                word.jump_class = class_of(texts.get(id as u32)).into();
-                self.look_up(levels, side, texts.get(id as u32), word)
+            let mut traits = vec![Traits::default(); texts.len()];
+            let each = words.par_iter_mut().zip(&mut traits).enumerate().with_min_len(512);
+            each.try_for_each(|(id, (word, traits))| {
+                let text = texts.get(id as u32);
+                self.look_up(levels, side, text, word)?;
+                if levels.end == End::Front {
+                    word.jump_class = class_of(text).into();
+                    *traits = Traits {
+                        bucket: prefix_bucket(text),
+                        log_rarity: libm::logf(word.rarity[0]),
+                    };
+                }
+                Ok::<_, crate::Error>(())
             })?;
-            Ok(Words { words, spans: vec![Default::default(); texts.len()] })
+            Ok(Words { words, traits, spans: vec![Default::default(); texts.len()] })
         };
         let mut text = Text::new();
         for levels in &self.ends {
@@ -134,10 +164,12 @@ impl Tables {
     /// Updates a text that was looked up in earlier tables of the same vocabularies.
     pub fn refresh(&self, text: &mut Text) {
         for (levels, sides) in self.ends.iter().zip(text) {
-            sides.par_iter_mut().enumerate().for_each(|(side, Words { words, spans })| {
+            sides.par_iter_mut().enumerate().for_each(|(side, Words { words, spans, .. })| {
                 words.par_iter_mut().zip(spans).with_min_len(4096).for_each(|(word, spans)| {
                     levels.refresh(side, word, spans);
-                    word.swept = self.swept_of(levels.end, side, word).iter().sum::<u64>() as f32;
+                    let swept = self.swept_of(levels.end, side, word).iter().sum();
+                    word.swept =
+                        if self.swept_is_weighted { whole_tokens(swept) } else { swept as f32 };
                 });
             });
         }

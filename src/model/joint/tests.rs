@@ -1,25 +1,28 @@
 //! The tuned sweep against a plain statement of the model: strings, maps and `f64`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use rand::RngExt;
 
 use super::{
     JointRecipe,
+    affixes::End,
+    evidence::sketch,
     inference::{Inference, Method, Question},
     learned::Learned,
+    quality::Features,
+    recent::Recent,
     repeats::Repeats,
     schedule::{Effort, Plan},
-    soft_links::{SoftLink, SoftLinks, SoftLinksWriter},
-    spelling::{End, sketch},
-    sweep::thresholds,
+    settings::Settings,
+    soft_links::{SoftLink, SoftLinks, SoftLinksWriter, Thresholds},
     tables::{Tables, index},
     trainer::pair_keys,
 };
 use crate::{
     kernel::hmm::{
         BUCKETS,
-        tests::{PlainWord, plain_forward_backward},
+        tests::{PlainWord, plain_with_ends},
     },
     prob::streams::stream,
     run::train::{Control, DEFAULT_SEED, train},
@@ -54,15 +57,25 @@ fn corpus() -> Vec<Pair> {
             others.iter().map(|&word| spell(word, ["ca", "то", "mir", "京", "son"])).collect(),
         ]
     };
-    let mut pairs: Vec<Pair> = (0..80).map(pair).collect();
-    // Some pairs recur, and are then recalled and not inferred.
-    pairs.extend_from_within(76..);
+    let mut pairs: Vec<Pair> = (0..120).map(pair).collect();
+    // Some pairs recur, exactly or with a word added.
+    pairs.extend_from_within(116..);
+    for line in [0, 10, 10, 33] {
+        let mut near = pairs[line].clone();
+        near[0].push("ka".repeat(pairs.len() % 3 + 1));
+        pairs.push(near);
+    }
     pairs
 }
 
 struct Plain<'a> {
     pairs: &'a [Pair],
     links: Vec<Links>,
+    /// By pair: its weight, and whether it has near-repeats.
+    roles: Vec<(f64, bool)>,
+    edges: [[[[f64; 16]; 2]; 2]; 2],
+    /// What the jumps are raised to.
+    power: f64,
     jumps: [HashMap<Context, [f64; BUCKETS]>; 2],
     frequent: [Vec<String>; 2],
 }
@@ -76,16 +89,23 @@ struct Level<'a> {
 }
 
 impl<'a> Plain<'a> {
-    fn new(pairs: &'a [Pair], learned: &Learned) -> Self {
+    fn new(pairs: &'a [Pair], learned: &Learned, power: f64) -> Self {
+        let repeats = &learned.repeats;
+        let role = |pair| (f64::from(repeats.weight(pair)) / 255.0, repeats.role(pair).group > 1);
+        let roles = Vec::from_iter((0..pairs.len()).map(role));
         let frequent = [0, 1].map(|side| {
-            let mut words: Vec<_> = pairs.iter().flat_map(|pair| pair[side].clone()).collect();
-            words.sort();
-            let mut runs: Vec<_> = words.chunk_by(PartialEq::eq).collect();
-            runs.sort_by_key(|run| std::cmp::Reverse(run.len()));
-            runs.iter().take(40).map(|run| run[0].clone()).collect::<Vec<_>>()
+            let mut weights = BTreeMap::<&String, u64>::new();
+            for (pair, sides) in pairs.iter().enumerate() {
+                for word in &sides[side] {
+                    *weights.entry(word).or_default() += u64::from(repeats.weight(pair));
+                }
+            }
+            let mut words = Vec::from_iter(weights);
+            words.sort_by_key(|&(_, weight)| std::cmp::Reverse(weight));
+            Vec::from_iter(words.iter().take(40).map(|it| it.0.clone()))
         });
         let links = (0..pairs.len()).map(|pair| {
-            let links = learned.links.of(pair).iter();
+            let links = learned.links.of(repeats.original(pair)).iter();
             links
                 .map(|link| (link.positions().map(|at| at - 1), f64::from(link.weight()) / 255.0))
                 .collect()
@@ -96,26 +116,40 @@ impl<'a> Plain<'a> {
             rows.map(|(at, row)| ([word(at / 41), word(at % 41)], row.map(|n| n as f64 / 65536.0)))
                 .collect()
         });
-        Self { pairs, links: links.collect(), jumps, frequent }
+        let real = |counts: [u64; 16]| counts.map(|count| count as f64 / 65536.0);
+        let edges = learned.jumps.each_ref().map(|it| it.edges.map(|edge| edge.map(real)));
+        Self { pairs, links: links.collect(), roles, edges, power, jumps, frequent }
     }
 
     fn level(&self, end: End, level: usize, left_out: usize) -> Level<'a> {
         let (mut counts, cut) =
             (Level::default(), |word: &'a String| end.levels(word.as_bytes())[level]);
         for side in 0..2 {
-            let tokens = self.pairs.iter().flat_map(|pair| &pair[side]);
-            let share = 1.0 / tokens.clone().count() as f64;
-            tokens.for_each(|word| *counts.unigram.entry((side, cut(word))).or_default() += share);
+            let mut tokens = 0.0;
+            for (pair, (weight, _)) in self.pairs.iter().zip(&self.roles) {
+                tokens += weight * pair[side].len() as f64;
+                for word in &pair[side] {
+                    *counts.unigram.entry((side, cut(word))).or_default() += weight;
+                }
+            }
+            let of_side = counts.unigram.iter_mut().filter(|(key, _)| key.0 == side);
+            of_side.for_each(|(_, count)| *count = count.max(1.0) / tokens.floor());
         }
-        for (index, pair) in self.pairs.iter().enumerate().filter(|&(index, _)| index != left_out) {
+        // Every pair comes in at its weight, and one goes out in full.
+        let shares = self.roles.iter().map(|role| role.0).enumerate().chain([(left_out, -1.0)]);
+        for (index, share) in shares {
             for &([i, j], weight) in &self.links[index] {
-                let words = [cut(&pair[0][i]), cut(&pair[1][j])];
+                let words = [cut(&self.pairs[index][0][i]), cut(&self.pairs[index][1][j])];
+                let weight = ((weight * 255.0).round() * share).round() / 255.0;
                 *counts.pairs.entry(words).or_default() += weight;
-                (0..2).for_each(|side| {
-                    *counts.linked.entry((side, words[side])).or_default() += weight
-                });
+                for (side, word) in words.into_iter().enumerate() {
+                    *counts.linked.entry((side, word)).or_default() += weight;
+                }
             }
         }
+        let margin = if self.roles[left_out].1 { 0.12 } else { 0.0 };
+        counts.pairs.values_mut().for_each(|count| *count = (*count - margin).max(0.0));
+        counts.linked.values_mut().for_each(|count| *count = count.max(0.0));
         counts
     }
 
@@ -155,14 +189,16 @@ impl<'a> Plain<'a> {
 
     fn null_odds(&self, index: usize, side: usize) -> Vec<f64> {
         let linked = self.level(End::Front, 2, index).linked;
-        let swept =
-            (0..self.pairs.len()).filter(|&other| other != index && !self.links[other].is_empty());
+        let shares = self.roles.iter().map(|role| role.0).enumerate().chain([(index, -1.0)]);
+        let swept = shares.filter(|&(other, _)| !self.links[other].is_empty());
         let odds = |word: &String| {
+            let tokens =
+                |other: usize| self.pairs[other][side].iter().filter(|&it| it == word).count();
             let n = swept
                 .clone()
-                .flat_map(|other| &self.pairs[other][side])
-                .filter(|&it| it == word)
-                .count() as f64;
+                .map(|(other, share)| share * tokens(other) as f64)
+                .sum::<f64>()
+                .max(0.0);
             let p = 0.02
                 + 0.3 * (n - linked.get(&(side, word.as_bytes())).unwrap_or(&0.0)).max(0.0)
                     / (n + 3.0);
@@ -177,18 +213,32 @@ impl<'a> Plain<'a> {
         [j.wrapping_sub(1), j].map(|j| class(j).cloned().unwrap_or_default())
     }
 
+    /// The weights of starting, or of ending, at each distance from that edge.
+    fn edge(&self, side: usize, edge: usize) -> [f64; 16] {
+        let [linked, by_chance] = self.edges[side][edge];
+        let ratios: [f64; 16] =
+            std::array::from_fn(|at| (linked[at] + 20.0) / (by_chance[at] + 20.0));
+        let most = ratios.into_iter().fold(0.0, f64::max);
+        ratios.map(|ratio| (ratio / most).max(1e-3).powf(self.power))
+    }
+
     fn words(&self, index: usize, side: usize, emissions: &[Vec<f64>]) -> Vec<PlainWord> {
         let counted: [f64; BUCKETS] =
             std::array::from_fn(|d| self.jumps[side].values().map(|row| row[d]).sum());
         let pooled: [f64; BUCKETS] = std::array::from_fn(|d| match counted == [0.0; BUCKETS] {
-            true => (1.0 + (d as f64 - 17.0).abs()).powf(-1.5),
+            true => {
+                [15.0, 17.0].iter().map(|peak| (1.0 + (d as f64 - peak).abs()).powf(-1.2)).sum()
+            }
             false => counted[d] + 0.5,
         });
         let word = |(j, null_odds): (usize, f64)| {
             let row =
                 self.jumps[side].get(&self.context(index, side, j)).unwrap_or(&[0.0; BUCKETS]);
-            let jumps =
-                std::array::from_fn(|d| row[d] + 20.0 * pooled[d] / pooled.iter().sum::<f64>());
+            let jumps = std::array::from_fn(|d| match (j, d) {
+                (0, 32) => 4.0 * self.edge(side, 0)[15],
+                (0, _) => self.edge(side, 0)[d.saturating_sub(17)],
+                _ => (row[d] + 20.0 * pooled[d] / pooled.iter().sum::<f64>()).powf(self.power),
+            });
             PlainWord { emissions: emissions[j].clone(), jumps, null_odds }
         };
         self.null_odds(index, side).into_iter().enumerate().map(word).collect()
@@ -205,7 +255,7 @@ impl<'a> Plain<'a> {
         let (mut words, unpicked) =
             (self.words(index, side, ratios), self.null_odds(index, 1 - side));
         for _ in 0..rounds {
-            let posteriors = plain_forward_backward(&words).posteriors;
+            let posteriors = plain_with_ends(&words, &self.edge(side, 1)).posteriors;
             for (i, unpicked) in unpicked.iter().enumerate() {
                 let messages: Vec<_> =
                     (0..words.len()).map(|j| words[j].emissions[i] / ratios[j][i]).collect();
@@ -220,19 +270,21 @@ impl<'a> Plain<'a> {
                 }
             }
         }
-        plain_forward_backward(&words).posteriors
+        plain_with_ends(&words, &self.edge(side, 1)).posteriors
     }
 }
 
-fn near_diagonal(ratios: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    let row = |(j, row): (usize, &Vec<f64>)| {
-        let place = |at: usize, len: usize| (at as f64 + 0.5) / len as f64;
-        let prior = |i| (-6.0 * (place(i, row.len()) - place(j, ratios.len())).abs()).exp();
-        let weight = |i: usize| 0.9 * prior(i) / (0..row.len()).map(prior).sum::<f64>() * row[i];
-        let total = 0.1 + (0..row.len()).map(weight).sum::<f64>();
-        (0..row.len()).map(|i| weight(i) / total).collect()
+fn anywhere(ratios: &[Vec<f64>]) -> Vec<Vec<f64>> {
+    let row = |row: &Vec<f64>| {
+        let weights = row.iter().map(|ratio| 0.9 * ratio / row.len() as f64);
+        let total = 0.1 + weights.clone().sum::<f64>();
+        weights.map(|weight| weight / total).collect()
     };
-    ratios.iter().enumerate().map(row).collect()
+    ratios.iter().map(row).collect()
+}
+
+fn settings(effort: Effort) -> Settings {
+    Settings { effort, ..Settings::CURRENT }
 }
 
 fn trained(pairs: &[Pair], effort: Effort, sweeps: u32) -> (State, Learned) {
@@ -255,7 +307,7 @@ fn trained(pairs: &[Pair], effort: Effort, sweeps: u32) -> (State, Learned) {
 #[test]
 fn a_sweep_gives_the_links_and_jumps_of_the_plain_model() {
     let pairs = corpus();
-    let last = |effort: Effort| (effort, effort.sweeps() - 1);
+    let last = |effort: Effort| (effort, u32::from(settings(effort).schedule().sweeps) - 1);
     for (effort, number) in [
         (Effort::Quick, 0),
         (Effort::Quick, 1),
@@ -265,44 +317,80 @@ fn a_sweep_gives_the_links_and_jumps_of_the_plain_model() {
     ] {
         let (state, before) = trained(&pairs, effort, number);
         let (plain, after) = (
-            Plain::new(&pairs, &before),
-            Plain::new(&pairs, &trained(&pairs, effort, number + 1).1),
+            Plain::new(&pairs, &before, 0.75),
+            Plain::new(&pairs, &trained(&pairs, effort, number + 1).1, 0.75),
         );
-        let (keys, plan) =
-            (pair_keys(&state.corpus, DEFAULT_SEED).unwrap(), Plan::new(effort, number, 1));
+        let (keys, plan) = (
+            pair_keys(&state.corpus, DEFAULT_SEED).unwrap(),
+            Plan::new(&settings(effort), number, 1),
+        );
         let mut jumps: HashMap<(usize, Context), [f64; BUCKETS]> = HashMap::new();
+        let mut edges = [[[[0.0; 16]; 2]; 2]; 2];
+        assert!(plain.roles.iter().any(|role| role.1) && plain.roles.contains(&(0.0, false)));
         for (index, pair) in pairs.iter().enumerate() {
+            let share = plain.roles[index].0;
             let ratios = plain.ratios(index, plan.uses_suffixes);
             let [q, p] = [0, 1].map(|side| {
                 if number == 0 {
-                    return near_diagonal(&ratios[side]);
+                    return anywhere(&ratios[side]);
                 }
-                let inferred = plain_forward_backward(&plain.words(index, side, &ratios[side]));
+                let inferred =
+                    plain_with_ends(&plain.words(index, side, &ratios[side]), &plain.edge(side, 1));
+                for (edge, j) in [0, pair[side].len() - 1].into_iter().enumerate() {
+                    let row = &inferred.posteriors[j];
+                    for (i, posterior) in row.iter().enumerate() {
+                        let distance = [i, row.len() - 1 - i][edge].min(15);
+                        edges[side][edge][0][distance] += share * posterior;
+                        edges[side][edge][1][distance] +=
+                            share * row.iter().sum::<f64>() / row.len() as f64;
+                    }
+                }
                 for (j, expected) in inferred.jumps.iter().enumerate() {
                     let sums = jumps
                         .entry((side, plain.context(index, side, j)))
                         .or_insert([0.0; BUCKETS]);
-                    sums.iter_mut().zip(expected).for_each(|(sum, expected)| *sum += expected);
+                    sums.iter_mut()
+                        .zip(expected)
+                        .for_each(|(sum, expected)| *sum += share * expected);
                 }
                 inferred.posteriors
             });
             for (i, j) in (0..pair[0].len()).flat_map(|i| (0..pair[1].len()).map(move |j| (i, j))) {
-                let weight =
-                    if plan.explores { (p[j][i] + q[i][j]) / 2.0 } else { p[j][i] * q[i][j] };
-                let draw =
-                    f64::from(thresholds(keys[index], number, i + 1, (j + 1) / 16)[(j + 1) % 16]);
+                let (forward, reverse) = (p[j][i], q[i][j]);
+                let agreed = |i: usize, j: usize| Some(p.get(j)?.get(i)? * q[i][j]);
+                let beside = match forward > reverse {
+                    true => [agreed(i, j.wrapping_sub(1)), agreed(i, j + 1)],
+                    false => [agreed(i.wrapping_sub(1), j), agreed(i + 1, j)],
+                };
+                let beside = beside.into_iter().flatten().fold(0.0, f64::max);
+                let lead = (forward - reverse).abs();
+                let attached = if lead > 0.5 {
+                    f64::from(plan.attachment) * forward.max(reverse) * beside
+                } else {
+                    0.0
+                };
+                let weight = if plan.explores {
+                    forward.midpoint(reverse)
+                } else {
+                    attached.max(forward * reverse)
+                };
+                let draws = Thresholds::new(keys[index], number, 0.06).uniform(i + 1, (j + 1) / 16);
+                let draw = 0.06 * f64::from(draws[(j + 1) % 16]);
                 let found = after.links[index]
                     .iter()
                     .find(|link| link.0 == [i, j])
                     .map_or(0.0, |link| link.1);
                 let expected = if weight > draw { weight.max(0.06) } else { 0.0 };
-                let too_close_to_call = (weight / draw - 1.0).abs() < 1e-3;
+                let too_close_to_call =
+                    (weight / draw - 1.0).abs() < 1e-3 || (lead - 0.5).abs() < 1e-4;
                 assert!(
                     (found - expected).abs() < 0.6 / 255.0 || too_close_to_call,
                     "sweep {number}, pair {index}, {i}-{j}: {found}, not {expected}"
                 );
             }
         }
+        let [found, expected] = [&after.edges, &edges].map(|it| bytemuck::cast_slice::<_, f64>(it));
+        assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 0.02), "sweep {number}");
         for ((side, context), expected) in jumps {
             let found = after.jumps[side].get(&context).unwrap_or(&[0.0; BUCKETS]);
             let errors = found.iter().zip(expected).map(|(a, b)| (a - b).abs());
@@ -316,19 +404,27 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
     let pairs = corpus();
     for effort in [Effort::Quick, Effort::Thorough] {
         let (state, learned) = trained(&pairs, effort, 4);
-        let (plain, evidence) = (Plain::new(&pairs, &learned), learned.own_evidence(&state.corpus));
-        let tables = &Tables::new(&evidence, &index(&evidence.vocabularies, effort));
+        let (plain, counts) =
+            (Plain::new(&pairs, &learned, 1.0), learned.counts(&state.corpus).unwrap());
+        let settings = settings(effort);
+        let tables = &Tables::new(&counts, &index(&counts, &settings), settings);
+        let (jumps, mut features) = (&tables.jump_tables(false), Features::default());
         let (text, mut inference) =
             (&tables.text(state.corpus.vocabularies()).unwrap(), Inference::default());
         for index in 0..pairs.len() {
-            let (pair, own) = (state.corpus.pair(index), learned.links.of(index));
-            inference.answer(Question {
+            let question = Question {
                 tables,
+                jumps,
                 text,
-                pair,
-                own,
-                method: Method::last(effort, true),
-            });
+                index,
+                words: state.corpus.pair(index),
+                own: learned.links.of(learned.repeats.original(index)),
+                has_near_repeats: plain.roles[index].1,
+                method: Method::last(&settings),
+            };
+            inference.answer(question);
+            features.measure(&inference, question);
+            assert_plain_features(&features, &inference, &pairs[index]);
             let ratios = plain.ratios(index, effort == Effort::Thorough);
             for (side, found) in
                 [&inference.posteriors[0], &inference.by_target].into_iter().enumerate()
@@ -337,7 +433,7 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
                     index,
                     side,
                     &ratios[side],
-                    effort.fertility_rounds(),
+                    if effort == Effort::Thorough { 3 } else { 0 },
                 )) {
                     let errors = found.cells(row)[1..]
                         .iter()
@@ -350,18 +446,48 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
                 }
                 let words = plain.words(index, side, &ratios[side]);
                 let staying: f64 = words.iter().map(|word| word.null_odds.ln_1p()).sum();
-                let expected = plain_forward_backward(&words).log_weight - staying;
+                let expected = plain_with_ends(&words, &plain.edge(side, 1)).log_weight - staying;
                 assert!((f64::from(inference.log_ratios[side]) - expected).abs() < 0.01);
             }
         }
     }
 }
 
+fn assert_plain_features(features: &Features, inference: &Inference, pair: &Pair) {
+    let [q, p] = &inference.posteriors;
+    let agreed = |[i, j]: [usize; 2]| p.cells(i + 1)[j + 1] * q.cells(i + 1)[j + 1];
+    let sketches =
+        pair.each_ref().map(|side| Vec::from_iter(side.iter().map(|it| sketch(it.as_bytes()))));
+    for side in 0..2 {
+        assert_eq!(features.explained[side].len(), pair[side].len());
+        for (at, found) in features.explained[side].iter().enumerate() {
+            let cells = (0..pair[1 - side].len()).map(|other| [[at, other], [other, at]][side]);
+            assert!((found - cells.map(agreed).sum::<f32>()).abs() < 1e-4);
+        }
+        let changed = sketches[side].iter().filter(|it| !sketches[1 - side].contains(it));
+        assert_eq!(features.buckets[side].len(), changed.count());
+        let bits = sketches[side].as_flattened().iter().map(|it| it.count_ones());
+        assert_eq!(features.letters[side], bits.sum::<u32>() as f32);
+    }
+}
+
+#[test]
+fn settings_that_would_not_stay_finite_are_refused() {
+    let load = |settings: Settings| {
+        let mut model = Default::default();
+        settings.save(&mut model);
+        Settings::load(&model)
+    };
+    assert_eq!(load(Settings::CURRENT).unwrap(), Settings::CURRENT);
+    assert_eq!(load(Settings::FORMAT_1).unwrap(), Settings::FORMAT_1);
+    assert!(load(Settings { doubt: 0.0, ..Settings::CURRENT }).is_err());
+}
+
 #[test]
 fn light_links_are_kept_in_proportion_to_their_weight() {
-    let draws = (0..20_000).flat_map(|key| thresholds(key, 1, 1, 0));
+    let draws = (0..20_000).flat_map(|key| Thresholds::new(key, 1, 0.06).uniform(1, 0));
     for weight in [0.0006, 0.015, 0.054] {
-        let kept = draws.clone().filter(|&&draw| weight > draw).count() as f32 / 320_000.0;
+        let kept = draws.clone().filter(|&&draw| weight > 0.06 * draw).count() as f32 / 320_000.0;
         assert!((kept * 0.06 / weight - 1.0).abs() < 0.05, "{weight}: {kept}");
     }
 }
@@ -374,7 +500,7 @@ fn a_result_is_recalled_only_for_the_same_words_and_old_links() {
     old.append(&[255, 255, 255, 9].map(|weight| SoftLink::new([1, 1], weight)), &[1, 2, 3, 4])
         .unwrap();
     let corpus = trained(&pairs, Effort::Quick, 1).0.corpus;
-    let repeats = Repeats::new(&corpus, &old.snapshot().unwrap());
+    let repeats = Recent::new(&corpus, &old.snapshot().unwrap(), &Repeats::default());
     repeats.slot(0).unwrap().keep(|found| *found = 7);
     let recalled = [1, 2, 3].map(|pair| repeats.slot(pair).unwrap().recall(|&found| found));
     assert_eq!(recalled, [Some(7), None, None]);

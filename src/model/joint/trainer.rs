@@ -8,15 +8,18 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{
     counts_file::MappedModel,
-    jumps::JumpCounts,
+    inference::LongPairs,
+    jumps::{JumpCounts, JumpTable},
     learned::Learned,
+    pass::{Measured, Pass, Task, Totals, Worker},
+    quality::Tally,
     repeats::Repeats,
     schedule::{Effort, Plan},
-    soft_links::{SoftLink, SoftLinks, SoftLinksWriter},
-    sweep::{Sweep, SweepTask, Totals, Worker},
+    soft_links::{SoftLinks, SoftLinksWriter},
     tables::{Indexed, Tables, Text, index},
 };
 use crate::{
+    advice,
     error::{Result, bail_usage},
     kernel::simd::dispatch,
     model::{
@@ -76,7 +79,7 @@ impl Recipe for JointRecipe {
 
     fn open(&self, state: &mut State, start: &Start) -> Result<Box<dyn Trainer>> {
         if start.directions.len() < 2 {
-            log::info!("`joint` learns both directions as one; choose one when you decode");
+            advice::note!("`joint` learns both directions as one; choose one when you decode");
         }
         let (corpus, mut learned) = (state.corpus.clone(), Learned::of(state)?);
         if self
@@ -84,32 +87,48 @@ impl Recipe for JointRecipe {
             .as_ref()
             .is_some_and(|it| look_swapped(&it.vocabularies, corpus.vocabularies()))
         {
-            log::warn!(
+            advice::warn!(
                 "the prior or dictionary seems to have the target language first, and so will not \
                  help; give its languages in the order of the corpus"
             );
         }
         learned.prior = self.prior.clone().or(learned.prior);
         if self.thorough {
-            learned.effort = Effort::Thorough;
+            learned.settings.effort = Effort::Thorough;
         }
         let done = start.resumed_after.unwrap_or(0);
-        let left = learned.effort.sweeps().saturating_sub(learned.sweeps.saturating_sub(done));
+        let left = u32::from(learned.settings.schedule().sweeps)
+            .saturating_sub(learned.sweeps.saturating_sub(done));
         let iterations =
             self.iterations.unwrap_or(if self.counts.is_some() { 1 } else { left.max(1) });
         if let Some(counts) = self.counts.as_ref().filter(|_| done == 0) {
             if iterations > 1 {
-                bail_usage!("--counts holds for one sweep; sum the shards again before the next");
+                bail_usage!(
+                    "the counts of shards hold for one sweep; sum them again before the next"
+                );
             }
             counts.require_shard(state, &learned)?;
         }
+        let census = self.counts.as_ref().map(|counts| counts.census()).transpose()?.flatten();
+        if learned.is_new {
+            learned.repeats = Repeats::find(&corpus, census.as_ref())?;
+        }
+        learned.repeats.among_shards = self.counts.is_some();
+        let tokens = match (&census, &self.counts) {
+            (Some(census), _) => census.tokens,
+            (None, Some(counts)) => counts.finished.tables.tokens,
+            (None, None) => learned.tokens(&corpus),
+        };
         let unfinished = state.model_sections().under("unfinished");
-        let resumes = start.resumed_after.is_some() && unfinished.contains("totals");
+        let resumes =
+            start.resumed_after.is_some() && !learned.is_new && unfinished.contains("totals");
         let mut trainer = JointTrainer {
             keys: pair_keys(&corpus, start.seed)?,
             corpus,
             learned,
             iterations,
+            tokens: tokens[0].saturating_add(tokens[1]),
+            long_pairs: LongPairs::default(),
             shared: self.counts.clone(),
             indexed: None,
             text: None,
@@ -150,6 +169,9 @@ struct JointTrainer {
     keys: Array<u64>,
     learned: Learned,
     iterations: u32,
+    /// Of all shards and both sides, at their pairs' weights.
+    tokens: u64,
+    long_pairs: LongPairs,
     shared: Option<Arc<MappedModel>>,
     /// These two are made for the first sweep and serve the rest.
     indexed: Option<Indexed>,
@@ -160,41 +182,36 @@ struct JointTrainer {
 /// A sweep under way. On a large corpus it takes many steps, so a checkpoint never waits long.
 struct Unfinished {
     tables: Arc<Tables>,
+    jumps: [JumpTable; 2],
     text: Text,
     plan: Plan,
     workers: Workers<Worker>,
-    repeats: Repeats<Vec<SoftLink>>,
     links: SoftLinksWriter,
     /// What has been taken from the workers so far.
-    jumps: [JumpCounts; 2],
-    totals: Totals,
+    measured: Measured,
 }
 
 impl Unfinished {
     fn collect_sums(&mut self) {
-        for worker in self.workers.take_scratch() {
-            self.jumps.iter_mut().zip(&worker.jumps).for_each(|(sum, part)| sum.add(part));
-            self.totals.add(worker.totals);
-        }
+        self.workers.take_scratch().for_each(|worker| self.measured.add(&worker.measured));
     }
 }
 
 impl JointTrainer {
     fn begin_sweep(&mut self) -> Result<Unfinished> {
         let vocabularies = self.corpus.vocabularies();
-        let (tables, tokens) = match &self.shared {
-            Some(shared) => (Arc::clone(&shared.tables), shared.tables.tokens),
+        let (settings, sweeps) = (self.learned.settings, self.learned.sweeps);
+        let tables = match &self.shared {
+            Some(shared) => Arc::clone(&shared.finished.tables),
             None => {
-                let evidence = self.learned.evidence(&self.corpus)?;
-                let indexed = self
-                    .indexed
-                    .get_or_insert_with(|| index(&evidence.vocabularies, self.learned.effort));
-                (
-                    Arc::new(Tables::new(&evidence, indexed)),
-                    vocabularies.map(|words| words.tokens()),
-                )
+                let counts = self.learned.counts(&self.corpus)?;
+                let indexed = self.indexed.get_or_insert_with(|| index(&counts, &settings));
+                Arc::new(Tables::new(&counts, indexed, settings))
             }
         };
+        let mut plan = Plan::new(&settings, sweeps, self.tokens);
+        // A shard may be more thorough than the counts that it is given.
+        plan.uses_suffixes &= tables.ends.len() > 1;
         let text = match self.text.take() {
             Some(mut text) => {
                 tables.refresh(&mut text);
@@ -204,16 +221,11 @@ impl JointTrainer {
         };
         Ok(Unfinished {
             text,
-            plan: Plan::new(
-                self.learned.effort,
-                self.learned.sweeps,
-                tokens[0].saturating_add(tokens[1]),
-            ),
+            plan,
+            jumps: tables.jump_tables(true),
             workers: Workers::new(),
-            repeats: Repeats::new(&self.corpus, &self.learned.links),
             links: SoftLinksWriter::continuing(&SoftLinks::default())?,
-            jumps: tables.frequent.clone().map(JumpCounts::for_words),
-            totals: Totals::default(),
+            measured: Measured::new(&tables, plan),
             tables,
         })
     }
@@ -221,8 +233,11 @@ impl JointTrainer {
     fn resume_sweep(&mut self, saved: &Sections) -> Result<Unfinished> {
         Ok(Unfinished {
             links: SoftLinksWriter::continuing(&SoftLinks::load(saved, &self.corpus)?)?,
-            jumps: JumpCounts::load(&saved.under("jumps"))?,
-            totals: saved.get_json("totals")?,
+            measured: Measured {
+                jumps: JumpCounts::load(&saved.under("jumps"))?,
+                tally: Tally::load(saved)?,
+                totals: saved.get_json("totals")?,
+            },
             ..self.begin_sweep()?
         })
     }
@@ -230,10 +245,11 @@ impl JointTrainer {
     fn finish_sweep(&mut self, mut sweep: Unfinished) -> Result<Figures> {
         sweep.collect_sums();
         self.learned.links = sweep.links.snapshot()?;
-        self.learned.jumps = sweep.jumps;
+        self.learned.jumps = sweep.measured.jumps;
+        self.learned.tally = sweep.measured.tally;
         self.learned.sweeps += 1;
         self.text = Some(sweep.text);
-        let Totals { pairs, measured_tokens, log_ratio } = sweep.totals;
+        let Totals { pairs, measured_tokens, log_ratio } = sweep.measured.totals;
         let mut figures = Figures::from([("pairs".into(), pairs as f64)]);
         if measured_tokens > 0 {
             figures.insert(
@@ -252,23 +268,25 @@ impl Trainer for JointTrainer {
 
     fn step(&mut self, _: u32) -> Result<Step> {
         let mut unfinished = self.sweep.take().map_or_else(|| self.begin_sweep(), Ok)?;
-        let Unfinished { tables, text, plan, workers, repeats, links, .. } = &mut unfinished;
+        let Unfinished { tables, jumps, text, plan, workers, links, .. } = &mut unfinished;
         let (corpus, plan) = (&self.corpus, *plan);
-        let sweep = Sweep {
+        let pass = Pass {
             tables,
+            jumps,
             text,
             corpus,
             keys: &self.keys,
             old: &self.learned.links,
+            repeats: &self.learned.repeats,
             plan,
-            repeats,
+            long_pairs: &self.long_pairs,
         };
         let task_tokens = (TASK_TOKENS as f64 / plan.share.max(1.0 / 64.0)) as u64;
         let tasks = corpus.chunks(links.pairs(), task_tokens).take(workers.round_len());
         let work = |worker: &mut Worker, pairs: &Range<usize>| {
-            dispatch(SweepTask { sweep, pairs: pairs.clone(), worker })
+            dispatch(Task { pass, pairs: pairs.clone(), worker })
         };
-        for (new, ends) in workers.map(&Vec::from_iter(tasks), || Worker::new(tables), work) {
+        for (new, ends) in workers.map(&Vec::from_iter(tasks), || Worker::new(tables, plan), work) {
             links.append(&new, &ends)?;
         }
         if links.pairs() == corpus.len() {
@@ -285,8 +303,9 @@ impl Trainer for JointTrainer {
             sweep.collect_sums();
             let mut unfinished = Sections::default();
             sweep.links.snapshot()?.save(&mut unfinished);
-            unfinished.put_under("jumps", &JumpCounts::sections(&sweep.jumps));
-            unfinished.put_json("totals", &sweep.totals);
+            unfinished.put_under("jumps", &JumpCounts::sections(&sweep.measured.jumps));
+            sweep.measured.tally.save(&mut unfinished);
+            unfinished.put_json("totals", &sweep.measured.totals);
             model.put_under("unfinished", &unfinished);
         }
         state.replace_model(&model);

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use bytemuck::cast_slice;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::soft_links::SoftLinks;
+use super::{repeats::Repeats, soft_links::SoftLinks};
 use crate::{memory::prefetch, store::corpus::Corpus};
 
 /// Most repeats come within some thousands of lines, and more slots would crowd the cache.
@@ -17,32 +17,33 @@ const MOST_SLOTS: usize = 1 << 14;
 const MOST_TOKENS: usize = 80;
 
 #[derive(Default)]
-struct Entry<T> {
+struct Kept<T> {
     /// The hash and the index of the pair that `found` belongs to.
     owner: Option<(u64, usize)>,
     found: T,
 }
 
 /// Shared by all threads, for one pass with frozen counts.
-pub struct Repeats<T> {
+pub struct Recent<T> {
     corpus: Corpus,
     old: SoftLinks,
-    slots: Vec<Mutex<Entry<T>>>,
+    repeats: Repeats,
+    slots: Vec<Mutex<Kept<T>>>,
 }
 
 /// Where one pair's result is kept.
 pub struct Slot<'a, T> {
-    repeats: &'a Repeats<T>,
-    entry: &'a Mutex<Entry<T>>,
+    recent: &'a Recent<T>,
+    entry: &'a Mutex<Kept<T>>,
     hash: u64,
     pair: usize,
 }
 
-impl<T: Default> Repeats<T> {
-    pub fn new(corpus: &Corpus, old: &SoftLinks) -> Self {
+impl<T: Default> Recent<T> {
+    pub fn new(corpus: &Corpus, old: &SoftLinks, repeats: &Repeats) -> Self {
         let len = (corpus.len() / 4).next_power_of_two().min(MOST_SLOTS);
         let slots = (0..len).map(|_| Mutex::default()).collect();
-        Self { corpus: corpus.clone(), old: old.clone(), slots }
+        Self { corpus: corpus.clone(), old: old.clone(), repeats: repeats.clone(), slots }
     }
 
     /// Also starts to load the next pair's slot.
@@ -62,7 +63,7 @@ impl<T: Default> Repeats<T> {
         (source.len() + target.len() <= MOST_TOKENS).then(|| {
             let hash = xxh3_64_with_seed(cast_slice(target), xxh3_64(cast_slice(source)));
             let entry = &self.slots[hash as usize & (self.slots.len() - 1)];
-            Slot { repeats: self, entry, hash, pair }
+            Slot { recent: self, entry, hash, pair }
         })
     }
 }
@@ -72,11 +73,12 @@ impl<T> Slot<'_, T> {
     /// What `read` makes of the result for an equal pair, if one is here.
     #[inline]
     pub fn recall<R>(&self, read: impl FnOnce(&T) -> R) -> Option<R> {
-        let (entry, Repeats { corpus, old, .. }) = (self.entry.try_lock().ok()?, self.repeats);
+        let (entry, Recent { corpus, old, repeats, .. }) =
+            (self.entry.try_lock().ok()?, self.recent);
         let (hash, other) = entry.owner?;
         let is_equal = hash == self.hash
             && corpus.pair(other) == corpus.pair(self.pair)
-            && old.of(other) == old.of(self.pair);
+            && old.of(repeats.original(other)) == old.of(repeats.original(self.pair));
         is_equal.then(|| read(&entry.found))
     }
 

@@ -1,9 +1,4 @@
-//! What the model reads from a word's letters: its prefixes and suffixes, and a sketch of its spelling.
-
-use crate::{
-    kernel::simd::{Ints, Lanes},
-    prob::streams::mix,
-};
+//! The prefixes and suffixes by which words share counts.
 
 /// Counts are kept at three levels, from coarse to fine.
 pub const LEVELS: usize = 3;
@@ -57,53 +52,6 @@ fn bytes_of_letters(characters: impl Iterator<Item = char>, letters: usize) -> u
     bytes
 }
 
-/// A 128-bit set of the hashed letter bigrams of a word in ASCII, word boundaries included.
-pub type Sketch = [u32; 4];
-
-pub fn sketch(word: &[u8]) -> Sketch {
-    const LETTERS: usize = 32;
-    let (mut sketch, mut previous, mut letters) = (0u128, b' ', 0);
-    let bit = |previous: u8, letter: u8| 1 << (mix(previous.into(), letter.into()) % 128);
-    let mut add = |ascii: &[u8]| {
-        for letter in ascii.iter().filter(|it| it.is_ascii_graphic()).take(LETTERS - letters) {
-            let letter = letter.to_ascii_lowercase();
-            (sketch, previous, letters) = (sketch | bit(previous, letter), letter, letters + 1);
-        }
-    };
-    if word.is_ascii() {
-        add(word);
-    } else {
-        for character in String::from_utf8_lossy(word).chars() {
-            add(deunicode::deunicode_char(character).unwrap_or_default().as_bytes());
-        }
-    }
-    bytemuck::cast(sketch | bit(previous, b' '))
-}
-
-/// The Dice overlap above which spelling counts, and the log weight of each unit above it.
-const LEAST_OVERLAP: f32 = 0.3;
-const OVERLAP_GAIN: f32 = 14.0;
-
-/// How much likelier two words are to be linked for their spelling alone, for sixteen partners.
-/// `sizes` sums the bits of both sketches.
-#[inline(always)]
-pub fn likeness<V: Lanes>(sketch: &Sketch, partners: &[Ints; 4], sizes: V) -> V {
-    let shared = V::shared_bits(sketch, partners);
-    // One shared bigram is mostly chance.
-    let dice = shared.keep_if_above(V::splat(1.5), (shared + shared) / sizes);
-    let excess = (dice - V::splat(LEAST_OVERLAP)).max(V::zero());
-    // exp(x) as the sixteenth power of a Taylor series, which is good to 1e-4 in this range.
-    let x = excess * V::splat(OVERLAP_GAIN / 16.0);
-    let mut power = V::splat(1.0 / 720.0);
-    for coefficient in [1.0 / 120.0, 1.0 / 24.0, 1.0 / 6.0, 0.5, 1.0, 1.0] {
-        power = power.mul_add(x, V::splat(coefficient));
-    }
-    for _ in 0..4 {
-        power = power * power;
-    }
-    power
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -119,12 +67,5 @@ mod tests {
         let levels = |word: &'static str| End::Back.levels(word.as_bytes());
         assert_eq!(levels("рождения"), ["я", "ния", "дения"].map(str::as_bytes));
         assert_eq!(levels("室町幕府"), ["府", "府", "幕府"].map(str::as_bytes));
-    }
-
-    #[test]
-    fn sketches_see_through_case_accents_and_script() {
-        assert_eq!(sketch("Général".as_bytes()), sketch(b"general"));
-        assert_eq!(sketch("москва".as_bytes()), sketch(b"moskva"));
-        assert_ne!(sketch(b"general"), sketch(b"moskva"));
     }
 }

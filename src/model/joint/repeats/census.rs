@@ -1,0 +1,194 @@
+//! The distinct pairs of a corpus, or of all its shards, and how many near-repeats each has.
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+use super::{
+    BATCH,
+    signature::{Keys, Signature},
+    sorter::{Record, Sorter, find},
+    weight,
+};
+use crate::{
+    advice::ModelsAdvice,
+    error::{Result, bail},
+    store::{array::Array, counts::FULL_LINK, sections::Sections, spool::Spool},
+};
+
+/// A corpus of fewer groups than this has nothing to learn from but its templates, so its
+/// near-repeats count in full.
+const LEAST_GROUPS: u64 = 100;
+
+pub struct Census {
+    /// Sorted by key, each with the least place at which it was seen.
+    signatures: Array<Signature>,
+    /// For each of those, the number of its near-repeats, itself included. Empty for all 1.
+    groups: Array<u16>,
+    /// The id of each shard, sorted.
+    shards: Array<u64>,
+    /// On each side, at their pairs' weights.
+    pub tokens: [u64; 2],
+    origin: String,
+}
+
+/// What a census says of a pair.
+#[derive(Clone, Copy)]
+pub struct Found {
+    pub place: u64,
+    pub group: u16,
+}
+
+impl Record for Signature {
+    fn key(&self) -> u64 {
+        self.key
+    }
+
+    fn merge(&mut self, other: &Self) {
+        *self = std::cmp::min_by_key(*self, *other, |it| it.place);
+    }
+}
+
+/// The top 48 bits of a band, and below them how many distinct pairs have it.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+struct Band(u64);
+
+impl Band {
+    fn once(band: u64) -> Self {
+        Self(Self(band).key() | 1)
+    }
+
+    fn pairs(self) -> u16 {
+        self.0 as u16
+    }
+}
+
+impl Record for Band {
+    fn key(&self) -> u64 {
+        self.0 & !0xffff
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.0 = self.key() | u64::from(self.pairs().saturating_add(other.pairs()));
+    }
+}
+
+/// Adds shards and censuses, in any order and grouping.
+#[derive(Default)]
+pub struct CensusSum {
+    signatures: Sorter<Signature>,
+    shards: Vec<u64>,
+}
+
+impl CensusSum {
+    pub fn add_shard(&mut self, keys: &Keys) -> Result<()> {
+        let id = keys.of_corpus();
+        self.shards.push(id);
+        self.add_pairs(keys, |_| id)
+    }
+
+    pub fn add(&mut self, census: &Census) -> Result<()> {
+        self.shards.extend_from_slice(&census.shards);
+        self.signatures.extend(&census.signatures)
+    }
+
+    fn add_pairs(&mut self, keys: &Keys, place: impl Fn(usize) -> u64 + Sync) -> Result<()> {
+        let mut batch = Vec::new();
+        for first in (0..keys.corpus.len()).step_by(BATCH / 4) {
+            let pairs = (first..keys.corpus.len().min(first + BATCH / 4)).into_par_iter();
+            let signatures = pairs.with_min_len(256).map(|pair| keys.signature(pair, place(pair)));
+            signatures.collect_into_vec(&mut batch);
+            self.signatures.extend(&batch)?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<Census> {
+        let signatures = self.signatures.finish(|_| true)?;
+        let mut bands = Sorter::default();
+        for signatures in signatures.chunks(BATCH / 4) {
+            bands.extend(&Vec::from_iter(
+                signatures.iter().flat_map(|it| it.bands.map(Band::once)),
+            ))?;
+        }
+        let shared = bands.finish(|band| band.pairs() > 1)?;
+        // Leaving out too little lets a pair vouch for itself, so the fullest band decides.
+        let group = |signature: &Signature| {
+            let found = signature.bands.iter().filter_map(|&band| find(&shared, Band(band).key()));
+            found.map(|at| shared[at].pairs()).max().unwrap_or(1)
+        };
+        let (mut groups, mut batch) = (Spool::default(), Vec::new());
+        for signatures in signatures.chunks(BATCH) {
+            signatures.par_iter().with_min_len(1024).map(group).collect_into_vec(&mut batch);
+            groups.extend(&batch)?;
+        }
+        let mut groups = groups.snapshot()?;
+        let mut weighed = weigh(&signatures, &groups);
+        if weighed[2] < LEAST_GROUPS * FULL_LINK {
+            groups = Array::default();
+            weighed = weigh(&signatures, &groups);
+        }
+        self.shards.sort_unstable();
+        let (shards, tokens) = (self.shards.into(), [0, 1].map(|side| weighed[side] / FULL_LINK));
+        Ok(Census { signatures, groups, shards, tokens, origin: String::new() })
+    }
+}
+
+/// The source tokens, the target tokens and the pairs, in 255ths.
+fn weigh(signatures: &[Signature], groups: &[u16]) -> [u64; 3] {
+    let each = signatures.par_iter().with_min_len(BATCH).enumerate().map(|(at, signature)| {
+        let weight = u64::from(weight(signature.key, groups.get(at).copied().unwrap_or(1)));
+        let [source, target] = signature.lengths.map(u64::from);
+        [source * weight, target * weight, weight]
+    });
+    each.reduce(|| [0; 3], |a, b| [0, 1, 2].map(|at| a[at].saturating_add(b[at])))
+}
+
+impl Census {
+    /// Of one corpus, in which a pair's place is its index.
+    pub fn of_pairs(keys: &Keys) -> Result<Self> {
+        let mut sum = CensusSum::default();
+        sum.add_pairs(keys, |pair| pair as u64)?;
+        sum.finish()
+    }
+
+    /// The census in a model's sections, if it has one.
+    pub fn load(model: &Sections) -> Result<Option<Self>> {
+        let sections = model.under("census");
+        if !sections.contains("shards") {
+            return Ok(None);
+        }
+        Ok(Some(Self {
+            signatures: sections.get("signatures")?,
+            groups: sections.get("groups")?,
+            shards: sections.get("shards")?,
+            tokens: sections.get_json("tokens")?,
+            origin: model.origin().to_owned(),
+        }))
+    }
+
+    pub fn save(&self, model: &mut Sections) {
+        model.put("census.signatures", self.signatures.clone());
+        model.put("census.groups", self.groups.clone());
+        model.put("census.shards", self.shards.clone());
+        model.put_json("census.tokens", &self.tokens);
+    }
+
+    #[inline]
+    pub fn find(&self, key: u64) -> Option<Found> {
+        let at = find(&self.signatures, key)?;
+        let group = self.groups.get(at).copied().unwrap_or(1);
+        Some(Found { place: self.signatures[at].place, group })
+    }
+
+    /// The id of the shard that `keys` are of, and how many of the shards have that id.
+    pub fn shard(&self, keys: &Keys) -> Result<(u64, usize)> {
+        let id = keys.of_corpus();
+        match self.shards.iter().filter(|&&shard| shard == id).count() {
+            0 => {
+                bail!(advice: ModelsAdvice::SumShards, "the state is not among the shards that {} counts", self.origin)
+            }
+            copies => Ok((id, copies)),
+        }
+    }
+}

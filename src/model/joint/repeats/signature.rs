@@ -1,0 +1,125 @@
+//! Hashes by which a pair is recognised, exactly or nearly, in any shard.
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::{
+    kernel::simd::{Ints, Kernel, LANES, Lanes, dispatch},
+    prob::streams::mix,
+    store::corpus::Corpus,
+};
+
+/// One for each side as a whole, and five from a MinHash of both.
+const BANDS: usize = 7;
+/// How many least words of each side go into one of those five.
+const ROWS: usize = 3;
+
+/// Counts files store these, so nothing that goes into them may change.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Signature {
+    /// Equal for pairs with the same words.
+    pub key: u64,
+    /// The pair's index in its corpus, or the id of its shard.
+    pub place: u64,
+    /// Each is likely to be equal for pairs that share most of their words.
+    pub bands: [u64; BANDS],
+    pub lengths: [u32; 2],
+}
+
+/// A corpus with a hash of each word: never of its id, which differs between a shard and the whole.
+pub struct Keys<'a> {
+    pub corpus: &'a Corpus,
+    /// The low byte is a word's handicap in the MinHash.
+    hashes: [Vec<u64>; 2],
+}
+
+/// One odd multiplier for each of the MinHash's functions.
+const MULTIPLIERS: Ints = {
+    let (mut multipliers, mut lane, mut state) = ([0; LANES], 0, 1u64);
+    while lane < LANES {
+        state = state.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(0x1405_7b7e_f767_814f);
+        multipliers[lane] = (state >> 32) as u32 | 1;
+        lane += 1;
+    }
+    multipliers
+};
+
+impl<'a> Keys<'a> {
+    pub fn new(corpus: &'a Corpus) -> Self {
+        // Short words are common to unrelated sentences, so they seldom get to be the least.
+        let handicap = |word: &[u8]| {
+            let letters = word.iter().filter(|byte| !byte.is_ascii_digit()).count().clamp(1, 6);
+            (144 / (letters * letters)) as u64
+        };
+        let hashes = corpus.vocabularies().map(|vocabulary| {
+            let ids = (0..vocabulary.len() as u32).into_par_iter().with_min_len(8192);
+            let words = ids.map(|id| vocabulary.words.get(id));
+            words.map(|word| xxh3_64(word) << 8 | handicap(word)).collect()
+        });
+        Self { corpus, hashes }
+    }
+
+    #[inline(always)]
+    pub fn of(&self, pair: usize) -> u64 {
+        mix(self.of_side(pair, 0), self.of_side(pair, 1))
+    }
+
+    #[inline(always)]
+    fn of_side(&self, pair: usize, side: usize) -> u64 {
+        let (words, hashes) = (self.corpus.sides[side].sentence(pair), &self.hashes[side]);
+        let step = |hash: u64, &word: &u32| {
+            (hash.rotate_left(29) ^ hashes[word as usize]).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        };
+        mix(side as u64, words.iter().fold(0, step))
+    }
+
+    /// The same for two corpora only if they are the same pairs in the same order.
+    pub fn of_corpus(&self) -> u64 {
+        let pairs = (0..self.corpus.len()).into_par_iter();
+        pairs.map(|pair| mix(self.of(pair), pair as u64)).reduce(|| 0, u64::wrapping_add)
+    }
+
+    pub fn signature(&self, pair: usize, place: u64) -> Signature {
+        let [source, target] = dispatch(MinHashes(self, pair));
+        let whole = [self.of_side(pair, 0), self.of_side(pair, 1)];
+        let fold =
+            |hash: u64, least: &[u32]| least.iter().fold(hash, |hash, &it| mix(hash, it.into()));
+        let bands = std::array::from_fn(|band| match band {
+            // One sentence with several translations.
+            0 | 1 => whole[band],
+            _ => {
+                let lanes = (band - 2) * ROWS..(band - 1) * ROWS;
+                fold(fold(band as u64, &source[lanes.clone()]), &target[lanes])
+            }
+        });
+        let lengths = self.corpus.pair(pair).map(|words| words.len() as u32);
+        Signature { key: mix(whole[0], whole[1]), place, bands, lengths }
+    }
+}
+
+/// For each side of a pair, the least of its words under each of sixteen hash functions.
+struct MinHashes<'a>(&'a Keys<'a>, usize);
+
+impl Kernel for MinHashes<'_> {
+    type Output = [Ints; 2];
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) -> [Ints; 2] {
+        let (Self(keys, pair), mut least) = (self, [[u32::MAX; LANES]; 2]);
+        for ((least, words), hashes) in
+            least.iter_mut().zip(keys.corpus.pair(pair)).zip(&keys.hashes)
+        {
+            for &word in words {
+                let hash = hashes[word as usize];
+                let (hash, handicap) = ((hash >> 32) as u32, u32::from(hash as u8));
+                for lane in 0..LANES {
+                    let value = (hash.wrapping_mul(MULTIPLIERS[lane]) >> 8).wrapping_mul(handicap);
+                    least[lane] = least[lane].min(value);
+                }
+            }
+        }
+        least
+    }
+}

@@ -1,0 +1,158 @@
+//! Sorts records by an evenly spread key, and merges those with equal keys, in a bounded heap.
+
+use bytemuck::Pod;
+use rayon::prelude::*;
+
+use crate::{
+    error::Result,
+    store::{array::Array, spool::Spool},
+};
+
+/// The most bytes that are sorted at once.
+const RUN_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 23 };
+
+pub trait Record: Pod + Send + Sync {
+    fn key(&self) -> u64;
+
+    /// Takes in another record with the same key. The order must not matter.
+    fn merge(&mut self, other: &Self);
+}
+
+pub struct Sorter<T> {
+    unsorted: Vec<T>,
+    /// Sorted runs, back to back, and where each ends.
+    runs: Spool<T>,
+    ends: Vec<usize>,
+}
+
+impl<T> Default for Sorter<T> {
+    fn default() -> Self {
+        Self { unsorted: Vec::new(), runs: Spool::default(), ends: Vec::new() }
+    }
+}
+
+impl<T: Record> Sorter<T> {
+    const RUN: usize = RUN_BYTES / size_of::<T>();
+
+    pub fn extend(&mut self, records: &[T]) -> Result<()> {
+        for records in records.chunks(Self::RUN) {
+            if self.unsorted.len() + records.len() > Self::RUN {
+                self.end_run()?;
+            }
+            self.unsorted.extend_from_slice(records);
+        }
+        Ok(())
+    }
+
+    fn end_run(&mut self) -> Result<()> {
+        sort(&mut self.unsorted);
+        self.runs.extend(&self.unsorted)?;
+        self.ends.push(self.runs.len());
+        self.unsorted.clear();
+        Ok(())
+    }
+
+    /// The merged records that `keep` accepts, in order of their keys.
+    pub fn finish(mut self, keep: impl Fn(&T) -> bool) -> Result<Array<T>> {
+        if self.ends.is_empty() {
+            sort(&mut self.unsorted);
+            self.unsorted.retain(keep);
+            return Ok(self.unsorted.into());
+        }
+        self.end_run()?;
+        let (all, mut part, mut sorted) = (self.runs.snapshot()?, self.unsorted, Spool::default());
+        let starts = [0].into_iter().chain(self.ends.iter().copied());
+        let mut runs = Vec::from_iter(starts.zip(&self.ends).map(|(start, &end)| &all[start..end]));
+        let parts = all.len() / Self::RUN + 1;
+        for number in 0..parts {
+            part.clear();
+            for run in &mut runs {
+                let len = run.partition_point(|record| place(record.key(), parts) <= number);
+                part.extend_from_slice(run.split_off(..len).unwrap_or_default());
+            }
+            sort(&mut part);
+            part.retain(&keep);
+            sorted.extend(&part)?;
+        }
+        sorted.snapshot()
+    }
+}
+
+fn sort<T: Record>(records: &mut Vec<T>) {
+    records.par_sort_unstable_by_key(T::key);
+    records.dedup_by(|later, first| {
+        let is_same = later.key() == first.key();
+        if is_same {
+            first.merge(later);
+        }
+        is_same
+    });
+}
+
+/// Which of `len` equal ranges of keys holds `key`.
+#[inline(always)]
+fn place(key: u64, len: usize) -> usize {
+    ((u128::from(key) * len as u128) >> 64) as usize
+}
+
+/// The index of the record with `key`, in a few steps if the keys are evenly spread.
+#[inline]
+pub fn find<T: Record>(sorted: &[T], key: u64) -> Option<usize> {
+    let (mut low, mut high, mut at) = (0, sorted.len(), place(key, sorted.len()));
+    for step in 0.. {
+        if low >= high {
+            break;
+        }
+        // Halving bounds the search on keys that are not evenly spread.
+        at = if step < 8 { at.clamp(low, high - 1) } else { low.midpoint(high) };
+        let found = sorted[at].key();
+        let distance = place(found.abs_diff(key), sorted.len());
+        match found.cmp(&key) {
+            std::cmp::Ordering::Equal => return Some(at),
+            std::cmp::Ordering::Less => (low, at) = (at + 1, at + distance),
+            std::cmp::Ordering::Greater => (high, at) = (at, at.saturating_sub(distance)),
+        }
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::prob::streams::mix;
+
+    impl Record for [u64; 2] {
+        fn key(&self) -> u64 {
+            self[0]
+        }
+
+        fn merge(&mut self, other: &Self) {
+            self[1] += other[1];
+        }
+    }
+
+    proptest! {
+        #[test]
+        fn sorts_merges_and_finds_as_a_map_does(
+            keys in prop::collection::vec(0..300u64, 0..2000),
+            spread: bool,
+        ) {
+            let key = |key| if spread { mix(0, key) } else { key };
+            let (mut sorter, mut map) = (Sorter::default(), BTreeMap::new());
+            for keys in keys.chunks(37) {
+                sorter.extend(&Vec::from_iter(keys.iter().map(|&it| [key(it), 1]))).unwrap();
+                keys.iter().for_each(|&it| *map.entry(key(it)).or_insert(0) += 1);
+            }
+            let sorted = sorter.finish(|record| record[1] > 1).unwrap();
+            map.retain(|_, count| *count > 1);
+            prop_assert_eq!(&*sorted, Vec::from_iter(map.iter().map(|(&key, &count)| [key, count])));
+            for key in (0..300).map(key) {
+                prop_assert_eq!(find(&sorted, key).map(|at| sorted[at][1]), map.get(&key).copied());
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! Warns of a run of lines that are no translations, as when two files have slipped out of step.
+
+use crate::advice::{self, ModelsAdvice};
+
+/// The lead of unrelated pairs over related ones that makes a run: a two-hundredth of the lines
+/// so far, within these bounds. Even good corpora of some size slip for a page or two.
+const RUN: [u64; 2] = [40, 200];
+const MOST_WARNINGS: u32 = 5;
+
+/// Page's cumulative sum test, over the lines in order.
+#[derive(Default)]
+pub struct Watch {
+    lead: u64,
+    /// The line at which `lead` last left 0.
+    start: u64,
+    /// Whether the present run has had its warning.
+    is_reported: bool,
+    warnings: u32,
+    /// Whether the text as a whole has had a warning, which explains any run.
+    pub is_explained: bool,
+}
+
+impl Watch {
+    pub fn see(&mut self, line: u64, is_related: bool) {
+        if self.lead == 0 {
+            (self.start, self.is_reported) = (line, false);
+        }
+        let run = (line / 200).clamp(RUN[0], RUN[1]);
+        self.lead = if is_related { self.lead.saturating_sub(1) } else { run.min(self.lead + 1) };
+        if self.lead < run || self.is_reported || self.is_explained {
+            return;
+        }
+        (self.is_reported, self.warnings) = (true, self.warnings + 1);
+        if self.warnings <= MOST_WARNINGS {
+            let last =
+                if self.warnings == MOST_WARNINGS { " (later runs get no warning)" } else { "" };
+            advice::warn!(
+                advice: ModelsAdvice::FilterByScore,
+                "from about line {}, most pairs do not look like translations: the two sides may \
+                 be out of step there{last}",
+                self.start
+            );
+        }
+    }
+}
