@@ -18,8 +18,7 @@ from pathlib import Path
 import corpora
 import suites
 from measure import Failure, Shell
-from runs import HERE, Runs
-from suites import Cells
+from runs import HERE, Bench, Cells, Runs
 
 TARGET = Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent / "target")).absolute()
 # What a failed row can raise, beside Failure: unexpected output, or a full disk.
@@ -67,8 +66,8 @@ def shown(column: str, value: float | None) -> str:
         return ""
     if isinstance(value, int):
         return f"{value:,}"
-    if "AER" in column or column == "AUC":
-        return f"{value:.4f}" if column == "AUC" else f"{value:.2f}"
+    if "AER" in column or column.endswith("%"):
+        return f"{value:.2f}"
     # Three significant digits, without an exponent.
     return f"{value:.{max(0, 2 - math.floor(math.log10(abs(value) or 1)))}f}"
 
@@ -101,7 +100,7 @@ def report(results: dict[str, Cells | str], large: str) -> None:
             print(f"\n## {rows_of.__doc__}\n\n{table(rows)}")
 
 
-def prepare(args: argparse.Namespace, runs: Runs) -> suites.Bench:
+def prepare(args: argparse.Namespace, runs: Runs) -> Bench:
     found = corpora.load(args.folder, args.work)
     if not found:
         sys.exit(f"bench: {args.folder} holds no NAME.txt or NAME.txt.zst")
@@ -110,10 +109,10 @@ def prepare(args: argparse.Namespace, runs: Runs) -> suites.Bench:
         if name not in found:
             sys.exit(f"bench: no corpus is named {name}; there are {', '.join(found)}")
     chosen = [found[name] for name in names]
-    return suites.Bench(runs, chosen, found[large], args.first, args.multiples)
+    return Bench(runs, chosen, found[large], args.first, args.multiples)
 
 
-def measure(bench: suites.Bench, names: list[str], results: dict[str, Cells | str]) -> None:
+def measure(bench: Bench, names: list[str], results: dict[str, Cells | str]) -> None:
     rows, start = dict(suites.rows(bench)), time.monotonic()
     for name in names:
         try:

@@ -89,23 +89,6 @@ def of_length(corpus: Corpus, words: int) -> tuple[Corpus, int]:
     return corpus.derive(f"{words}-words", map(line_of, joined)), tokens
 
 
-def with_false_pairs(corpus: Corpus) -> tuple[Corpus, list[bool | None]]:
-    """Swaps a tenth of the targets for others, and says of each pair whether it is true.
-
-    A pair with a side of under five words gets no label.
-    """
-    pairs = list(corpus.pairs())
-    chosen = random.Random(1).sample(range(len(pairs)), len(pairs) // 10)
-    noisy = pairs.copy()
-    for at, other in zip(chosen, chosen[1:] + chosen[:1], strict=True):
-        noisy[at] = (pairs[at][0], pairs[other][1])
-    labels = [
-        new == old if min(map(len, new)) >= 5 else None
-        for new, old in zip(noisy, pairs, strict=True)
-    ]
-    return corpus.derive("noisy", map(line_of, noisy)), labels
-
-
 @dataclass(frozen=True)
 class Size:
     pairs: int

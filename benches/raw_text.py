@@ -18,7 +18,7 @@ import corpora
 from bench import TARGET, table
 from corpora import Corpus
 from measure import Shell
-from suites import Cells
+from runs import Cells
 
 Span = tuple[int, int]
 # For each token of a side, the gold tokens that it stands for.

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from shlex import quote
@@ -13,6 +14,9 @@ from measure import REPEAT_SECONDS, Cost, Failure, Shell
 
 HERE = Path(__file__).resolve().parent
 PEERS = ("eflomal", "fast_align")
+
+Cells = dict[str, float | int | None]
+Rows = Iterator[tuple[str, Callable[[], Cells]]]
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ class Runs:
         if key not in self.known:
             try:
                 if name in PEERS:
-                    self._install_peers()
+                    self.install_peers()
                 cost = self.shell.best_cost(script, self.repeats)
                 run = Run(**asdict(cost), aer=self.aer(corpus, print_links), script=script)
                 self.record({"run": name, "corpus": corpus.name, "measured": asdict(run)})
@@ -103,9 +107,27 @@ class Runs:
             raise known
         return known
 
-    def _install_peers(self) -> None:
+    def install_peers(self) -> None:
         if not (self.peers / "bin/eflomal-align").exists():
             print(f"installing the peers into {self.peers}", file=sys.stderr)
             install = ["-m", "pip", "install", "--quiet", "-r", str(HERE / "requirements.txt")]
             subprocess.run([sys.executable, "-m", "venv", self.peers], check=True)
             subprocess.run([self.peers / "bin/python", *install], check=True, stdout=sys.stderr)
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    runs: Runs
+    corpora: list[Corpus]
+    # For the suites that use one corpus.
+    large: Corpus
+    # The pairs of it that the Pitman-Yor stages and the small saved model are trained on.
+    first: int
+    multiples: list[int]
+
+    def best(self, script: str) -> Cost:
+        return self.runs.shell.best_cost(script, self.runs.repeats)
+
+
+def text_of(corpus: Corpus) -> str:
+    return quote(str(corpus.text))

@@ -1,17 +1,13 @@
 """What is measured: rows named SUITE/ROW, each of which gives the cells of one table line."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import cache, partial
 from shlex import quote
 
-from corpora import Corpus, grown, of_length, with_false_pairs
+import dirty
+from corpora import Corpus, grown, of_length
 from measure import Cost, Failure
-from runs import Run, Runs
-
-Cells = dict[str, float | int | None]
-Rows = Iterator[tuple[str, Callable[[], Cells]]]
+from runs import Bench, Cells, Rows, Run, text_of
 
 PITMAN_YOR = ["py-ibm1", "py-hmm", "py-ibm3", "py-ibm4"]
 PIPELINES = {
@@ -25,30 +21,13 @@ PIPELINES = {
 HEAP_CAP = 1_000_000_000 // 1024
 
 
-@dataclass(frozen=True, eq=False)
-class Bench:
-    runs: Runs
-    corpora: list[Corpus]
-    # For the suites that use one corpus.
-    large: Corpus
-    # The pairs of it that the Pitman-Yor stages and the small saved model are trained on.
-    first: int
-    multiples: list[int]
-
-    def best(self, script: str) -> Cost:
-        return self.runs.shell.best_cost(script, self.runs.repeats)
-
-    def pipeline(self, name: str, corpus: Corpus) -> Run:
-        return self.runs.ours(corpus, name, f"tokid {{}} | {PIPELINES[name]} | decode | symmetrise")
+def pipeline(bench: Bench, name: str, corpus: Corpus) -> Run:
+    return bench.runs.ours(corpus, name, f"tokid {{}} | {PIPELINES[name]} | decode | symmetrise")
 
 
 def cells_of(cost: Cost) -> Cells:
     aer = {"AER": cost.aer} if isinstance(cost, Run) else {}
     return aer | {"wall s": cost.wall, "CPU s": cost.cpu, "peak MB": cost.memory}
-
-
-def text_of(corpus: Corpus) -> str:
-    return quote(str(corpus.text))
 
 
 def main_job(bench: Bench) -> Rows:
@@ -129,7 +108,7 @@ def em(bench: Bench) -> Rows:
     """The EM and fertility pipelines"""
 
     def row(name: str) -> Cells:
-        return beside_eflomal(bench, bench.large, bench.pipeline(name, bench.large))
+        return beside_eflomal(bench, bench.large, pipeline(bench, name, bench.large))
 
     for name in ("ibm4", "hmmf-5"):
         yield name, partial(row, name)
@@ -140,10 +119,10 @@ def samplers(bench: Bench) -> Rows:
     large = bench.large
 
     def row(name: str, corpus: Corpus) -> Cells:
-        return beside_eflomal(bench, corpus, bench.pipeline(name, corpus))
+        return beside_eflomal(bench, corpus, pipeline(bench, name, corpus))
 
     def collocations() -> Cells:
-        ratio = bench.pipeline("bhmm-z", large).wall / bench.pipeline("bhmm", large).wall
+        ratio = pipeline(bench, "bhmm-z", large).wall / pipeline(bench, "bhmm", large).wall
         return row("bhmm-z", large) | {"wall / BHMM": ratio}
 
     def memory() -> Cells:
@@ -232,33 +211,14 @@ def scale(bench: Bench) -> Rows:
         yield f"{copies}x", partial(row, copies)
 
 
-def scores(bench: Bench) -> Rows:
-    """How well --scores tells true pairs from false, among those of five words or more"""
-
-    def row() -> Cells:
-        corpus, labels = with_false_pairs(bench.large)
-        lines = bench.runs.shell.output(f"bayalign --scores {text_of(corpus)}").splitlines()
-        scored = list(zip(labels, (line.rpartition("\t")[2] for line in lines), strict=True))
-        true, false = ([float(s) for label, s in scored if label is kind] for kind in (True, False))
-        return {"true pairs": len(true), "false pairs": len(false), "AUC": auc(true, false)}
-
-    yield "a-tenth-swapped", row
-
-
-def auc(true: list[float], false: list[float]) -> float:
-    """The chance that a true pair outscores a false one; a tie counts half."""
-    false = sorted(false)
-    twice_the_wins = sum(bisect_left(false, score) + bisect_right(false, score) for score in true)
-    return twice_the_wins / (2 * len(true) * len(false))
-
-
 # Cheap suites come first, so that a run that is cut short has the most to show.
 SUITES: dict[str, Callable[[Bench], Rows]] = {
     "main": main_job,
     "threads": threads,
     "filters": link_filters,
     "saved": saved_models,
-    "scores": scores,
+    "repeats": dirty.repeats,
+    "noise": dirty.noise,
     "link-cost": link_cost,
     "thorough": thorough,
     "scale": scale,
