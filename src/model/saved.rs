@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{
     Family, Model,
     decoding::Decoder,
+    embedding::EncoderRecord,
     joint::{JointDecoder, JointSum, MappedModel},
     link_counts::{LinkCountsModel, LinkCountsSum},
 };
@@ -109,7 +110,15 @@ impl SavedModel {
         }
     }
 
-    /// A decoder for text that the model does not count.
+    /// The encoder whose similarities it needs, if any.
+    pub fn encoder(&self) -> Option<&EncoderRecord> {
+        match self {
+            Self::Joint(model) => model.encoder.as_ref().map(|summary| &summary.encoder),
+            Self::Directional(_) => None,
+        }
+    }
+
+    /// A decoder for text that the model does not count, without an encoder.
     pub fn decoder(&self, corpus: &Corpus) -> Result<Box<dyn Decoder + '_>> {
         Ok(match self {
             Self::Joint(model) => Box::new(JointDecoder::for_new_text(model, corpus)?),
@@ -123,7 +132,11 @@ impl SavedModel {
             Self::Joint(model) if state.trained_by().is_some() => {
                 Ok(Box::new(JointDecoder::for_shard(model, state)?))
             }
-            _ => self.decoder(&state.corpus),
+            Self::Joint(model) => {
+                let decoder = JointDecoder::for_new_text(model, &state.corpus)?;
+                Ok(Box::new(decoder.reading(model.embedding(state)?)))
+            }
+            Self::Directional(_) => self.decoder(&state.corpus),
         }
     }
 }

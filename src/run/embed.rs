@@ -13,7 +13,9 @@ use crate::{
     error::{Result, bail, bail_usage},
     model::{
         decoding::Decoder,
-        embedding::{Calibration, DEFAULT_ENCODER, Download, Embedder, Encoding, Pretrained},
+        embedding::{
+            DEFAULT_ENCODER, Download, Embedder, EncoderSummary, Encoding, Pretrained, is_encoded,
+        },
         saved::SavedModel,
     },
     store::{
@@ -96,7 +98,7 @@ pub fn embed_stage(input: State, embedder: &Embedder, control: &Control) -> Resu
             return;
         }
         judged = true;
-        if !warned && encoding.calibration().trust() == 0.0 {
+        if !warned && encoding.summary().trust() == 0.0 {
             warned = true;
             let scope =
                 if done < pairs { format!("the first {done} pairs") } else { "this text".into() };
@@ -113,7 +115,7 @@ pub fn embed_for(
     choice: Option<&Pretrained>,
     control: &Control,
 ) -> Result<State> {
-    if Calibration::load(&state.sections)?.is_some() || state.trained_by().is_some() {
+    if is_encoded(&state) || state.trained_by().is_some() {
         return Ok(state);
     }
     match encoder_for(model, choice, control)? {
@@ -158,7 +160,7 @@ fn run(
     if let Some(saved) =
         checkpoint.as_ref().map(|it| it.resume(&input, &stage)).transpose()?.flatten()
     {
-        if !Calibration::load(&saved.sections)?.is_some_and(|it| it.encoder.matches(record)) {
+        if !EncoderSummary::load(&saved.sections)?.is_some_and(|it| it.encoder.matches(record)) {
             let (name, encoder) = (saved.name(), &record.name);
             bail!(
                 "cannot resume from {name}: {encoder} has changed since; delete it to start afresh"
@@ -184,7 +186,7 @@ fn run(
         go_on?;
     }
     encoding.save(&mut state)?;
-    let trust = Figures::from([("trust".into(), encoding.calibration().trust().into())]);
+    let trust = Figures::from([("trust".into(), encoding.summary().trust().into())]);
     state.stages.last_mut().expect("just pushed").history.push(trust);
     Ok(state)
 }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::{
-    Calibration, Embedder, SECTIONS, Similarities,
+    Embedder, EncoderSummary, SECTIONS, Similarities,
     embedder::Scratch,
     similarities::{Run, pack},
     trust::{Sample, observe},
@@ -48,7 +48,7 @@ pub struct Encoding<'a> {
     pairs: HashMap<[Key; 2], u64>,
     starts: Spool<u64>,
     runs: Spool<Run>,
-    calibration: Calibration,
+    summary: EncoderSummary,
 }
 
 impl<'a> Encoding<'a> {
@@ -67,10 +67,7 @@ impl<'a> Encoding<'a> {
             pairs: HashMap::default(),
             starts: Spool::default(),
             runs: Spool::default(),
-            calibration: Calibration {
-                encoder: embedder.record.clone(),
-                sample: Sample::default(),
-            },
+            summary: EncoderSummary { encoder: embedder.record.clone(), sample: Sample::default() },
         }
     }
 
@@ -78,7 +75,7 @@ impl<'a> Encoding<'a> {
     pub fn resume(&mut self, state: &State) -> Result<()> {
         let sections = state.sections.under(SECTIONS);
         let saved = Similarities::load(&sections, &self.corpus)?;
-        self.calibration.sample = Sample::load(&sections)?;
+        self.summary.sample = Sample::load(&sections)?;
         for (pair, &start) in saved.starts.iter().enumerate() {
             self.remember(keys(&self.corpus, pair), start);
         }
@@ -87,7 +84,7 @@ impl<'a> Encoding<'a> {
     }
 
     pub fn save(&mut self, state: &mut State) -> Result<()> {
-        let mut sections = self.calibration.sections();
+        let mut sections = self.summary.sections();
         sections.put("starts", self.starts.snapshot()?);
         sections.put("similarities", self.runs.snapshot()?);
         state.sections.put_under(SECTIONS, &sections);
@@ -107,8 +104,8 @@ impl<'a> Encoding<'a> {
     }
 
     /// That of the finished pairs.
-    pub fn calibration(&self) -> &Calibration {
-        &self.calibration
+    pub fn summary(&self) -> &EncoderSummary {
+        &self.summary
     }
 
     /// Finishes some more pairs, if any are left.
@@ -131,7 +128,7 @@ impl<'a> Encoding<'a> {
             (observe(&self.corpus, pair, key, &cells), pack(&cells))
         };
         let (seen, packed): (Vec<_>, Vec<_>) = new.par_iter().map(compare).unzip();
-        self.calibration.sample.extend(seen.into_iter().flatten());
+        self.summary.sample.extend(seen.into_iter().flatten());
         self.forget();
         let mut packed = packed.into_iter();
         for (_, keys) in round {

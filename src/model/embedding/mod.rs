@@ -75,12 +75,12 @@ impl fmt::Display for EncoderRecord {
 
 /// What a state or a model keeps of its encoder, apart from the similarities.
 #[derive(Clone)]
-pub struct Calibration {
+pub struct EncoderSummary {
     pub encoder: EncoderRecord,
     sample: Sample,
 }
 
-impl Calibration {
+impl EncoderSummary {
     /// Reads it from a state's sections or a counts file's model, if they were made with an encoder.
     pub fn load(sections: &Sections) -> Result<Option<Self>> {
         let sections = sections.under(SECTIONS);
@@ -122,6 +122,10 @@ impl Calibration {
     }
 }
 
+pub fn is_encoded(state: &State) -> bool {
+    state.sections.contains("embedding.encoder")
+}
+
 /// What the joint model reads.
 #[derive(Clone)]
 pub struct Embedding {
@@ -132,34 +136,27 @@ pub struct Embedding {
 impl Embedding {
     /// That of a state by itself. `None` without an encoder, or with one that is of no use.
     pub fn of(state: &State) -> Result<Option<Self>> {
-        Self::trusted(state, Calibration::load(&state.sections)?.as_ref())
+        Self::trusted(state, EncoderSummary::load(&state.sections)?.as_ref())
     }
 
     /// That of a state which is aligned with the model `name`, and so has that model's trust.
     pub fn for_model(
         state: &State,
         name: &str,
-        model: Option<&Calibration>,
+        model: Option<&EncoderSummary>,
     ) -> Result<Option<Self>> {
-        let own = Calibration::load(&state.sections)?;
-        Calibration::require_same([(name, model), (state.name(), own.as_ref())])?;
+        let own = EncoderSummary::load(&state.sections)?;
+        EncoderSummary::require_same([(name, model), (state.name(), own.as_ref())])?;
         Self::trusted(state, model)
     }
 
-    fn trusted(state: &State, calibration: Option<&Calibration>) -> Result<Option<Self>> {
-        let Some(trust) = calibration.map(Calibration::trust) else { return Ok(None) };
+    fn trusted(state: &State, summary: Option<&EncoderSummary>) -> Result<Option<Self>> {
+        let Some(trust) = summary.map(EncoderSummary::trust) else { return Ok(None) };
         let similarities = Similarities::load(&state.sections.under(SECTIONS), &state.corpus)?;
         if similarities.pairs() < state.corpus.len() {
             let (name, done) = (state.name(), similarities.pairs());
             bail!("{name} is the checkpoint of an encoding that has done only {done} pairs");
         }
         Ok((trust > 0.0).then_some(Self { similarities, trust }))
-    }
-}
-
-impl crate::model::saved::SavedModel {
-    /// The encoder that new text needs. No model reads one yet.
-    pub fn encoder(&self) -> Option<&EncoderRecord> {
-        None
     }
 }

@@ -16,7 +16,10 @@ use super::{
 use crate::{
     advice::ModelsAdvice,
     error::{Result, bail},
-    model::Model,
+    model::{
+        Model,
+        embedding::{self, Embedding, EncoderSummary},
+    },
     store::{
         container::Container,
         corpus::Corpus,
@@ -44,14 +47,17 @@ pub struct JointSum {
     sweeps: Option<[u32; 2]>,
     /// States that were trained on top of one prior bring it in once.
     priors: Vec<u64>,
+    /// The first part's name, and the encoder that all must share.
+    encoder: Option<(String, Option<EncoderSummary>)>,
 }
 
 impl JointSum {
     pub fn add_state(&mut self, state: &State) -> Result<()> {
         let (corpus, mut learned) = (&state.corpus, Learned::of(state)?);
+        self.add_encoder(&state.sections)?;
         learned.repeats.among_shards = true;
         if learned.is_new {
-            self.census.get_or_insert_default().add_shard(&Keys::new(corpus))?;
+            self.census.get_or_insert_default().add_shard(&Keys::of_state(state))?;
         }
         if learned.sweeps > 0 {
             self.seen.add(&Seen::of(corpus, &learned));
@@ -77,6 +83,7 @@ impl JointSum {
     pub fn add_counts(&mut self, counts: &Counts) -> Result<()> {
         let model = &counts.model;
         require_joint(&counts.summary, model.origin())?;
+        self.add_encoder(model)?;
         if let Some(census) = Census::load(model)? {
             self.census.get_or_insert_default().add(&census)?;
         }
@@ -103,6 +110,14 @@ impl JointSum {
         self.counts.add(&dictionary::counts(entries, counts));
     }
 
+    fn add_encoder(&mut self, part: &Sections) -> Result<()> {
+        let (name, encoder) = (part.origin(), EncoderSummary::load(part)?);
+        let (first, sum) = self.encoder.get_or_insert_with(|| (name.into(), encoder.clone()));
+        EncoderSummary::require_same([(first, sum.as_ref()), (name, encoder.as_ref())])?;
+        sum.iter_mut().zip(&encoder).for_each(|(sum, encoder)| sum.add(encoder));
+        Ok(())
+    }
+
     fn describe(&mut self, pairs: u64, settings: Settings, [fewest, most]: [u32; 2]) {
         self.pairs = self.pairs.saturating_add(pairs);
         self.settings = Some(self.settings.map_or(settings, |so_far| so_far.merged(settings)));
@@ -125,7 +140,11 @@ impl JointSum {
 
     pub fn finish(mut self, tokenising: Tokenising) -> Result<Counts> {
         let (census, parts) = (self.census.take(), self.keep_parts(tokenising));
+        let encoder = self.encoder.take().and_then(|(_, encoder)| encoder);
         let mut file = self.finish_bare(tokenising);
+        if let Some(encoder) = encoder {
+            file.model.put_under(embedding::SECTIONS, &encoder.sections());
+        }
         let (counts, settings) = (JointCounts::load(&file)?, Settings::load(&file.model)?);
         let tables = Tables::new(&counts, &index(&counts, &settings), settings);
         file.model.put_under("tables", &tables.sections());
@@ -161,6 +180,7 @@ pub struct MappedModel {
     pub summary: Summary,
     file: Arc<Container>,
     pub finished: Arc<Finished>,
+    pub encoder: Option<EncoderSummary>,
     /// The fewest and the most sweeps that any of its parts has behind it.
     pub sweeps: [u32; 2],
     /// Tells this file from others.
@@ -182,7 +202,14 @@ impl MappedModel {
         let (sweeps, fingerprint) = (model.get_json("sweeps")?, file.fingerprint());
         let tables = Tables::open(Arc::clone(&file), Settings::load(&model)?)?;
         let finished = Finished::new(tables, &Tally::load(&model)?).into();
-        Ok(Self { name, summary, sweeps, fingerprint, file, finished })
+        let mut model = Self { name, summary, sweeps, fingerprint, file, finished, encoder: None };
+        model.encoder = EncoderSummary::load(&model.verified(embedding::SECTIONS)?)?;
+        Ok(model)
+    }
+
+    /// The similarities of `state`, which must have had this model's encoder, at this model's trust.
+    pub fn embedding(&self, state: &State) -> Result<Option<Embedding>> {
+        Embedding::for_model(state, &self.name, self.encoder.as_ref())
     }
 
     /// The census of the shards, if no sweep has seen them yet.

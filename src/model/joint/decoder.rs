@@ -20,6 +20,7 @@ use crate::{
     error::{Result, bail},
     model::{
         decoding::{Decoded, Decoder, Wanted, Worker},
+        embedding::Embedding,
         watch::Watch,
     },
     parallel::lock,
@@ -62,10 +63,12 @@ pub struct JointDecoder<'a> {
     model: Arc<Finished>,
     outside: Outside<'a>,
     text: Text,
+    embedding: Option<Embedding>,
     corpus: Corpus,
     own: SoftLinks,
     repeats: Repeats,
-    recent: Recent<(Wanted, Decoded)>,
+    /// With what was wanted, and the id of the pair's similarities.
+    recent: Recent<((Wanted, Option<u64>), Decoded)>,
 }
 
 impl<'a> JointDecoder<'a> {
@@ -78,14 +81,18 @@ impl<'a> JointDecoder<'a> {
         };
         let prior = learned.prior.map(|prior| Seen::load(&prior.model)).transpose()?;
         let outside = prior.map_or(Outside::Nothing, Outside::Prior);
-        Self::with(model.into(), outside, &state.corpus, learned.links, learned.repeats)
+        let decoder =
+            Self::with(model.into(), outside, &state.corpus, learned.links, learned.repeats)?;
+        Ok(decoder.reading(Embedding::of(state)?))
     }
 
     /// Decodes a shard with the summed counts of all shards.
     pub fn for_shard(model: &MappedModel, state: &State) -> Result<Self> {
         let (learned, finished) = (Learned::of(state)?, Arc::clone(&model.finished));
         model.require_shard(state, &learned)?;
-        Self::with(finished, Outside::Nothing, &state.corpus, learned.links, learned.repeats)
+        let decoder =
+            Self::with(finished, Outside::Nothing, &state.corpus, learned.links, learned.repeats)?;
+        Ok(decoder.reading(model.embedding(state)?))
     }
 
     /// Decodes text that `model` does not count.
@@ -100,6 +107,11 @@ impl<'a> JointDecoder<'a> {
         Self::with(finished, outside, corpus, SoftLinks::default(), Repeats::default())
     }
 
+    /// Takes the corpus's similarities as evidence.
+    pub fn reading(self, embedding: Option<Embedding>) -> Self {
+        Self { embedding, ..self }
+    }
+
     fn with(
         model: Arc<Finished>,
         outside: Outside<'a>,
@@ -110,6 +122,7 @@ impl<'a> JointDecoder<'a> {
         Ok(Self {
             text: model.tables.text(corpus.vocabularies())?,
             recent: Recent::new(corpus, &own, &repeats),
+            embedding: None,
             corpus: corpus.clone(),
             model,
             outside,
@@ -171,16 +184,25 @@ impl Decoder for JointDecoder<'_> {
         let Self { model, text, corpus, own, repeats, recent, .. } = self;
         let Finished { tables, jumps, long_pairs, .. } = &**model;
         let (mut space, mut features) = (Inference::default(), Features::default());
-        let method = Method::last(&tables.settings);
+        let (method, embedding) = (Method::last(&tables.settings), self.embedding.as_ref());
         Box::new(move |index, out| {
             prefetch_pair(text, corpus, index + 1);
             let (words, role, slot) = (corpus.pair(index), repeats.role(index), recent.slot(index));
-            let copy =
-                |(of, kept): &(Wanted, Decoded)| (*of == wanted).then(|| out.copy_from(kept));
+            let asked = (wanted, embedding.map(|it| it.similarities.id(index)));
+            let copy = |(of, kept): &(_, Decoded)| (*of == asked).then(|| out.copy_from(kept));
             if slot.as_ref().and_then(|slot| slot.recall(copy)?).is_none() {
                 let (own, has_near_repeats) = (own.of(repeats.original(index)), role.group > 1);
-                let pair =
-                    Question { tables, jumps, text, index, words, own, has_near_repeats, method };
+                let pair = Question {
+                    tables,
+                    jumps,
+                    text,
+                    embedding,
+                    index,
+                    words,
+                    own,
+                    has_near_repeats,
+                    method,
+                };
                 let mut inference = long_pairs.space_for(words, &mut space);
                 inference.answer(pair);
                 let [q, p] = &inference.posteriors;
@@ -189,7 +211,7 @@ impl Decoder for JointDecoder<'_> {
                 self.judge(&inference, pair, wanted.score.then_some(&mut features), out);
                 if let Some(slot) = slot {
                     slot.keep(|(of, kept)| {
-                        *of = wanted;
+                        *of = asked;
                         kept.copy_from(out);
                     });
                 }

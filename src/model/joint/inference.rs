@@ -6,6 +6,7 @@ use std::{
 };
 
 use super::{
+    evidence::Leads,
     fertility::Competition,
     jumps::JumpTable,
     schedule::Plan,
@@ -21,6 +22,7 @@ use crate::{
         matrix::Matrix,
         simd::{Block, Kernel, LANES, Lanes, dispatch},
     },
+    model::embedding::Embedding,
     parallel::lock,
     prob::log_product::LogProduct,
 };
@@ -69,6 +71,7 @@ pub struct Question<'a> {
     /// By the side that is generated.
     pub jumps: &'a [JumpTable; 2],
     pub text: &'a Text,
+    pub embedding: Option<&'a Embedding>,
     /// The pair's place in its corpus, for evidence that differs from line to line.
     pub index: usize,
     pub words: [&'a [u32]; 2],
@@ -90,6 +93,7 @@ pub struct Inference {
     pub log_ratios: [f32; 2],
     pub trellises: [Trellis; 2],
     pub scorer: Scorer,
+    pub leads: Leads,
     competition: Competition,
 }
 

@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     kernel::simd::{Kernel, Lanes},
+    model::embedding::Embedding,
     store::{corpus::Corpus, counts::FULL_LINK},
 };
 
@@ -98,6 +99,7 @@ pub struct Pass<'a> {
     pub tables: &'a Tables,
     pub jumps: &'a [JumpTable; 2],
     pub text: &'a Text,
+    pub embedding: Option<&'a Embedding>,
     pub corpus: &'a Corpus,
     /// Each pair's random key.
     pub keys: &'a [u64],
@@ -120,7 +122,7 @@ impl Kernel for Task<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {
         let Self { pass, pairs, worker } = self;
-        let Pass { tables, jumps, text, corpus, keys, old, repeats, plan, long_pairs } = pass;
+        let Pass { tables, jumps, text, corpus, keys, old, repeats, plan, long_pairs, .. } = pass;
         let (mut links, mut ends) = (Vec::with_capacity(4096), Vec::with_capacity(pairs.len()));
         for pair in pairs {
             let (key, own, role) = (keys[pair], old.of(pair), repeats.role(pair));
@@ -138,6 +140,7 @@ impl Kernel for Task<'_> {
                     tables,
                     jumps,
                     text,
+                    embedding: pass.embedding,
                     index: pair,
                     words,
                     own,

@@ -24,6 +24,7 @@ pub struct Settings {
     /// theirs differ a little.
     pub repeat_margin: f32,
     pub spelling: Spelling,
+    pub encoder: Encoder,
     /// For 3 letters, 5 letters and the whole word: the weight of what a count backs off to.
     pub concentrations: [f32; LEVELS],
     /// The same for suffixes of 1, 3 and 5 letters.
@@ -51,6 +52,21 @@ pub struct Spelling {
     pub least_overlap: f32,
     /// The log weight of each unit of overlap above that.
     pub gain: f32,
+}
+
+/// What a pretrained encoder's similarities weigh, in a state that has them.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Encoder {
+    /// The similarity that says nothing for two words that have no better partner.
+    pub offset: f32,
+    /// What a cell loses for each unit by which its words' best partners beat it.
+    pub rivalry: f32,
+    /// The log weight of each unit of lead, in the base measure and in the finished ratio.
+    pub base_gain: f32,
+    pub final_gain: f32,
+    /// Spelling and the encoder may say one thing twice.
+    pub most_base: f32,
 }
 
 /// NULL's probability is `least + gain · unlinked tokens / (tokens + prior)`, over other pairs.
@@ -117,6 +133,14 @@ impl Settings {
         warm_up_tokens: 440_000,
         repeat_margin: 0.0,
         spelling: Spelling { least_overlap: 0.3, gain: 14.0 },
+        // No file of format 1 has similarities, but one may be given them.
+        encoder: Encoder {
+            offset: 0.1,
+            rivalry: 0.7,
+            base_gain: 12.0,
+            final_gain: 5.0,
+            most_base: 1e6,
+        },
         concentrations: [8.0, 8.0, 6.0],
         suffix_concentrations: [300.0, 30.0, 20.0],
         most_suffix_ratio: 1e6,
@@ -180,10 +204,11 @@ impl Settings {
 
     /// Whether every weight is in a range in which the arithmetic stays finite.
     fn are_sound(&self) -> bool {
-        let Self { spelling, null, order, fertility, .. } = self;
+        let Self { spelling, encoder, null, order, fertility, .. } = self;
         let weights = [
             self.most_suffix_ratio,
             self.doubt,
+            encoder.most_base,
             null.prior,
             order.context_prior,
             order.bucket_prior,
@@ -204,7 +229,10 @@ impl Settings {
             fertility.second_pick,
             fertility.neighbours,
         ];
-        weights.all(|weight| (1e-3..=1e6).contains(weight))
+        let gains =
+            [encoder.offset, encoder.rivalry, encoder.base_gain / 16.0, encoder.final_gain / 16.0];
+        gains.iter().all(|gain| (0.0..=1.0).contains(gain))
+            && weights.all(|weight| (1e-3..=1e6).contains(weight))
             && shares.iter().all(|share| (1e-3..=0.9).contains(share))
             && small.iter().all(|value| (0.0..=16.0).contains(value))
     }

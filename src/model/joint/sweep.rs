@@ -23,10 +23,12 @@ pub fn infer<V: Lanes>(it: &mut Inference, pair: Question) {
     //    prefixes to whole words, gives r ← (c̃(e,f) / u(f) + a · r) / (c(e) + a).
     let spelling = Spelling { words: words.positions(), settings: settings.spelling };
     let most_ratio = settings.most_suffix_ratio;
-    match suffixes.map(|counts| Suffixes { counts, most_ratio }) {
+    let suffixes = suffixes.map(|counts| Suffixes { counts, most_ratio });
+    let encoder = pair.embedding.map(|embedding| it.leads.of(embedding, pair));
+    match (suffixes, encoder) {
         // The default gets a loop of its own, with no branch in it.
-        None => words.back_off_to::<V>(spelling, &mut it.posteriors),
-        suffixes => words.back_off_to::<V>((spelling, suffixes), &mut it.posteriors),
+        (None, None) => words.back_off_to::<V>(spelling, &mut it.posteriors),
+        more => words.back_off_to::<V>((spelling, more), &mut it.posteriors),
     }
 
     // 3. Run forward-backward in each direction, with r as the emissions.

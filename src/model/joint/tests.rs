@@ -416,6 +416,7 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
                 tables,
                 jumps,
                 text,
+                embedding: None,
                 index,
                 words: state.corpus.pair(index),
                 own: learned.links.of(learned.repeats.original(index)),

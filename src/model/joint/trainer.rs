@@ -13,7 +13,7 @@ use super::{
     learned::Learned,
     pass::{Measured, Pass, Task, Totals, Worker},
     quality::Tally,
-    repeats::Repeats,
+    repeats::{Keys, Repeats},
     schedule::{Effort, Plan},
     soft_links::{SoftLinks, SoftLinksWriter},
     tables::{Indexed, Tables, Text, index},
@@ -24,6 +24,7 @@ use crate::{
     kernel::simd::dispatch,
     model::{
         Model,
+        embedding::Embedding,
         training::{Recipe, Start, Step, Trainer},
     },
     parallel::Workers,
@@ -111,7 +112,7 @@ impl Recipe for JointRecipe {
         }
         let census = self.counts.as_ref().map(|counts| counts.census()).transpose()?.flatten();
         if learned.is_new {
-            learned.repeats = Repeats::find(&corpus, census.as_ref())?;
+            learned.repeats = Repeats::find(&Keys::of_state(state), census.as_ref())?;
         }
         learned.repeats.among_shards = self.counts.is_some();
         let tokens = match (&census, &self.counts) {
@@ -125,6 +126,10 @@ impl Recipe for JointRecipe {
         let mut trainer = JointTrainer {
             keys: pair_keys(&corpus, start.seed)?,
             corpus,
+            embedding: match &self.counts {
+                Some(counts) => counts.embedding(state)?,
+                None => Embedding::of(state)?,
+            },
             learned,
             iterations,
             tokens: tokens[0].saturating_add(tokens[1]),
@@ -166,6 +171,7 @@ pub fn pair_keys(corpus: &Corpus, seed: u64) -> Result<Array<u64>> {
 
 struct JointTrainer {
     corpus: Corpus,
+    embedding: Option<Embedding>,
     keys: Array<u64>,
     learned: Learned,
     iterations: u32,
@@ -274,6 +280,7 @@ impl Trainer for JointTrainer {
             tables,
             jumps,
             text,
+            embedding: self.embedding.as_ref(),
             corpus,
             keys: &self.keys,
             old: &self.learned.links,

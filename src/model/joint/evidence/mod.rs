@@ -4,10 +4,12 @@
 //! To add a source, implement [`Evidence`] for a value that is made anew for each pair, and add
 //! it to the tuple in step 2 of [`super::sweep`].
 
+mod encoder;
 mod spelling;
 mod suffixes;
 
 pub use self::{
+    encoder::Leads,
     spelling::{Sketch, Spelling, sketch},
     suffixes::Suffixes,
 };

@@ -64,11 +64,11 @@ pub struct Repeats {
 }
 
 impl Repeats {
-    /// Finds the repeats in `corpus`, or with `whole`, in all the shards of which it is one.
-    pub fn find(corpus: &Corpus, whole: Option<&Census>) -> Result<Self> {
-        let keys = Keys::new(corpus);
-        let own = Census::of_pairs(&keys)?;
-        let shard = whole.map(|whole| whole.shard(&keys)).transpose()?;
+    /// Finds the repeats in the corpus of `keys`, or with `whole`, in all the shards of which it is one.
+    pub fn find(keys: &Keys, whole: Option<&Census>) -> Result<Self> {
+        let corpus = keys.corpus;
+        let own = Census::of_pairs(keys)?;
+        let shard = whole.map(|whole| whole.shard(keys)).transpose()?;
         let role = |pair: usize| {
             let key = keys.of(pair);
             let (Some(first), census) = (own.find(key), whole.unwrap_or(&own)) else {

@@ -6,8 +6,9 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{
     kernel::simd::{Ints, Kernel, LANES, Lanes, dispatch},
+    model::embedding::is_encoded,
     prob::streams::mix,
-    store::corpus::Corpus,
+    store::{corpus::Corpus, state::State},
 };
 
 /// One for each side as a whole, and five from a MinHash of both.
@@ -33,6 +34,8 @@ pub struct Keys<'a> {
     pub corpus: &'a Corpus,
     /// The low byte is a word's handicap in the MinHash.
     hashes: [Vec<u64>; 2],
+    /// Whether pairs that differ only in case are told apart.
+    as_spelt: bool,
 }
 
 /// One odd multiplier for each of the MinHash's functions.
@@ -58,12 +61,24 @@ impl<'a> Keys<'a> {
             let words = ids.map(|id| vocabulary.words.get(id));
             words.map(|word| xxh3_64(word) << 8 | handicap(word)).collect()
         });
-        Self { corpus, hashes }
+        Self { corpus, hashes, as_spelt: false }
+    }
+
+    /// For finding repeats. An encoder sees case, so with one only the same letters repeat exactly.
+    pub fn of_state(state: &'a State) -> Self {
+        Self { as_spelt: is_encoded(state), ..Self::new(&state.corpus) }
     }
 
     #[inline(always)]
     pub fn of(&self, pair: usize) -> u64 {
-        mix(self.of_side(pair, 0), self.of_side(pair, 1))
+        self.of_sides(pair, [self.of_side(pair, 0), self.of_side(pair, 1)])
+    }
+
+    #[inline(always)]
+    fn of_sides(&self, pair: usize, [source, target]: [u64; 2]) -> u64 {
+        let sides = if self.as_spelt { &self.corpus.sides[..] } else { &[] };
+        let spellings = sides.iter().flat_map(|side| side.spelt(pair));
+        spellings.fold(mix(source, target), |key, spelling| mix(key, xxh3_64(spelling)))
     }
 
     #[inline(always)]
@@ -95,7 +110,7 @@ impl<'a> Keys<'a> {
             }
         });
         let lengths = self.corpus.pair(pair).map(|words| words.len() as u32);
-        Signature { key: mix(whole[0], whole[1]), place, bands, lengths }
+        Signature { key: self.of_sides(pair, whole), place, bands, lengths }
     }
 }
 
