@@ -1,8 +1,6 @@
 //! An array that is written front to back and moves to a temporary file once it is large.
 
 use std::io::{self, Write};
-#[cfg(unix)]
-use std::os::unix::fs::FileExt;
 
 use bytemuck::Pod;
 
@@ -64,7 +62,7 @@ impl<T: Pod + Send + Sync> Spool<T> {
         mut consume: impl FnMut(R) -> Result<()> + Send,
     ) -> Result<()> {
         const RUN: usize = 1 << 14;
-        if let Some(file) = self.file.as_ref().map(File::inner) {
+        if let Some(file) = &self.file {
             Workers::new().for_each_in_order(
                 (0..self.spilled).step_by(RUN),
                 || vec![T::zeroed(); RUN],
@@ -98,29 +96,4 @@ impl<T: Pod + Send + Sync> Spool<T> {
 pub fn temporary_file() -> String {
     let folder = std::env::temp_dir();
     format!("cannot write a temporary file in {} (TMPDIR chooses the folder)", folder.display())
-}
-
-/// Unix's positional reads and writes. These move the cursor, so they take turns and put it back.
-#[cfg(not(unix))]
-trait FileExt {
-    fn at(&self, offset: u64, act: impl FnOnce(&std::fs::File) -> io::Result<()>)
-    -> io::Result<()>;
-
-    fn read_exact_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
-        self.at(offset, |mut file| io::Read::read_exact(&mut file, bytes))
-    }
-
-    fn write_all_at(&self, bytes: &[u8], offset: u64) -> io::Result<()> {
-        self.at(offset, |mut file| file.write_all(bytes))
-    }
-}
-
-#[cfg(not(unix))]
-impl FileExt for std::fs::File {
-    fn at(&self, offset: u64, act: impl FnOnce(&Self) -> io::Result<()>) -> io::Result<()> {
-        static TURN: std::sync::Mutex<()> = std::sync::Mutex::new(());
-        let (_turn, mut file) = (crate::parallel::lock(&TURN), self);
-        io::Seek::seek(&mut file, io::SeekFrom::Start(offset))?;
-        act(file).and(io::Seek::seek(&mut file, io::SeekFrom::End(0)).map(drop))
-    }
 }

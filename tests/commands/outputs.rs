@@ -11,7 +11,7 @@ use bayalign::cli::{commands, paths};
 use crate::{checkpoints::leftovers, common::Shell};
 
 /// A use of each command. Its words that are files of [`with_inputs`] are its inputs.
-const USES: [&str; 15] = [
+const USES: [&str; 18] = [
     "bayalign corpus.txt --prior counts --dictionary dictionary",
     "bayalign -s source -t target --counts counts",
     "tokid corpus.txt --links links",
@@ -27,6 +27,9 @@ const USES: [&str; 15] = [
     "show-links corpus.txt links --gold gold",
     "show-state state",
     "show-state counts",
+    "split-words source target",
+    "project-labels -q corpus.txt links labels",
+    "select-pairs -q corpus.txt scores",
 ];
 
 fn with_inputs() -> Shell {
@@ -34,7 +37,8 @@ fn with_inputs() -> Shell {
     shell.ok("tokid corpus.txt | sample -o state; sum-counts state -o counts
         decode --forward state > links; decode --reverse state > reverse
         sed 's/ |||.*//' corpus.txt > source; sed 's/.*||| //' corpus.txt > target
-        lexicon --top 1 counts > dictionary");
+        lexicon --top 1 counts > dictionary; sed -E 's/[^ ]+/NOUN/g' source > labels
+        decode --joint --scores state > scores");
     shell
 }
 
@@ -53,7 +57,8 @@ fn every_path_argument_has_a_role() {
             assert!(!names_a_file || paths.contains(&field), "make {name}'s `{field}` a PathBuf");
         }
         let is_tested = USES.iter().any(|it| it.starts_with(name));
-        assert!(is_tested || paths.is_empty(), "add a use of {name}");
+        // That one cannot run without an encoder.
+        assert!(is_tested || name == "embed-words", "add a use of {name}");
     }
 }
 
@@ -93,6 +98,7 @@ fn an_output_replaces_only_an_input_of_its_own_kind() {
     }
     shell.says(2, "bayalign -o corpus.txt < corpus.txt", &["standard input", "the same file"]);
     shell.says(2, "show-links corpus.txt -o links < links", &["standard input", "the same file"]);
+    shell.says(2, "embed-words state >> state", &["the same file"]);
     shell.says(2, "bayalign corpus.txt --save-counts corpus.txt", &["the same file"]);
     shell.ok("sample -o state < state; bayalign corpus.txt --prior counts --save-counts counts");
     assert_eq!(leftovers(&shell), [""; 0]);
@@ -179,6 +185,10 @@ fn only_a_closed_standard_output_is_quiet_and_it_costs_no_other_output() {
     shell.ok(
         "bayalign corpus.txt --save-counts - -o links | true; bayalign corpus.txt | cmp - links",
     );
+    shell.ok("sed 's/ |||.*//' corpus.txt > en; sed 's/.*||| //' corpus.txt > fr
+        bayalign --scores corpus.txt > scores
+        select-pairs -q -s en -t fr scores --target-output kept | true
+        select-pairs -q -s en -t fr scores --target-output - -o /dev/null | cmp - kept");
 }
 
 #[test]

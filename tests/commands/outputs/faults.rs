@@ -68,6 +68,12 @@ fn so_do_compressed_outputs_second_outputs_and_temporary_files() {
     }
     let command = "bayalign corpus.txt -o out --save-counts model";
     fail_each_call(&shell, command, &["out", "model"], |_| {});
+    // Its tokens are too many for the heap.
+    let sentence = "a b c d e f g h i j ".repeat(10);
+    shell.write("large", format!("{sentence}||| {sentence}\n").repeat(3000));
+    fail_each_call(&shell, "tokid -q large -o out.zst", &["out.zst"], |_| {});
+    let command = "tokid corpus.txt --shards 2 --into .";
+    fail_each_call(&shell, command, &["1.state", "2.state"], |_| {});
     fail_each_call(&shell, "decode <(cat state 2> /dev/null) -o out", &["out"], |_| {});
     let command =
         "sample --model bhmm --iterations 2 --burn-in 0 --lag 1 --write-samples . state -o out";
