@@ -9,7 +9,9 @@ fn main() -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let path = entry?.path();
         if let Some(name) = path.file_stem().filter(|_| path.extension() == Some("rs".as_ref())) {
-            commands.push(format!("({name:?}, {{ {} main }}),\n", fs::read_to_string(&path)?));
+            let source = fs::read_to_string(&path)?;
+            let filter = source.split(['(', ')']).nth(1).ok_or(io::ErrorKind::InvalidData)?;
+            commands.push(format!("({name:?}, bayalign::cli::main::<bayalign::cli::{filter}>),\n"));
         }
     }
     commands.sort();

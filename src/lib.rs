@@ -66,6 +66,7 @@ mod parallel;
 mod prob;
 mod report;
 mod run;
+mod spill;
 mod store;
 mod text;
 

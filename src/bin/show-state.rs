@@ -1,3 +1,1 @@
-fn main() -> std::process::ExitCode {
-    bayalign::cli::main::<bayalign::cli::ShowState>()
-}
+bayalign::command!(ShowState);

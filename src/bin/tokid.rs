@@ -1,3 +1,1 @@
-fn main() -> std::process::ExitCode {
-    bayalign::cli::main::<bayalign::cli::Tokid>()
-}
+bayalign::command!(Tokid);

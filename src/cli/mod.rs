@@ -54,6 +54,22 @@ const EXIT_USAGE: u8 = 2;
 /// `EX_TEMPFAIL`: a signal stopped the run, and the same command resumes from its checkpoint.
 const EXIT_STOPPED: u8 = 75;
 
+pub use crate::spill::Spilling;
+
+/// The whole of a command's binary: its `main`, and the allocator that `--memory` needs.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! command {
+    ($filter:ident) => {
+        #[global_allocator]
+        static ALLOCATOR: $crate::cli::Spilling = $crate::cli::Spilling;
+
+        fn main() -> std::process::ExitCode {
+            $crate::cli::main::<$crate::cli::$filter>()
+        }
+    };
+}
+
 /// One command: its arguments, and what it does with them.
 pub trait Filter: Parser {
     fn run(self) -> Result<()>;
@@ -94,7 +110,15 @@ pub fn main<F: Filter>() -> ExitCode {
     });
     mapped::watch();
     signals::install(&messages.command);
-    let error = match parse::<F>(command).and_then(F::run) {
+    let outcome = parse::<F>(command).and_then(F::run);
+    if let spilled @ 1.. = crate::spill::most_spilled() {
+        log::info!(
+            "up to {} MB did not fit in memory and lay in temporary files; the results are the \
+             same, and a higher --memory is faster",
+            spilled.div_ceil(1 << 20)
+        );
+    }
+    let error = match outcome {
         // Whatever went wrong, a file that changed under the command is the likelier cause.
         Err(error) if !error.is_closed_standard_output() => {
             mapped::check_watched().err().unwrap_or(error)

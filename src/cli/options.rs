@@ -9,13 +9,14 @@ use std::{
 use clap::{Args, ValueEnum, value_parser};
 
 use crate::{
-    error::{Context, Result},
+    error::{Context, Result, bail_usage},
     links::Direction,
     model::training::Recipe,
     run::{
         progress::Show,
         train::{Control, DEFAULT_SEED, train},
     },
+    spill,
     store::{output::Output, state::State},
 };
 
@@ -45,6 +46,11 @@ pub struct Running {
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
 
+    /// The most heap to use, such as 500M or 8G; the rest goes to temporary files, which never
+    /// changes the result [default: 3/4 of the machine's or the control group's memory]
+    #[arg(long, value_name = "SIZE", value_parser = size)]
+    memory: Option<usize>,
+
     /// Seed for random choices
     #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
     pub seed: u64,
@@ -68,6 +74,7 @@ impl Running {
             let started = pool.num_threads(self.threads.map_or(0, usize::from)).build_global();
             started.map_err(io::Error::other).context(|| "cannot start threads")?;
         }
+        self.cap_heap()?;
         if self.quiet {
             log::set_max_level(log::LevelFilter::Off);
         }
@@ -76,6 +83,18 @@ impl Running {
             (false, false, true) => Show::Lines,
             _ => Show::Nothing,
         })
+    }
+
+    fn cap_heap(&self) -> Result<()> {
+        let threads = rayon::current_num_threads();
+        let least = spill::reserve(threads);
+        if self.memory.is_some_and(|bytes| bytes < least) {
+            let fewer = if threads > 1 { ", or fewer --threads" } else { "" };
+            bail_usage!("--memory is too small: this run needs {}M{fewer}", least >> 20);
+        }
+        // A limit of the system's may be too tight for the reserve, and yet enough for the run.
+        spill::cap(self.memory.unwrap_or_else(|| spill::available().max(2 * least)), threads);
+        Ok(())
     }
 }
 
@@ -96,6 +115,17 @@ impl Checkpointing {
     pub fn settings(&self) -> Option<(PathBuf, Duration)> {
         self.checkpoint.clone().map(|path| (path, self.checkpoint_every))
     }
+}
+
+/// Bytes, or powers of 1,024 as `sort -S` and Slurm write them.
+fn size(text: &str) -> std::result::Result<usize, &'static str> {
+    let text = text.to_ascii_uppercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|&it| it == unit);
+    let number = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0);
+    let bytes = number.zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
+    bytes.map(|bytes| bytes as usize).ok_or("expected a size, such as 500M or 8G")
 }
 
 fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {

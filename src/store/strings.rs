@@ -68,13 +68,13 @@ pub fn are_bounds(bounds: &[u64], len: usize) -> bool {
 pub struct Interner {
     text: Vec<u8>,
     bounds: Vec<usize>,
-    table: HashTable<Entry>,
+    table: HashTable<Interned>,
     hasher: foldhash::fast::RandomState,
 }
 
 /// Most words are told apart by their ends and length alone, without a visit to the text.
 #[derive(Clone, Copy)]
-struct Entry {
+struct Interned {
     ends: Ends,
     len: u32,
     id: u32,
@@ -103,7 +103,7 @@ impl Interner {
     #[inline(always)]
     pub fn find(&self, string: &[u8]) -> Option<u32> {
         let ends = ends(string);
-        let same = |entry: &Entry| {
+        let same = |entry: &Interned| {
             entry.ends == ends
                 && entry.len as usize == string.len()
                 && (string.len() <= size_of::<Ends>() || self.get(entry.id) == string)
@@ -115,10 +115,10 @@ impl Interner {
     pub fn intern(&mut self, string: &[u8]) -> u32 {
         self.find(string).unwrap_or_else(|| {
             let entry =
-                Entry { ends: ends(string), len: string.len() as u32, id: self.len() as u32 };
+                Interned { ends: ends(string), len: string.len() as u32, id: self.len() as u32 };
             self.text.extend_from_slice(string);
             self.bounds.push(self.text.len());
-            let rehash = |entry: &Entry| {
+            let rehash = |entry: &Interned| {
                 let start = self.bounds[entry.id as usize];
                 hash(&self.hasher, entry.ends, &self.text[start..start + entry.len as usize])
             };

@@ -209,3 +209,13 @@ fn show_state_lists_sizes_stages_and_convergence() {
     assert_eq!(json["stages"][1]["history"].as_array().unwrap().len(), 3);
     assert_eq!(shell.ok("show-state --check state"), "state: ok\n");
 }
+
+#[test]
+fn a_cap_on_memory_changes_no_byte() {
+    let shell = Shell::with_corpus(30_000);
+    let free = shell.ok("bayalign --scores corpus.txt");
+    let script = "ulimit -d 20480; bayalign --threads 2 --memory 20M --scores corpus.txt";
+    assert!(shell.says(0, script, &["temporary files"]) == free);
+    shell.says(2, "bayalign --threads 2 --memory 1.5MiB corpus.txt", &["needs 20M"]);
+    shell.says(2, "bayalign --memory lots corpus.txt", &["such as 500M"]);
+}

@@ -66,7 +66,7 @@ fn counts_keep_their_tokenising_options() {
     shell.write("c", "A x ||| p y\na x ||| q y\n".repeat(20));
     shell.ok("bayalign --keep-case --split unicode c --save-counts model; bayalign c --save-counts folded");
     assert_eq!(shell.ok("echo 'a\u{a0}A ||| p q' | bayalign --counts model"), "0-1 1-0\n");
-    shell.says(1, "sum-counts model folded", &["model and folded differ in --keep-case"]);
+    shell.says(1, "sum-counts model folded", &["model and folded", "differ in --keep-case"]);
     shell.says(1, "bayalign --keep-case --counts folded c", &["--keep-case"]);
     shell.says(1, "tokid c | sample --prior model", &["--keep-case"]);
 }
@@ -117,11 +117,7 @@ fn a_dictionary_overrules_the_word_order() {
     shell.write("quoted", "\"dog\"\t\"chien\"\t\"5\"\n\"black\"\t\"noir\"\n");
     assert_eq!(shell.ok("bayalign --dictionary quoted c | tail -n 1"), "0-1 1-0\n");
     shell.says(0, "echo 'chien dog' | bayalign --dictionary - c", &["target language first"]);
-    shell.says(
-        1,
-        "echo 'dog;chien' | bayalign --dictionary - c",
-        &["<stdin>:1:", "source<TAB>target"],
-    );
+    shell.says(1, "echo dog | bayalign --dictionary - c", &["<stdin>:1:", "source<TAB>target"]);
 }
 
 #[test]

@@ -3,6 +3,9 @@
 
 use std::{env, path::PathBuf, process::ExitCode};
 
+#[global_allocator]
+static ALLOCATOR: bayalign::cli::Spilling = bayalign::cli::Spilling;
+
 type Main = fn() -> ExitCode;
 
 const COMMANDS: &[(&str, Main)] = include!(concat!(env!("OUT_DIR"), "/commands.rs"));

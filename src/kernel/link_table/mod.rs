@@ -13,7 +13,10 @@ use self::{
     owners::{ByOwner, sum_by_partner},
     sentence::GROUP,
 };
-use super::{matrix::Matrix, simd::LANES};
+use super::{
+    matrix::Matrix,
+    simd::{Kernel, LANES, Lanes, dispatch},
+};
 use crate::{
     error::Result,
     memory::prefetch_at,
@@ -38,7 +41,7 @@ struct Row {
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-struct Entry {
+struct Partnered {
     partner: u32,
     count: f32,
 }
@@ -48,7 +51,7 @@ pub struct LinkTable {
     dense: Array<f32>,
     dense_side: usize,
     rows: [Array<Row>; 2],
-    entries: [Array<Entry>; 2],
+    entries: [Array<Partnered>; 2],
 }
 
 /// Where an id's entries lie: their start in the high 40 bits, their number in the low 24.
@@ -68,7 +71,7 @@ impl Span {
 
     /// Empty if a damaged file has put it out of bounds.
     #[inline(always)]
-    fn of(self, entries: &[Entry]) -> &[Entry] {
+    fn of(self, entries: &[Partnered]) -> &[Partnered] {
         entries.get(self.start()..self.start() + self.len()).unwrap_or_default()
     }
 }
@@ -90,7 +93,7 @@ impl LinkTable {
                 let (items, start) = (by_owner.items(side, owner..owner + 1), entries.len());
                 sum_by_partner(items, &mut sums, |partner, count| {
                     if owner >= dense_side {
-                        entries.push(Entry { partner, count });
+                        entries.push(Partnered { partner, count });
                     } else if side == 0 {
                         dense[owner * dense_side + partner as usize] = count;
                     } else {
@@ -165,7 +168,7 @@ impl LinkTable {
         let room = sentence.restart(ids.len(), self, side).as_flattened_mut();
         room.fill(UNKNOWN);
         room[1..=ids.len()].copy_from_slice(ids);
-        sentence.index(ids.iter().map(|&id| self.span(side, id)));
+        dispatch(Indexing(sentence, ids.iter().map(|&id| self.span(side, id))));
     }
 
     #[inline(always)]
@@ -179,7 +182,7 @@ impl LinkTable {
     #[inline(never)]
     pub fn prefetch(&self, sentences @ [source, target]: [&Sentence; 2]) {
         for (sentence, entries) in sentences.iter().zip(&self.entries) {
-            let entries: &[Entry] = entries;
+            let entries: &[Partnered] = entries;
             for (span, _) in sentence.rare() {
                 // Eight entries fill a cache line.
                 for entry in [0, 8, 16] {
@@ -242,5 +245,16 @@ impl LinkTable {
                 cells[usize::from(row) * stride] = entry.count;
             }
         }
+    }
+}
+
+struct Indexing<'a, S>(&'a mut Sentence, S);
+
+impl<S: Iterator<Item = Span>> Kernel for Indexing<'_, S> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        self.0.index::<V>(self.1);
     }
 }

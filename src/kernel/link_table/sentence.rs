@@ -3,7 +3,7 @@
 use super::{LinkTable, Span};
 use crate::kernel::{
     matrix::{Matrix, grow, width_for},
-    simd::{Ints, LANES},
+    simd::{Ints, LANES, Lanes},
 };
 
 /// The columns of the dense block that are copied together.
@@ -63,22 +63,43 @@ impl Sentence {
     }
 
     /// Sorts the positions into their three kinds. `spans` has each word's, from
-    /// [`LinkTable::span`]. Out of line, the loop gets the registers to itself.
+    /// [`LinkTable::span`].
+    #[inline(always)]
+    pub fn index<V: Lanes>(&mut self, spans: impl Iterator<Item = Span>) {
+        // Reading them back from `position_of` would wait for each store.
+        let ids = &self.ids.as_flattened()[..=self.len];
+        for (block, delegates) in
+            self.ids[..width_for(self.len)].iter().zip(self.delegates.as_chunks_mut::<LANES>().0)
+        {
+            let (mut last, mut position) = (V::zero(), V::zero());
+            for &id in &ids[1..] {
+                position = position + V::splat(1.0);
+                last = last.max(position.keep_if_equal(block, id));
+            }
+            // Adding 2²³ leaves the integer in the mantissa.
+            for (delegate, bits) in
+                delegates.iter_mut().zip((last + V::splat(8_388_608.0)).block().0)
+            {
+                *delegate = bits.to_bits() as u16;
+            }
+        }
+        self.delegates[0] = 0;
+        self.sort(spans);
+    }
+
+    /// Out of line, the loop gets the registers to itself.
     #[inline(never)]
-    pub fn index(&mut self, spans: impl Iterator<Item = Span>) {
+    fn sort(&mut self, spans: impl Iterator<Item = Span>) {
         let (len, dense_side) = (self.len, self.dense_side);
         let (ids, position_of) = (&self.ids.as_flattened()[1..=len], &mut *self.position_of);
         let Some(size) = position_of.len().checked_sub(1) else { return };
-        for (at, &id) in ids.iter().enumerate() {
-            position_of[size.min(id as usize)] = at as u16 + 1;
-        }
         let (frequent, rare) = (&mut self.frequent[..len], &mut self.rare[..len]);
         let (repeated, mut frequent_len, mut rare_len) = (&mut self.repeated[..len], 0, 0);
-        let words = ids.iter().zip(&mut self.delegates[1..]).zip(spans);
-        for (at, ((&id, delegate), span)) in words.enumerate() {
+        let words = ids.iter().zip(&self.delegates[1..]).zip(spans);
+        for (at, ((&id, &delegate), span)) in words.enumerate() {
             let position = at as u16 + 1;
-            *delegate = position_of[size.min(id as usize)];
-            let (is_last, is_frequent) = (*delegate == position, (id as usize) < dense_side);
+            position_of[size.min(id as usize)] = position;
+            let (is_last, is_frequent) = (delegate == position, (id as usize) < dense_side);
             // Each list is written to, and one is lengthened: a branch here would be a coin toss.
             frequent[frequent_len] = [id as u16, position];
             rare[rare_len] = (span, at + 1);

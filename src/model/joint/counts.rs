@@ -168,7 +168,7 @@ fn count_swept(
         true => (frequencies.to_vec(), -1),
         false => (vec![0; frequencies.len()], 1),
     };
-    for pair in (0..corpus.len()).filter(|&pair| links.of(pair).is_empty() == most_have_links) {
+    for pair in links.pairs_where(!most_have_links, corpus.len()) {
         let change = sign * i64::from(repeats.weight(pair));
         for &word in if change != 0 { side.sentence(pair) } else { &[] } {
             swept[word as usize] = swept[word as usize].saturating_add_signed(change);

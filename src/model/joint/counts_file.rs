@@ -23,7 +23,7 @@ use crate::{
     store::{
         container::Container,
         corpus::Corpus,
-        counts::{Counts, Summary},
+        counts::{Counts, FULL_LINK, Summary},
         sections::Sections,
         state::State,
     },
@@ -69,7 +69,7 @@ impl JointSum {
         }
         self.describe(corpus.len() as u64, learned.settings, [learned.sweeps; 2]);
         if let Some(prior) = &learned.prior {
-            let fingerprint = prior.sections().fingerprint();
+            let fingerprint = fingerprint(prior);
             if !self.priors.contains(&fingerprint) {
                 self.priors.push(fingerprint);
                 self.counts.add(&JointCounts::load(prior)?);
@@ -252,6 +252,24 @@ impl MappedModel {
         }
         Ok(())
     }
+}
+
+/// Tells one prior from another. It hashes what format 1 holds, as format 1 holds it, since
+/// checkpoints of that format store it.
+pub fn fingerprint(prior: &Counts) -> u64 {
+    let mut model = Sections::default();
+    for (name, bytes) in prior.model.iter() {
+        let is_jumps = name.starts_with("jumps.") && !name.ends_with(".edges");
+        if is_jumps || name.starts_with("swept.") || ["effort", "sweeps"].contains(&name) {
+            model.put(name, bytes.clone());
+        }
+        if let Some((name, swept)) = name.strip_prefix("weighted.").zip(bytes.cast::<u64>())
+            && name.starts_with("swept.")
+        {
+            model.put(name, Vec::from_iter(swept.iter().map(|tokens| tokens / FULL_LINK)));
+        }
+    }
+    Counts { model, ..prior.clone() }.sections().fingerprint()
 }
 
 fn require_joint(summary: &Summary, name: &str) -> Result<()> {

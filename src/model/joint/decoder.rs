@@ -43,7 +43,7 @@ pub struct Finished {
 impl Finished {
     pub fn new(tables: Tables, tally: &Tally) -> Self {
         Self {
-            jumps: tables.jump_tables(false),
+            jumps: tables.jump_tables(&tables.settings.order, false),
             tables: tables.into(),
             calibration: Calibration::new(tally),
             long_pairs: LongPairs::default(),
@@ -186,7 +186,9 @@ impl Decoder for JointDecoder<'_> {
         let (mut space, mut features) = (Inference::default(), Features::default());
         let (method, embedding) = (Method::last(&tables.settings), self.embedding.as_ref());
         Box::new(move |index, out| {
-            prefetch_pair(text, corpus, index + 1);
+            if !repeats.role(index + 1).is_copy() {
+                prefetch_pair(text, corpus, index + 1);
+            }
             let (words, role, slot) = (corpus.pair(index), repeats.role(index), recent.slot(index));
             let asked = (wanted, embedding.map(|it| it.similarities.id(index)));
             let copy = |(of, kept): &(_, Decoded)| (*of == asked).then(|| out.copy_from(kept));

@@ -1,6 +1,9 @@
 //! Known word pairs as prior counts.
 
-use super::counts::JointCounts;
+use super::{
+    counts::JointCounts,
+    jumps::{FREQUENT_WORDS, JumpCounts},
+};
 use crate::store::{
     corpus::{Corpus, Vocabulary},
     counts::{FULL_LINK, PairCount},
@@ -30,13 +33,9 @@ pub fn counts(entries: &Corpus, counts: &[f64]) -> JointCounts {
     let frequencies = frequencies.map(|whole| {
         Vec::from_iter(whole.iter().map(|tokens| tokens.saturating_mul(FULL_LINK))).into()
     });
+    let jumps = vocabularies
+        .each_ref()
+        .map(|it| JumpCounts::for_words(it.words.iter().take(FREQUENT_WORDS).collect()));
     let (links, swept) = (links.into(), Clone::clone(&frequencies));
-    JointCounts {
-        vocabularies,
-        links,
-        frequencies,
-        swept,
-        jumps: Default::default(),
-        tally: Default::default(),
-    }
+    JointCounts { vocabularies, links, frequencies, swept, jumps, tally: Default::default() }
 }

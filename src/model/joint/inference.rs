@@ -1,6 +1,7 @@
 //! The question that a sweep asks about a pair, the space that it works in, and its answer.
 
 use std::{
+    iter::successors,
     ops::{Deref, DerefMut},
     sync::{Mutex, MutexGuard},
 };
@@ -19,7 +20,7 @@ use super::{
 use crate::{
     kernel::{
         hmm::Trellis,
-        matrix::Matrix,
+        matrix::{Matrix, width_for},
         simd::{Block, Kernel, LANES, Lanes, dispatch},
     },
     model::embedding::Embedding,
@@ -30,8 +31,8 @@ use crate::{
 /// How a pair is inferred.
 #[derive(Clone, Copy, Debug)]
 pub struct Method {
-    /// Otherwise every position is as likely as any other.
-    uses_hmm: bool,
+    /// As in [`Plan`].
+    tension: Option<f32>,
     pub uses_suffixes: bool,
     counts_jumps: bool,
     measures: bool,
@@ -41,9 +42,9 @@ pub struct Method {
 impl Method {
     /// For a pair in a sweep of training; one that is `measured` has its jumps counted too.
     pub fn of_sweep(plan: Plan, measured: bool) -> Self {
-        let Plan { uses_hmm, uses_suffixes, .. } = plan;
+        let Plan { tension, uses_suffixes, .. } = plan;
         Self {
-            uses_hmm,
+            tension,
             uses_suffixes,
             counts_jumps: measured,
             measures: measured,
@@ -55,7 +56,7 @@ impl Method {
     pub fn last(settings: &Settings) -> Self {
         let schedule = settings.schedule();
         Self {
-            uses_hmm: true,
+            tension: None,
             uses_suffixes: schedule.with_suffixes > 0,
             counts_jumps: false,
             measures: true,
@@ -95,6 +96,7 @@ pub struct Inference {
     pub scorer: Scorer,
     pub leads: Leads,
     competition: Competition,
+    diagonal: Vec<Block>,
 }
 
 impl Inference {
@@ -138,8 +140,13 @@ impl Inference {
         let [of_source, of_target] = &mut self.posteriors;
         self.by_target.transpose::<V>(of_target);
         for (side, cells) in [of_source, &mut self.by_target].into_iter().enumerate() {
-            if !method.uses_hmm {
-                normalise_rows::<V>(cells, tables.settings.null.first);
+            if let Some(tension) = method.tension {
+                favour_diagonal::<V>(
+                    cells,
+                    tension,
+                    tables.settings.null.first,
+                    &mut self.diagonal,
+                );
                 continue;
             }
             let (trellis, moves) = (&mut self.trellises[side], &self.scorer.side(side).moves);
@@ -166,16 +173,37 @@ impl Inference {
     }
 }
 
-/// Turns each row of emissions into posteriors, with every position as likely as any other.
+/// Turns each row of emission weights into posteriors, with a prior that favours the diagonal by
+/// `tension`, which may be 0.
 #[inline(always)]
-fn normalise_rows<V: Lanes>(cells: &mut Matrix, null: f32) {
-    let null_weight = cells.columns() as f32 * null / (1.0 - null);
-    for row in 1..=cells.rows() {
-        let mut total = V::zero();
-        for block in cells.row(row) {
-            total = total + V::load(block);
+fn favour_diagonal<V: Lanes>(
+    cells: &mut Matrix,
+    tension: f32,
+    null: f32,
+    growths: &mut Vec<Block>,
+) {
+    // exp(−t·|x − y|) is the lesser of exp(t·x) / exp(t·y) and its inverse.
+    let growths_in = |len: usize| {
+        let half_step = libm::exp(f64::from(tension) * 0.5 / len as f64);
+        let each = successors(Some(half_step), move |it| Some(it * (half_step * half_step)));
+        (1..=len).zip(each.map(|growth| growth as f32))
+    };
+    growths.clear();
+    growths.resize(width_for(cells.columns()), Block::default());
+    for (column, growth) in growths_in(cells.columns()) {
+        growths[column / LANES].0[column % LANES] = growth;
+    }
+    for (row, growth) in growths_in(cells.rows()) {
+        let here = V::splat(growth);
+        let (mut prior_total, mut total) = (V::zero(), V::zero());
+        for (block, there) in cells.row_mut(row).iter_mut().zip(growths.iter()) {
+            let (there, greater) = (V::load(there), V::load(there).max(here));
+            let prior = here * there / (greater * greater);
+            let weight = prior * V::load(block);
+            (prior_total, total, *block) = (prior_total + prior, total + weight, weight.block());
         }
-        let scale = V::splat(1.0 / (total.sum() + null_weight));
+        let null = prior_total.sum() * null / (1.0 - null);
+        let scale = V::splat(1.0 / (total.sum() + null));
         for block in cells.row_mut(row) {
             *block = (V::load(block) * scale).block();
         }

@@ -41,18 +41,10 @@ impl Learned {
             let model = state.model_sections();
             let prior =
                 model.contains("prior.summary").then(|| Counts::load(&model.under("prior")));
-            let (settings, sweeps) =
-                (Settings::load(&model)?, model.get_json::<u16>("sweeps")?.into());
-            // Format 1 had another first sweep. Until that is done, nothing has been learnt.
-            let is_new = sweeps == 0 && !model.contains("settings");
             return Ok(Self {
-                settings: if is_new {
-                    Settings { effort: settings.effort, ..Settings::CURRENT }
-                } else {
-                    settings
-                },
-                sweeps,
-                is_new,
+                settings: Settings::load(&model)?,
+                sweeps: model.get_json::<u16>("sweeps")?.into(),
+                is_new: false,
                 tally: Tally::load(&model)?,
                 repeats: Repeats::load(&model, corpus)?,
                 links: SoftLinks::load(&model, corpus)?,

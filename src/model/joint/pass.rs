@@ -62,14 +62,12 @@ impl Measured {
 
     /// Adds the pair that `inference` holds, with a `weight` in 255ths.
     #[inline(always)]
-    fn add_pair(&mut self, tables: &Tables, inference: &Inference, weight: u8) {
+    fn add_pair(&mut self, inference: &Inference, weight: u8) {
         let share = f32::from(weight) / FULL_LINK as f32;
         for (side, jumps) in self.jumps.iter_mut().enumerate() {
             let contexts = &inference.scorer.side(side).contexts;
             jumps.add_jumps(contexts, inference.trellises[side].expected_jumps(), share);
-            if tables.settings.order.edge_prior.is_some() {
-                jumps.add_edges(inference.generating(side), share);
-            }
+            jumps.add_edges(inference.generating(side), share);
             self.totals.measured_tokens += contexts.len() as u64;
             self.totals.log_ratio += i64::from((1e3 * inference.log_ratios[side]) as i32);
         }
@@ -129,11 +127,12 @@ impl Kernel for Task<'_> {
             if role.is_copy() {
                 // Its original stands for it.
             } else if is_among(plan.share, key) {
-                if plan.share == 1.0 {
+                if plan.share == 1.0 && !repeats.role(pair + 1).is_copy() {
                     prefetch_pair(text, corpus, pair + 1);
                 }
                 let (words, weight) = (corpus.pair(pair), repeats.weight(pair));
-                let measured = plan.uses_hmm && is_among(plan.measured_share, key) && weight > 0;
+                let measured =
+                    plan.tension.is_none() && is_among(plan.measured_share, key) && weight > 0;
                 let (method, has_near_repeats) = (Method::of_sweep(plan, measured), role.group > 1);
                 let mut inference = long_pairs.space_for(words, &mut worker.inference);
                 let question = Question {
@@ -151,7 +150,7 @@ impl Kernel for Task<'_> {
                 let draws = Thresholds::new(key, plan.number, tables.settings.lightest_link);
                 draw::<V>(&inference, plan, draws, &mut links);
                 if measured {
-                    worker.measured.add_pair(tables, &inference, weight);
+                    worker.measured.add_pair(&inference, weight);
                 }
                 if measured && plan.calibrates {
                     worker.features.measure(&inference, question);

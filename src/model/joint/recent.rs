@@ -59,6 +59,9 @@ impl<T: Default> Recent<T> {
 
     #[inline]
     fn find(&self, pair: usize) -> Option<Slot<'_, T>> {
+        if !self.repeats.may_recur(pair) {
+            return None;
+        }
         let [source, target] = self.corpus.pair(pair);
         (source.len() + target.len() <= MOST_TOKENS).then(|| {
             let hash = xxh3_64_with_seed(cast_slice(target), xxh3_64(cast_slice(source)));
@@ -76,9 +79,10 @@ impl<T> Slot<'_, T> {
         let (entry, Recent { corpus, old, repeats, .. }) =
             (self.entry.try_lock().ok()?, self.recent);
         let (hash, other) = entry.owner?;
+        let [ours, theirs] = [self.pair, other].map(|pair| repeats.original(pair));
         let is_equal = hash == self.hash
-            && corpus.pair(other) == corpus.pair(self.pair)
-            && old.of(repeats.original(other)) == old.of(repeats.original(self.pair));
+            && (ours == theirs
+                || corpus.pair(ours) == corpus.pair(theirs) && old.of(ours) == old.of(theirs));
         is_equal.then(|| read(&entry.found))
     }
 

@@ -41,8 +41,8 @@ pub struct Plan {
     /// The factor on a link that only one direction makes, beside a sure one.
     pub attachment: f32,
     pub uses_suffixes: bool,
-    /// Otherwise every position is as likely as any other.
-    pub uses_hmm: bool,
+    /// In the first sweep, which has no HMM, how much the diagonal is favoured.
+    pub tension: Option<f32>,
     /// Whether the measured pairs calibrate the scores.
     pub calibrates: bool,
     /// The share of the pairs that are swept. Each sweep's pairs include the last one's.
@@ -64,7 +64,7 @@ impl Plan {
             explores: number > 0 && !settles,
             attachment: if settles { settings.attachment } else { 0.0 },
             uses_suffixes: is_among_last(schedule.with_suffixes),
-            uses_hmm: number > 0,
+            tension: (number == 0).then_some(settings.order.tension),
             calibrates: left == 0 && settings.scoring.is_some(),
             share: if is_among_last(schedule.on_all_pairs) { 1.0 } else { warm_up },
             measured_share: warm_up,

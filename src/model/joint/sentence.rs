@@ -81,7 +81,7 @@ impl Side {
         for (level, indexed) in self.levels.iter_mut().enumerate() {
             let room = indexed.restart(sentence.len(), &levels.tables[level], side);
             room.iter_mut().zip(&self.positions).for_each(|(ids, block)| *ids = block.ids[level]);
-            indexed.index(sentence.iter().map(|&id| spans[id as usize][level]));
+            indexed.index::<V>(sentence.iter().map(|&id| spans[id as usize][level]));
         }
     }
 

@@ -82,6 +82,8 @@ pub struct Null {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct Order {
+    /// In the first sweep, a cell weighs `exp(−tension · |i/I − j/J|)`.
+    pub tension: f32,
     /// Before any are counted, a jump of `d` weighs `(1 + |d − 1|)^−decay`.
     pub decay: f32,
     /// The weight of the mirror image of those, which is added to them. At 1, near jumps are
@@ -147,6 +149,7 @@ impl Settings {
         doubt: 0.1,
         null: Null { least: 0.02, gain: 0.3, prior: 3.0, first: 0.1 },
         order: Order {
+            tension: 6.0,
             decay: 1.5,
             leftward: 0.0,
             tempers: false,
@@ -165,6 +168,7 @@ impl Settings {
         repeat_margin: 0.12,
         attachment: 0.15,
         order: Order {
+            tension: 0.0,
             decay: 1.2,
             leftward: 1.0,
             tempers: true,
@@ -186,6 +190,10 @@ impl Settings {
         }),
         ..Self::FORMAT_1
     };
+
+    /// With fewer distinct pairs than this, word order cannot be learnt, and the diagonal of
+    /// format 1 is the best guess.
+    pub const LEAST_PAIRS_FOR_ORDER: u64 = 25;
 
     pub fn load(model: &Sections) -> Result<Self> {
         let effort = model.get_json("effort")?;
@@ -224,6 +232,7 @@ impl Settings {
             spelling.least_overlap,
             spelling.gain,
             null.gain,
+            order.tension,
             order.decay,
             order.leftward,
             fertility.second_pick,
@@ -241,7 +250,7 @@ impl Settings {
     pub fn merged(self, other: Self) -> Self {
         let rank = |it: &Self| {
             let is_later = Self { effort: Effort::Quick, ..*it } != Self::FORMAT_1;
-            (is_later, serde_json::to_vec(it).ok())
+            (is_later, it.order.edge_prior.is_some(), serde_json::to_vec(it).ok())
         };
         Self { effort: self.effort.max(other.effort), ..std::cmp::max_by_key(self, other, rank) }
     }

@@ -13,7 +13,7 @@ use super::{
     jumps::{JumpCounts, JumpTable, classifier},
     levels::{Levels, Traits, Word, Words},
     quality::prefix_bucket,
-    settings::Settings,
+    settings::{Order, Settings},
 };
 use crate::{
     error::Result,
@@ -110,11 +110,8 @@ impl Tables {
         })
     }
 
-    pub fn jump_tables(&self, for_training: bool) -> [JumpTable; 2] {
-        let order = &self.settings.order;
-        self.jumps
-            .each_ref()
-            .map(|jumps| JumpTable::new(jumps, order, for_training && order.tempers))
+    pub fn jump_tables(&self, order: &Order, is_tempered: bool) -> [JumpTable; 2] {
+        self.jumps.each_ref().map(|jumps| JumpTable::new(jumps, order, is_tempered))
     }
 
     /// What [`Self::open`] needs beyond the sections of the exact counts.

@@ -408,7 +408,8 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
             (Plain::new(&pairs, &learned, 1.0), learned.counts(&state.corpus).unwrap());
         let settings = settings(effort);
         let tables = &Tables::new(&counts, &index(&counts, &settings), settings);
-        let (jumps, mut features) = (&tables.jump_tables(false), Features::default());
+        let (jumps, mut features) =
+            (&tables.jump_tables(&settings.order, false), Features::default());
         let (text, mut inference) =
             (&tables.text(state.corpus.vocabularies()).unwrap(), Inference::default());
         for index in 0..pairs.len() {

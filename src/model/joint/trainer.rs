@@ -7,14 +7,15 @@ use serde::{Serialize, Serializer};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{
-    counts_file::MappedModel,
+    counts_file::{MappedModel, fingerprint},
     inference::LongPairs,
     jumps::{JumpCounts, JumpTable},
     learned::Learned,
     pass::{Measured, Pass, Task, Totals, Worker},
     quality::Tally,
-    repeats::{Keys, Repeats},
+    repeats::{Census, Keys, Repeats},
     schedule::{Effort, Plan},
+    settings::Settings,
     soft_links::{SoftLinks, SoftLinksWriter},
     tables::{Indexed, Tables, Text, index},
 };
@@ -67,10 +68,7 @@ fn prior_fingerprint<S: Serializer>(
     prior: &Option<Counts>,
     to: S,
 ) -> std::result::Result<S::Ok, S::Error> {
-    prior
-        .as_ref()
-        .map(|prior| format!("counts {:016x}", prior.sections().fingerprint()))
-        .serialize(to)
+    prior.as_ref().map(|prior| format!("counts {:016x}", fingerprint(prior))).serialize(to)
 }
 
 impl Recipe for JointRecipe {
@@ -112,7 +110,14 @@ impl Recipe for JointRecipe {
         }
         let census = self.counts.as_ref().map(|counts| counts.census()).transpose()?.flatten();
         if learned.is_new {
-            learned.repeats = Repeats::find(&Keys::of_state(state), census.as_ref())?;
+            let keys = Keys::of_state(state);
+            let own = Census::of_pairs(&keys)?;
+            learned.repeats = Repeats::find(&keys, &own, census.as_ref())?;
+            let before = learned.prior.as_ref().map_or(0, |prior| prior.summary.pairs);
+            let pairs = census.as_ref().unwrap_or(&own).pairs().saturating_add(before);
+            if pairs < Settings::LEAST_PAIRS_FOR_ORDER {
+                learned.settings.order = Settings::FORMAT_1.order;
+            }
         }
         learned.repeats.among_shards = self.counts.is_some();
         let tokens = match (&census, &self.counts) {
@@ -121,8 +126,7 @@ impl Recipe for JointRecipe {
             (None, None) => learned.tokens(&corpus),
         };
         let unfinished = state.model_sections().under("unfinished");
-        let resumes =
-            start.resumed_after.is_some() && !learned.is_new && unfinished.contains("totals");
+        let resumes = start.resumed_after.is_some() && unfinished.contains("totals");
         let mut trainer = JointTrainer {
             keys: pair_keys(&corpus, start.seed)?,
             corpus,
@@ -228,7 +232,7 @@ impl JointTrainer {
         Ok(Unfinished {
             text,
             plan,
-            jumps: tables.jump_tables(true),
+            jumps: tables.jump_tables(&settings.order, settings.order.tempers),
             workers: Workers::new(),
             links: SoftLinksWriter::continuing(&SoftLinks::default())?,
             measured: Measured::new(&tables, plan),

@@ -1,5 +1,7 @@
 //! The distinct pairs of a corpus, or of all its shards, and how many near-repeats each has.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
@@ -12,6 +14,7 @@ use super::{
 use crate::{
     advice::ModelsAdvice,
     error::{Result, bail},
+    memory::prefetch,
     store::{array::Array, counts::FULL_LINK, sections::Sections, spool::Spool},
 };
 
@@ -35,6 +38,7 @@ pub struct Census {
 #[derive(Clone, Copy)]
 pub struct Found {
     pub place: u64,
+    pub copies: u32,
     pub group: u16,
 }
 
@@ -44,7 +48,8 @@ impl Record for Signature {
     }
 
     fn merge(&mut self, other: &Self) {
-        *self = std::cmp::min_by_key(*self, *other, |it| it.place);
+        let copies = self.copies.saturating_add(other.copies);
+        *self = Self { copies, ..std::cmp::min_by_key(*self, *other, |it| it.place) };
     }
 }
 
@@ -70,6 +75,42 @@ impl Record for Band {
 
     fn merge(&mut self, other: &Self) {
         self.0 = self.key() | u64::from(self.pairs().saturating_add(other.pairs()));
+    }
+}
+
+/// Most bands are met once. Two bits for each of many slots tell most of those from the rest,
+/// at less cost than sorting them.
+struct Sieve(Vec<AtomicU64>);
+
+impl Sieve {
+    /// A larger corpus fills it up, and then more bands are sorted.
+    const MOST_WORDS: usize = 1 << 21;
+
+    fn new(signatures: &[Signature]) -> Self {
+        let words = signatures.len().next_power_of_two().min(Self::MOST_WORDS);
+        let sieve = Self((0..words).map(|_| AtomicU64::new(0)).collect());
+        signatures.par_iter().with_min_len(1024).for_each(|signature| {
+            let slots = signature.bands.map(|band| sieve.slot(band));
+            slots.iter().for_each(|(word, _)| prefetch(*word));
+            for (word, once) in slots {
+                if word.fetch_or(once, Relaxed) & once != 0 {
+                    word.fetch_or(once << 1, Relaxed);
+                }
+            }
+        });
+        sieve
+    }
+
+    /// A word, and the bit in it for "met once", below that for "met again".
+    #[inline]
+    fn slot(&self, band: u64) -> (&AtomicU64, u64) {
+        (&self.0[(band >> 16) as usize & (self.0.len() - 1)], 1 << (band >> 58 & 62))
+    }
+
+    #[inline]
+    fn may_recur(&self, band: u64) -> bool {
+        let (word, once) = self.slot(band);
+        word.load(Relaxed) & once << 1 != 0
     }
 }
 
@@ -105,16 +146,18 @@ impl CensusSum {
 
     pub fn finish(mut self) -> Result<Census> {
         let signatures = self.signatures.finish(|_| true)?;
-        let mut bands = Sorter::default();
-        for signatures in signatures.chunks(BATCH / 4) {
-            bands.extend(&Vec::from_iter(
-                signatures.iter().flat_map(|it| it.bands.map(Band::once)),
-            ))?;
+        let (sieve, mut bands) = (Sieve::new(&signatures), Sorter::default());
+        let candidates = |signature: &Signature| {
+            signature.bands.into_iter().filter(|&band| sieve.may_recur(band))
+        };
+        for signatures in signatures.chunks(BATCH) {
+            let each = signatures.par_iter().with_min_len(1024).flat_map_iter(candidates);
+            bands.extend(&each.map(Band::once).collect::<Vec<_>>())?;
         }
         let shared = bands.finish(|band| band.pairs() > 1)?;
         // Leaving out too little lets a pair vouch for itself, so the fullest band decides.
         let group = |signature: &Signature| {
-            let found = signature.bands.iter().filter_map(|&band| find(&shared, Band(band).key()));
+            let found = candidates(signature).filter_map(|band| find(&shared, Band(band).key()));
             found.map(|at| shared[at].pairs()).max().unwrap_or(1)
         };
         let (mut groups, mut batch) = (Spool::default(), Vec::new());
@@ -174,11 +217,17 @@ impl Census {
         model.put_json("census.tokens", &self.tokens);
     }
 
+    /// The distinct ones.
+    pub fn pairs(&self) -> u64 {
+        self.signatures.len() as u64
+    }
+
     #[inline]
     pub fn find(&self, key: u64) -> Option<Found> {
         let at = find(&self.signatures, key)?;
         let group = self.groups.get(at).copied().unwrap_or(1);
-        Some(Found { place: self.signatures[at].place, group })
+        let Signature { place, copies, .. } = self.signatures[at];
+        Some(Found { place, copies, group })
     }
 
     /// The id of the shard that `keys` are of, and how many of the shards have that id.

@@ -32,12 +32,16 @@ pub struct Role {
     pub group: u16,
     /// In 255ths.
     weight: u8,
-    /// 1 if another shard has the same pair, and counts it.
-    is_elsewhere: u8,
+    flags: u8,
 }
 
+/// Another shard has the same pair, and counts it.
+const ELSEWHERE: u8 = 1;
+/// This corpus has the same pair more than once.
+const RECURS: u8 = 2;
+
 impl Role {
-    const ALONE: Self = Self { back: 0, group: 1, weight: FULL_LINK as u8, is_elsewhere: 0 };
+    const ALONE: Self = Self { back: 0, group: 1, weight: FULL_LINK as u8, flags: 0 };
 
     #[inline(always)]
     pub fn is_copy(self) -> bool {
@@ -64,14 +68,14 @@ pub struct Repeats {
 }
 
 impl Repeats {
-    /// Finds the repeats in the corpus of `keys`, or with `whole`, in all the shards of which it is one.
-    pub fn find(keys: &Keys, whole: Option<&Census>) -> Result<Self> {
+    /// The repeats in the corpus of `keys`, whose census is `own`; or with `whole`, in all the
+    /// shards of which it is one.
+    pub fn find(keys: &Keys, own: &Census, whole: Option<&Census>) -> Result<Self> {
         let corpus = keys.corpus;
-        let own = Census::of_pairs(keys)?;
         let shard = whole.map(|whole| whole.shard(keys)).transpose()?;
         let role = |pair: usize| {
             let key = keys.of(pair);
-            let (Some(first), census) = (own.find(key), whole.unwrap_or(&own)) else {
+            let (Some(first), census) = (own.find(key), whole.unwrap_or(own)) else {
                 return Role::ALONE;
             };
             let found = if whole.is_some() { census.find(key).unwrap_or(first) } else { first };
@@ -82,7 +86,8 @@ impl Repeats {
                 back: back.unwrap_or(0),
                 group: found.group,
                 weight: if first.place == pair as u64 { weight(key, found.group) } else { 0 },
-                is_elsewhere: shard.is_some_and(|(id, _)| id != found.place).into(),
+                flags: if shard.is_some_and(|(id, _)| id != found.place) { ELSEWHERE } else { 0 }
+                    | if first.copies > 1 { RECURS } else { 0 },
             }
         };
         let (mut roles, mut batch, mut any) = (Spool::default(), Vec::new(), false);
@@ -131,6 +136,12 @@ impl Repeats {
         self.roles.get(pair).copied().unwrap_or(Role::ALONE)
     }
 
+    /// Whether the same pair may stand elsewhere in this corpus.
+    #[inline(always)]
+    pub fn may_recur(&self, pair: usize) -> bool {
+        self.roles.get(pair).is_none_or(|role| role.flags & RECURS != 0)
+    }
+
     /// The first pair with the same words, which holds the links of them all.
     #[inline(always)]
     pub fn original(&self, pair: usize) -> usize {
@@ -141,7 +152,7 @@ impl Repeats {
     #[inline(always)]
     pub fn weight(&self, pair: usize) -> u8 {
         let role = self.role(pair);
-        if self.among_shards && role.is_elsewhere != 0 { 0 } else { role.weight }
+        if self.among_shards && role.flags & ELSEWHERE != 0 { 0 } else { role.weight }
     }
 
     /// By word, its tokens on `side` at their pairs' weights.

@@ -26,7 +26,9 @@ pub struct Signature {
     pub place: u64,
     /// Each is likely to be equal for pairs that share most of their words.
     pub bands: [u64; BANDS],
-    pub lengths: [u32; 2],
+    pub lengths: [u16; 2],
+    /// How often the pair was met.
+    pub copies: u32,
 }
 
 /// A corpus with a hash of each word: never of its id, which differs between a shard and the whole.
@@ -109,8 +111,8 @@ impl<'a> Keys<'a> {
                 fold(fold(band as u64, &source[lanes.clone()]), &target[lanes])
             }
         });
-        let lengths = self.corpus.pair(pair).map(|words| words.len() as u32);
-        Signature { key: self.of_sides(pair, whole), place, bands, lengths }
+        let lengths = self.corpus.pair(pair).map(|words| words.len() as u16);
+        Signature { key: self.of_sides(pair, whole), place, bands, lengths, copies: 1 }
     }
 }
 
