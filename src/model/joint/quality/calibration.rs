@@ -190,6 +190,6 @@ impl Calibration {
     pub fn foreignness(&self, pair: &Features, side: usize) -> f32 {
         let each =
             pair.buckets[side].iter().filter_map(|&it| self.foreignness[side].get(usize::from(it)));
-        each.sum::<f32>() / (pair.buckets[side].len() + 3) as f32
+        each.sum::<f32>() / (pair.lengths()[side] + 3) as f32
     }
 }

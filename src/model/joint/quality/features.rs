@@ -31,9 +31,9 @@ pub struct Features {
     pub letters: [f32; 2],
     /// The share of the shorter side's letters in words that the other side has too.
     pub copied: f32,
-    /// How many of the target's words the source lacks.
+    /// How many of the target's words of two letters or more the source lacks.
     pub changed_words: usize,
-    /// How many of two letters or more it has too, though they are much commoner in one language.
+    /// How many it has too, though they are much commoner in one language.
     pub untranslated_words: usize,
     /// The mean log rarity of the target's prefixes, less that of the source's.
     pub rarity_gap: f32,
@@ -69,7 +69,8 @@ impl Features {
             .filter(|&(at, _)| is_word(at))
             .map(|(at, &twin)| (count(0, usize::from(twin) - 1), count(1, at)));
         self.untranslated_words = counts.filter(|&(a, b)| a.max(b) > LOPSIDED * a.min(b)).count();
-        self.changed_words = self.buckets[1].len();
+        self.changed_words =
+            (0..pair.words[1].len()).filter(|&at| self.twins[1][at] == 0 && is_word(at)).count();
         self.rarity_gap = log_rarities[1] - log_rarities[0];
         self.log_ratios = inference.log_ratios;
     }

@@ -11,6 +11,9 @@ pub use self::{
 };
 use crate::model::score::ScoreParts;
 
+/// Where anything was translated, so many words may be titles and names that are words too.
+const EXCUSED_WORDS: usize = 4;
+
 /// Each part of the score is a logistic function of what [`Calibration`] has standardised.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -33,7 +36,7 @@ pub struct Scoring {
     /// The same for the share of copied letters, above twice the usual share.
     pub most_copied: f32,
     pub language_slope: f32,
-    /// The log odds of a copy for each untranslated word. A changed one takes off half as much again.
+    /// The log odds of a copy for each untranslated word beyond the changed ones.
     pub word_weight: f32,
 }
 
@@ -61,7 +64,9 @@ impl Scoring {
             .max(self.gap_slope * self.both_gaps * (source_gap + target_gap));
         let foreignness = usual.foreignness(pair, 0).max(usual.foreignness(pair, 1));
         // Names and numbers are rightly the same on both sides, so they count for neither.
-        let changed = 1.5 * (pair.changed_words as f32 + 0.5) - pair.untranslated_words as f32;
+        let excused =
+            if pair.changed_words == 0 { 0 } else { pair.changed_words.max(EXCUSED_WORDS) };
+        let changed = excused as f32 + 0.5 - pair.untranslated_words as f32;
         let own_words = (self.language_slope
             * (2.0 * usual.copied + self.most_copied - pair.copied))
             .max(self.word_weight * changed);

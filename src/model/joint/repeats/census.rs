@@ -15,6 +15,7 @@ use crate::{
     advice::ModelsAdvice,
     error::{Result, bail},
     memory::prefetch,
+    parallel::Workers,
     store::{array::Array, counts::FULL_LINK, sections::Sections, spool::Spool},
 };
 
@@ -23,10 +24,10 @@ use crate::{
 const LEAST_GROUPS: u64 = 100;
 
 pub struct Census {
-    /// Sorted by key, each with the least place at which it was seen.
+    /// Sorted by key, each with the least place at which it was seen. Only a sum reads them.
     signatures: Array<Signature>,
-    /// For each of those, the number of its near-repeats, itself included. Empty for all 1.
-    groups: Array<u16>,
+    /// Those that have exact or near repeats, which are few enough to search.
+    repeated: Array<Repeated>,
     /// The id of each shard, sorted.
     shards: Array<u64>,
     /// On each side, at their pairs' weights.
@@ -34,12 +35,15 @@ pub struct Census {
     origin: String,
 }
 
-/// What a census says of a pair.
-#[derive(Clone, Copy)]
-pub struct Found {
+/// What a census says of a pair that has repeats.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Repeated {
+    key: u64,
     pub place: u64,
     pub copies: u32,
-    pub group: u16,
+    /// The number of its near-repeats, itself included.
+    pub group: u32,
 }
 
 impl Record for Signature {
@@ -157,34 +161,48 @@ impl CensusSum {
         let shared = bands.finish(|band| band.pairs() > 1)?;
         // Leaving out too little lets a pair vouch for itself, so the fullest band decides.
         let group = |signature: &Signature| {
-            let found = candidates(signature).filter_map(|band| find(&shared, Band(band).key()));
-            found.map(|at| shared[at].pairs()).max().unwrap_or(1)
+            let found =
+                candidates(signature).filter_map(|band| find(&shared, Band(band).key(), Band::key));
+            found.map(|band| band.pairs()).max().unwrap_or(1)
         };
-        let (mut groups, mut batch) = (Spool::default(), Vec::new());
-        for signatures in signatures.chunks(BATCH) {
-            signatures.par_iter().with_min_len(1024).map(group).collect_into_vec(&mut batch);
-            groups.extend(&batch)?;
-        }
-        let mut groups = groups.snapshot()?;
-        let mut weighed = weigh(&signatures, &groups);
+        let (mut repeated, mut weighed) = group_by(&signatures, group)?;
         if weighed[2] < LEAST_GROUPS * FULL_LINK {
-            groups = Array::default();
-            weighed = weigh(&signatures, &groups);
+            (repeated, weighed) = group_by(&signatures, |_| 1)?;
         }
         self.shards.sort_unstable();
         let (shards, tokens) = (self.shards.into(), [0, 1].map(|side| weighed[side] / FULL_LINK));
-        Ok(Census { signatures, groups, shards, tokens, origin: String::new() })
+        Ok(Census { signatures, repeated, shards, tokens, origin: String::new() })
     }
 }
 
-/// The source tokens, the target tokens and the pairs, in 255ths.
-fn weigh(signatures: &[Signature], groups: &[u16]) -> [u64; 3] {
-    let each = signatures.par_iter().with_min_len(BATCH).enumerate().map(|(at, signature)| {
-        let weight = u64::from(weight(signature.key, groups.get(at).copied().unwrap_or(1)));
-        let [source, target] = signature.lengths.map(u64::from);
-        [source * weight, target * weight, weight]
-    });
-    each.reduce(|| [0; 3], |a, b| [0, 1, 2].map(|at| a[at].saturating_add(b[at])))
+/// The pairs that have repeats; and the source tokens, the target tokens and the pairs, in 255ths.
+fn group_by(
+    signatures: &[Signature],
+    group: impl Fn(&Signature) -> u16 + Sync,
+) -> Result<(Array<Repeated>, [u64; 3])> {
+    let (mut repeated, mut sums) = (Spool::default(), [0u64; 3]);
+    Workers::new().for_each_in_order(
+        signatures.chunks(1024),
+        || (),
+        |(), signatures| {
+            let (mut repeated, mut sums) = (Vec::new(), [0; 3]);
+            for signature @ &Signature { key, place, copies, lengths, .. } in *signatures {
+                let group = group(signature);
+                for (sum, count) in sums.iter_mut().zip([lengths[0], lengths[1], 1]) {
+                    *sum += u64::from(count) * u64::from(weight(key, group));
+                }
+                if copies > 1 || group > 1 {
+                    repeated.push(Repeated { key, place, copies, group: group.into() });
+                }
+            }
+            (repeated, sums)
+        },
+        |_, (part, part_sums)| {
+            sums = [0, 1, 2].map(|at| sums[at].saturating_add(part_sums[at]));
+            repeated.extend(&part)
+        },
+    )?;
+    Ok((repeated.snapshot()?, sums))
 }
 
 impl Census {
@@ -202,8 +220,8 @@ impl Census {
             return Ok(None);
         }
         Ok(Some(Self {
-            signatures: sections.get("signatures")?,
-            groups: sections.get("groups")?,
+            signatures: model.get("signatures")?,
+            repeated: sections.get("repeated")?,
             shards: sections.get("shards")?,
             tokens: sections.get_json("tokens")?,
             origin: model.origin().to_owned(),
@@ -211,8 +229,8 @@ impl Census {
     }
 
     pub fn save(&self, model: &mut Sections) {
-        model.put("census.signatures", self.signatures.clone());
-        model.put("census.groups", self.groups.clone());
+        model.put("signatures", self.signatures.clone());
+        model.put("census.repeated", self.repeated.clone());
         model.put("census.shards", self.shards.clone());
         model.put_json("census.tokens", &self.tokens);
     }
@@ -223,11 +241,8 @@ impl Census {
     }
 
     #[inline]
-    pub fn find(&self, key: u64) -> Option<Found> {
-        let at = find(&self.signatures, key)?;
-        let group = self.groups.get(at).copied().unwrap_or(1);
-        let Signature { place, copies, .. } = self.signatures[at];
-        Some(Found { place, copies, group })
+    pub fn find(&self, key: u64) -> Option<&Repeated> {
+        find(&self.repeated, key, |it| it.key)
     }
 
     /// The id of the shard that `keys` are of, and how many of the shards have that id.

@@ -75,19 +75,21 @@ impl Repeats {
         let shard = whole.map(|whole| whole.shard(keys)).transpose()?;
         let role = |pair: usize| {
             let key = keys.of(pair);
-            let (Some(first), census) = (own.find(key), whole.unwrap_or(own)) else {
+            let here = own.find(key);
+            let Some(found) = whole.map_or(here, |whole| whole.find(key)) else {
                 return Role::ALONE;
             };
-            let found = if whole.is_some() { census.find(key).unwrap_or(first) } else { first };
+            let (first, copies) = here.map_or((pair, 1), |it| (it.place as usize, it.copies));
             // Two pairs may share a key by chance.
-            let is_same = corpus.pair(first.place as usize) == corpus.pair(pair);
-            let back = u32::try_from(pair - first.place as usize).ok().filter(|_| is_same);
+            let is_same = first == pair || corpus.pair(first) == corpus.pair(pair);
+            let is_elsewhere = shard.is_some_and(|(id, _)| id != found.place);
+            let group = found.group as u16;
             Role {
-                back: back.unwrap_or(0),
-                group: found.group,
-                weight: if first.place == pair as u64 { weight(key, found.group) } else { 0 },
-                flags: if shard.is_some_and(|(id, _)| id != found.place) { ELSEWHERE } else { 0 }
-                    | if first.copies > 1 { RECURS } else { 0 },
+                back: u32::try_from(pair - first).ok().filter(|_| is_same).unwrap_or(0),
+                group,
+                weight: if first == pair { weight(key, group) } else { 0 },
+                flags: if is_elsewhere { ELSEWHERE } else { 0 }
+                    | if copies > 1 { RECURS } else { 0 },
             }
         };
         let (mut roles, mut batch, mut any) = (Spool::default(), Vec::new(), false);

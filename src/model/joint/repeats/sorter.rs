@@ -95,9 +95,9 @@ fn place(key: u64, len: usize) -> usize {
     ((u128::from(key) * len as u128) >> 64) as usize
 }
 
-/// The index of the record with `key`, in a few steps if the keys are evenly spread.
+/// The record with `key`, in a few steps if the keys are evenly spread.
 #[inline]
-pub fn find<T: Record>(sorted: &[T], key: u64) -> Option<usize> {
+pub fn find<T>(sorted: &[T], key: u64, key_of: impl Fn(&T) -> u64) -> Option<&T> {
     let (mut low, mut high, mut at) = (0, sorted.len(), place(key, sorted.len()));
     for step in 0.. {
         if low >= high {
@@ -105,10 +105,10 @@ pub fn find<T: Record>(sorted: &[T], key: u64) -> Option<usize> {
         }
         // Halving bounds the search on keys that are not evenly spread.
         at = if step < 8 { at.clamp(low, high - 1) } else { low.midpoint(high) };
-        let found = sorted[at].key();
+        let found = key_of(&sorted[at]);
         let distance = place(found.abs_diff(key), sorted.len());
         match found.cmp(&key) {
-            std::cmp::Ordering::Equal => return Some(at),
+            std::cmp::Ordering::Equal => return Some(&sorted[at]),
             std::cmp::Ordering::Less => (low, at) = (at + 1, at + distance),
             std::cmp::Ordering::Greater => (high, at) = (at, at.saturating_sub(distance)),
         }
@@ -151,7 +151,7 @@ mod tests {
             map.retain(|_, count| *count > 1);
             prop_assert_eq!(&*sorted, Vec::from_iter(map.iter().map(|(&key, &count)| [key, count])));
             for key in (0..300).map(key) {
-                prop_assert_eq!(find(&sorted, key).map(|at| sorted[at][1]), map.get(&key).copied());
+                prop_assert_eq!(find(&sorted, key, |it| it[0]).map(|it| it[1]), map.get(&key).copied());
             }
         }
     }
