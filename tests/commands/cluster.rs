@@ -24,7 +24,7 @@ fn so_do_the_shards_of_a_large_corpus() {
 
 #[test]
 fn a_shard_may_be_empty() {
-    assert_one_machines_links(&Shell::with_corpus(3), "CORPUS=corpus.txt SHARDS=5", "");
+    assert_one_machines_links(&Shell::with_corpus(3), "CORPUS=corpus.txt SHARDS=5", "--quiet");
 }
 
 #[test]

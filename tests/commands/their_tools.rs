@@ -1,6 +1,6 @@
 //! Files and flags of GIZA++, Moses and fast_align, and the recipes that serve them.
 
-use crate::common::Shell;
+use crate::common::{Shell, synthetic_corpus};
 
 /// A shell with a corpus as `c.f` and `c.e` too, its `state`, and `both` directions' links.
 fn trained() -> Shell {
@@ -182,15 +182,13 @@ fn links_of_raw_text_are_read_beside_it() {
 #[test]
 fn flags_of_fast_align_and_atools_are_answered_with_commands_that_work() {
     let shell = trained();
+    shell.write("new.txt", synthetic_corpus(30, 2).0);
     shell.ok("cp corpus.txt 'my corpus'; cut -f 1 both > forward; cut -f 2 both > reverse");
     for (typed, equivalent) in [
         ("bayalign -i corpus.txt -d -o -v", "decode --joint state; cat forward"),
         ("bayalign -dovr -I5 -i 'my corpus'", "decode --joint state; cat reverse"),
         ("bayalign -i corpus.txt -dov -p table", "decode --joint state; cat forward"),
-        (
-            "bayalign -i corpus.txt -d -s -f table",
-            "bayalign --counts model.counts --scores corpus.txt",
-        ),
+        ("bayalign -i new.txt -d -s -f table", "bayalign --counts model.counts --scores new.txt"),
         ("symmetrise -i forward -j reverse -c union", "symmetrise -m union both"),
     ] {
         let (_, said) = shell.exits(2, typed);
