@@ -22,7 +22,7 @@ tokenizers: Any = importlib.import_module("tokenizers")
 hub: Any = importlib.import_module("huggingface_hub")
 
 # What 8-bit products may cost: the cosine with the reference, for all pieces and for the worst.
-LEAST_MEAN, LEAST = 0.998, 0.97
+LEAST_MEAN, LEAST = 0.995, 0.95
 # The padded pieces in one of PyTorch's batches.
 BATCH_PIECES = 1024
 

@@ -1,3 +1,4 @@
+/// What may mend a trouble with a pretrained encoder.
 #[derive(Clone, Debug, PartialEq)]
 pub enum EncoderAdvice {
     /// Fetch the encoder where there is a network, and name the folder that it is copied to.
