@@ -7,9 +7,10 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from . import _native, _progress
+from ._errors import InputError
 from ._native import Alignment
 from ._options import LINKING, TRAINING, check, entries
 
@@ -75,6 +76,7 @@ def align(
         pretrained_layer: The encoder's layer.
         prior: An `Aligner` or a counts file of other text, to learn on top of.
         dictionary: Known translations: a file, a mapping, or rows of (source, target[, count]).
+        links: Another aligner's links to start from: a file, or a forward and a reverse one.
         seed: For the random choices; the default is 1.
         checkpoint: A file to save progress to, also on Ctrl-C, and to resume from.
         checkpoint_every: The seconds between saves; the default is 600.
@@ -94,10 +96,10 @@ def align(
             By default a long run shows a bar at a terminal or in a notebook.
     """
     if counts is not None:
-        given: dict[str, Any] = {name: value for name, value in options.items() if value}
-        check("align", [*given, *(["save_counts"] if save_counts else [])], LINKING)
-        given = {name: value for name, value in options.items() if name not in TRAINING - LINKING}
-        return Alignments(Aligner.open(counts).align_all(pairs, **given))
+        if save_counts is not None:
+            raise TypeError("align() trains nothing with counts, and so cannot take save_counts")
+        check("align", options, LINKING)
+        return Alignments(Aligner.open(counts).align_all(pairs, **cast("Linking", options)))
     check("align", options, TRAINING | LINKING)
     if save_counts is not None:
         _require_folder(save_counts)
@@ -129,7 +131,10 @@ class Aligner:
         """
         check("train", options, TRAINING)
         with native_options(options) as native:
-            return cls(_native.Trained(pairs, native, keep=False).model(native))
+            model = _native.Trained(pairs, native, keep=False).model(native)
+        if not model.pairs and options.get("dictionary") is None:
+            raise InputError("there are no pairs to learn from; was their iterator already used?")
+        return cls(model)
 
     @classmethod
     def open(cls, path: Path) -> Aligner:

@@ -33,6 +33,7 @@ class Training(Reading, total=False):
     thorough: bool
     prior: Aligner | Path | None
     dictionary: Dictionary | None
+    links: Path | Sequence[Path] | None
     seed: int
     checkpoint: Path | None
     checkpoint_every: float | None
@@ -73,6 +74,8 @@ def entries(dictionary: Dictionary) -> Path | list[tuple[object, ...]]:
     """A path as it is, and any other dictionary as (source, target, count)."""
     if isinstance(dictionary, (str, PathLike)):
         return dictionary
+    if not isinstance(dictionary, Iterable):
+        raise TypeError("dictionary: expected a path, a mapping, or rows of (source, target)")
     if isinstance(dictionary, Mapping):
         return [
             (source, target, 1)
@@ -82,5 +85,5 @@ def entries(dictionary: Dictionary) -> Path | list[tuple[object, ...]]:
     rows = list(dictionary)
     for index, row in enumerate(rows):
         if isinstance(row, str) or len(row) < 2:
-            raise TypeError(f"dictionary: entry {index} is not (source, target), nor has a count")
+            raise TypeError(f"dictionary: entry {index} is not (source, target[, count])")
     return [(*row, 1)[:3] for row in rows]

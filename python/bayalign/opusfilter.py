@@ -49,7 +49,7 @@ class AlignmentFilter(FilterABC):  # type: ignore[misc]  # OpusFilter has no typ
             check("AlignmentFilter", options, TRAINING if counts is None else TRAINING & LINKING)
         except TypeError as error:
             raise ConfigurationError(str(error)) from None
-        for file in ("prior", "dictionary", "checkpoint"):
+        for file in ("prior", "dictionary", "links", "checkpoint"):
             if isinstance(options.get(file), str):
                 options[file] = os.path.join(workdir, options[file])
         if counts is None and not options.keys() & {"prior", "pieces"}:

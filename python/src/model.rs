@@ -2,7 +2,12 @@
 
 use std::{
     path::PathBuf,
-    sync::{Arc, Mutex, mpsc},
+    sync::{
+        Arc, Mutex,
+        mpsc::{self, TrySendError},
+    },
+    thread,
+    time::Duration,
 };
 
 use bayalign::{Aligner, Direction, Error, Tokeniser};
@@ -21,6 +26,7 @@ use crate::{
 /// Pairs go to the training threads in groups of this many, and only so many groups wait.
 const FED_PAIRS: usize = 2048;
 const FED_GROUPS: usize = 8;
+const FEEDING_PAUSE: Duration = Duration::from_millis(1);
 
 /// The first results of a stream come soon; later groups share the cost of looking words up.
 const FIRST_GROUP: usize = 1 << 10;
@@ -42,14 +48,22 @@ impl Trained {
         let mut job = call.start(move || options.train(groups.into_iter().flatten()))?;
         let mut given = Vec::new();
         let mut feed = || {
-            loop {
-                let group = pairs.take(py, FED_PAIRS, |pair| given.extend(keep.then_some(pair)))?;
-                // If the other end has gone, the job has an error to tell.
-                if group.is_empty() || py.detach(|| sender.send(group).is_err()) {
-                    return Ok(());
+            let mut take = || pairs.take(py, FED_PAIRS, |pair| given.extend(keep.then_some(pair)));
+            let mut group = take()?;
+            // A blocking send would be deaf to Ctrl-C for as long as an encoder is downloaded.
+            while !group.is_empty() {
+                match py.detach(|| sender.try_send(group)) {
+                    Ok(()) => group = take()?,
+                    Err(TrySendError::Full(again)) => {
+                        group = again;
+                        py.detach(|| thread::sleep(FEEDING_PAUSE));
+                    }
+                    // The job has an error to tell.
+                    Err(TrySendError::Disconnected(_)) => break,
                 }
                 call.attend(py)?;
             }
+            Ok(())
         };
         // Cancelling comes first, or the job would take a broken-off input for the whole.
         let fed = feed().inspect_err(|_| call.cancel());

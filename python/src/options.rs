@@ -72,6 +72,10 @@ impl<'py> Arguments<'_, 'py> {
                 Ok(path) => options.dictionary(path),
                 Err(_) => options.entries(value.extract::<Vec<(String, String, f64)>>()?),
             },
+            "links" => match value.extract::<PathBuf>() {
+                Ok(path) => options.links([path]),
+                Err(_) => options.links(value.extract::<Vec<PathBuf>>()?),
+            },
             "seed" => options.seed(value.extract()?),
             "checkpoint" => {
                 call.saves = true;

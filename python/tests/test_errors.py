@@ -64,6 +64,8 @@ def test_advice_names_keyword_arguments(pairs):
 def test_nothing_to_learn_from_is_an_error():
     with pytest.raises(InputError):
         Aligner.train([("a", ""), ("", "b")], quiet=True)
+    with pytest.raises(InputError, match="already used"):
+        Aligner.train(iter([]), quiet=True)
 
 
 @pytest.mark.parametrize(

@@ -38,11 +38,13 @@ def assert_same(results, printed):
         {"split": "unicode", "max_length": 40, "strict": True},
         {"prior": "other.counts", "dictionary": "terms.tsv"},
         {"counts": "other.counts"},
+        {"links": "start.links"},
     ],
     ids=str,
 )
 def test_options_are_the_flags(shell, pairs, options):
     shell("tail -100 corpus.txt | bayalign --save-counts other.counts")
+    shell("bayalign corpus.txt --reverse > start.links")
     Path("terms.tsv").write_text("red\trojo\t3\n")
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
     flags = " ".join(flag.removesuffix("=True") for flag in flags)

@@ -85,6 +85,7 @@ pub struct Options {
     prior: Option<Aligner>,
     dictionary: Option<PathBuf>,
     entries: Vec<(String, String, f64)>,
+    pub(super) links: Vec<PathBuf>,
     pub(crate) control: Control,
 
     direction: Option<Direction>,
@@ -113,6 +114,7 @@ impl Options {
             prior: None,
             dictionary: None,
             entries: Vec::new(),
+            links: Vec::new(),
             control: Control::new("sample"),
             direction: None,
             threshold: None,
@@ -202,6 +204,22 @@ impl Options {
         self
     }
 
+    /// Starts from another aligner's links, counted from 0 with the source first: one file, or a
+    /// forward and a reverse one.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let path = folder.path().join("start.links");
+    /// std::fs::write(&path, "0-0 1-1\n")?;
+    /// let options = bayalign::Options::new().links([path]);
+    /// assert!(options.train([("the car", "el coche")]).is_ok());
+    /// assert!(options.train([("car", "coche")]).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn links(self, paths: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
+        Self { links: paths.into_iter().map(Into::into).collect(), ..self }
+    }
+
     /// Seeds the random choices. The default is 1.
     pub fn seed(mut self, seed: u64) -> Self {
         self.control.seed = seed;
@@ -271,6 +289,9 @@ impl Options {
     pub(super) fn layout(&self) -> Result<Layout> {
         if self.max_length.is_some_and(|tokens| !(1..=MAX_SIDE_TOKENS).contains(&tokens)) {
             bail_usage!("the limit on a sentence must be from 1 to {MAX_SIDE_TOKENS} tokens");
+        }
+        if self.links.len() > 2 {
+            bail_usage!("the links to start from are one file, or a forward and a reverse one");
         }
         let (selection, format) = match (self.direction, self.threshold) {
             (Some(_), Some(_)) => bail_usage!("the links of one direction have no threshold"),

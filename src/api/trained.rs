@@ -7,6 +7,8 @@ use super::{
 };
 use crate::{
     error::Result,
+    import::outside_links,
+    links::{gold::Convention, reader::LinkReader},
     model::{decoding::decoder, saved::counts_of},
     store::state::State,
 };
@@ -38,11 +40,17 @@ impl Options {
         let state = self.train_on(
             |inherited| self.tokenising(inherited),
             |tokenising| {
+                let links = self.links.iter().map(|path| LinkReader::open(path));
+                let links = links.collect::<Result<Vec<_>>>()?;
                 let mut reader = Reader::new(tokenising, self.strict);
                 let corpus = reader.read(pairs, &self.phase("reading"))?;
                 reader.finish()?;
                 corpus.require_pairs("the pairs")?;
-                Ok(State::new(corpus))
+                let mut state = State::new(corpus);
+                if !links.is_empty() {
+                    outside_links::import(&mut state, links, Convention::default())?;
+                }
+                Ok(state)
             },
         )?;
         Ok(Trained { state, options: self.clone() })
