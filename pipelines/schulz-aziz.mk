@@ -3,37 +3,31 @@
 #
 #   ITERATIONS   of each sampler
 
-include $(dir $(lastword $(MAKEFILE_LIST)))paper.mk
-
 ITERATIONS ?= 1000
+own := ITERATIONS
+include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))paper.mk
 
-# The options of each system. The paper's BHMM gives every destination the whole weight of a jump
-# out of NULL.
-SYSTEMS := bhmm bhmm-normalised bhmm-z bibm2-z
-bhmm := --model bhmm --jumps published
-bhmm-normalised := --model bhmm --jumps normalised
-bhmm-z := --model bhmm-z
-bibm2-z := --model bibm2-z
+$(giza)
+schedule := --iterations $(ITERATIONS)
+$(foreach it,bhmm bhmm-z bibm2-z,$(call sampler,$(it),ibm1,--model $(it) --step published $(schedule)))
+$(foreach it,bhmm bhmm-z,$(call sampler,$(it)-ours,ibm1,--model $(it) $(schedule)))
+$(call sampler,bhmm-normalised,ibm1,--model bhmm --jumps normalised $(schedule))
 
-# $(call surplus,NAME): how many more links it sets than BHMM.
-surplus = $$(echo $$(wc -w < $(WORK)/$(1).links) $$(wc -w < $(WORK)/bhmm.links) | \
+# $(call surplus,SYSTEM): how many more links it sets than BHMM.
+surplus = $$(echo $(call mean,all_links,$1) $(call mean,all_links,bhmm) | \
   awk '{ printf "%+.1f%%", ($$2 ? 100 * ($$1 / $$2 - 1) : 0) }')
 
-table: $(call reports,$(SYSTEMS) hmm)
+table: $(call reports,ibm4 bhmm bhmm-ours bhmm-normalised bhmm-z bhmm-z-ours bibm2-z)
 	@$(call heading,AER)
-	@$(call row,HMM by EM,not given,hmm)
+	@$(call row,Model 4,not given,ibm4)
 	@$(call row,BHMM,not given,bhmm)
-	@$(call row,BHMM with normalised jumps,not given,bhmm-normalised)
+	@$(call row,the same with the exact step,,bhmm-ours)
+	@$(call row,the same with normalised jumps too,,bhmm-normalised)
 	@$(call row,BHMM-Z,not given,bhmm-z)
+	@$(call row,the same with the exact step,,bhmm-z-ours)
 	@$(call row,BIBM2-Z,not given,bibm2-z)
 	@$(call heading,Links relative to BHMM)
 	@$(call line,BHMM-Z,+39.5%,$(call surplus,bhmm-z))
-
-$(WORK)/ibm1.state: $(WORK)/corpus.state
-	init-ibm1 --em $(FLAGS) $< -o $@
-
-$(WORK)/hmm.state: $(WORK)/ibm1.state
-	train-em --model hmm $(FLAGS) $< -o $@
-
-$(SYSTEMS:%=$(WORK)/%.state): $(WORK)/%.state: $(WORK)/ibm1.state
-	sample $($*) --iterations $(ITERATIONS) $(FLAGS) $< -o $@
+	@$(call line,Model 4,+39.2%,$(call surplus,ibm4))
+	@$(call heading,CPU seconds)
+	@$(call row,BHMM / BHMM-Z,4860 / 16020,bhmm bhmm-z,seconds)

@@ -11,15 +11,15 @@ use crate::{
     model::{
         Model,
         collapsed::settings::{
-            Candidates, Factors, Jumps, MOST_SHARDS, NullTerm, Record, SHAPES_AND_SCALES, Sampling,
-            Step, record_of, takes,
+            Candidates, Factors, Jumps, Length, MOST_SHARDS, NullTerm, Record, SHAPES_AND_SCALES,
+            Sampling, StartFrom, Step, record_of, takes,
         },
     },
     prob::dirichlet::CONCENTRATIONS,
     report::samples::SampleFolder,
 };
 
-value_enum!(Step, Jumps, NullTerm, Factors);
+value_enum!(Step, Jumps, NullTerm, Factors, Length, StartFrom);
 
 #[derive(Args, Debug, Serialize)]
 #[command(next_help_heading = "Collapsed samplers (bhmm, bhmm-z, bibm2-z, py-*)")]
@@ -61,6 +61,14 @@ pub struct CollapsedOptions {
     /// py-markov: which of its optional factors to use [default: both]
     #[arg(long, value_enum)]
     factors: Option<Factors>,
+
+    /// py-markov: the heuristic that merges the links it starts from [default: grow]
+    #[arg(long, value_enum, value_name = "METHOD")]
+    start_from: Option<StartFrom>,
+
+    /// py-hmm: the sentence length that transitions depend on [default: given]
+    #[arg(long, value_enum)]
+    length: Option<Length>,
 
     /// Resample the hyperparameters every N iterations; 0 is never [default: the model's own]
     #[arg(long, value_name = "N")]

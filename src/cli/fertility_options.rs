@@ -7,7 +7,8 @@ use crate::{
     error::Result,
     model::{
         Family, Model,
-        fertility::{Effort, Settings},
+        em::ibm12::Ties,
+        fertility::{Effort, Settings, Steps},
     },
 };
 
@@ -29,6 +30,18 @@ pub struct FertilityOptions {
     /// ibm1f: use the form that wastes no probability, whose E-step is exact and needs no samples
     #[arg(long, conflicts_with_all = ["samples", "restarts", "single_null"])]
     non_deficient: bool,
+
+    /// Count the links drawn, as the paper does, and not the distributions that they came from
+    #[arg(long, conflicts_with = "non_deficient")]
+    count_draws: bool,
+
+    /// ibm1f: decode to the best sample, as the paper does, and do not climb from it
+    #[arg(long, conflicts_with = "non_deficient")]
+    best_sample: bool,
+
+    /// Which of equally likely partners a chain starts from, and ibm1f ends at [default: diagonal]
+    #[arg(long, value_enum)]
+    ties: Option<Ties>,
 }
 
 impl FertilityOptions {
@@ -40,6 +53,9 @@ impl FertilityOptions {
             ("restarts", self.restarts.is_some(), ours),
             ("single-null", self.single_null, model == Model::Ibm1f),
             ("non-deficient", self.non_deficient, model == Model::Ibm1f),
+            ("count-draws", self.count_draws, ours),
+            ("best-sample", self.best_sample, model == Model::Ibm1f),
+            ("ties", self.ties.is_some(), ours),
         ];
         refuse_misplaced(&flags, model)
     }
@@ -56,6 +72,11 @@ impl FertilityOptions {
             effort: (!self.non_deficient).then_some(effort),
             non_deficient: self.non_deficient,
             single_null: self.single_null,
+            steps: Steps {
+                ties: self.ties.unwrap_or_default(),
+                count_draws: self.count_draws,
+                best_sample: self.best_sample,
+            },
         };
         let (state, control) = training.open("sample")?;
         training.run(state, &settings, &control).map(drop)

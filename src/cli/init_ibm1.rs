@@ -1,7 +1,10 @@
 use clap::Parser;
 
 use super::{Filter, options::Training, train_em::Estimation};
-use crate::{error::Result, model::em::Variant};
+use crate::{
+    error::Result,
+    model::em::{Variant, ibm12::Ties},
+};
 
 /// Train IBM Model 1, from which the other models can start
 ///
@@ -21,6 +24,10 @@ pub struct InitIbm1 {
     #[arg(long, value_name = "N", default_value_t = 5)]
     iterations: u32,
 
+    /// Which of equally likely partners wins
+    #[arg(long, value_enum, default_value = "diagonal")]
+    ties: Ties,
+
     #[command(flatten)]
     estimation: Estimation,
 
@@ -30,7 +37,7 @@ pub struct InitIbm1 {
 
 impl Filter for InitIbm1 {
     fn run(self) -> Result<()> {
-        let variant = Variant::Ibm1 { afresh: true };
+        let variant = Variant::Ibm1 { afresh: true, ties: self.ties };
         let (state, settings, control) =
             self.estimation.open("init-ibm1", &self.training, variant, self.iterations)?;
         self.training.run(state, &settings, &control).map(drop)

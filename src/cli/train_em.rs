@@ -8,6 +8,7 @@ use clap::{
 use super::{
     Filter,
     checks::{refuse_misplaced, within},
+    choices::value_enum,
     options::Training,
 };
 use crate::{
@@ -15,12 +16,14 @@ use crate::{
     import::em_inputs::{read_classes, read_heldout},
     model::{
         Family, Model,
-        em::{Settings, Variant, ibm34::FertilitySettings},
+        em::{Settings, Variant, ibm12::Ties, ibm34::FertilitySettings},
     },
     run::{progress::Show, train::Control},
     store::state::State,
     text::input::is_stdin,
 };
+
+value_enum!(Ties);
 
 /// Train an IBM model or the HMM on a state, by EM or variational Bayes
 ///
@@ -129,6 +132,14 @@ struct ModelOptions {
     #[arg(long, value_name = "FILE")]
     target_classes: Option<PathBuf>,
 
+    /// ibm1, ibm2: which of equally likely partners wins [default: diagonal]
+    #[arg(long, value_enum)]
+    ties: Option<Ties>,
+
+    /// ibm2: estimate its table by position by variational Bayes, with this Dirichlet prior
+    #[arg(long, value_name = "X", value_parser = within(0.0..=1e6))]
+    position_alpha: Option<f64>,
+
     /// hmm: use the plain HMM, with one table of jumps and none for word classes or sentence ends
     #[arg(long)]
     plain: bool,
@@ -159,6 +170,8 @@ impl ModelOptions {
     fn variant(&self, model: Model) -> Result<(Variant, u32)> {
         let (hmm, fertile) = (model == Model::Hmm, matches!(model, Model::Ibm3 | Model::Ibm4));
         let flags = [
+            ("ties", self.ties.is_some(), matches!(model, Model::Ibm1 | Model::Ibm2)),
+            ("position-alpha", self.position_alpha.is_some(), model == Model::Ibm2),
             ("plain", self.plain, hmm),
             ("null-probability", self.null_probability.is_some(), hmm),
             ("jump-smoothing", self.jump_smoothing.is_some(), hmm),
@@ -174,7 +187,10 @@ impl ModelOptions {
         };
         let (mut variant, iterations) = Variant::usual(model);
         match &mut variant {
-            Variant::Ibm1 { .. } | Variant::Ibm2 {} => {}
+            Variant::Ibm1 { ties, .. } => *ties = self.ties.unwrap_or_default(),
+            Variant::Ibm2 { ties, position_alpha } => {
+                (*ties, *position_alpha) = (self.ties.unwrap_or_default(), self.position_alpha);
+            }
             Variant::Hmm { transitions, plain } => {
                 *plain = self.plain;
                 set(&mut transitions.null_probability, self.null_probability);

@@ -8,9 +8,13 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
-use super::{matrix::Matrix, occurrences::Occurrences};
+use super::{
+    copies::Copies,
+    matrix::{Matrix, grow},
+    occurrences::Occurrences,
+};
 use crate::{
-    memory::{Huge, prefetch},
+    memory::{Huge, prefetch_at},
     store::corpus::Side,
 };
 
@@ -106,12 +110,13 @@ impl PairTable {
     }
 
     /// A table of NULL and the `given` words that each `generated` word meets.
-    pub fn of_corpus(given: &Side, generated: &Side, absent: f32) -> Self {
-        let occurrences = Occurrences::new(given, generated);
+    pub fn of_corpus([given, generated]: [&Side; 2], copies: &Copies, absent: f32) -> Self {
+        let occurrences = Occurrences::new([given, generated], copies);
         let no_bits = || vec![0u64; given.vocabulary.len().div_ceil(64)];
         let words = (0..generated.vocabulary.len()).into_par_iter();
-        let columns =
-            words.map_init(no_bits, |seen, word| met_in(occurrences.of(word, given), seen));
+        let columns = words.map_init(no_bits, |seen, word| {
+            met_in(occurrences.of(word, given).map(|it| it.0), seen)
+        });
         Self::new(&columns.collect::<Vec<_>>(), absent)
     }
 
@@ -156,29 +161,49 @@ impl PairTable {
         cells: &mut Matrix,
         places: &mut Places,
     ) {
-        let Places { columns, places } = places;
+        self.prefetch(given, generated, places);
+        self.read(generated, cells, places);
+    }
+
+    /// The first half of [`Self::look_up`], which starts to load the entries. Other work between
+    /// the halves hides the cache misses.
+    pub fn prefetch(&self, given: &[u32], generated: &[u32], places: &mut Places) {
+        let Places { columns, places, .. } = places;
         columns.clear();
         columns.push(NULL_COLUMN);
         columns.extend(given.iter().map(|word| word + 1));
-        cells.reset(generated.len(), columns.len());
         places.clear();
-        // Everything is asked for before anything is read, so the cache misses overlap.
         for &word in generated {
             let (row, entries) = (self.rows[word as usize], &self.entries[self.span(word)]);
             places.extend(columns.iter().map(|&column| {
                 let home = row.home(column);
-                prefetch(&entries[home as usize]);
+                prefetch_at(entries, home as usize);
                 home
             }));
         }
-        let mut places = &mut places[..];
+    }
+
+    /// The second half.
+    pub fn read(&self, generated: &[u32], cells: &mut Matrix, places: &mut Places) {
+        let Places { columns, places, displaced } = places;
+        cells.reset(generated.len(), columns.len());
+        grow(displaced, places.len());
+        // Whether an entry is at home cannot be predicted, so the others are listed with no branch.
+        let mut listed = 0;
         for (j, &word) in generated.iter().enumerate() {
-            let (row, entries) = (self.rows[word as usize], &self.entries[self.span(word)]);
-            let places = places.split_off_mut(..columns.len()).expect("a place for each cell");
-            for ((&column, place), cell) in columns.iter().zip(places).zip(cells.cells_mut(j)) {
-                let found = row.find_from(*place as usize, entries, column);
-                (*place, *cell) = (found as u32, entries[found].value);
+            let (entries, homes) = (&self.entries[self.span(word)], &places[j * columns.len()..]);
+            let row = columns.iter().zip(homes).zip(cells.cells_mut(j));
+            for (i, ((&column, &home), cell)) in row.enumerate() {
+                let entry = entries[home as usize];
+                (*cell, displaced[listed]) = (entry.value, [j as u16, i as u16]);
+                listed += usize::from(entry.column != column);
             }
+        }
+        for [j, i] in displaced[..listed].iter().map(|cell| cell.map(usize::from)) {
+            let (word, place) = (generated[j], &mut places[j * columns.len() + i]);
+            let (row, entries) = (self.rows[word as usize], &self.entries[self.span(word)]);
+            let found = row.find_from(*place as usize, entries, columns[i]);
+            (*place, *cells.at_mut(j, i)) = (found as u32, entries[found].value);
         }
     }
 }
@@ -228,6 +253,8 @@ impl RowMut<'_> {
 pub struct Places {
     columns: Vec<u32>,
     places: Vec<u32>,
+    /// The cells whose first place holds another column, as `[token, position]`.
+    displaced: Vec<[u16; 2]>,
 }
 
 impl Places {

@@ -21,7 +21,7 @@ pub const HYPERPRIOR: Gamma = Gamma { shape: 1.0, scale: 1.0 };
 pub struct SparseCounts {
     cells: HashTable<Cell>,
     totals: Vec<u32>,
-    /// The cells' counts again, packed close.
+    /// The cells' counts, packed close.
     slots: Vec<u32>,
     free_slots: Vec<u32>,
 }
@@ -29,7 +29,6 @@ pub struct SparseCounts {
 #[derive(Clone, Copy)]
 struct Cell {
     key: [u32; 2],
-    count: u32,
     slot: u32,
 }
 
@@ -53,7 +52,8 @@ impl SparseCounts {
     #[inline]
     pub fn count(&self, context: u32, outcome: u32) -> u32 {
         let key = [context, outcome];
-        self.cells.find(hash(key), |cell| cell.key == key).map_or(0, |cell| cell.count)
+        let cell = self.cells.find(hash(key), |cell| cell.key == key);
+        cell.map_or(0, |cell| self.slots[cell.slot as usize])
     }
 
     #[inline]
@@ -61,33 +61,44 @@ impl SparseCounts {
         self.totals[context as usize]
     }
 
-    /// A count by its slot, which is several times faster when the table outgrows the cache.
     #[inline]
-    pub fn count_in(&self, slot: u32) -> &u32 {
-        &self.slots[slot as usize]
+    pub fn totals(&self) -> &[u32] {
+        &self.totals
     }
 
-    /// Adds `change` sightings; a negative one takes back what was added before. Returns the
-    /// count's slot, which stays the same until it falls to zero.
-    pub fn add(&mut self, context: u32, outcome: u32, change: i32) -> u32 {
+    /// The counts by slot, which is several times faster when the table outgrows the cache.
+    #[inline]
+    pub fn slots(&self) -> &[u32] {
+        &self.slots
+    }
+
+    /// Adds a sighting. Returns the count's slot, which stays the same until it falls to zero.
+    pub fn add(&mut self, context: u32, outcome: u32) -> u32 {
         let key = [context, outcome];
-        add(&mut self.totals[context as usize], change);
         let entry = self.cells.entry(hash(key), |cell| cell.key == key, |cell| hash(cell.key));
-        let mut entry = entry.or_insert_with(|| {
+        let entry = entry.or_insert_with(|| {
             let slot = self.free_slots.pop().unwrap_or_else(|| {
                 self.slots.push(0);
                 self.slots.len() as u32 - 1
             });
-            Cell { key, count: 0, slot }
+            Cell { key, slot }
         });
-        add(&mut entry.get_mut().count, change);
-        let Cell { count, slot, .. } = *entry.get();
-        self.slots[slot as usize] = count;
-        if count == 0 {
+        self.totals[context as usize] += 1;
+        self.slots[entry.get().slot as usize] += 1;
+        entry.get().slot
+    }
+
+    /// Takes back a sighting for which [`Self::add`] gave `slot`.
+    #[inline]
+    pub fn remove(&mut self, context: u32, outcome: u32, slot: u32) {
+        self.totals[context as usize] -= 1;
+        self.slots[slot as usize] -= 1;
+        if self.slots[slot as usize] == 0
+            && let Ok(entry) = self.cells.find_entry(hash([context, outcome]), |it| it.slot == slot)
+        {
             entry.remove();
             self.free_slots.push(slot);
         }
-        slot
     }
 
     pub fn evidence(&self, outcomes: usize) -> Evidence {
@@ -156,15 +167,17 @@ mod tests {
             prior in 1e-4..5.0f64,
         ) {
             let (mut counts, mut expected) = (SparseCounts::new(3), 0.0);
+            let mut slots = Vec::new();
             for &(context, outcome) in &events {
                 let seen = f64::from(counts.count(context, outcome));
                 expected += ((seen + prior) / (f64::from(counts.total(context)) + 4.0 * prior)).ln();
-                let slot = counts.add(context, outcome, 1);
-                prop_assert_eq!(f64::from(*counts.count_in(slot)), seen + 1.0);
+                let slot = counts.add(context, outcome);
+                slots.push(slot);
+                prop_assert_eq!(f64::from(counts.slots()[slot as usize]), seen + 1.0);
             }
             prop_assert!((counts.evidence(4).log_joint(prior) - expected).abs() < 1e-8);
-            for &(context, outcome) in &events {
-                counts.add(context, outcome, -1);
+            for (&(context, outcome), slot) in events.iter().zip(slots) {
+                counts.remove(context, outcome, slot);
             }
             prop_assert!(counts.cells.is_empty());
         }
@@ -176,7 +189,7 @@ mod tests {
         for context in (0..500).cycle().take(20_000) {
             let weight = |outcome| f64::from(counts.count(context, outcome)) + 0.05;
             let weights: Vec<f64> = (0..20).map(weight).collect();
-            counts.add(context, draw(&weights, random.random()).unwrap() as u32, 1);
+            counts.add(context, draw(&weights, random.random()).unwrap() as u32);
         }
         let evidence = counts.evidence(20);
         let found = (0..20).fold(1.0, |x, _| evidence.resample(x, &mut random));

@@ -22,20 +22,25 @@ impl Pools {
     }
 
     #[inline(always)]
-    fn pool(&self, context: u32, outcome: u32) -> usize {
+    pub fn pool(&self, context: u32, outcome: u32) -> u32 {
         let start = u64::from(outcome).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
-        (start as usize).wrapping_add(context as usize) & (self.0.len() - 1)
+        (start as u32).wrapping_add(context) & (self.0.len() - 1) as u32
+    }
+
+    #[inline(always)]
+    pub fn counts(&self) -> &[u32] {
+        &self.0
     }
 
     /// How often `outcome` was seen in `context`, plus the counts that share its pool.
     #[inline(always)]
     pub fn at_most(&self, context: u32, outcome: u32) -> &u32 {
-        &self.0[self.pool(context, outcome)]
+        &self.0[self.pool(context, outcome) as usize]
     }
 
     #[inline]
     pub fn add(&mut self, context: u32, outcome: u32, change: i32) {
         let pool = self.pool(context, outcome);
-        add(&mut self.0[pool], change);
+        add(&mut self.0[pool as usize], change);
     }
 }

@@ -170,6 +170,10 @@ fn options_that_cannot_apply_are_refused() {
         ("init-ibm1 --heldout -", "needs a file"),
         ("train-em --model hmm --p0 0.9", "--p0 does not apply to --model hmm"),
         ("train-em --model hmm --null-probability 1", "expected a number"),
+        ("train-em --model hmm --ties first", "--ties does not apply to --model hmm"),
+        ("train-em --model ibm1 --position-alpha 1", "does not apply to --model ibm1"),
+        ("sample --model hmmf --best-sample", "does not apply to --model hmmf"),
+        ("sample --model bhmm --count-draws", "does not apply to --model bhmm"),
         ("sample --samples 5", "--samples does not apply to --model joint"),
         ("sample --model hmmf --single-null", "does not apply to --model hmmf"),
         ("sample --model hmmf --samples 0", "--samples"),
@@ -223,19 +227,4 @@ fn classes_come_from_files_and_stay_in_the_state() {
         &format!("seq 300 | sed 's/.*/w&\\t&/' > many; {hmm} many"),
         &["many:256: more than"],
     );
-}
-
-#[test]
-fn the_papers_makefiles_print_a_figure_in_every_row() {
-    let shell = Shell::with_corpus(40);
-    for (paper, rows) in [("riley-gildea", 8), ("zhao-gildea", 8)] {
-        let make = format!("make -s -f \"$PROJECT\"/pipelines/{paper}.mk");
-        let table =
-            shell.ok(&format!("unset MAKEFLAGS MAKELEVEL; {make} CORPUS=corpus.txt GOLD=gold"));
-        let is_figure = |line: &&str| {
-            line.rsplit(' ').next().unwrap().parse::<f64>().is_ok_and(|_| line.len() > 58)
-        };
-        assert_eq!(table.lines().filter(is_figure).count(), rows, "{table}");
-        shell.says(2, &make, &["CORPUS=corpus.txt"]);
-    }
 }

@@ -79,7 +79,7 @@ impl MarkovChain {
         let start = pitman_yor::Start { text: &text, settings: &settings, saved: saved.as_ref() };
         let sampler = match model {
             Model::PyIbm1 | Model::PyHmm => {
-                start.open(Positional::new(model, &text), &mut links, random)?
+                start.open(Positional::new(model, &settings, &text), &mut links, random)?
             }
             Model::PyIbm3 | Model::PyIbm4 => {
                 start.open(Fertile::new(model, &settings, &text), &mut links, random)?

@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::{
-    error::Result,
+    error::{Result, bail_usage},
     links::Direction,
     model::{Family, Model},
     prob::{dirichlet::CONCENTRATIONS, slice::Gamma},
@@ -105,6 +105,47 @@ pub enum Factors {
     None,
 }
 
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    EnumMessage,
+    IntoStaticStr,
+    VariantArray,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Length {
+    /// That of the sentence whose positions are linked to
+    Given,
+    /// That of the other sentence, as in the paper
+    Generated,
+}
+
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    EnumMessage,
+    IntoStaticStr,
+    VariantArray,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum StartFrom {
+    Intersect,
+    Grow,
+    GrowDiagFinal,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Candidates {
@@ -127,6 +168,8 @@ pub struct Settings {
     pub null_term: NullTerm,
     pub candidates: Candidates,
     pub factors: Factors,
+    pub length: Length,
+    pub start_from: StartFrom,
     pub hyper_every: u32,
     pub concentrations: bool,
     pub jump_prior: f64,
@@ -156,6 +199,8 @@ impl Settings {
             null_term: NullTerm::Exact,
             candidates: Candidates::Count(2),
             factors: Factors::Both,
+            length: Length::Given,
+            start_from: StartFrom::Grow,
             hyper_every,
             concentrations: false,
             jump_prior: 1.0,
@@ -204,7 +249,8 @@ pub fn takes(model: Model, name: &str) -> bool {
             "step" => model != Model::PyIbm1,
             "jumps" => matches!(model, Model::Bhmm | Model::PyMarkov),
             "null-term" => matches!(model, Model::PyIbm3 | Model::PyIbm4),
-            "factors" => model == Model::PyMarkov,
+            "factors" | "start-from" => model == Model::PyMarkov,
+            "length" => model == Model::PyHmm,
             "candidates" | "concentrations" | "jump-prior" | "translation-prior" => dirichlet,
             "bigram-prior" => collocates,
             "strength-shape" | "strength-scale" => !dirichlet,
@@ -259,8 +305,20 @@ impl Sampling {
         };
 
         record.retain(|name, _| takes(model, name));
-        let continues =
-            earlier.is_some_and(|stage| stage.settings.get("factors") == record.get("factors"));
+        // Old states and checkpoints lack these two, and must still match.
+        let usual = record_of(&defaults);
+        record.retain(|name, value| {
+            !["length", "start-from"].contains(&&**name) || usual[name] != *value
+        });
+        let continues = earlier.is_some_and(|stage| {
+            ["factors", "length"].iter().all(|&name| stage.settings.get(name) == record.get(name))
+        });
+        if continues && given.contains_key("start-from") {
+            bail_usage!(
+                "{} holds a chain to go on with, so there is no start to choose",
+                state.name()
+            );
+        }
         if continues && !given.contains_key("burn-in") {
             record.remove("burn-in");
         }

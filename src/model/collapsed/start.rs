@@ -5,7 +5,7 @@ use rand::RngExt;
 use super::{
     chain::{self, Purpose},
     sampler::Text,
-    settings::Sampling,
+    settings::{Sampling, StartFrom},
 };
 use crate::{
     error::Result,
@@ -32,6 +32,8 @@ pub struct Links<'a> {
     model: Model,
     state: &'a State,
     seed: u64,
+    /// How the Markov model merges the two directions.
+    method: Method,
     /// The directions in which the state holds no chain to go on with.
     new: Vec<Direction>,
     /// The forward and reverse links of the stage before, as far as they are needed.
@@ -55,7 +57,12 @@ impl<'a> Links<'a> {
                 *links = links.take().or(trained.links(direction)?);
             }
         }
-        Ok(Self { model, state, seed: start.seed, new, found })
+        let method = match stage.settings.start_from {
+            StartFrom::Intersect => Method::Intersect,
+            StartFrom::Grow => Method::Grow,
+            StartFrom::GrowDiagFinal => Method::GrowDiagFinal,
+        };
+        Ok(Self { model, state, seed: start.seed, method, new, found })
     }
 
     /// `None` if the state holds a chain to go on with.
@@ -109,12 +116,12 @@ impl<'a> Links<'a> {
         Ok(links)
     }
 
-    /// Those of `links` that survive symmetrising with the other direction by `grow`.
+    /// Those of `links` that survive symmetrising with the other direction.
     fn agreed(&self, links: &[Partner], direction: Direction, text: &Text) -> Vec<Partner> {
         let [_, opposite] = direction.orient(Direction::BOTH);
         let mut links = links.to_vec();
         let Some(other) = &self.found[opposite as usize] else { return links };
-        let mut symmetriser = Symmetriser::new(Method::Grow, Like::Symal);
+        let mut symmetriser = Symmetriser::new(self.method, Like::Symal);
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for pair in 0..text.len() {
             let links = &mut links[text.generated.span(pair)];

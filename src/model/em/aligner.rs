@@ -14,11 +14,18 @@ pub struct Pair<'a> {
     pub index: usize,
     pub given: &'a [u32],
     pub generated: &'a [u32],
+    /// How many equal pairs it stands for.
+    pub copies: u8,
 }
 
 impl<'a> Pair<'a> {
     pub fn of([given, generated]: [&'a Side; 2], index: usize) -> Self {
-        Self { index, given: given.sentence(index), generated: generated.sentence(index) }
+        Self {
+            index,
+            given: given.sentence(index),
+            generated: generated.sentence(index),
+            copies: 1,
+        }
     }
 
     /// `[I, J]`.
@@ -35,7 +42,7 @@ pub trait Aligner: Send + Sync + Sized {
     const FIGURE: &str = "perplexity";
 
     /// Replaces `cells` by the probability of each link, adds the model's own expected events to
-    /// `tally`, and returns the log likelihood.
+    /// `tally`, and returns the log likelihood. The caller allows for the pair's copies.
     fn expect(
         &self,
         pair: Pair,
@@ -87,35 +94,44 @@ pub struct Counts {
 }
 
 /// Expected counts in fixed point, so that their sum over threads is exact.
-pub struct Tally(Vec<i64>);
+pub struct Tally {
+    counts: Vec<i64>,
+    /// What a weight of 1 adds.
+    unit: f32,
+}
 
 impl Tally {
     const ONE: f32 = (1u32 << 28) as f32;
 
     pub fn new(events: usize) -> Self {
-        Self(vec![0; events])
+        Self { counts: vec![0; events], unit: Self::ONE }
+    }
+
+    /// Makes each event from now on count `copies` times.
+    pub fn set_copies(&mut self, copies: u8) {
+        self.unit = Self::ONE * f32::from(copies);
     }
 
     /// Adding the opposite `weight` undoes this exactly.
     #[inline(always)]
     pub fn add(&mut self, event: usize, weight: f32) {
-        self.0[event] += (weight * Self::ONE) as i64;
+        self.counts[event] += (weight * self.unit) as i64;
     }
 
     /// Adds `weights` to the events from `first` on.
     #[inline(always)]
     pub fn add_run(&mut self, first: usize, weights: &[f32]) {
-        for (count, weight) in self.0[first..][..weights.len()].iter_mut().zip(weights) {
-            *count += (weight * Self::ONE) as i64;
+        for (count, weight) in self.counts[first..][..weights.len()].iter_mut().zip(weights) {
+            *count += (weight * self.unit) as i64;
         }
     }
 
     pub fn merge(mut self, other: Self) -> Self {
-        self.0.iter_mut().zip(other.0).for_each(|(count, other)| *count += other);
+        self.counts.iter_mut().zip(other.counts).for_each(|(count, other)| *count += other);
         self
     }
 
     pub fn counts(&self) -> Vec<f64> {
-        self.0.iter().map(|&count| count.max(0) as f64 / f64::from(Self::ONE)).collect()
+        self.counts.iter().map(|&count| count.max(0) as f64 / f64::from(Self::ONE)).collect()
     }
 }

@@ -3,18 +3,21 @@
 use std::sync::{Mutex, OnceLock};
 
 use rayon::prelude::*;
+use serde::Serialize;
+use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::{
     aligner::{Aligner, Counts, Pair, Tally},
     passes::Text,
     positions::{Positions, Shapes},
+    translation::Estimator,
 };
 use crate::{
     kernel::{
         cooccurrence::{Cooccurrence, PairTable},
         matrix::Matrix,
         occurrences::Occurrences,
-        simd::{Kernel, Lanes, dispatch},
+        simd::{Block, Kernel, LANES, Lanes, dispatch},
     },
     links::Partner,
     parallel::{Workers, lock},
@@ -22,14 +25,29 @@ use crate::{
     store::sections::Sections,
 };
 
+/// Which of a word's equally likely partners it is linked to.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, EnumMessage, IntoStaticStr, VariantArray,
+)]
+#[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum Ties {
+    /// The one nearest the diagonal, and NULL last
+    #[default]
+    Diagonal,
+    /// The first, and NULL before all, as in GIZA++
+    First,
+}
+
 pub struct Model1 {
+    pub ties: Ties,
     allow_null: bool,
     occurrences: OnceLock<Occurrences>,
 }
 
 impl Model1 {
     pub fn new(allow_null: bool) -> Self {
-        Self { allow_null, occurrences: OnceLock::new() }
+        Self { ties: Ties::default(), allow_null, occurrences: OnceLock::new() }
     }
 
     /// The log of the probability of any one alignment.
@@ -42,7 +60,7 @@ impl Model1 {
     /// `counts` of its `row`. `spread` has room for the row by column, as `[t, Σ 1 / total]`.
     fn expect_word<'a>(
         &self,
-        sentences: impl Iterator<Item = &'a [u32]>,
+        sentences: impl Iterator<Item = (&'a [u32], u8)>,
         row: &[Cooccurrence],
         counts: &mut [f64],
         spread: &mut [[f64; 2]],
@@ -55,11 +73,12 @@ impl Model1 {
         let ([null, null_share], words) = spread.split_first_mut().expect("a column for NULL");
         *null = if self.allow_null { *null } else { 0.0 };
         let mut likelihood = LogProduct::ONE;
-        for sentence in sentences {
+        for (sentence, copies) in sentences {
             let total = *null + sentence.iter().map(|&word| words[word as usize][0]).sum::<f64>();
-            sentence.iter().for_each(|&word| words[word as usize][1] += total.recip());
-            *null_share += total.recip();
-            likelihood.times(total);
+            let share = f64::from(copies) / total;
+            sentence.iter().for_each(|&word| words[word as usize][1] += share);
+            *null_share += share;
+            (0..copies).for_each(|_| likelihood.times(total));
         }
         for (count, entry) in counts.iter_mut().zip(row) {
             let [probability, share] = spread[spare.min(entry.column as usize)];
@@ -81,8 +100,9 @@ impl Aligner for Model1 {
 
     /// Tokens are independent, so this goes word by word, with one row of the table in the cache.
     fn expect_all(&self, text: &Text, table: &PairTable, link_counts: &mut [f64]) -> Counts {
-        let [given, generated] = text.sides();
-        let occurrences = self.occurrences.get_or_init(|| Occurrences::new(given, generated));
+        let [given, _] = text.sides();
+        let occurrences =
+            self.occurrences.get_or_init(|| Occurrences::new(text.sides(), text.copies()));
         let rows: Vec<_> = table.rows_with(link_counts).map(Mutex::new).enumerate().collect();
         let by_word = Workers::new().map(
             &rows,
@@ -98,54 +118,103 @@ impl Aligner for Model1 {
     }
 
     fn decode(&self, _: Pair, cells: &Matrix, (): &mut (), links: &mut [Partner]) {
-        best_of_rows(cells, self.allow_null, links);
+        best_of_rows(cells, self.allow_null, self.ties, links);
     }
 }
 
-pub struct Model2(pub Positions);
+pub struct Model2 {
+    pub positions: Positions,
+    /// Of `positions`.
+    pub estimator: Estimator,
+    pub ties: Ties,
+}
+
+impl Model2 {
+    pub fn new(positions: Positions) -> Self {
+        Self { positions, estimator: Estimator::Likelihood, ties: Ties::default() }
+    }
+}
 
 impl Aligner for Model2 {
     type Scratch = Matrix;
 
     fn expect(&self, pair: Pair, cells: &mut Matrix, _: &mut Matrix, _: Option<&mut Tally>) -> f64 {
-        self.0.weigh(pair, cells);
+        self.positions.weigh(pair, cells);
         normalise_rows(cells)
     }
 
     fn decode(&self, pair: Pair, cells: &Matrix, weighed: &mut Matrix, links: &mut [Partner]) {
         weighed.copy_from(cells);
-        self.0.weigh(pair, weighed);
-        best_of_rows(weighed, true, links);
+        self.positions.weigh(pair, weighed);
+        best_of_rows(weighed, true, self.ties, links);
     }
 
     fn shapes(&self) -> Option<&Shapes> {
-        Some(&self.0.shapes)
+        Some(&self.positions.shapes)
     }
 
     fn maximise(&mut self, counts: &Counts) {
-        self.0.maximise(&counts.positions);
+        self.positions.maximise(&counts.positions, self.estimator);
     }
 
     fn save(&self, sections: &mut Sections) {
-        self.0.save(sections);
+        self.positions.save(sections);
     }
 }
 
-/// Links each row to its greatest cell. Of equals, such as two tokens of one word, the one
-/// nearest the diagonal wins, and NULL loses.
-pub fn best_of_rows(cells: &Matrix, allow_null: bool, links: &mut [Partner]) {
-    let (given, generated) = (cells.breadth() - 1, cells.height());
-    for (j, link) in links.iter_mut().enumerate() {
-        let row = cells.cells(j);
-        // Floats that are not negative order as their bits do.
-        let rank = |(i, cell): (usize, &f32)| {
-            let distance = ((2 * i + 1) * generated).abs_diff((2 * j + 1) * given) / generated;
-            u64::from(cell.to_bits()) << 32 | u64::from(!(distance as u16)) << 16 | (i as u64 + 1)
+/// Links each row to its greatest cell. Ties are common: two tokens of one word, or two words that
+/// were seen only together.
+pub fn best_of_rows(cells: &Matrix, allow_null: bool, ties: Ties, links: &mut [Partner]) {
+    dispatch(BestOfRows { cells, allow_null, ties, links });
+}
+
+struct BestOfRows<'a> {
+    cells: &'a Matrix,
+    allow_null: bool,
+    ties: Ties,
+    links: &'a mut [Partner],
+}
+
+impl Kernel for BestOfRows<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        const BUT_NULL: Block = {
+            let mut ones = [1.0; LANES];
+            ones[0] = 0.0;
+            Block(ones)
         };
-        let highest = row[1..].iter().map(|cell| cell.to_bits()).max().unwrap_or(0);
-        let equals = row[1..].iter().enumerate().filter(|(_, cell)| cell.to_bits() == highest);
-        let best = equals.map(rank).max().unwrap_or(0) as Partner;
-        *link = if allow_null && row[0].to_bits() > highest { 0 } else { best };
+        let Self { cells, allow_null, ties, links } = self;
+        let (given, generated) = (cells.breadth() - 1, cells.height());
+        for ((j, link), row) in links.iter_mut().enumerate().zip(cells.each_row()) {
+            let mut highest = V::load(&row[0]) * V::load(&BUT_NULL);
+            for block in &row[1..] {
+                highest = highest.max(V::load(block));
+            }
+            // Floats that are not negative order as their bits do.
+            let highest = highest.block().0.iter().fold(0, |bits, cell| cell.to_bits().max(bits));
+            let highest = f32::from_bits(highest);
+            let mut best = (usize::MAX, 0);
+            for (index, block) in row.iter().enumerate() {
+                let mut equals = !V::splat(highest).above(V::load(block)) & !u16::from(index == 0);
+                while equals != 0 {
+                    let i = index * LANES + equals.trailing_zeros() as usize;
+                    let distance = match ties {
+                        Ties::Diagonal => {
+                            ((2 * i - 1) * generated).abs_diff((2 * j + 1) * given) as u32
+                                / generated as u32
+                        }
+                        Ties::First => i as u32,
+                    } as usize;
+                    best = if distance <= best.0 && i <= given { (distance, i) } else { best };
+                    equals &= equals - 1;
+                }
+            }
+            let null = row[0].0[0];
+            let is_null = allow_null && (null > highest || null == highest && ties == Ties::First);
+            *link = if is_null { 0 } else { best.1 as Partner };
+        }
     }
 }
 

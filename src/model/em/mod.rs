@@ -21,7 +21,7 @@ use serde_json::json;
 use self::{
     aligner::Aligner,
     hmm::{Hmm, Transitions},
-    ibm12::{Model1, Model2},
+    ibm12::{Model1, Model2, Ties},
     ibm34::{FertilitySettings, Model34},
     learner::{Learner, trained},
     passes::Text,
@@ -48,8 +48,16 @@ pub enum Variant {
         /// Start from a uniform table even if the state has one.
         #[serde(skip)]
         afresh: bool,
+        #[serde(skip_serializing_if = "is_default")]
+        ties: Ties,
     },
-    Ibm2 {},
+    Ibm2 {
+        #[serde(skip_serializing_if = "is_default")]
+        ties: Ties,
+        /// The Dirichlet prior of the table by position, if variational Bayes estimates it.
+        #[serde(skip_serializing_if = "is_default")]
+        position_alpha: Option<f64>,
+    },
     Hmm {
         #[serde(flatten)]
         transitions: Transitions,
@@ -63,6 +71,11 @@ pub enum Variant {
     },
 }
 
+/// A setting that old checkpoints lack is recorded only if it is set, so that they still match.
+pub fn is_default<T: Default + PartialEq>(setting: &T) -> bool {
+    *setting == T::default()
+}
+
 impl Variant {
     /// `model` with the settings of GIZA++, and its iterations there.
     pub fn usual(model: Model) -> (Self, u32) {
@@ -70,11 +83,11 @@ impl Variant {
         let transitions = Transitions { null_probability: 0.4 / 1.4, jump_smoothing: 0.2 };
         let fertility = FertilitySettings { p0: None, fertility_smoothing: 64.0 };
         match model {
-            Model::Ibm2 => (Self::Ibm2 {}, 5),
+            Model::Ibm2 => (Self::Ibm2 { ties: Ties::default(), position_alpha: None }, 5),
             Model::Hmm => (Self::Hmm { transitions, plain: false }, 5),
             Model::Ibm3 => (Self::Ibm3(fertility), 3),
             Model::Ibm4 => (Self::Ibm4 { fertility, distortion_smoothing: 0.2 }, 3),
-            _ => (Self::Ibm1 { afresh: false }, 5),
+            _ => (Self::Ibm1 { afresh: false, ties: Ties::default() }, 5),
         }
     }
 }
@@ -112,7 +125,7 @@ impl Recipe for Settings {
     fn model(&self) -> Model {
         match self.variant {
             Variant::Ibm1 { .. } => Model::Ibm1,
-            Variant::Ibm2 {} => Model::Ibm2,
+            Variant::Ibm2 { .. } => Model::Ibm2,
             Variant::Hmm { .. } => Model::Hmm,
             Variant::Ibm3(_) => Model::Ibm3,
             Variant::Ibm4 { .. } => Model::Ibm4,
@@ -124,13 +137,20 @@ impl Recipe for Settings {
             self.check_order(state, direction)?;
         }
         match self.variant {
-            Variant::Ibm1 { .. } => self.trainer(state, start, |_, _, _| Ok(Model1::new(true))),
-            Variant::Ibm2 {} => self.trainer(state, start, |saved, text, _| {
-                Ok(Model2(match Positions::is_in(saved, Predicts::Partner) {
-                    true => Positions::load(saved, text, Predicts::Partner)?,
-                    false => Positions::uniform(text, Predicts::Partner),
-                }))
+            Variant::Ibm1 { ties, .. } => self.trainer(state, start, |_, _, _| {
+                let mut model = Model1::new(true);
+                model.ties = ties;
+                Ok(model)
             }),
+            Variant::Ibm2 { ties, position_alpha } => {
+                self.trainer(state, start, |saved, text, _| {
+                    let positions = match Positions::is_in(saved, Predicts::Partner) {
+                        true => Positions::load(saved, text, Predicts::Partner)?,
+                        false => Positions::uniform(text, Predicts::Partner),
+                    };
+                    Ok(Model2 { positions, estimator: Estimator::with_prior(position_alpha), ties })
+                })
+            }
             Variant::Hmm { transitions, plain } => {
                 let classes = (!plain).then(|| classes::of(state)).transpose()?;
                 self.trainer(state, start, |saved, text, _| {
@@ -193,17 +213,14 @@ impl Settings {
         start: &Start,
         aligner: impl Fn(&Sections, &Text, &Translation) -> Result<A> + Sync,
     ) -> Result<Box<dyn Trainer>> {
-        let estimator = match self.vb {
-            true => Estimator::Variational { alpha: self.alpha },
-            false => Estimator::Likelihood,
-        };
-        let afresh =
-            matches!(self.variant, Variant::Ibm1 { afresh: true }) && start.resumed_after.is_none();
+        let estimator = Estimator::with_prior(self.vb.then_some(self.alpha));
+        let afresh = matches!(self.variant, Variant::Ibm1 { afresh: true, .. })
+            && start.resumed_after.is_none();
         side_by_side(start, self.iterations, |direction| {
             let (text, saved) = (Text::new(&state.corpus, direction), inherited(state, direction)?);
             let translation = match Translation::is_in(&saved) && !afresh {
-                true => Translation::load(&saved, text.sides())?,
-                false => Translation::uniform(text.sides()),
+                true => Translation::load(&saved, &text)?,
+                false => Translation::uniform(&text),
             };
             let aligner = aligner(&saved, &text, &translation)?;
             let mut learner = Learner::new(text, translation, aligner, estimator);
@@ -223,7 +240,7 @@ pub fn inherited(state: &State, direction: Direction) -> Result<Sections> {
 
 /// Model 1 after five EM iterations, from which other models start.
 pub fn model1(text: &Text, allow_null: bool) -> Learner<Model1> {
-    let (translation, aligner) = (Translation::uniform(text.sides()), Model1::new(allow_null));
+    let (translation, aligner) = (Translation::uniform(text), Model1::new(allow_null));
     let mut learner = Learner::new(text.clone(), translation, aligner, Estimator::Likelihood);
     for _ in 0..5 {
         learner.iterate();
@@ -244,7 +261,7 @@ pub fn probabilities(
     match Model::of(state)? {
         _ if !Translation::is_in(saved) => Ok(None),
         Some(Model::Ibm2) => {
-            trained(text, saved, Model2(Positions::load(saved, text, Predicts::Partner)?))
+            trained(text, saved, Model2::new(Positions::load(saved, text, Predicts::Partner)?))
         }
         Some(Model::Hmm) => trained(text, saved, Hmm::load(saved, text)?),
         Some(Model::Ibm3 | Model::Ibm4) => trained(text, saved, Model34::load(saved, text)?),

@@ -1,6 +1,9 @@
 //! Passes over a corpus on all cores, with results that do not depend on how many there are.
 
-use std::ops::Range;
+use std::{
+    ops::Range,
+    sync::{Arc, OnceLock},
+};
 
 use rayon::prelude::*;
 
@@ -8,6 +11,7 @@ use super::aligner::{Aligner, Counts, Pair, Tally};
 use crate::{
     kernel::{
         cooccurrence::{PairTable, Places},
+        copies::Copies,
         matrix::Matrix,
     },
     links::{Direction, Partner},
@@ -27,6 +31,7 @@ pub const NEGLIGIBLE: f32 = 1e-7;
 pub struct Text {
     corpus: Corpus,
     pub direction: Direction,
+    copies: Arc<OnceLock<Copies>>,
 }
 
 /// One thread's room for one sentence pair.
@@ -35,6 +40,8 @@ pub struct Workspace<S> {
     pub cells: Matrix,
     pub scratch: S,
     places: Places,
+    /// Those of the next pair.
+    next_places: Places,
 }
 
 impl<S> Workspace<S> {
@@ -54,7 +61,7 @@ struct Found {
 
 impl Text {
     pub fn new(corpus: &Corpus, direction: Direction) -> Self {
-        Self { corpus: corpus.clone(), direction }
+        Self { corpus: corpus.clone(), direction, copies: Arc::default() }
     }
 
     /// `[given, generated]`.
@@ -78,6 +85,40 @@ impl Text {
 
     fn tasks(&self) -> Vec<Range<usize>> {
         self.corpus.chunks(0, TASK_TOKENS).collect()
+    }
+
+    pub fn copies(&self) -> &Copies {
+        self.copies.get_or_init(|| Copies::of(&self.corpus))
+    }
+
+    /// The pairs of `task` that stand for their copies.
+    fn originals(&self, task: &Range<usize>) -> impl Iterator<Item = Pair<'_>> {
+        let counts = task.clone().zip(&self.copies().counts[task.clone()]);
+        counts.filter(|it| *it.1 > 0).map(|(index, &copies)| Pair { copies, ..self.pair(index) })
+    }
+
+    /// Visits each of those pairs, with its cells from `table` in `workspace`.
+    fn each_original<S>(
+        &self,
+        task: &Range<usize>,
+        table: &PairTable,
+        workspace: &mut Workspace<S>,
+        mut visit: impl FnMut(Pair, &mut Workspace<S>),
+    ) {
+        let mut in_hand = None;
+        for next in self.originals(task).map(Some).chain([None]) {
+            std::mem::swap(&mut workspace.places, &mut workspace.next_places);
+            let pair: Option<Pair> = std::mem::replace(&mut in_hand, next);
+            if let Some(pair) = pair {
+                table.read(pair.generated, &mut workspace.cells, &mut workspace.places);
+            }
+            if let Some(next) = next {
+                table.prefetch(next.given, next.generated, &mut workspace.next_places);
+            }
+            if let Some(pair) = pair {
+                visit(pair, workspace);
+            }
+        }
     }
 
     /// Per generated token.
@@ -113,11 +154,7 @@ impl Text {
             for (task, found) in round.iter().zip(&found) {
                 log_likelihood += found.log_likelihood;
                 if let Some(shapes) = shapes {
-                    shapes.add(
-                        task.clone().map(|index| self.pair(index)),
-                        &found.cells,
-                        &mut positions,
-                    );
+                    shapes.add(self.originals(task), &found.cells, &mut positions);
                 }
             }
         }
@@ -136,7 +173,7 @@ impl Text {
         tally: &mut Tally,
     ) -> Found {
         let cells: usize =
-            task.clone().map(|index| self.pair(index).shape()).map(|[i, j]| (i + 1) * j).sum();
+            self.originals(task).map(|pair| pair.shape()).map(|[i, j]| (i + 1) * j).sum();
         let band_count = bands.map_or(0, |bands| bands.starts.len());
         let mut found = Found {
             log_likelihood: 0.0,
@@ -145,46 +182,54 @@ impl Text {
                 .collect(),
             cells: Vec::with_capacity(aligner.shapes().map_or(0, |_| cells)),
         };
-        for pair in task.clone().map(|index| self.pair(index)) {
-            workspace.look_up(table, pair);
-            found.log_likelihood +=
-                aligner.expect(pair, &mut workspace.cells, &mut workspace.scratch, Some(tally));
-            if aligner.shapes().is_some() {
-                (0..workspace.cells.height())
-                    .for_each(|j| found.cells.extend_from_slice(workspace.cells.cells(j)));
-            }
-            let Some(bands) = bands else { continue };
-            workspace.cells.each_above(NEGLIGIBLE, |j, i, weight| {
-                let (band, row) = bands.of_word[pair.generated[j] as usize];
-                found.links[band as usize].push((row + workspace.places.at(j, i), weight));
-            });
-        }
+        self.each_original(
+            task,
+            table,
+            workspace,
+            |pair, Workspace { cells, scratch, places, .. }| {
+                tally.set_copies(pair.copies);
+                found.log_likelihood +=
+                    aligner.expect(pair, cells, scratch, Some(tally)) * f64::from(pair.copies);
+                if aligner.shapes().is_some() {
+                    (0..cells.height()).for_each(|j| found.cells.extend_from_slice(cells.cells(j)));
+                }
+                let (Some(bands), copies) = (bands, f32::from(pair.copies)) else { return };
+                cells.each_above(NEGLIGIBLE, |j, i, weight| {
+                    let (band, row) = bands.of_word[pair.generated[j] as usize];
+                    found.links[band as usize].push((row + places.at(j, i), weight * copies));
+                });
+            },
+        );
         found
     }
 
     pub fn log_likelihood<A: Aligner>(&self, table: &PairTable, aligner: &A) -> f64 {
         let of_task = |workspace: &mut Workspace<A::Scratch>, task: &Range<usize>| {
-            let of_pair = |pair| {
-                workspace.look_up(table, pair);
-                aligner.expect(pair, &mut workspace.cells, &mut workspace.scratch, None)
-            };
-            task.clone().map(|index| self.pair(index)).map(of_pair).sum::<f64>()
+            let mut sum = 0.0;
+            self.each_original(task, table, workspace, |pair, Workspace { cells, scratch, .. }| {
+                sum += aligner.expect(pair, cells, scratch, None) * f64::from(pair.copies);
+            });
+            sum
         };
         Workers::new().map(&self.tasks(), Workspace::default, of_task).iter().sum()
     }
 
     pub fn decode<A: Aligner>(&self, table: &PairTable, aligner: &A) -> Vec<Partner> {
+        let generated = self.sides()[1];
         let of_task = |workspace: &mut Workspace<A::Scratch>, task: &Range<usize>| {
-            let mut links = Vec::new();
-            for pair in task.clone().map(|index| self.pair(index)) {
-                let start = links.len();
-                links.resize(start + pair.generated.len(), 0);
-                workspace.look_up(table, pair);
-                aligner.decode(pair, &workspace.cells, &mut workspace.scratch, &mut links[start..]);
-            }
+            let first = generated.bounds[task.start];
+            let mut links = vec![0; (generated.bounds[task.end] - first) as usize];
+            self.each_original(task, table, workspace, |pair, Workspace { cells, scratch, .. }| {
+                let links = &mut links[(generated.bounds[pair.index] - first) as usize..];
+                aligner.decode(pair, cells, scratch, &mut links[..pair.generated.len()]);
+            });
             links
         };
-        Workers::new().map(&self.tasks(), Workspace::default, of_task).concat()
+        let mut links = Workers::new().map(&self.tasks(), Workspace::default, of_task).concat();
+        for (pair, &original) in self.copies().originals.iter().enumerate() {
+            links.copy_within(generated.span(original), generated.span(pair).start);
+        }
+        links
     }
 }
 

@@ -5,7 +5,7 @@ use std::{collections::BTreeSet, ops::Range};
 use super::{
     aligner::Pair,
     passes::Text,
-    translation::{FLOOR, load_probabilities},
+    translation::{Estimator, FLOOR, digamma, load_probabilities},
 };
 use crate::{
     error::Result,
@@ -47,9 +47,11 @@ impl Shapes {
         mut cells: &[f32],
         counts: &mut [f64],
     ) {
-        for span in pairs.filter_map(|pair| self.span(pair)) {
+        for (span, copies) in pairs.filter_map(|pair| Some((self.span(pair)?, pair.copies))) {
             let own = cells.split_off(..span.len()).expect("a matrix for each pair");
-            counts[span].iter_mut().zip(own).for_each(|(count, &cell)| *count += f64::from(cell));
+            for (count, &cell) in counts[span].iter_mut().zip(own) {
+                *count += f64::from(cell) * f64::from(copies);
+            }
         }
     }
 }
@@ -89,7 +91,7 @@ pub struct Positions {
 impl Positions {
     pub fn uniform(text: &Text, predicts: Predicts) -> Self {
         let mut new = Self { shapes: Shapes::of(text), predicts, probabilities: Array::default() };
-        new.maximise(&vec![0.0; new.shapes.cells()]);
+        new.maximise(&vec![0.0; new.shapes.cells()], Estimator::Likelihood);
         new
     }
 
@@ -125,7 +127,8 @@ impl Positions {
         }
     }
 
-    pub fn maximise(&mut self, counts: &[f64]) {
+    /// Variational Bayes is for a table that predicts the partner.
+    pub fn maximise(&mut self, counts: &[f64], estimator: Estimator) {
         let mut probabilities = Vec::with_capacity(counts.len());
         for (&shape, ends) in self.shapes.shapes.iter().zip(self.shapes.starts.windows(2)) {
             let rows = counts[ends[0]..ends[1]].chunks(shape[0] + 1);
@@ -144,10 +147,14 @@ impl Positions {
                         Predicts::Partner => row_total,
                         Predicts::Place => column_totals[i],
                     };
-                    if total > 0.0 {
-                        FLOOR.max((count / total) as f32)
-                    } else {
-                        self.predicts.uniform(shape, i)
+                    match estimator {
+                        _ if total <= 0.0 => self.predicts.uniform(shape, i),
+                        Estimator::Likelihood => FLOOR.max((count / total) as f32),
+                        Estimator::Variational { alpha } => {
+                            let of_total = digamma(total + alpha * row.len() as f64);
+                            let share = libm::exp(digamma((count + alpha).max(1e-300)) - of_total);
+                            (share as f32).clamp(FLOOR, 1.0)
+                        }
                     }
                 }));
             }

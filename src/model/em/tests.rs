@@ -79,7 +79,7 @@ fn cells_of(table: &crate::kernel::cooccurrence::PairTable, pair: Pair) -> Matri
 }
 
 fn learner<A: Aligner>(text: &Text, aligner: A, estimator: Estimator) -> Learner<A> {
-    Learner::new(text.clone(), Translation::uniform(text.sides()), aligner, estimator)
+    Learner::new(text.clone(), Translation::uniform(text), aligner, estimator)
 }
 
 #[test]
@@ -108,7 +108,12 @@ fn the_rare_word_collects_garbage_under_em_but_not_under_vb() {
 }
 
 /// Model 2, or Model 1 if not `by_position`, written with maps. Returns each perplexity.
-fn plain_model2(text: &Text, by_position: bool, alpha: Option<f64>, iterations: usize) -> Vec<f64> {
+fn plain_model2(
+    text: &Text,
+    by_position: bool,
+    [alpha, position_alpha]: [Option<f64>; 2],
+    iterations: usize,
+) -> Vec<f64> {
     let words = text.sides()[1].vocabulary.len() as f64;
     let (mut t, mut a) = (BTreeMap::new(), BTreeMap::new());
     let mut iterate = |_| {
@@ -146,7 +151,14 @@ fn plain_model2(text: &Text, by_position: bool, alpha: Option<f64>, iterations: 
             .map(|(&key, &count)| (key, estimate(count, of_word[&key.0]).max(1e-7)))
             .collect();
         if by_position {
-            a = of_link.iter().map(|(&key, count)| (key, count / of_token[&key.0])).collect();
+            let estimate = |place: (usize, [usize; 2]), count: f64| match position_alpha {
+                None => count / of_token[&place],
+                Some(alpha) => {
+                    let all = (place.1[0] + 1) as f64 * alpha;
+                    (digamma(count + alpha) - digamma(of_token[&place] + all)).exp().max(1e-7)
+                }
+            };
+            a = of_link.iter().map(|(&key, &count)| (key, estimate(key.0, count))).collect();
         }
         text.perplexity(log_likelihood)
     };
@@ -158,7 +170,7 @@ fn perplexities(mut learner: Learner<impl Aligner>, iterations: usize) -> Vec<f6
 }
 
 fn model2(text: &Text) -> Model2 {
-    Model2(Positions::uniform(text, Predicts::Partner))
+    Model2::new(Positions::uniform(text, Predicts::Partner))
 }
 
 #[test]
@@ -173,10 +185,87 @@ fn models_1_and_2_follow_a_plain_implementation() {
             perplexities(learner(&text, model2(&text), estimator), 4),
         ];
         for (ours, by_position) in ours.iter().zip([false, true]) {
-            for (ours, plain) in ours.iter().zip(plain_model2(&text, by_position, alpha, 4)) {
+            for (ours, plain) in ours.iter().zip(plain_model2(&text, by_position, [alpha, None], 4))
+            {
                 assert_near(ours / plain, 1.0, 1e-4);
             }
         }
+    }
+}
+
+#[test]
+fn variational_bayes_for_positions_follows_a_plain_implementation() {
+    let text = random_text(&mut stream(&[6]), 300, 200.0, 8);
+    for alpha in [Some(0.01), Some(3.0)] {
+        let model = Model2 { estimator: Estimator::with_prior(alpha), ..model2(&text) };
+        let ours = perplexities(learner(&text, model, Estimator::Likelihood), 4);
+        for (ours, plain) in ours.iter().zip(plain_model2(&text, true, [None, alpha], 4)) {
+            assert_near(ours / plain, 1.0, 1e-4);
+        }
+    }
+}
+
+#[test]
+fn ties_go_to_the_diagonal_or_to_the_first_position() {
+    let mut random = stream(&[7]);
+    for (given, generated) in [(1, 1), (3, 9), (15, 15), (16, 5), (40, 33)] {
+        let mut cells = random_cells(&mut random, [given, generated]);
+        for j in 0..generated {
+            cells.cells_mut(j).iter_mut().for_each(|cell| *cell = (*cell * 3.0).ceil());
+        }
+        for (ties, allow_null) in
+            [(Ties::First, true), (Ties::Diagonal, true), (Ties::First, false)]
+        {
+            let mut links = vec![0; generated];
+            ibm12::best_of_rows(&cells, allow_null, ties, &mut links);
+            for (j, link) in links.into_iter().map(usize::from).enumerate() {
+                let distance = |i: usize| match ties {
+                    Ties::First => i as f64,
+                    Ties::Diagonal if i == 0 => f64::MAX,
+                    Ties::Diagonal => {
+                        (i as f64 - 0.5 - (j as f64 + 0.5) * given as f64 / generated as f64).abs()
+                    }
+                };
+                for i in usize::from(!allow_null)..=given {
+                    let is_nearer = distance(link) < distance(i) + 0.5 || link == i;
+                    let (best, other) = (cells.at(j, link), cells.at(j, i));
+                    assert!(best > other || best == other && is_nearer, "{ties:?}: {link}, {i}");
+                }
+            }
+        }
+    }
+}
+
+/// One pair stands for its copies. Counting every pair by itself must give the same.
+#[test]
+fn a_pass_counts_and_links_every_copy_of_a_pair() {
+    let mut random = stream(&[8]);
+    let kinds = [["a b", "x y"], ["b c a", "y x"], ["a", "z x x"], ["a b", "y x"]];
+    let pairs: Vec<_> =
+        (0..400).map(|_| kinds[random.random_range(0..3usize).pow(2).min(3)]).collect();
+    let text = text_of(&[&kinds[..], &pairs].concat());
+    let transitions = Transitions { null_probability: 0.2, jump_smoothing: 0.1 };
+    let mut trained = learner(&text, Hmm::uniform(&text, None, transitions), Estimator::Likelihood);
+    trained.iterate();
+    let (hmm, table) = (&trained.aligner, &trained.translation.table);
+
+    let (mut tally, mut links) = (aligner::Tally::new(hmm.events()), Vec::new());
+    let mut log_likelihood = 0.0;
+    for pair in text.pairs() {
+        let (mut cells, mut best) = (cells_of(table, pair), vec![0; pair.generated.len()]);
+        hmm.decode(pair, &cells, &mut Default::default(), &mut best);
+        links.extend(best);
+        log_likelihood += hmm.expect(pair, &mut cells, &mut Default::default(), Some(&mut tally));
+    }
+    let counts = text.expect(table, hmm, None);
+    assert_eq!(trained.links(), links);
+    assert_near(counts.log_likelihood, log_likelihood, 1e-6);
+    counts.events.iter().zip(tally.counts()).for_each(|(&it, plain)| assert_near(it, plain, 1e-3));
+    for (by_position, ours) in [
+        (false, perplexities(learner(&text, Model1::new(true), Estimator::Likelihood), 3)),
+        (true, perplexities(learner(&text, model2(&text), Estimator::Likelihood), 3)),
+    ] {
+        assert_near(ours[2] / plain_model2(&text, by_position, [None; 2], 3)[2], 1.0, 1e-4);
     }
 }
 
@@ -211,7 +300,7 @@ fn a_saved_table_gives_the_same_cells_however_it_is_loaded() {
     (0..3).for_each(|_| drop(learner.iterate()));
     let mut saved = Sections::default();
     learner.translation.save(&mut saved);
-    let whole = Translation::load(&saved, text.sides()).unwrap().table;
+    let whole = Translation::load(&saved, &text).unwrap().table;
     let pruned = Translation::load_table(&saved, text.sides()).unwrap();
     assert!(pruned.entries().len() < whole.entries().len());
     for pair in text.pairs() {
@@ -223,7 +312,7 @@ fn a_saved_table_gives_the_same_cells_however_it_is_loaded() {
         );
     }
     let [e, f] = text.sides().map(|side| [side.vocabulary.len() as u32, 0]);
-    let unknown = cells_of(&whole, Pair { index: 0, given: &e, generated: &f });
+    let unknown = cells_of(&whole, Pair { index: 0, given: &e, generated: &f, copies: 1 });
     assert_eq!([unknown.at(0, 0), unknown.at(0, 2), unknown.at(1, 1)], [translation::FLOOR; 3]);
 }
 
@@ -236,7 +325,7 @@ fn model_2_matches_enumeration() {
     for pair in text.pairs() {
         let mut cells = random_cells(&mut random, pair.shape());
         let mut factors = cells.clone();
-        learner.aligner.0.weigh(pair, &mut factors);
+        learner.aligner.positions.weigh(pair, &mut factors);
         let product = |links: &[Partner]| {
             links.iter().enumerate().map(|(j, &i)| f64::from(factors.at(j, i.into()))).product()
         };

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::passes::Text;
 use crate::{
     error::Result,
     kernel::cooccurrence::{Cooccurrence, PairTable},
@@ -21,6 +22,12 @@ pub enum Estimator {
     Variational { alpha: f64 },
 }
 
+impl Estimator {
+    pub fn with_prior(alpha: Option<f64>) -> Self {
+        alpha.map_or(Self::Likelihood, |alpha| Self::Variational { alpha })
+    }
+}
+
 pub struct Translation {
     pub table: PairTable,
     /// The sizes of the given and generated vocabularies.
@@ -28,17 +35,17 @@ pub struct Translation {
 }
 
 impl Translation {
-    pub fn uniform(sides: [&Side; 2]) -> Self {
-        let mut new = Self::at_floor(sides);
+    pub fn uniform(text: &Text) -> Self {
+        let mut new = Self::at_floor(text);
         let uniform = FLOOR.max(1.0 / new.words[1] as f32);
         let entries = new.table.entries_mut().iter_mut();
         entries.filter(|entry| !entry.is_vacant()).for_each(|entry| entry.value = uniform);
         new
     }
 
-    fn at_floor(sides: [&Side; 2]) -> Self {
-        let table = PairTable::of_corpus(sides[0], sides[1], FLOOR);
-        Self { table, words: sides.map(|side| side.vocabulary.len()) }
+    fn at_floor(text: &Text) -> Self {
+        let table = PairTable::of_corpus(text.sides(), text.copies(), FLOOR);
+        Self { table, words: text.sides().map(|side| side.vocabulary.len()) }
     }
 
     pub fn is_in(sections: &Sections) -> bool {
@@ -46,9 +53,9 @@ impl Translation {
     }
 
     /// Loads the table with room for every pair in the corpus, as training needs.
-    pub fn load(sections: &Sections, sides: [&Side; 2]) -> Result<Self> {
-        let saved = Saved::load(sections, sides)?;
-        let mut new = Self::at_floor(sides);
+    pub fn load(sections: &Sections, text: &Text) -> Result<Self> {
+        let saved = Saved::load(sections, text.sides())?;
+        let mut new = Self::at_floor(text);
         saved.fill(&mut new.table);
         Ok(new)
     }

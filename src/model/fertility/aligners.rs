@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     polish::polish,
     rates::Rates,
-    sampler::{Best, Marginals, Sampler, Scores},
+    sampler::{Best, Frequencies, Marginals, Sampler, Scores},
 };
 use crate::{
     kernel::{lattice::Lattice, matrix::Matrix},
@@ -13,7 +13,8 @@ use crate::{
     model::em::{
         aligner::{Aligner, Counts, Pair, Tally},
         hmm::Hmm,
-        ibm12::{best_of_rows, normalise_rows},
+        ibm12::{Ties, best_of_rows, normalise_rows},
+        is_default,
     },
     prob::{
         log_product::LogProduct,
@@ -45,12 +46,27 @@ pub struct Sampling {
     pub single_null: bool,
 }
 
+/// The steps in which the default differs from the paper's.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct Steps {
+    #[serde(skip_serializing_if = "is_default")]
+    pub ties: Ties,
+    /// Count each link drawn, and not the distribution that it was drawn from.
+    #[serde(skip_serializing_if = "is_default")]
+    pub count_draws: bool,
+    /// Decode IBM1F to its best sample, with no climb after it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub best_sample: bool,
+}
+
 /// IBM1F, or HMMF if it has jumps.
 pub struct Sampled {
     pub rates: Rates,
     pub jumps: Option<Hmm>,
     pub effort: Effort,
     pub sampling: Sampling,
+    pub steps: Steps,
     pub direction: Direction,
 }
 
@@ -71,7 +87,7 @@ impl Sampled {
         scratch.means.clear();
         scratch.means.extend(self.rates.means(pair));
         scratch.start.resize(cells.height(), 0);
-        best_of_rows(cells, true, &mut scratch.start);
+        best_of_rows(cells, true, self.steps.ties, &mut scratch.start);
         stream(&[
             self.sampling.seed,
             self.direction as u64,
@@ -100,11 +116,17 @@ impl Sampled {
         let Scratch { lattice, means, start, sampler, marginals, fertilities, .. } = scratch;
         let scores = self.scores(cells, means, lattice);
         marginals.reset(cells.height(), cells.breadth());
-        let share = 1.0 / (effort.samples as f32 * effort.restarts as f32);
-        for _ in 0..effort.restarts {
+        // Each copy of the pair has chains of its own.
+        let chains = effort.restarts * u32::from(pair.copies);
+        let share = 1.0 / (effort.samples as f32 * chains as f32);
+        for _ in 0..chains {
             sampler.start(scores, start);
             for _ in 0..effort.samples {
-                sampler.sweep(scores, &mut random, &mut Marginals { sums: marginals, share });
+                let (sums, random) = (&mut *marginals, &mut random);
+                match self.steps.count_draws {
+                    true => sampler.sweep(scores, random, &mut Frequencies { sums, share }),
+                    false => sampler.sweep(scores, random, &mut Marginals { sums, share }),
+                }
                 if let (Some(jumps), Some(tally)) = (&self.jumps, &mut tally) {
                     let mut from = 0;
                     for to in
@@ -160,7 +182,9 @@ impl Aligner for Sampled {
                 links.copy_from_slice(best);
             }
         }
-        polish(cells, means, links);
+        if !self.steps.best_sample {
+            polish(cells, means, self.steps.ties, links);
+        }
     }
 
     fn posteriors(&self, pair: Pair, cells: &mut Matrix, scratch: &mut Scratch) {
@@ -191,7 +215,7 @@ impl Aligner for Sampled {
 
 /// IBM1F with Π φ! / J! for the probability of the links. The factorials cancel those of the
 /// Poisson terms, so links are independent and EM is exact.
-pub struct NonDeficient(pub Rates);
+pub struct NonDeficient(pub Rates, pub Ties);
 
 impl NonDeficient {
     fn weigh(&self, pair: Pair, cells: &mut Matrix) {
@@ -227,7 +251,7 @@ impl Aligner for NonDeficient {
     fn decode(&self, pair: Pair, cells: &Matrix, weighed: &mut Matrix, links: &mut [Partner]) {
         weighed.copy_from(cells);
         self.weigh(pair, weighed);
-        best_of_rows(weighed, true, links);
+        best_of_rows(weighed, true, self.1, links);
     }
 
     fn events(&self) -> usize {

@@ -10,7 +10,7 @@ mod tests;
 
 use serde::Serialize;
 
-pub use self::aligners::Effort;
+pub use self::aligners::{Effort, Steps};
 use self::{
     aligners::{NonDeficient, Sampled, Sampling},
     rates::Rates,
@@ -48,6 +48,8 @@ pub struct Settings {
     pub effort: Option<Effort>,
     pub non_deficient: bool,
     pub single_null: bool,
+    #[serde(flatten)]
+    pub steps: Steps,
 }
 
 impl Effort {
@@ -67,7 +69,8 @@ impl Recipe for Settings {
 
     fn open(&self, state: &mut State, start: &Start) -> Result<Box<dyn Trainer>> {
         let Some(effort) = self.effort else {
-            return self.trainer(state, start, |rates, _, _| Ok(NonDeficient(rates)));
+            return self
+                .trainer(state, start, |rates, _, _| Ok(NonDeficient(rates, self.steps.ties)));
         };
         self.trainer(state, start, |rates, own, text| {
             let jumps = (self.model == Model::Hmmf)
@@ -86,6 +89,7 @@ impl Recipe for Settings {
                 jumps: jumps.transpose()?,
                 effort,
                 sampling,
+                steps: self.steps,
                 direction: text.direction,
             })
         })
@@ -105,9 +109,9 @@ impl Settings {
             let (text, saved) =
                 (Text::new(&state.corpus, direction), em::inherited(state, direction)?);
             let translation = match (Translation::is_in(&saved), self.model) {
-                (true, _) => Translation::load(&saved, text.sides())?,
+                (true, _) => Translation::load(&saved, &text)?,
                 (false, Model::Hmmf) => em::model1(&text, true).translation,
-                (false, _) => Translation::uniform(text.sides()),
+                (false, _) => Translation::uniform(&text),
             };
             let aligner = match Translation::is_in(&saved) && Model::of(state)? == Some(self.model)
             {
@@ -129,9 +133,13 @@ pub fn probabilities(
     }
     let rates = Rates::load(saved, text)?;
     if !saved.contains("sampling") {
-        return trained(text, saved, NonDeficient(rates));
+        return trained(text, saved, NonDeficient(rates, Default::default()));
     }
     let jumps = Hmm::is_in(saved).then(|| Hmm::load(saved, text)).transpose()?;
     let (effort, sampling) = (Effort::of(Model::Ibm1f), saved.get_json("sampling")?);
-    trained(text, saved, Sampled { rates, jumps, effort, sampling, direction })
+    trained(
+        text,
+        saved,
+        Sampled { rates, jumps, effort, sampling, steps: Steps::default(), direction },
+    )
 }

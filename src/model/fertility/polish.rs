@@ -1,19 +1,22 @@
 //! The last step of IBM1F's decoder. A long pair has too many likely alignments for sampling to
 //! hit the best, so the best sample is improved until no move or swap helps.
 
-use crate::{kernel::matrix::Matrix, links::Partner};
+use crate::{kernel::matrix::Matrix, links::Partner, model::em::ibm12::Ties};
 
-/// Too slight to do more than break ties towards the diagonal, as Model 1's decoder does.
+/// Too slight to do more than break ties, as Model 1's decoder does.
 const TILT: f64 = 1e-4;
 /// More than rounding could gain, so that the climb ends.
 const UPHILL: f64 = 1.0 + 1e-12;
 
 /// `cells` has t(f_j | e_i), and `means` the Poisson mean of each position, NULL first.
-pub fn polish(cells: &Matrix, means: &[f32], links: &mut [Partner]) {
+pub fn polish(cells: &Matrix, means: &[f32], ties: Ties, links: &mut [Partner]) {
     let (given, generated) = ((means.len() - 1) as f64, links.len() as f64);
     let score = |j: usize, i: usize| {
-        let distance =
-            if i > 0 { (i as f64 - 0.5) / given - (j as f64 + 0.5) / generated } else { 1.0 };
+        let distance = match ties {
+            Ties::First => i as f64 / given,
+            Ties::Diagonal if i == 0 => 1.0,
+            Ties::Diagonal => (i as f64 - 0.5) / given - (j as f64 + 0.5) / generated,
+        };
         f64::from(cells.at(j, i)) * (1.0 - TILT * distance * distance)
     };
     let mut fertilities = vec![0.0; means.len()];

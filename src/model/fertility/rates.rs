@@ -2,7 +2,7 @@
 
 use crate::{
     error::Result,
-    kernel::matrix::Matrix,
+    kernel::{matrix::Matrix, simd::LANES},
     model::em::{
         aligner::{Pair, Tally},
         passes::Text,
@@ -53,8 +53,15 @@ impl Rates {
     }
 
     pub fn count(pair: Pair, posteriors: &Matrix, tally: &mut Tally) {
-        let events = [0].into_iter().chain(pair.given.iter().map(|&word| word as usize + 1));
-        events.enumerate().for_each(|(i, event)| tally.add(event, posteriors.column(i).sum()));
+        for block in 0..posteriors.row(0).len() {
+            let mut sums = [0.0; LANES];
+            for row in posteriors.each_row() {
+                sums.iter_mut().zip(row[block].0).for_each(|(sum, cell)| *sum += cell);
+            }
+            for (i, sum) in (block * LANES..posteriors.breadth()).zip(sums) {
+                tally.add(i.checked_sub(1).map_or(0, |i| pair.given[i] as usize + 1), sum);
+            }
+        }
     }
 
     pub fn maximise(&mut self, events: &[f64]) {

@@ -194,6 +194,19 @@ impl Observer for Marginals<'_> {
     }
 }
 
+/// Adds `share` to each link drawn, as the paper does.
+pub struct Frequencies<'a> {
+    pub sums: &'a mut Matrix,
+    pub share: f32,
+}
+
+impl Observer for Frequencies<'_> {
+    #[inline(always)]
+    fn drawn<V: Lanes>(&mut self, draw: Draw) {
+        *self.sums.at_mut(draw.token, draw.links[draw.token].into()) += self.share;
+    }
+}
+
 /// Keeps the most probable alignment that the chain passes through.
 pub struct Best<'a> {
     pub links: &'a mut [Partner],

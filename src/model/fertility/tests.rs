@@ -46,6 +46,7 @@ fn sampled(text: &Text, random: &mut Stream, jumps: Option<Hmm>, single_null: bo
         jumps,
         effort,
         sampling,
+        steps: Steps::default(),
         direction: Direction::Forward,
     }
 }
@@ -130,10 +131,41 @@ fn hmmf_samples_the_enumerated_posterior_of_links_jumps_and_fertilities() {
 }
 
 #[test]
+fn counted_draws_are_whole_links_and_have_the_enumerated_posterior() {
+    let mut random = stream(&[4]);
+    let text = random_text(&mut random, 8, 4.0, 4);
+    for pair in text.pairs() {
+        let (mut model, cells) =
+            (sampled(&text, &mut random, None, true), random_cells(&mut random, pair.shape()));
+        model.steps = Steps { count_draws: true, best_sample: true, ..Steps::default() };
+        let joint = |it: &[Partner]| lexical_and_poisson(&model.rates, pair, &cells, it, false);
+        let weighed: Vec<_> = alignments(pair.shape()).map(|it| (it.clone(), joint(&it))).collect();
+        let mut best = vec![0; pair.generated.len()];
+        model.decode(pair, &cells, &mut Default::default(), &mut best);
+        assert!(weighed.iter().all(|(_, weight)| *weight <= joint(&best) * 1.001));
+
+        let frequencies = |copies, samples| {
+            let (mut cells, effort) = (cells.clone(), Effort { samples, restarts: 1 });
+            model.sample(
+                Pair { copies, ..pair },
+                &mut cells,
+                &mut Default::default(),
+                effort,
+                None,
+            );
+            cells
+        };
+        assert_marginals(&frequencies(4, 10_000), &weighed, 0.02);
+        let once = frequencies(1, 1);
+        assert!((0..once.height()).all(|j| once.cells(j).contains(&1.0)));
+    }
+}
+
+#[test]
 fn the_non_deficient_form_matches_enumeration() {
     let mut random = stream(&[3]);
     let text = random_text(&mut random, 20, 4.0, 4);
-    let model = NonDeficient(random_rates(&text, &mut random));
+    let model = NonDeficient(random_rates(&text, &mut random), Default::default());
     for pair in text.pairs() {
         let (mut cells, orders) = (
             random_cells(&mut random, pair.shape()),

@@ -5,11 +5,9 @@
 
 mod aligner;
 
-use std::ops::Range;
-
 pub use self::aligner::LinkCountsModel;
 use super::{
-    decoding::{Decoded, Decoder, Wanted, Worker},
+    decoding::{Decoder, Wanted},
     directional::StoredDecoder,
 };
 use crate::{
@@ -17,7 +15,7 @@ use crate::{
     error::{Result, bail},
     kernel::hmm::{BUCKETS, FAR, add_buckets},
     links::Direction,
-    parallel::Workers,
+    run::decode::Decoding,
     store::{
         array::Array,
         counts::{Counts, FULL_LINK, PairCount, Summary},
@@ -67,11 +65,10 @@ impl LinkCountsSum {
         self.require_directions(decoder.directions(), state.name())?;
         let ids = [0, 1].map(|side| self.words[side].add(&corpus.sides[side].vocabulary));
         let (directions, links, jumps) = (&self.directions, &self.links, &mut self.jumps);
-        let count = |(decode, decoded): &mut (Worker, Decoded), pairs: &Range<usize>| {
-            let (mut adders, mut jumps) =
-                (links.each_ref().map(PairSums::adder), [[0; BUCKETS]; 2]);
-            for pair in pairs.clone() {
-                decode(pair, decoded);
+        self.pairs = self.pairs.saturating_add(corpus.len() as u64);
+        Decoding::new(corpus, &decoder, wanted).each_pair(
+            || links.each_ref().map(PairSums::adder),
+            |adders, pair, decoded, counted: &mut [Option<JumpCounts>; 2]| {
                 let [source, target] = corpus.pair(pair);
                 for at in directions.iter().map(|&direction| direction as usize) {
                     for cell in &decoded.cells {
@@ -83,25 +80,19 @@ impl LinkCountsSum {
                                 .add([0, 1].map(|side| ids[side][words[side] as usize]), weight),
                         }
                     }
-                    let mut from = 0;
+                    let (counted, mut from) = (counted[at].get_or_insert([0; BUCKETS]), 0);
                     for to in
                         decoded.partners[at].iter().map(|&to| usize::from(to)).filter(|&to| to > 0)
                     {
-                        jumps[at][(FAR + to).saturating_sub(from).min(2 * FAR)] += 1;
+                        counted[(FAR + to).saturating_sub(from).min(2 * FAR)] += 1;
                         from = to;
                     }
                 }
-            }
-            jumps
-        };
-        let new_scratch = || (decoder.worker(wanted), Decoded::default());
-        self.pairs = self.pairs.saturating_add(corpus.len() as u64);
-        Workers::new().for_each_in_order(
-            corpus.chunks(0, 1 << 14),
-            new_scratch,
-            count,
-            |_, counted| {
-                jumps.iter_mut().zip(&counted).for_each(|(sum, counted)| add_jumps(sum, counted));
+            },
+            |counted| {
+                for (sum, counted) in jumps.iter_mut().zip(&counted) {
+                    counted.iter().for_each(|counted| add_jumps(sum, counted));
+                }
                 Ok(())
             },
         )

@@ -3,7 +3,6 @@
 use std::{collections::HashMap, hint::select_unpredictable};
 
 use crate::{
-    memory::prefetch_at,
     model::collapsed::sampler::{Pair, Text},
     prob::{
         dirichlet::{self, CONCENTRATIONS, Evidence, HYPERPRIOR},
@@ -14,9 +13,6 @@ use crate::{
     store::array::Array,
 };
 
-/// One more than the word before a token, or 0 at the start; and the number of the two together.
-pub type Bigram = [u32; 2];
-
 #[derive(Clone)]
 pub struct Collocations {
     /// The chance of a collocation after each word has the prior Beta(s, r).
@@ -24,11 +20,11 @@ pub struct Collocations {
     pub r: f64,
     pub bigram_prior: f64,
     /// For each word before (0 is the start), the tokens after it with z = 0 and with z = 1.
-    followers: Vec<[u32; 2]>,
+    pub followers: Vec<[u32; 2]>,
     /// The number of each token's bigram. The text never changes, so no hashing is needed later.
-    bigram_of: Array<u32>,
+    pub bigram_of: Array<u32>,
     /// The tokens of each bigram with z = 1.
-    bigrams: Vec<u32>,
+    pub bigrams: Vec<u32>,
     vocabulary: usize,
 }
 
@@ -60,30 +56,6 @@ impl Collocations {
         }
     }
 
-    /// The bigrams that end in token `first` of `pair` and in those after it.
-    #[inline(always)]
-    pub fn bigrams(&self, pair: &Pair, first: usize) -> impl Iterator<Item = Bigram> {
-        let mut before = word_before(pair, first) as u32;
-        let tokens = pair.generated[first..].iter().zip(&self.bigram_of[pair.first + first..]);
-        tokens.map(move |(&word, &number)| [std::mem::replace(&mut before, word + 1), number])
-    }
-
-    /// Starts to load what [`Self::others`] will read.
-    #[inline(always)]
-    pub fn prefetch(&self, [before, number]: Bigram) {
-        prefetch_at(&self.followers, before as usize);
-        prefetch_at(&self.bigrams, number as usize);
-    }
-
-    /// Without a token that is counted under `z`: the translations and the collocations that
-    /// follow the word before it, and the collocations that are its own word.
-    #[inline(always)]
-    pub fn others(&self, [before, number]: Bigram, z: bool) -> [u32; 3] {
-        let [translated, collocated] = self.followers[before as usize];
-        let (off, on) = (u32::from(!z), u32::from(z));
-        [translated - off, collocated - on, self.bigrams[number as usize] - on]
-    }
-
     /// The bigram prior, summed over the words.
     #[inline(always)]
     pub fn all_priors(&self) -> f64 {
@@ -94,8 +66,10 @@ impl Collocations {
     /// and says whether it differs from the `z` that the token is counted under.
     #[inline(always)]
     pub fn flips(&self, pair: &Pair, j: usize, z: bool, translation: f64, uniform: f64) -> bool {
-        let bigram = [word_before(pair, j) as u32, self.bigram_of[pair.first + j]];
-        let [translated, collocated, bigram] = self.others(bigram, z).map(f64::from);
+        let ([translated, collocated], own) = (self.followers[word_before(pair, j)], u32::from(z));
+        let bigram = self.bigrams[self.bigram_of[pair.first + j] as usize];
+        let [translated, collocated, bigram] =
+            [translated + own - 1, collocated - own, bigram - own].map(f64::from);
         // Both are multiplied by the bigram model's denominator, which saves a division.
         let off = (translated + self.r) * translation * (collocated + self.all_priors());
         let on = (collocated + self.s) * (bigram + self.bigram_prior);

@@ -13,6 +13,10 @@ use crate::{
 const NO_JUMP: u32 = 0;
 const TO_NULL: u32 = 1;
 const FROM_NULL: u32 = 2;
+/// The widths 0, 1, −1, 2, −2 and so on are numbered from here, so that short ones lie together.
+const STAY: u32 = 3;
+/// There is a count for each event below this, whatever the corpus.
+pub const SHORT_JUMPS: usize = 64;
 
 /// The bits of a link that hold its position.
 pub const POSITION: u32 = !COLLOCATED as u32;
@@ -20,10 +24,9 @@ pub const POSITION: u32 = !COLLOCATED as u32;
 #[derive(Clone)]
 pub struct Jumps {
     pub prior: f64,
-    /// The three special events, then each width from 1 − longest to longest.
+    /// The three special events, each width from 1 − longest to longest, and some zeros.
     counts: Vec<u32>,
-    /// The index of width 0.
-    stay: u32,
+    longest: u32,
     has_null: bool,
     /// Whether jumps start from the diagonal, as in Model 2, and not from the link before.
     pub from_diagonal: bool,
@@ -41,17 +44,30 @@ pub struct Neighbours {
 
 impl Neighbours {
     #[inline(always)]
-    pub fn on_diagonal(pair: &Pair, j: usize) -> Self {
-        let origin = ((j + 1) * pair.given.len()) as u32 / pair.generated.len() as u32;
-        Self { origin, after_null: false, next: 0, is_last: true }
+    pub fn on_diagonal(j: u32, [given, generated]: [u32; 2]) -> Self {
+        Self { origin: (j + 1) * given / generated, after_null: false, next: 0, is_last: true }
     }
 
-    /// From the links of the tokens beside `j`, which are 0 where there is none.
+    /// From the links beside token `j` of `length`, which may be anything where there is none.
     #[inline(always)]
-    pub fn in_chain(pair: &Pair, j: u32, [before, after]: [u32; 2]) -> Self {
-        let (origin, next) = (before & POSITION, after & POSITION);
-        let is_last = j + 1 == pair.generated.len() as u32;
+    pub fn in_chain(j: u32, length: u32, [before, after]: [u32; 2]) -> Self {
+        let (origin, is_last) =
+            (select_unpredictable(j == 0, 0, before & POSITION), j + 1 == length);
+        let next = select_unpredictable(is_last, 0, after & POSITION);
         Self { origin, after_null: (j > 0) & (origin == 0), next, is_last }
+    }
+
+    /// The jumps into and out of a link to `i`. `NULL` says whether any link may be 0.
+    #[inline(always)]
+    pub fn events<const NULL: bool>(self, i: u32) -> [u32; 2] {
+        let event = |from: u32, from_null: bool, to: u32| {
+            let back = from as i32 - to as i32;
+            let width = STAY + (back << 1 ^ back >> 31) as u32;
+            let real = select_unpredictable(from_null, FROM_NULL, width);
+            if NULL { select_unpredictable(to == 0, TO_NULL, real) } else { width }
+        };
+        let outgoing = select_unpredictable(self.is_last, NO_JUMP, event(i, i == 0, self.next));
+        [event(self.origin, self.after_null, i), outgoing]
     }
 
     /// Whether a jump into or out of a link to `i` leaves NULL for a real word.
@@ -64,33 +80,26 @@ impl Neighbours {
 impl Jumps {
     pub fn new(text: &Text, prior: f64, has_null: bool, from_diagonal: bool) -> Self {
         let longest = text.pairs().map(|pair| pair.given.len() as u32).max().unwrap_or(1);
-        let stay = FROM_NULL + longest;
-        let mut counts = vec![0; (stay + longest + 1) as usize];
+        let mut counts = vec![0; SHORT_JUMPS.max((STAY + 2 * longest + 1) as usize)];
         counts[NO_JUMP as usize] = 1 << 20;
-        Self { prior, counts, stay, has_null, from_diagonal }
+        Self { prior, counts, longest, has_null, from_diagonal }
     }
 
     #[inline(always)]
     pub fn neighbours(&self, pair: &Pair, links: &[Partner], j: usize) -> Neighbours {
         if self.from_diagonal {
-            return Neighbours::on_diagonal(pair, j);
+            return Neighbours::on_diagonal(
+                j as u32,
+                [pair.given.len() as u32, links.len() as u32],
+            );
         }
         let beside = [j.wrapping_sub(1), j + 1].map(|j| links.get(j).map_or(0, |&it| it.into()));
-        Neighbours::in_chain(pair, j as u32, beside)
+        Neighbours::in_chain(j as u32, links.len() as u32, beside)
     }
 
-    /// The jumps into and out of a link to `i`. `NULL` says whether any link may be 0.
     #[inline(always)]
-    pub fn events<const NULL: bool>(&self, neighbours: Neighbours, i: u32) -> [u32; 2] {
-        let stay = self.stay;
-        let event = |from: u32, from_null: bool, to: u32| {
-            let width = (stay + to).wrapping_sub(from);
-            let real = select_unpredictable(from_null, FROM_NULL, width);
-            if NULL { select_unpredictable(to == 0, TO_NULL, real) } else { width }
-        };
-        let outgoing = event(i, i == 0, neighbours.next);
-        let outgoing = select_unpredictable(neighbours.is_last, NO_JUMP, outgoing);
-        [event(neighbours.origin, neighbours.after_null, i), outgoing]
+    pub fn counts(&self) -> &[u32] {
+        &self.counts
     }
 
     #[inline(always)]
@@ -115,8 +124,8 @@ impl Jumps {
     }
 
     pub fn evidence(&self) -> Evidence {
-        let first = if self.has_null { TO_NULL } else { FROM_NULL + 1 };
-        let counts = &self.counts[first as usize..];
+        let first = if self.has_null { TO_NULL } else { STAY };
+        let counts = &self.counts[first as usize..(STAY + 2 * self.longest) as usize];
         Evidence::new(counts.iter().copied(), [counts.iter().sum()], counts.len())
     }
 }

@@ -6,6 +6,7 @@
 mod collocations;
 mod jumps;
 mod pairwise;
+mod run;
 mod sieve;
 
 use std::hint::select_unpredictable;
@@ -112,7 +113,7 @@ impl Bhmm {
 
     fn count_jump(&mut self, pair: &Pair, links: &[Partner], j: usize, change: i32) {
         let neighbours = self.jumps.neighbours(pair, links, j);
-        let [incoming, _] = self.jumps.events::<true>(neighbours, (links[j] & !COLLOCATED).into());
+        let [incoming, _] = neighbours.events::<true>((links[j] & !COLLOCATED).into());
         self.jumps.add(incoming, change);
     }
 
@@ -127,8 +128,12 @@ impl Bhmm {
     }
 
     fn count_translation(&mut self, pair: &Pair, j: usize, given: u32, change: i32) {
-        self.slots[pair.first + j] = self.translations.add(given, pair.generated[j], change);
-        self.pools.add(given, pair.generated[j], change);
+        let (word, slot) = (pair.generated[j], &mut self.slots[pair.first + j]);
+        match change {
+            1 => *slot = self.translations.add(given, word),
+            _ => self.translations.remove(given, word, *slot),
+        }
+        self.pools.add(given, word, change);
     }
 
     #[inline(always)]
@@ -141,7 +146,7 @@ impl Bhmm {
         let position = usize::from(links[j] & !COLLOCATED);
         let collocated = !NULL && links[j] & COLLOCATED != 0;
         let neighbours = self.jumps.neighbours(pair, links, j);
-        let jumps = self.jumps.events::<NULL>(neighbours, position as u32);
+        let jumps = neighbours.events::<NULL>(position as u32);
         Token { pair, j, position, collocated, neighbours, jumps }
     }
 
@@ -150,8 +155,9 @@ impl Bhmm {
     #[inline(always)]
     fn translation(&self, pair: &Pair, j: usize, given: u32, counted: bool, read: Read) -> f64 {
         let seen = f64::from(match (counted, read) {
-            (true, _) => self.translations.count_in(self.slots[pair.first + j]) - 1,
+            (true, _) => self.translations.slots()[self.slots[pair.first + j] as usize] - 1,
             (false, Read::AtMost) => *self.pools.at_most(given, pair.generated[j]),
+            (false, Read::Exactly) if *self.pools.at_most(given, pair.generated[j]) == 0 => 0,
             (false, Read::Exactly) => self.translations.count(given, pair.generated[j]),
         });
         let total = f64::from(self.translations.total(given) - u32::from(counted));
@@ -161,7 +167,7 @@ impl Bhmm {
     /// The weight of the token's link, if it went to `i`.
     #[inline(always)]
     fn weight<const NULL: bool>(&self, token: &Token, i: usize, read: Read) -> f64 {
-        let events = self.jumps.events::<NULL>(token.neighbours, i as u32);
+        let events = token.neighbours.events::<NULL>(i as u32);
         let mut weight = self.jumps.weight(events, token.jumps, self.exact);
         if NULL && self.normalised {
             // Scaling the other links by I saves a division.
@@ -222,7 +228,7 @@ impl Bhmm {
     #[inline(always)]
     fn move_link(&mut self, token: Token, links: &mut [Partner], i: usize) {
         let Token { pair, j, .. } = token;
-        for event in self.jumps.events::<true>(token.neighbours, i as u32) {
+        for event in token.neighbours.events::<true>(i as u32) {
             self.jumps.add(event, 1);
         }
         token.jumps.into_iter().for_each(|event| self.jumps.add(event, -1));
@@ -237,11 +243,13 @@ impl Bhmm {
     fn resample_collocation(&mut self, pair: &Pair, links: &mut [Partner], j: usize, uniform: f64) {
         let Some(collocations) = &self.collocations else { return };
         let (given, collocated) = (pair.word(links[j] & !COLLOCATED), links[j] & COLLOCATED != 0);
-        let flips = |read| {
-            let translation = self.translation(pair, j, given, !collocated, read);
-            collocations.flips(pair, j, collocated, translation, uniform)
-        };
-        if flips(Read::AtMost) && (!collocated || flips(Read::Exactly)) {
+        let at_most = self.translation(pair, j, given, !collocated, Read::AtMost);
+        let mut flips = collocations.flips(pair, j, collocated, at_most, uniform);
+        if flips && collocated {
+            let translation = self.translation(pair, j, given, false, Read::Exactly);
+            flips = collocations.flips(pair, j, collocated, translation, uniform);
+        }
+        if flips {
             self.count_word(pair, j, links[j], -1);
             links[j] ^= COLLOCATED;
             self.count_word(pair, j, links[j], 1);

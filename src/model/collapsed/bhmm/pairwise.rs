@@ -1,142 +1,98 @@
 //! The default step, in which a link meets one rival.
 //!
-//! Nearly all steps change nothing, so only those that pass the [`Sieve`] are taken.
-
-use rand::Rng;
+//! Nearly all steps change nothing, so only those that pass the [sieve](super::sieve) are taken.
 
 use super::{
     Bhmm, Read,
-    sieve::{Counts, Proposals, Propose, Sieve},
+    run::{Draws, Run},
+    sieve::Proposals,
 };
 use crate::{
-    kernel::simd::{LANES, dispatch},
+    kernel::simd::{Kernel, LANES, Lanes, dispatch},
     links::Partner,
     model::collapsed::sampler::{COLLOCATED, Pair, Part},
-    prob::streams::{Stream, mix_32, uniform},
+    prob::streams::{Stream, uniform},
 };
 
-/// Up to [`LANES`] tokens of a pair, from `first` on.
-#[derive(Clone, Copy)]
-pub struct Batch<'a> {
-    pub pair: Pair<'a>,
-    pub first: usize,
-    /// Random bits, from which each token's draws are hashed.
-    key: u64,
+/// Takes the steps of a part's tokens, sixteen at a time.
+struct Sweep<'a, const NULL: bool> {
+    model: &'a mut Bhmm,
+    part: Part<'a>,
+    random: &'a mut Stream,
 }
 
-/// One token's random draws.
-pub struct Draws {
-    /// Another position, unless there is none.
-    pub rival: u32,
-    pub for_link: u32,
-    pub for_flip: u32,
-}
-
-impl<'a> Batch<'a> {
-    /// The batch after `last`, from its pair or else from the next of `pairs`.
-    #[inline(always)]
-    fn after(
-        last: Option<&Self>,
-        pairs: &mut impl Iterator<Item = Pair<'a>>,
-        random: &mut Stream,
-    ) -> Option<Self> {
-        let (pair, first) = match last {
-            Some(it) if it.first + LANES < it.pair.generated.len() => (it.pair, it.first + LANES),
-            _ => (pairs.next()?, 0),
-        };
-        Some(Self { pair, first, key: random.next_u64() })
-    }
+impl<const NULL: bool> Kernel for Sweep<'_, NULL> {
+    type Output = ();
 
     #[inline(always)]
-    pub fn len(&self) -> usize {
-        LANES.min(self.pair.generated.len() - self.first)
-    }
-
-    /// From the first token to the end of the pair.
-    #[inline(always)]
-    pub fn words_and_slots(&self, model: &'a Bhmm) -> impl Iterator<Item = (&'a u32, &'a u32)> {
-        self.pair.generated[self.first..].iter().zip(&model.slots[self.pair.first + self.first..])
-    }
-
-    /// A bit for each later token with the same word as that in `lane`, or the same word before it.
-    #[inline(always)]
-    fn sharing_counts_with(&self, lane: u32) -> u32 {
-        let (words, j) = (self.pair.generated, self.first + lane as usize);
-        let before = j.checked_sub(1).map_or(u32::MAX, |it| words[it]);
-        let later = words[j..self.first + self.len()].windows(2).zip(lane + 1..);
-        later.fold(0, |bits, (two, lane)| {
-            bits | u32::from((two[0] == before) | (two[1] == words[j])) << lane
-        })
-    }
-
-    /// For the token in `lane`, whose link is at `position`.
-    #[inline(always)]
-    pub fn draws<const NULL: bool>(&self, lane: u32, position: u32) -> Draws {
-        let (bits, for_link) =
-            (mix_32(self.key as u32, lane), mix_32((self.key >> 32) as u32, lane));
-        let (lowest, highest) = (u32::from(!NULL), self.pair.given.len() as u32);
-        // The high half of a product picks the rival, and the low half is a draw of its own.
-        let others = highest - lowest;
-        let rival = lowest + (((bits >> 16) * others + (((bits & 0xffff) * others) >> 16)) >> 16);
-        let rival = highest.min(rival + u32::from(rival >= position));
-        Draws {
-            rival,
-            for_link,
-            for_flip: if others == 0 { bits } else { bits.wrapping_mul(others) },
+    fn run<V: Lanes>(self) {
+        let Self { model, mut part, random } = self;
+        let (mut run, mut proposals) = (Run::default(), Vec::new());
+        let mut pairs = part.order.first().map_or(0..0, |&first| first..first + part.order.len());
+        debug_assert!(part.order.iter().copied().eq(pairs.clone()));
+        while !pairs.is_empty() {
+            run.lay_out(part.text, &mut pairs, random);
+            let batches = run.tokens.len().div_ceil(LANES);
+            proposals.resize_with(batches.max(proposals.len()), Proposals::default);
+            for (batch, proposals) in proposals[..batches].iter_mut().enumerate() {
+                proposals.fill::<NULL>(model, &part, &run, batch * LANES);
+            }
+            proposals[0].prefetch::<NULL>(model);
+            let mut follows_move = false;
+            for batch in 0..batches {
+                if batch + 1 < batches {
+                    proposals[batch + 1].prefetch::<NULL>(model);
+                }
+                let (first, proposals) = (batch * LANES, &proposals[batch]);
+                follows_move = model.resample_batch::<V, NULL>(
+                    &mut part,
+                    &run,
+                    first,
+                    proposals,
+                    follows_move,
+                );
+            }
         }
     }
 }
 
 impl Bhmm {
-    pub(super) fn sweep_pairwise<const NULL: bool>(&mut self, mut part: Part, random: &mut Stream) {
-        let (mut proposals, mut counts) = <([Proposals; 2], Counts)>::default();
-        let [mut proposals, mut next_proposals] = proposals.each_mut();
-        let (mut pairs, mut in_hand, mut last_moved) = (part.pairs(), None, false);
-        loop {
-            let next = Batch::after(in_hand.as_ref(), &mut pairs, random);
-            if let Some(batch) = &next {
-                let links = part.links(&batch.pair);
-                dispatch(Propose::<NULL> { model: self, batch, links, proposals: next_proposals });
-            }
-            if let Some(batch) = &in_hand {
-                let links = part.links(&batch.pair);
-                last_moved =
-                    self.resample_batch::<NULL>(batch, links, proposals, &mut counts, last_moved);
-            }
-            if next.is_none() {
-                break;
-            }
-            (in_hand, proposals, next_proposals) = (next, next_proposals, proposals);
-        }
+    /// The pairs of `part` must be in the order of the corpus.
+    pub(super) fn sweep_pairwise<const NULL: bool>(&mut self, part: Part, random: &mut Stream) {
+        dispatch(Sweep::<NULL> { model: self, part, random });
     }
 
-    /// A token's jumps are not the proposed ones if the token before it has moved since, so it
-    /// is always resampled. Says whether the batch's last token moved.
+    /// A token's jumps are not the proposed ones if the token before it has moved since, so it is
+    /// always resampled. Says whether the batch's last token moved.
     #[inline(always)]
-    fn resample_batch<const NULL: bool>(
+    fn resample_batch<V: Lanes, const NULL: bool>(
         &mut self,
-        batch: &Batch,
-        links: &mut [Partner],
+        part: &mut Part,
+        run: &Run,
+        first: usize,
         proposals: &Proposals,
-        counts: &mut Counts,
         follows_move: bool,
     ) -> bool {
-        let (margins, mut doubtful) =
-            dispatch(Sieve::<NULL> { model: self, batch, proposals, counts });
-        doubtful |= u32::from(follows_move & (batch.first > 0));
-        let (in_batch, mut shift) = ((1 << batch.len()) - 1, 1.0);
-        doubtful &= in_batch;
+        let margins = proposals.sieve::<V, NULL>(self);
+        let (in_batch, mut shift) = ((1 << LANES.min(run.tokens.len() - first)) - 1, 1.0);
+        let mut doubtful = (margins.within::<V>(shift) | u32::from(follows_move)) & in_batch;
         while doubtful & in_batch != 0 {
-            let lane = doubtful.trailing_zeros();
-            let before = links[batch.first + lane as usize];
-            let after = self.pairwise_step::<NULL>(batch, links, lane);
+            let lane = doubtful.trailing_zeros() as usize % LANES;
+            let (pair, j) = run.token(first + lane);
+            let pair = &part.text.pair(pair);
+            let links = part.links(pair);
+            let before = links[j];
+            let after = self.pairwise_step::<NULL>(pair, links, j, proposals.draws(lane));
             // The sieve allows for other tokens' changes to the jumps, but not to the words.
             if before != after && before & after & COLLOCATED == 0 {
-                shift *= self.shift_from(&batch.pair, before) * self.shift_from(&batch.pair, after);
-                doubtful |= (margins.within(shift) | batch.sharing_counts_with(lane)) & in_batch;
+                shift *= self.shift_from(pair, before) * self.shift_from(pair, after);
+                let sharing = proposals.sharing_counts_with::<V, NULL>(lane);
+                doubtful |= (margins.within::<V>(shift) | sharing) & in_batch;
             }
             doubtful &= !1 << lane;
-            doubtful |= u32::from((before ^ after) & !COLLOCATED != 0) << (lane + 1);
+            let is_followed = j + 1 < links.len();
+            doubtful |=
+                u32::from(((before ^ after) & !COLLOCATED != 0) & is_followed) << (lane + 1);
         }
         doubtful != 0
     }
@@ -150,22 +106,23 @@ impl Bhmm {
         1.0 + 1.0 / (total as f32 + (self.vocabulary as f64 * self.translation_prior) as f32)
     }
 
-    /// Resamples the token in `lane`, and returns its link.
+    /// Resamples token `j`, and returns its link.
+    #[inline(always)]
     fn pairwise_step<const NULL: bool>(
         &mut self,
-        batch: &Batch,
+        pair: &Pair,
         links: &mut [Partner],
-        lane: u32,
+        j: usize,
+        draws: Draws,
     ) -> Partner {
-        let (pair, j) = (&batch.pair, batch.first + lane as usize);
         let token = self.token::<NULL>(pair, links, j);
-        let draws = batch.draws::<NULL>(lane, token.position as u32);
         let (rival, drawn) = (draws.rival as usize, uniform(draws.for_link));
         // Metropolis's rule moves more often than the paper's, which is Barker's.
         let odds = if self.exact { drawn } else { drawn / (1.0 - drawn) };
         let to_beat = odds * self.weight::<NULL>(&token, token.position, Read::Exactly);
-        let wins = |read| self.weight::<NULL>(&token, rival, read) > to_beat;
-        if wins(Read::AtMost) && wins(Read::Exactly) {
+        if self.weight::<NULL>(&token, rival, Read::AtMost) > to_beat
+            && self.weight::<NULL>(&token, rival, Read::Exactly) > to_beat
+        {
             self.move_link(token, links, rival);
         }
         if !NULL {
@@ -178,6 +135,7 @@ impl Bhmm {
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
+    use rand::Rng;
     use serde_json::json;
 
     use super::*;
@@ -197,12 +155,21 @@ mod tests {
         for sweep in 0..10 {
             let part = Part { text, order: &order, first: 0, links: &mut links };
             sieved.sweep_pairwise::<NULL>(part, &mut stream(&[seed, sweep]));
-            let (mut pairs, mut last, random) = (text.pairs(), None, &mut stream(&[seed, sweep]));
-            while let Some(batch) = Batch::after(last.as_ref(), &mut pairs, random) {
-                for lane in 0..batch.len() as u32 {
-                    plain.pairwise_step::<NULL>(&batch, &mut plain_links[batch.pair.span()], lane);
+            let (mut random, mut key) = (stream(&[seed, sweep]), 0);
+            for pair in text.pairs() {
+                let links = &mut plain_links[pair.span()];
+                for j in 0..links.len() {
+                    key = if j % LANES == 0 { random.next_u64() } else { key };
+                    let (keys, position) =
+                        ([key as u32, (key >> 32) as u32], links[j] & !COLLOCATED);
+                    let draws = Draws::new::<NULL>(
+                        keys,
+                        j as u32,
+                        position.into(),
+                        pair.given.len() as u32,
+                    );
+                    plain.pairwise_step::<NULL>(&pair, links, j, draws);
                 }
-                last = Some(batch);
             }
             assert_eq!(links, plain_links);
         }

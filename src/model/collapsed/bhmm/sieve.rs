@@ -1,116 +1,228 @@
 //! Finds, among sixteen tokens, the few whose step could change anything.
 //!
-//! It uses the steps' own random numbers, and bounds on their weights. It works in two steps, so
-//! that the counts that the first one asks for have time to reach the cache.
+//! It uses the steps' own random numbers, and bounds on their weights. Its loops over the lanes
+//! are plain, and the compiler turns them into vector instructions.
 
 use std::hint::select_unpredictable;
 
 use super::{
     Bhmm,
-    jumps::{Neighbours, POSITION},
-    pairwise::Batch,
+    jumps::{Neighbours, POSITION, SHORT_JUMPS},
+    run::{Batch, Draws, Run},
 };
 use crate::{
-    kernel::simd::{Block, Ints, Kernel, LANES, Lanes},
-    links::Partner,
-    memory::prefetch,
+    kernel::simd::{Block, Ints, LANES, Lanes},
+    memory::prefetch_at,
+    model::collapsed::sampler::Part,
 };
 
 /// How far a jump's count can be from what a step sees: each token of a batch moves two jumps.
-const SLACK: f64 = 2.0 * LANES as f64;
+const SLACK: f32 = 2.0 * LANES as f32;
+
+/// The corpus is read in bursts, which the processor does not see coming. So it is asked for this
+/// many tokens early.
+const AHEAD: usize = 512;
 
 /// Rounding explains no margin above this.
 const ROUNDING: f32 = 1.001;
 
 /// What a batch's links and random numbers decide, whatever the counts. Arrays of two are for a
-/// token's own link, then its rival. Lanes past the batch's end mean nothing.
+/// token's own link, then its rival. Lanes past the run's end mean nothing.
 #[derive(Default)]
 #[repr(align(64))]
 pub struct Proposals {
     /// 1 for a collocation.
     collocated: Ints,
+    rivals: Ints,
     for_link: Ints,
     for_flip: Ints,
+    /// I.
+    lengths: Ints,
+    words: Ints,
     given: [Ints; 2],
-    /// For collocations: the word before each token, and the number of their bigram.
+    /// Where the word is counted: the slot with its partner, and the pool with the rival.
+    slots: Ints,
+    pools: Ints,
+    /// For collocations: one more than the word before each token, or 0; and their bigram's number.
     bigrams: [Ints; 2],
     /// Into and out of the link.
     jumps: [[Ints; 2]; 2],
 }
 
-/// The first step, which fills `proposals`.
-pub struct Propose<'a, const NULL: bool> {
-    pub model: &'a Bhmm,
-    pub batch: &'a Batch<'a>,
-    pub links: &'a [Partner],
-    pub proposals: &'a mut Proposals,
-}
-
-impl<const NULL: bool> Kernel for Propose<'_, NULL> {
-    type Output = ();
-
-    /// Plain loops over the lanes, which the compiler turns into vector instructions.
+impl Proposals {
+    /// For the tokens of `run` from `first` on.
     #[inline(always)]
-    fn run<V: Lanes>(self) {
-        let Self { model, batch, links, proposals } = self;
-        let Batch { pair, first, .. } = *batch;
-        // The links from the one before the first on.
-        let mut window = [0; LANES + 2];
-        let slots = window[usize::from(first == 0)..].iter_mut();
-        slots.zip(&links[first.saturating_sub(1)..]).for_each(|(slot, &link)| *slot = link.into());
-        let (mut positions, mut drawn) = ([[0; LANES]; 2], [[0; LANES]; 3]);
-        for lane in 0..LANES {
-            let position = window[lane + 1] & POSITION;
-            let draws = batch.draws::<NULL>(lane as u32, position);
-            (positions[0][lane], positions[1][lane]) = (position, draws.rival);
-            drawn[0][lane] = u32::from(window[lane + 1] > POSITION);
-            (drawn[1][lane], drawn[2][lane]) = (draws.for_link, draws.for_flip);
+    pub fn fill<const NULL: bool>(&mut self, model: &Bhmm, part: &Part, run: &Run, first: usize) {
+        let (Batch { starts, shapes, places, keys }, token) =
+            (run.batch(first), run.tokens.start + first);
+        let at = token - part.first;
+        prefetch_at(part.links, at + AHEAD);
+        prefetch_at(&model.slots, token + AHEAD);
+        prefetch_at(&part.text.generated.tokens, token + AHEAD);
+        for line in [0, LANES] {
+            prefetch_at(&part.text.given.tokens, starts[0] as usize + AHEAD + line);
         }
-        [proposals.collocated, proposals.for_link, proposals.for_flip] = drawn;
+        let (before, after) = (window(part.links, at.wrapping_sub(1)), window(part.links, at + 1));
+        let links = window(part.links, at);
+        let (mut positions, mut drawn) = ([[0; LANES]; 2], [[0; LANES]; 4]);
+        for lane in 0..LANES {
+            let (position, length) = (links[lane] & POSITION, shapes[lane] & 0xffff);
+            let keys = [keys[0][lane], keys[1][lane]];
+            let draws = Draws::new::<NULL>(keys, places[lane], position, length);
+            (positions[0][lane], positions[1][lane]) = (position, draws.rival);
+            (drawn[0][lane], drawn[1][lane]) = (u32::from(links[lane] > POSITION), length);
+            (drawn[2][lane], drawn[3][lane]) = (draws.for_link, draws.for_flip);
+        }
+        [self.collocated, self.lengths, self.for_link, self.for_flip] = drawn;
+        (self.rivals, self.slots) = (positions[1], window(&model.slots, token));
 
-        for (positions, jumps) in positions.iter().zip(&mut proposals.jumps) {
-            let (mut into, mut out) = ([0; LANES], [0; LANES]);
+        for (positions, jumps) in positions.iter().zip(&mut self.jumps) {
+            let (mut into, mut onward) = ([0; LANES], [0; LANES]);
             if model.jumps.from_diagonal {
                 for lane in 0..LANES {
-                    let around = Neighbours::on_diagonal(&pair, first + lane);
-                    [into[lane], out[lane]] = model.jumps.events::<NULL>(around, positions[lane]);
+                    let shape = [shapes[lane] & 0xffff, shapes[lane] >> 16];
+                    let around =
+                        Neighbours::on_diagonal((places[lane] & 0xffff).min(shape[1] - 1), shape);
+                    [into[lane], onward[lane]] = around.events::<NULL>(positions[lane]);
                 }
             } else {
                 for lane in 0..LANES {
-                    let beside = [window[lane], window[lane + 2]];
-                    let around = Neighbours::in_chain(&pair, first as u32 + lane as u32, beside);
-                    [into[lane], out[lane]] = model.jumps.events::<NULL>(around, positions[lane]);
+                    let (j, length) = (places[lane] & 0xffff, shapes[lane] >> 16);
+                    let around = Neighbours::in_chain(j, length, [before[lane], after[lane]]);
+                    [into[lane], onward[lane]] = around.events::<NULL>(positions[lane]);
                 }
             }
-            *jumps = [into, out];
+            *jumps = [into, onward];
         }
 
-        for (lane, (&word, &slot)) in (0..LANES).zip(batch.words_and_slots(model)) {
-            // A collocation's words weigh the same at either position.
-            let rival = positions[usize::from(NULL || proposals.collocated[lane] == 0)][lane];
-            proposals.given[0][lane] = pair.word(positions[0][lane] as usize);
-            proposals.given[1][lane] = pair.word(rival as usize);
-            prefetch(model.pools.at_most(proposals.given[1][lane], word));
-            prefetch(model.translations.count_in(slot));
+        // A collocation's words weigh the same at either position.
+        let [own, rival] = &mut positions;
+        for lane in 0..LANES {
+            rival[lane] = select_unpredictable(!NULL && drawn[0][lane] > 0, own[lane], rival[lane]);
         }
-        if !NULL && let Some(collocations) = &model.collocations {
-            let [before, numbers] = &mut proposals.bigrams;
-            for (bigram, kept) in
-                collocations.bigrams(&pair, first).zip(before.iter_mut().zip(numbers))
-            {
-                collocations.prefetch(bigram);
-                [*kept.0, *kept.1] = bigram;
+        for (positions, given) in positions.iter().zip(&mut self.given) {
+            let mut tokens = [0; LANES];
+            (0..LANES).for_each(|lane| tokens[lane] = starts[lane] + positions[lane].max(1) - 1);
+            let mut words = gather(&part.text.given.tokens, &tokens);
+            for (word, &position) in words.iter_mut().zip(positions) {
+                *word = select_unpredictable(NULL && position == 0, 0, *word + 1);
             }
+            *given = words;
+        }
+        let (words, mut pools) = (window(&part.text.generated.tokens, token), self.given[1]);
+        (0..LANES).for_each(|lane| pools[lane] = model.pools.pool(pools[lane], words[lane]));
+        (self.words, self.pools) = (words, pools);
+        if !NULL && let Some(collocations) = &model.collocations {
+            let mut words = window(&part.text.generated.tokens, token.wrapping_sub(1));
+            for (word, place) in words.iter_mut().zip(places) {
+                *word = select_unpredictable(place & 0xffff == 0, 0, *word + 1);
+            }
+            prefetch_at(&collocations.bigram_of, token + AHEAD);
+            self.bigrams = [words, window(&collocations.bigram_of, token)];
         }
     }
-}
 
-/// The second step.
-pub struct Sieve<'a, const NULL: bool> {
-    pub model: &'a Bhmm,
-    pub batch: &'a Batch<'a>,
-    pub proposals: &'a Proposals,
-    pub counts: &'a mut Counts,
+    /// Starts to load what [`Self::sieve`] will read from large tables.
+    #[inline(always)]
+    pub fn prefetch<const NULL: bool>(&self, model: &Bhmm) {
+        let (pools, slots) = (model.pools.counts(), model.translations.slots());
+        for lane in 0..LANES {
+            prefetch_at(pools, self.pools[lane] as usize);
+            prefetch_at(slots, self.slots[lane] as usize);
+        }
+        if !NULL && let Some(collocations) = &model.collocations {
+            let bigrams = &collocations.bigrams[..];
+            self.bigrams[1].iter().for_each(|&number| prefetch_at(bigrams, number as usize));
+        }
+    }
+
+    #[inline(always)]
+    pub fn sieve<V: Lanes, const NULL: bool>(&self, model: &Bhmm) -> Margins {
+        // 1 where a token is counted as a collocation, and where as a translation.
+        let on = if NULL { V::zero() } else { plus::<V>(&self.collocated, 0.0) };
+        let off = V::splat(1.0) - on;
+        let (totals, prior) = (model.translations.totals(), model.translation_prior);
+        let all_priors = model.vocabulary as f64 * prior;
+        let pooled = plus::<V>(&gather(model.pools.counts(), &self.pools), 0.0);
+        let others = plus::<V>(&gather(model.translations.slots(), &self.slots), -1.0);
+        let seen = if NULL { others } else { on * pooled + off * others };
+        let own_total = plus::<V>(&gather(totals, &self.given[0]), 0.0) - off;
+        let own = (seen + V::splat(prior as f32)) / (own_total + V::splat(all_priors as f32));
+        let rival =
+            (pooled + V::splat(prior as f32)) / plus(&gather(totals, &self.given[1]), all_priors);
+
+        let ([held, proposed], prior) = (self.count_jumps::<V>(model), model.jumps.prior);
+        let scale = if model.normalised { plus(&self.lengths, 0.0) } else { V::splat(1.0) };
+        let (mut least, mut most) = (own, rival * scale);
+        for (held, proposed) in held.into_iter().zip(proposed) {
+            least = least * ((held - V::splat(SLACK)).max(V::zero()) + V::splat(prior as f32));
+            most = most * (proposed + V::splat(SLACK + prior as f32));
+        }
+        let mut margins = margin(rounded_down::<V>(&self.for_link) * least, most);
+
+        if !NULL && let Some(it) = &model.collocations {
+            let [mut translated, mut collocated] = [[0; LANES]; 2];
+            let followers = &it.followers[..];
+            for (lane, &before) in self.bigrams[0].iter().enumerate() {
+                [translated[lane], collocated[lane]] = followers[before as usize];
+            }
+            let translated = plus::<V>(&translated, 0.0) - off + V::splat(it.r as f32);
+            let collocated = plus::<V>(&collocated, 0.0) - on;
+            let bigram = plus::<V>(&gather(&it.bigrams, &self.bigrams[1]), 0.0) - on;
+            let if_off = own * translated * (collocated + V::splat(it.all_priors() as f32));
+            let if_on =
+                (collocated + V::splat(it.s as f32)) * (bigram + V::splat(it.bigram_prior as f32));
+            let drawn = rounded_down::<V>(&self.for_flip) * (if_off + if_on);
+            margins = margins.min(margin(drawn, on * if_off + off * if_on));
+        }
+        Margins(margins.block())
+    }
+
+    /// The count of each of `self.jumps`. Those of short jumps are picked out of registers.
+    #[inline(always)]
+    fn count_jumps<V: Lanes>(&self, model: &Bhmm) -> [[V; 2]; 2] {
+        let (table, events) = (model.jumps.counts(), self.jumps.as_flattened());
+        let mut counts = [[V::zero(); 2]; 2];
+        let mut any = [0; LANES];
+        for events in events {
+            (0..LANES).for_each(|lane| any[lane] |= events[lane]);
+        }
+        if plus::<V>(&any, 0.0).above(V::splat(SHORT_JUMPS as f32 - 1.0)) != 0 {
+            for (counts, events) in counts.as_flattened_mut().iter_mut().zip(events) {
+                *counts = plus(&gather(table, events), 0.0);
+            }
+            return counts;
+        }
+        let (blocks, _) = table[..SHORT_JUMPS].as_chunks();
+        for (counts, events) in counts.as_flattened_mut().iter_mut().zip(events) {
+            let mut of_block = *events;
+            of_block.iter_mut().for_each(|event| *event /= LANES as u32);
+            for (number, block) in (0..).zip(blocks) {
+                *counts = *counts
+                    + plus::<V>(block, 0.0).permute(events).keep_if_equal(&of_block, number);
+            }
+        }
+        counts
+    }
+
+    #[inline(always)]
+    pub fn draws(&self, lane: usize) -> Draws {
+        Draws {
+            rival: self.rivals[lane],
+            for_link: self.for_link[lane],
+            for_flip: self.for_flip[lane],
+        }
+    }
+
+    /// A bit for each token with the same word as that in `lane`, or the same word before it.
+    #[inline(always)]
+    pub fn sharing_counts_with<V: Lanes, const NULL: bool>(&self, lane: usize) -> u32 {
+        let mut same = V::splat(1.0).keep_if_equal(&self.words, self.words[lane]);
+        if !NULL {
+            same = same + V::splat(1.0).keep_if_equal(&self.bigrams[0], self.bigrams[0][lane]);
+        }
+        same.above(V::zero()).into()
+    }
 }
 
 /// For each token, a factor by which its weights could shift before its step would change it.
@@ -119,87 +231,34 @@ pub struct Margins(Block);
 impl Margins {
     /// A bit for each lane whose margin does not surely exceed `shift`.
     #[inline(always)]
-    pub fn within(&self, shift: f32) -> u32 {
-        let least = shift * ROUNDING;
-        (0..LANES).fold(0, |bits, lane| bits | u32::from(self.0.0[lane] > least) << lane) ^ 0xffff
+    pub fn within<V: Lanes>(&self, shift: f32) -> u32 {
+        u32::from(!V::load(&self.0).above(V::splat(shift * ROUNDING)))
     }
 }
 
-/// Scratch space for the counts that [`Proposals`] lead to, without the token's own words.
-#[derive(Default)]
-#[repr(align(64))]
-pub struct Counts {
-    seen: [Ints; 2],
-    totals: [Ints; 2],
-    jumps: [[Ints; 2]; 2],
-    collocations: [Ints; 3],
+/// The sixteen items from `first` on, which may be one before the start; 0 where there is none.
+#[inline(always)]
+fn window<T: Copy + Into<u32>>(items: &[T], first: usize) -> Ints {
+    let mut window = [0; LANES];
+    match items.get(first..).and_then(<[T]>::first_chunk::<LANES>) {
+        Some(items) => (0..LANES).for_each(|lane| window[lane] = items[lane].into()),
+        None => window = padded(items, first),
+    }
+    window
 }
 
-impl<const NULL: bool> Sieve<'_, NULL> {
-    #[inline(always)]
-    fn look_up(&mut self) {
-        let Self { model, batch, proposals, ref mut counts } = *self;
-        for (lane, (&word, &slot)) in (0..LANES).zip(batch.words_and_slots(model)) {
-            let collocated = !NULL && proposals.collocated[lane] > 0;
-            let (own, rival) = (proposals.given[0][lane], proposals.given[1][lane]);
-            let pooled = *model.pools.at_most(rival, word);
-            let others = model.translations.count_in(slot).wrapping_sub(1);
-            counts.seen[0][lane] = select_unpredictable(collocated, pooled, others);
-            counts.seen[1][lane] = pooled;
-            counts.totals[0][lane] =
-                model.translations.total(own).wrapping_sub((!collocated).into());
-            counts.totals[1][lane] = model.translations.total(rival);
-            let events = proposals.jumps.as_flattened();
-            for (counts, events) in counts.jumps.as_flattened_mut().iter_mut().zip(events) {
-                counts[lane] = model.jumps.count(events[lane]);
-            }
-        }
-        if !NULL && let Some(collocations) = &model.collocations {
-            let ([translated, all, bigram], [before, numbers]) =
-                (&mut counts.collocations, &proposals.bigrams);
-            for lane in 0..batch.len() {
-                [translated[lane], all[lane], bigram[lane]] = collocations
-                    .others([before[lane], numbers[lane]], proposals.collocated[lane] > 0);
-            }
-        }
-    }
+#[cold]
+fn padded<T: Copy + Into<u32>>(items: &[T], first: usize) -> Ints {
+    std::array::from_fn(|lane| items.get(first.wrapping_add(lane)).map_or(0, |&it| it.into()))
 }
 
-impl<const NULL: bool> Kernel for Sieve<'_, NULL> {
-    type Output = (Margins, u32);
-
-    /// Also gives a bit for each token, set at least if its step would change it.
-    #[inline(always)]
-    fn run<V: Lanes>(mut self) -> Self::Output {
-        self.look_up();
-        let Self { model, batch, proposals, counts } = self;
-        let all_priors = model.vocabulary as f64 * model.translation_prior;
-        let mut words = [V::zero(); 2];
-        for (which, words) in words.iter_mut().enumerate() {
-            *words = plus::<V>(&counts.seen[which], model.translation_prior)
-                / plus(&counts.totals[which], all_priors);
-        }
-        let ([own, rival], prior) = (&counts.jumps, model.jumps.prior);
-        let mut least = words[0];
-        for counts in own {
-            least = least * (plus::<V>(counts, -SLACK).max(V::zero()) + V::splat(prior as f32));
-        }
-        let scale = V::splat(if model.normalised { batch.pair.given.len() as f32 } else { 1.0 });
-        let most =
-            words[1] * scale * plus(&rival[0], prior + SLACK) * plus(&rival[1], prior + SLACK);
-        let mut margins = margin(rounded_down::<V>(&proposals.for_link) * least, most);
-
-        if !NULL && let Some(it) = &model.collocations {
-            let [translated, collocated, bigram] = &counts.collocations;
-            let off = words[0] * plus(translated, it.r) * plus(collocated, it.all_priors());
-            let on = plus::<V>(collocated, it.s) * plus(bigram, it.bigram_prior);
-            let flip = off.keep_if_equal(&proposals.collocated, 1)
-                + on.keep_if_equal(&proposals.collocated, 0);
-            margins =
-                margins.min(margin(rounded_down::<V>(&proposals.for_flip) * (off + on), flip));
-        }
-        (Margins(margins.block()), u32::from(!margins.above(V::splat(ROUNDING))))
+#[inline(always)]
+fn gather(table: &[u32], indices: &Ints) -> Ints {
+    let mut found = [0; LANES];
+    for (found, &index) in found.iter_mut().zip(indices) {
+        *found = table[index as usize];
     }
+    found
 }
 
 #[inline(always)]

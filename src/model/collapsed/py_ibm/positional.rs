@@ -7,6 +7,7 @@ use crate::{
         collapsed::{
             pitman_yor::{Frozen, Scope, Story},
             sampler::{Pair, Text, ln},
+            settings::{Length, Settings},
         },
     },
     prob::franchise::{ChainNames, Draw},
@@ -14,7 +15,6 @@ use crate::{
 
 const TRANSLATION: u8 = 0;
 const TRANSITION: u8 = 1;
-const CHAINS: [ChainNames; 2] = [("translation", &["", "e"]), ("transition", &["I", "previous"])];
 
 /// The link before the first.
 const START: u64 = u64::MAX;
@@ -23,12 +23,28 @@ const START: u64 = u64::MAX;
 pub struct Positional {
     has_transitions: bool,
     vocabulary: u32,
+    /// If transitions depend on J, the longest I: pairs of any I then share a restaurant, so its
+    /// base must cover them all.
+    longest: Option<u32>,
 }
 
 impl Positional {
-    pub fn new(model: Model, text: &Text) -> Self {
+    pub fn new(model: Model, settings: &Settings, text: &Text) -> Self {
         let vocabulary = text.generated.vocabulary.len() as u32;
-        Self { has_transitions: model == Model::PyHmm, vocabulary }
+        let longest = || text.pairs().map(|pair| pair.given.len() as u32).max().unwrap_or(0);
+        let longest = (settings.length == Length::Generated).then(longest);
+        Self { has_transitions: model == Model::PyHmm, vocabulary, longest }
+    }
+
+    /// The step to link `j`. Outcomes are positions, NULL's among them, and not jump widths.
+    #[inline]
+    fn transition(&self, pair: &Pair, links: &[Partner], j: usize) -> Draw {
+        let previous = links.get(j.wrapping_sub(1)).map_or(START, |&link| link.into());
+        let (length, highest) = match self.longest {
+            Some(longest) => (pair.generated.len(), longest),
+            None => (pair.given.len(), pair.given.len() as u32),
+        };
+        Draw::new(TRANSITION, [length as u64, previous], links[j].into(), highest + 1)
     }
 
     #[inline]
@@ -37,19 +53,13 @@ impl Positional {
     }
 }
 
-/// The step to link `j`. Outcomes are positions, NULL's among them, and not jump widths.
-#[inline]
-fn transition(pair: &Pair, links: &[Partner], j: usize) -> Draw {
-    let previous = links.get(j.wrapping_sub(1)).map_or(START, |&link| link.into());
-    let length = pair.given.len() as u32;
-    Draw::new(TRANSITION, [length.into(), previous], links[j].into(), length + 1)
-}
-
 impl Story for Positional {
     type Event = Draw;
 
     fn chains(&self) -> Vec<ChainNames> {
-        CHAINS[..=usize::from(self.has_transitions)].to_vec()
+        let levels = if self.longest.is_some() { &["J", "previous"] } else { &["I", "previous"] };
+        let chains: [ChainNames; 2] = [("translation", &["", "e"]), ("transition", levels)];
+        chains[..=usize::from(self.has_transitions)].to_vec()
     }
 
     fn has_lone_events(&self) -> bool {
@@ -72,7 +82,7 @@ impl Story for Positional {
         events.extend(tokens.clone().map(|j| self.translation(pair, j, links[j])));
         if self.has_transitions {
             let steps = tokens.start..links.len().min(tokens.end + 1);
-            events.extend(steps.map(|j| transition(pair, links, j)));
+            events.extend(steps.map(|j| self.transition(pair, links, j)));
         }
     }
 
@@ -81,7 +91,7 @@ impl Story for Positional {
         weights.extend(frozen.franchise.predict_siblings(translations));
         for (i, weight) in (0..).zip(weights).filter(|_| self.has_transitions) {
             *weight *= frozen.score(j, i, |pair, links, events| {
-                events.extend((j..links.len().min(j + 2)).map(|j| transition(pair, links, j)));
+                events.extend((j..links.len().min(j + 2)).map(|j| self.transition(pair, links, j)));
                 0.0
             });
         }

@@ -66,6 +66,7 @@ impl Experiment {
             longest: setup.text.pairs().map(|pair| pair.given.len()).max().unwrap() as i64,
             normalised: flags["jumps"] == "normalised",
             orders_nulls: flags["null-term"] == "published",
+            by_generated_length: flags["length"] == "generated",
             has_jumps: matches!(factors, "both" | "jump"),
             has_fertility: matches!(factors, "both" | "fertility"),
             class,
@@ -186,6 +187,13 @@ fn py_ibm1() {
 #[test]
 fn py_hmm() {
     Experiment::run(Model::PyHmm, json!({}), &SQUARE, 300_000)
+        .matches(&["translation", "transition"]);
+}
+
+/// The two pairs share J and not I.
+#[test]
+fn py_hmm_by_the_generated_length() {
+    Experiment::run(Model::PyHmm, json!({"length": "generated"}), &SHORT, 150_000)
         .matches(&["translation", "transition"]);
 }
 

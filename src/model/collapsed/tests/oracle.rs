@@ -43,6 +43,7 @@ pub struct Oracle {
     pub longest: i64,
     pub normalised: bool,
     pub orders_nulls: bool,
+    pub by_generated_length: bool,
     pub has_jumps: bool,
     pub has_fertility: bool,
     pub class: fn(i64) -> i64,
@@ -196,12 +197,14 @@ impl Oracle {
     }
 
     fn positional(&self, pair: &Aligned, tale: &mut Tale) {
-        let (given, mut before) = (pair.lengths().0, BEGIN);
+        let ((given, generated), mut before) = (pair.lengths(), BEGIN);
+        let (length, highest) =
+            if self.by_generated_length { (generated, self.longest) } else { (given, given) };
         for (&i, &f) in pair.a.iter().zip(&pair.f) {
             tale.customers.push(customer("translation", &[&[pair.e(i)], &[]], f, self.vocabulary));
             if self.model == Model::PyHmm {
-                let contexts: [&[i64]; 2] = [&[before, given], &[given]];
-                tale.customers.push(customer("transition", &contexts, i, given + 1));
+                let contexts: [&[i64]; 2] = [&[before, length], &[length]];
+                tale.customers.push(customer("transition", &contexts, i, highest + 1));
             }
             before = i;
         }

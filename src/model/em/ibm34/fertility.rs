@@ -82,7 +82,7 @@ impl Fertility {
 
     /// The factor by which one more word at position `i`, which has `fertility`, changes the
     /// probability. `orders` counts the φ! orders of its words, as Model 3 does.
-    #[inline]
+    #[inline(always)]
     pub fn gain(&self, pair: Pair, i: usize, fertility: usize, orders: bool) -> f32 {
         if fertility >= Self::limit(pair, i) {
             return 0.0;

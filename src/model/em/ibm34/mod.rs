@@ -2,6 +2,7 @@
 //! counted by the neighbourhood of a local optimum.
 
 mod fertility;
+mod neighbours;
 mod offsets;
 mod search;
 #[cfg(test)]
@@ -12,7 +13,7 @@ use serde::Serialize;
 use self::{
     fertility::Fertility,
     offsets::Offsets,
-    search::{Scorer, Search},
+    search::{SLIGHT, Scorer, Search, UNLIKELY},
 };
 use super::{
     aligner::{Aligner, Counts, Pair, Tally},
@@ -20,6 +21,7 @@ use super::{
     ibm12::Model2,
     passes::Text,
     positions::{Positions, Predicts, Shapes},
+    translation::Estimator,
 };
 use crate::{
     error::Result,
@@ -62,7 +64,7 @@ impl Guide {
     fn load(saved: &Sections, text: &Text) -> Result<Self> {
         Ok(match Hmm::is_in(saved) {
             true => Self::Hmm(Hmm::load(saved, text)?),
-            false => Self::Model2(Model2(Positions::load(saved, text, Predicts::Partner)?)),
+            false => Self::Model2(Model2::new(Positions::load(saved, text, Predicts::Partner)?)),
         })
     }
 
@@ -196,12 +198,18 @@ impl Aligner for Model34 {
             return log_likelihood;
         }
         let (search, scorer) = self.climb(pair, cells, scratch);
-        let total = search.weigh_neighbours(scorer);
+        let total = search.weigh_neighbours(scorer, UNLIKELY);
         search.posteriors(total, cells);
         if let Some(tally) = tally {
             search.count_fertilities(pair, total, tally);
             if let Some(offsets) = &self.offsets {
-                search.count_offsets(offsets, pair, total, self.fertility.events(), tally);
+                search.count_offsets(
+                    offsets,
+                    pair,
+                    [total, SLIGHT],
+                    self.fertility.events(),
+                    tally,
+                );
             }
         }
         search.log_probability(scorer) + libm::log(total.into())
@@ -228,7 +236,9 @@ impl Aligner for Model34 {
         self.fertility.maximise(&counts.events);
         match (&mut self.offsets, &mut self.distortion) {
             (Some(offsets), _) => offsets.maximise(&counts.events[self.fertility.events()..]),
-            (None, Some(distortion)) => distortion.maximise(&counts.positions),
+            (None, Some(distortion)) => {
+                distortion.maximise(&counts.positions, Estimator::Likelihood)
+            }
             (None, None) => {}
         }
     }

@@ -2,10 +2,14 @@
 
 use super::{
     fertility::Fertility,
+    neighbours::{Neighbours, Refresh},
     offsets::{Cepts, Offsets},
 };
 use crate::{
-    kernel::matrix::Matrix,
+    kernel::{
+        matrix::Matrix,
+        simd::{Kernel, Lanes, dispatch},
+    },
     links::Partner,
     model::em::{
         aligner::{Pair, Tally},
@@ -16,6 +20,11 @@ use crate::{
 
 /// A step must gain more than rounding could, or a climb might go round in circles.
 const UPHILL: f32 = 1.0001;
+/// Model 4 leaves out a neighbour whose ratio cannot exceed this. The bound is loose, so most of
+/// those are smaller by far.
+pub const UNLIKELY: f32 = 1e-3;
+/// Counting a neighbour's offsets costs a dozen updates, and smoothing hides a share below this.
+pub const SLIGHT: f32 = 1e-4;
 
 /// `token` goes `from` one given position `to` another. In a swap, `other` goes the other way.
 #[derive(Clone, Copy, Debug)]
@@ -37,38 +46,25 @@ pub struct Scorer<'a> {
     pub offsets: Option<&'a Offsets>,
 }
 
-/// An alignment, and the ratio of each neighbour's probability to its own.
+/// An alignment and its neighbours.
 #[derive(Default)]
 pub struct Search {
     pub links: Vec<Partner>,
     fertilities: Vec<usize>,
     cepts: Cepts,
-    /// Row j, column i: token j moves to position i.
-    moves: Matrix,
-    /// Row j, column k < j: the tokens swap links.
-    swaps: Matrix,
+    neighbours: Neighbours,
     /// The positions whose ratios are out of date.
     stale: Vec<bool>,
-    stale_positions: Vec<usize>,
-    /// The tokens that are linked to those.
-    stale_tokens: Vec<usize>,
-    /// 0, 1, 2 and so on, for when all are stale.
-    indices: Vec<usize>,
-    /// For each position, the factor for one more word, and for one fewer.
-    gains: Vec<f32>,
-    losses: Vec<f32>,
-    /// For each position, [`Cepts::most_gain`].
-    bounds: Vec<f32>,
-    /// For each token, the reciprocal of its link's cell.
-    leaving: Vec<f32>,
-    /// For each position, the weight of the neighbours where it has one word fewer, and one more.
-    shifts: Vec<[f32; 2]>,
+    /// For each position, the weight of the neighbours where it has one word fewer.
+    fewer: Vec<f32>,
+    /// One row: the same for one more.
+    more: Matrix,
 }
 
 impl Search {
     /// Starts from `self.links`, made feasible first. [`Fertility::allows`] must hold.
     pub fn start(&mut self, scorer: Scorer) {
-        let (tokens, positions) = (self.links.len(), scorer.cells.breadth());
+        let positions = scorer.cells.breadth();
         self.fertilities.clear();
         self.fertilities.resize(positions, 0);
         self.links.iter().for_each(|&link| self.fertilities[usize::from(link)] += 1);
@@ -76,14 +72,9 @@ impl Search {
         if let Some(offsets) = scorer.offsets {
             self.cepts.set(offsets, scorer.pair, &self.links);
         }
-        self.moves.reset(tokens, positions);
-        self.swaps.reset(tokens, tokens);
-        self.indices.extend(self.indices.len()..tokens.max(positions));
+        self.neighbours.start(scorer.cells);
         self.stale.clear();
         self.stale.resize(positions, true);
-        for by_position in [&mut self.gains, &mut self.losses, &mut self.bounds] {
-            by_position.resize(positions, 0.0);
-        }
     }
 
     /// Moves the tokens that lose least away from `from`, until it is within its limit.
@@ -104,51 +95,8 @@ impl Search {
 
     /// Brings the ratios up to date. One that cannot exceed `least` may be given as zero.
     pub fn refresh(&mut self, scorer: Scorer, least: f32) {
-        let Scorer { pair, cells, fertility, offsets } = scorer;
-        let Self { links, cepts, moves, swaps, gains, losses, bounds, leaving, .. } = self;
-        let Self { stale, stale_positions, stale_tokens, indices, .. } = self;
-        for (i, &words) in self.fertilities.iter().enumerate().filter(|&(i, _)| stale[i]) {
-            let gain = |words| fertility.gain(pair, i, words, offsets.is_none());
-            gains[i] = gain(words);
-            losses[i] = if words > 0 { gain(words - 1).recip() } else { 0.0 };
-            bounds[i] = offsets.map_or(1.0, |_| cepts.most_gain(i));
-        }
-        leaving.clear();
-        leaving.extend(links.iter().enumerate().map(|(j, &i)| cells.at(j, i.into()).recip()));
-        let settle = |ratio: &mut f32, alone: f32, change: Change| {
-            *ratio = match offsets {
-                None => alone,
-                Some(offsets) if alone * bounds[change.from] * bounds[change.to] > least => {
-                    (f64::from(alone) * cepts.ratio(offsets, change)) as f32
-                }
-                Some(_) => 0.0,
-            };
-        };
-        stale_positions.clear();
-        stale_positions.extend((0..stale.len()).filter(|&i| stale[i]));
-        stale_tokens.clear();
-        stale_tokens.extend((0..links.len()).filter(|&j| stale[usize::from(links[j])]));
-        for (token, &from) in links.iter().enumerate() {
-            let (from, row, out) = (usize::from(from), cells.cells(token), leaving[token]);
-            let (moves, swaps) = (moves.cells_mut(token), swaps.cells_mut(token));
-            let [positions, tokens] = match stale[from] {
-                true => [&indices[..row.len()], &indices[..token]],
-                false => [
-                    &stale_positions[..],
-                    &stale_tokens[..stale_tokens.partition_point(|&j| j < token)],
-                ],
-            };
-            for &to in positions {
-                let alone = if to == from { 0.0 } else { out * losses[from] * row[to] * gains[to] };
-                settle(&mut moves[to], alone, Change { token, other: None, from, to });
-            }
-            for &other in tokens {
-                let to = usize::from(links[other]);
-                let both = row[to] * out * (cells.at(other, from) * leaving[other]);
-                let alone = if to == from { 0.0 } else { both };
-                settle(&mut swaps[other], alone, Change { token, other: Some(other), from, to });
-            }
-        }
+        let Self { links, fertilities, cepts, neighbours, stale, .. } = self;
+        dispatch(Refresh { neighbours, scorer, links, fertilities, cepts, stale, least });
         stale.fill(false);
     }
 
@@ -156,10 +104,10 @@ impl Search {
     #[inline(always)]
     pub fn neighbours(&self, least: f32, mut visit: impl FnMut(Change, f32)) {
         let link = |token: usize| usize::from(self.links[token]);
-        self.moves.each_above(least, |token, to, ratio| {
+        self.neighbours.moves.each_above(least, |token, to, ratio| {
             visit(Change { token, other: None, from: link(token), to }, ratio);
         });
-        self.swaps.each_above(least, |token, other, ratio| {
+        self.neighbours.swaps.each_above(least, |token, other, ratio| {
             visit(Change { token, other: Some(other), from: link(token), to: link(other) }, ratio);
         });
     }
@@ -195,14 +143,12 @@ impl Search {
     }
 
     /// The probability of the alignment and its neighbours together, relative to its own.
-    pub fn weigh_neighbours(&mut self, scorer: Scorer) -> f32 {
+    pub fn weigh_neighbours(&mut self, scorer: Scorer, least: f32) -> f32 {
         if scorer.offsets.is_some() {
             self.stale.fill(true);
-            self.refresh(scorer, NEGLIGIBLE);
+            self.refresh(scorer, least);
         }
-        let mut total = 1.0;
-        self.neighbours(NEGLIGIBLE, |_, ratio| total += f64::from(ratio));
-        total as f32
+        dispatch(Weigh(self))
     }
 
     /// ln P(f, a | e).
@@ -216,27 +162,12 @@ impl Search {
 
     /// Fills `cells` with each link's share of the `total` from [`Self::weigh_neighbours`].
     pub fn posteriors(&self, total: f32, cells: &mut Matrix) {
-        cells.reset(self.moves.height(), self.moves.breadth());
-        self.neighbours(NEGLIGIBLE, |Change { token, other, from, to }, ratio| {
-            *cells.at_mut(token, to) += ratio / total;
-            if let Some(other) = other {
-                *cells.at_mut(other, from) += ratio / total;
-            }
-        });
-        for (j, &link) in self.links.iter().enumerate() {
-            *cells.at_mut(j, link.into()) = (1.0 - cells.cells(j).iter().sum::<f32>()).max(0.0);
-        }
+        dispatch(Posteriors { search: self, total, cells });
     }
 
-    pub fn count_fertilities(&mut self, pair: Pair, total: f32, tally: &mut Tally) {
-        self.shifts.clear();
-        self.shifts.resize(self.fertilities.len(), [0.0; 2]);
-        for (j, &from) in self.links.iter().enumerate() {
-            let row = self.moves.cells(j);
-            self.shifts.iter_mut().zip(row).for_each(|(shift, ratio)| shift[1] += ratio);
-            self.shifts[usize::from(from)][0] += row.iter().sum::<f32>();
-        }
-        for (i, (&words, shifts)) in self.fertilities.iter().zip(&self.shifts).enumerate() {
+    pub fn count_fertilities(&self, pair: Pair, total: f32, tally: &mut Tally) {
+        let shifts = self.fewer.iter().zip(self.more.cells(0)).map(|(&fewer, &more)| [fewer, more]);
+        for (i, (&words, shifts)) in self.fertilities.iter().zip(shifts).enumerate() {
             let [fewer, more] = shifts.map(|shift| shift / total);
             for (words, weight) in
                 [(words.wrapping_sub(1), fewer), (words, 1.0 - fewer - more), (words + 1, more)]
@@ -249,20 +180,77 @@ impl Search {
     }
 
     /// The events of `offsets`, which need not have guided the climb, start at `first`.
+    /// Neighbours with a share of `total` below `least` are left out.
     pub fn count_offsets(
         &mut self,
         offsets: &Offsets,
         pair: Pair,
-        total: f32,
+        [total, least]: [f32; 2],
         first: usize,
         tally: &mut Tally,
     ) {
-        /// Counting a neighbour costs a dozen updates, and smoothing hides what these would add.
-        const SLIGHT: f32 = 1e-5;
         self.cepts.set(offsets, pair, &self.links);
         self.cepts.count(first, tally);
-        self.neighbours(SLIGHT * total, |change, ratio| {
+        self.neighbours(least * total, |change, ratio| {
             self.cepts.count_change(change, ratio / total, first, tally);
         });
+    }
+}
+
+/// Sums the neighbours' ratios, in all and by the fertilities that they change.
+struct Weigh<'a>(&'a mut Search);
+
+impl Kernel for Weigh<'_> {
+    type Output = f32;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) -> f32 {
+        let Search { links, neighbours: Neighbours { moves, swaps, .. }, fewer, more, .. } = self.0;
+        fewer.clear();
+        fewer.resize(moves.breadth(), 0.0);
+        more.reset(1, moves.breadth());
+        let mut total = V::zero();
+        for (&from, row) in links.iter().zip(moves.each_row()) {
+            let mut leaving = V::zero();
+            for (more, ratios) in more.row_mut(0).iter_mut().zip(row) {
+                *more = (V::load(more) + V::load(ratios)).block();
+                leaving = leaving + V::load(ratios);
+            }
+            fewer[usize::from(from)] += leaving.sum();
+            total = total + leaving;
+        }
+        for ratios in swaps.each_row().flatten() {
+            total = total + V::load(ratios);
+        }
+        1.0 + total.sum()
+    }
+}
+
+struct Posteriors<'a> {
+    search: &'a Search,
+    total: f32,
+    cells: &'a mut Matrix,
+}
+
+impl Kernel for Posteriors<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Self { search: Search { links, neighbours, .. }, total, cells } = self;
+        let scale = total.recip();
+        cells.reset(neighbours.moves.height(), neighbours.moves.breadth());
+        for (j, row) in neighbours.moves.each_row().enumerate() {
+            for (cell, ratios) in cells.row_mut(j).iter_mut().zip(row) {
+                *cell = (V::load(ratios) * V::splat(scale)).block();
+            }
+        }
+        neighbours.swaps.each_above(NEGLIGIBLE, |token, other, ratio| {
+            *cells.at_mut(token, links[other].into()) += ratio * scale;
+            *cells.at_mut(other, links[token].into()) += ratio * scale;
+        });
+        for (j, &link) in links.iter().enumerate() {
+            *cells.at_mut(j, link.into()) = (1.0 - cells.sum::<V>(j)).max(0.0);
+        }
     }
 }

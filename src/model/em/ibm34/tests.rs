@@ -186,7 +186,7 @@ fn a_climb_ends_at_a_summit_and_counts_its_neighbourhood() {
         weighed.push((search.links.clone(), 1.0));
 
         let (total, mut posteriors, pair) =
-            (search.weigh_neighbours(scorer), Matrix::default(), scorer.pair);
+            (search.weigh_neighbours(scorer, 1e-7), Matrix::default(), scorer.pair);
         search.posteriors(total, &mut posteriors);
         assert_near(total.into(), assert_marginals(&posteriors, &weighed, 1e-4), 1e-3);
 
@@ -194,7 +194,7 @@ fn a_climb_ends_at_a_summit_and_counts_its_neighbourhood() {
         let [mut found, mut expected] =
             [(); 2].map(|()| Tally::new(first + tables.offsets.events()));
         search.count_fertilities(pair, total, &mut found);
-        search.count_offsets(&tables.offsets, pair, total, first, &mut found);
+        search.count_offsets(&tables.offsets, pair, [total, 1e-5], first, &mut found);
         for (links, ratio) in &weighed {
             let weight = *ratio as f32 / total;
             (0..=pair.given.len()).for_each(|i| {
@@ -210,6 +210,19 @@ fn a_climb_ends_at_a_summit_and_counts_its_neighbourhood() {
             .iter()
             .zip(expected.counts())
             .for_each(|(&it, expected)| assert_near(it, expected, 1e-3));
+    });
+}
+
+#[test]
+fn the_cut_off_leaves_out_only_neighbours_below_it() {
+    on_each_pair(&random_text(&mut stream(&[3]), 60, 20.0, 20), |tables, scorer, search, _| {
+        search.climb(scorer);
+        search.weigh_neighbours(scorer, UNLIKELY);
+        let mut kept = Vec::new();
+        search.neighbours(0.0, |change, _| kept.push(changed(&search.links, change)));
+        for (links, ratio) in tables.neighbours(scorer, &search.links) {
+            assert!(ratio < 1.001 * f64::from(UNLIKELY) || kept.contains(&links));
+        }
     });
 }
 
