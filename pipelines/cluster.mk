@@ -89,7 +89,7 @@ $(LINKS): $(shard_links)
 
 $(shard_links): $(work)/links/%.links: $(work)/sweep-$(last)/%.state $(work)/sweep-$(last).counts
 	@mkdir -p $(@D)
-	$(call job,decode $(DECODE_FLAGS) $(seed) --counts $(word 2,$^) $< -o $@)
+	$(call job,bayalign-decode $(DECODE_FLAGS) $(seed) --counts $(word 2,$^) $< -o $@)
 
 # Sweeps
 
@@ -97,7 +97,7 @@ $(shard_links): $(work)/links/%.links: $(work)/sweep-$(last)/%.state $(work)/swe
 define sweep
 $(call states,$2): $(work)/sweep-$2/%.state: $(work)/sweep-$1/%.state $(work)/sweep-$1.counts
 	@mkdir -p $$(@D)
-	$$(call job,sample $(seed) $(if $(THOROUGH),--thorough) --iterations 1 --counts $$(word 2,$$^) $$< -o $$@)
+	$$(call job,bayalign-sample $(seed) $(if $(THOROUGH),--thorough) --iterations 1 --counts $$(word 2,$$^) $$< -o $$@)
 endef
 $(foreach n,$(sweeps),$(eval $(call sweep,$(call before,$n),$n)))
 
@@ -123,12 +123,12 @@ define sum_branch
 .SECONDARY: $1
 $1: $2
 	@mkdir -p $$(@D)
-	$$(call job,sum-counts $$^ -o $$@)
+	$$(call job,bayalign-sum-counts $$^ -o $$@)
 endef
 
 define sum_root
 $(work)/sweep-$1.counts: $2
-	$$(call job,sum-counts $$^ -o $$@)
+	$$(call job,bayalign-sum-counts $$^ -o $$@)
 	@rm -rf $(work)/sweep-$1/sums $3
 endef
 
@@ -145,11 +145,11 @@ ifneq ($(several_files),)
 $(foreach n,$(shards),$(eval $(read)/$n.state: $(word $n,$(corpus))))
 $(read_states): | $(work)/settings
 	@mkdir -p $(@D)
-	$(call job,tokid $(TOKID_FLAGS) $< -o $@)
+	$(call job,bayalign-tokid $(TOKID_FLAGS) $< -o $@)
 else
 $(read_states): $(read)/done ;
 $(read)/done: $(corpus) | $(work)/settings
-	$(call job,tokid $(TOKID_FLAGS) $< --shards $(shard_count) --into $(@D); touch $@)
+	$(call job,bayalign-tokid $(TOKID_FLAGS) $< --shards $(shard_count) --into $(@D); touch $@)
 endif
 
 ifneq ($(PRETRAINED),)
@@ -159,11 +159,11 @@ encoder := $(addprefix --pretrained=,$(filter-out 1,$(PRETRAINED))) \
 # These are by far the longest jobs, so one that is lost goes on from a checkpoint.
 $(call states,0): $(work)/sweep-0/%.state: $(read)/%.state | $(work)/downloaded
 	@mkdir -p $(@D)
-	$(call job,embed-words $(encoder) --checkpoint $<.checkpoint $< -o $@)
+	$(call job,bayalign-embed-words $(encoder) --checkpoint $<.checkpoint $< -o $@)
 
 # Not a job, since compute nodes often have no network.
 $(work)/downloaded: | $(work)/settings
-	embed-words $(encoder) --download-only
+	bayalign-embed-words $(encoder) --download-only
 	@touch $@
 endif
 

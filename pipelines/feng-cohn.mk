@@ -27,7 +27,7 @@ $(foreach it,grow-diag-final intersect,$(call sampler,from-$(it),ibm4,$(printed)
 # The paper scores the links of the last sample, and not the commonest links.
 $(patsubst %,$(WORK)/last-%.links,$(call runs,fertility)): $(WORK)/last-fertility%links: $(WORK)/fertility%state
 	folder=$(patsubst %.,%,$(WORK)/samples$*); \
-	  symmetrise --method $(METHOD) $$folder/$$(ls $$folder | wc -l | tr -d ' ').links > $@
+	  bayalign-symmetrise --method $(METHOD) $$folder/$$(ls $$folder | wc -l | tr -d ' ').links > $@
 	cp $(<:.state=.time) $(@:.links=.time)
 last-fertility.sampled := yes
 

@@ -69,7 +69,7 @@ endef
 export score_and_reason report pick_layout
 
 # $(call select,FOLDER,FLAGS)
-select = select-pairs "$${layout[@]}" $(text) --min-score $(MIN_SCORE) $2 \
+select = bayalign-select-pairs "$${layout[@]}" $(text) --min-score $(MIN_SCORE) $2 \
 	-o $(OUT)/$1/$(notdir $(CORPUS)$(SOURCE)) \
 	$(if $(TARGET),--target-output $(OUT)/$1/$(notdir $(TARGET))) < $(scores)
 

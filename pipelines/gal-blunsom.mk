@@ -27,9 +27,9 @@ twice := --iterations $(shell echo $$((2 * $(ITERATIONS))))
 $(call sampler,py-hmm-random,corpus,$(printed_hmm) $(twice))
 $(call sampler,py-ibm4-random,corpus,--model py-ibm4 $(printed) $(twice))
 # With no iterations, Model 1 and the HMM leave Model 4 uniform tables to start from.
-$(call model,ibm1-uniform,corpus,init-ibm1 --em --iterations 0)
-$(call model,hmm-uniform,ibm1-uniform,train-em --model hmm --iterations 0)
-$(call model,ibm4-uniform,hmm-uniform,train-em --model ibm4)
+$(call model,ibm1-uniform,corpus,bayalign-init-ibm1 --em --iterations 0)
+$(call model,hmm-uniform,ibm1-uniform,bayalign-train-em --model hmm --iterations 0)
+$(call model,ibm4-uniform,hmm-uniform,bayalign-train-em --model ibm4)
 
 later := hmm ibm3 ibm4
 

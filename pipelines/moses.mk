@@ -42,19 +42,19 @@ $(origin): $(tables)
 
 $(state): $(CORPUS).$(F) $(CORPUS).$(E)
 	@mkdir -p $(@D)
-	tokid -s $< -t $(word 2,$^) | sample -o $@
+	bayalign-tokid -s $< -t $(word 2,$^) | bayalign-sample -o $@
 
 $(aligned): $(state)
 ifeq ($(ALIGNMENT),joint)
-	decode --joint $< -o $@
+	bayalign-decode --joint $< -o $@
 else
-	decode $< | symmetrise --like symal --method $(ALIGNMENT) -o $@
+	bayalign-decode $< | bayalign-symmetrise --like symal --method $(ALIGNMENT) -o $@
 endif
 
 $(tables): $(aligned) $(state)
-	lexicon --format moses $(if $(filter %.e2f,$@),--reverse) --links $^ -o $@
+	bayalign-lexicon --format moses $(if $(filter %.e2f,$@),--reverse) --links $^ -o $@
 
 $(forward) $(reverse): $(state)
 	@mkdir -p $(@D)
-	decode --format giza $(if $(filter $(forward),$@),--forward,--reverse) $< | gzip -n > $@.partial
+	bayalign-decode --format giza $(if $(filter $(forward),$@),--forward,--reverse) $< | gzip -n > $@.partial
 	mv $@.partial $@

@@ -47,19 +47,19 @@ $(file > $(WORK)/settings,$(settings))
 endif
 
 $(WORK)/corpus.state: $(CORPUS) $(GOLD) $(WORK)/settings
-	tokid $< -o $@
+	bayalign-tokid $< -o $@
 
 $(WORK)/%.forward.links: $(WORK)/%.state
-	decode --forward $< -o $@
+	bayalign-decode --forward $< -o $@
 
 $(WORK)/%.reverse.links: $(WORK)/%.state
-	decode --reverse $< -o $@
+	bayalign-decode --reverse $< -o $@
 
 $(WORK)/%.links: $(WORK)/%.state
-	decode $< | symmetrise --method $(METHOD) > $@
+	bayalign-decode $< | bayalign-symmetrise --method $(METHOD) > $@
 
 $(WORK)/%.aer: $(WORK)/%.links
-	{ score-aer --head $(GOLD) $<; echo all_links $$(wc -w < $<); cat $(WORK)/$(call run_of,$*).time; } > $@
+	{ bayalign-score-aer --head $(GOLD) $<; echo all_links $$(wc -w < $<); cat $(WORK)/$(call run_of,$*).time; } > $@
 
 run_of = $(patsubst %.forward,%,$(patsubst %.reverse,%,$1))
 
@@ -78,8 +78,8 @@ model = $(eval $(call run,$(strip $1),$(strip $2),$(strip $3)))
 # options, {} stands for the seed's part of a file name.
 sampler = $(eval $(strip $1).sampled := yes)$(if $(SEEDS), \
   $(foreach seed,$(SEEDS),$(call model,$(strip $1).$(seed),$(call runs,$(strip $2),$(seed)), \
-    sample $(subst {},.$(seed),$3) --seed $(seed))), \
-  $(call model,$1,$2,sample $(subst {},,$3)))
+    bayalign-sample $(subst {},.$(seed),$3) --seed $(seed))), \
+  $(call model,$1,$2,bayalign-sample $(subst {},,$3)))
 
 # $(call reports,SYSTEMS): the files that a table needs as its prerequisites. A system may be
 # followed by a direction, as in hmm:forward.
@@ -102,7 +102,7 @@ heading = echo && $(call line,$1,paper,$(notdir $(CORPUS)))
 row = $(call line,$1,$2,$(call figures,$(or $4,AER),$3))
 
 # The baseline of every paper: the stages of GIZA++, with its ties and schedule.
-giza = $(call model,ibm1,corpus,init-ibm1 --em --ties first) \
-  $(call model,hmm,ibm1,train-em --model hmm) \
-  $(call model,ibm3,hmm,train-em --model ibm3) \
-  $(call model,ibm4,ibm3,train-em --model ibm4)
+giza = $(call model,ibm1,corpus,bayalign-init-ibm1 --em --ties first) \
+  $(call model,hmm,ibm1,bayalign-train-em --model hmm) \
+  $(call model,ibm3,hmm,bayalign-train-em --model ibm3) \
+  $(call model,ibm4,ibm3,bayalign-train-em --model ibm4)

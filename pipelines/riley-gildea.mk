@@ -20,7 +20,7 @@ include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))paper.mk
 
 em := --em
 vb := --vb --alpha $(ALPHA)
-stage = $(call model,$1,$2,train-em --model $3 $4 --iterations $(ITERATIONS))
+stage = $(call model,$1,$2,bayalign-train-em --model $3 $4 --iterations $(ITERATIONS))
 
 # A system is named by how each stage so far was trained: Model 1, the HMM, Model 3, Model 4.
 $(foreach a,em vb,$(call stage,$a,corpus,ibm1,$($a) --ties first) \
@@ -57,10 +57,10 @@ $(WORK)/heldout.txt: $(WORK)/text.txt
 	awk 'NR % $(HELD_EVERY) == 0' $< > $@
 
 $(WORK)/rest.state: $(WORK)/text.txt
-	awk 'NR % $(HELD_EVERY) != 0' $< | tokid -o $@
+	awk 'NR % $(HELD_EVERY) != 0' $< | bayalign-tokid -o $@
 
 $(WORK)/%.perplexity: $(WORK)/rest.state $(WORK)/heldout.txt
-	init-ibm1 $($*) --iterations 25 --direction forward --heldout $(WORK)/heldout.txt $(FLAGS) $< \
+	bayalign-init-ibm1 $($*) --iterations 25 --direction forward --heldout $(WORK)/heldout.txt $(FLAGS) $< \
 	  2> $@ > /dev/null || { cat $@ >&2; false; }
 
 # $(call stages,NAME,THE STATE TO START FROM,MODEL 1's ESTIMATOR): all four, ending in NAME.
@@ -72,7 +72,7 @@ $(foreach it,$(SIZES),$(foreach a,em vb,$(call stages,first-$(it)-$a,first-$(it)
 
 $(SIZES:%=$(WORK)/first-%.state): $(WORK)/first-%.state: $(WORK)/text.txt
 	test $$(wc -l < $<) -ge $* || { echo "$(CORPUS) has under $* lines; lower SIZES" >&2; false; }
-	head -n $* $< | tokid -o $@
+	head -n $* $< | bayalign-tokid -o $@
 
 .PHONY: plots $(WORK)/alpha.svg $(WORK)/size.svg
 plots: $(WORK)/alpha.svg $(WORK)/size.svg

@@ -5,7 +5,7 @@ include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))paper.mk
 
 $(giza)
 # The HMM to beat is HMMF without its fertility, not that of GIZA++.
-$(call model,plain-hmm,ibm1,train-em --model hmm --plain --null-probability 0.2 --jump-smoothing 0)
+$(call model,plain-hmm,ibm1,bayalign-train-em --model hmm --plain --null-probability 0.2 --jump-smoothing 0)
 
 printed := --ties first --count-draws
 $(call sampler,ibm1f,corpus,--model ibm1f $(printed) --best-sample)

@@ -42,8 +42,8 @@ pub enum Error {
 }
 
 impl Error {
-    pub(crate) fn advise(self, advice: impl Into<Advice>) -> Self {
-        Self::Advised { cause: Box::new(self), advice: advice.into() }
+    pub(crate) fn advise(self, advice: Advice) -> Self {
+        Self::Advised { cause: Box::new(self), advice }
     }
 
     /// What went wrong, for matching on: never [`Self::Advised`].

@@ -64,6 +64,7 @@ mod memory;
 mod model;
 mod parallel;
 mod prob;
+mod progress;
 mod report;
 mod run;
 mod spill;
@@ -71,8 +72,6 @@ mod store;
 mod text;
 
 pub use advice::{Advice, Notice, listen};
-#[doc(hidden)]
-pub use advice::{EncoderAdvice, FilesAdvice, ModelsAdvice, TextAdvice};
 pub use api::{
     Aligner, Alignment, Options, Sentence, Stream, Tokeniser, Trained, Translation, evaluate,
     parse_links, symmetrise,

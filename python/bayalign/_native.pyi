@@ -20,6 +20,12 @@ class Alignment:
     def score(self) -> float:
         """The probability that the pair is a whole translation, unless `scores=False`."""
     @property
+    def score_parts(self) -> dict[str, float] | None:
+        """The score's factors: `related`, `whole`, `language` and `translated`."""
+    @property
+    def reason(self) -> str | None:
+        """The likeliest reason for a score under 0.5, such as `copy` or `unrelated`."""
+    @property
     def source(self) -> str | tuple[str, ...]:
         """The source as it was given: a string, or a tuple of tokens."""
     @property

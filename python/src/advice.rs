@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use bayalign::{Advice, EncoderAdvice, FilesAdvice, TextAdvice};
+use bayalign::{Advice};
 
 /// `message`, and after a semicolon what to do about it.
 pub fn advised(message: impl Display, advice: Option<&Advice>) -> String {
@@ -13,30 +13,34 @@ pub fn advised(message: impl Display, advice: Option<&Advice>) -> String {
 fn word(advice: &Advice) -> Option<String> {
     let keyword = |flag: &str| flag.replace('-', "_");
     Some(match advice {
-        Advice::Text(TextAdvice::ReadRaw) => "pass raw=True to have it split into words".into(),
-        Advice::Text(TextAdvice::ReadPieces { kind }) => format!("pass pieces='{kind}'"),
-        Advice::Text(TextAdvice::SplitAtUnicodeSpaces) => "split='unicode' does too".into(),
-        Advice::Text(TextAdvice::RaiseMaxLength) => {
+        Advice::ReadRaw => "pass raw=True to have it split into words".into(),
+        Advice::ReadPieces { kind } => format!("pass pieces='{kind}'"),
+        Advice::SplitAtUnicodeSpaces => "split='unicode' does too".into(),
+        Advice::RaiseMaxLength => {
             "max_length raises the limit, up to 4095".into()
         }
-        Advice::Text(TextAdvice::ReadAlike { setting }) => {
+        Advice::ReadAlike { setting } => {
             format!("they differ in {}", keyword(setting))
         }
-        Advice::Files(FilesAdvice::RestoreSetting { name, then, now }) => {
+        Advice::RestoreSetting { name, then, now } => {
             format!("{} was {then} and is now {now}; delete it to start afresh", keyword(name))
         }
-        Advice::Encoder(EncoderAdvice::CopyEncoder { name }) => format!(
+        Advice::CopyEncoder { name } => format!(
             "on a machine with a network, put config.json, tokenizer.json and model.safetensors \
              from https://huggingface.co/{name} in a folder, and pass pretrained=FOLDER"
         ),
-        Advice::Encoder(EncoderAdvice::UseSameEncoder) => {
+        Advice::UseSameEncoder => {
             "pretrained=FOLDER can name a copy of the encoder that it was trained with".into()
         }
-        Advice::Encoder(EncoderAdvice::ChooseEncoder) => {
+        Advice::ChooseEncoder => {
             "it only costs time here, but pretrained=NAME may name one that knows the languages"
                 .into()
         }
-        Advice::Encoder(EncoderAdvice::FetchEncoderAgain) => "delete it, and fetch it again".into(),
+        Advice::FetchEncoderAgain => "delete it, and fetch it again".into(),
+        Advice::BringKnowledge => "more text helps, as do pretrained, prior and dictionary".into(),
+        Advice::FilterByScore => "each result's score tells which pairs to drop".into(),
+        Advice::ScoreInTraining => "score it with bayalign.align(), without counts or prior".into(),
+        Advice::JoinPieces => "pass pieces='sentencepiece' or pieces='bpe'".into(),
         _ => return None,
     })
 }

@@ -1,6 +1,8 @@
 //! One pair's result. Its lists are made when they are asked for, since most never are.
 
-use bayalign::{Link, Tokeniser};
+use std::collections::BTreeMap;
+
+use bayalign::{Link, Reason, ScoreParts, Tokeniser};
 use pyo3::{
     exceptions::{PyAttributeError, PyValueError},
     prelude::*,
@@ -65,6 +67,20 @@ impl Alignment {
     #[getter]
     fn score(&self) -> PyResult<f32> {
         self.found.score.ok_or_else(|| PyAttributeError::new_err("no score, since scores=False"))
+    }
+
+    /// The probabilities whose product is the score: `related`, `whole`, `language`, `translated`.
+    #[getter]
+    fn score_parts(&self) -> Option<BTreeMap<&str, f32>> {
+        let ScoreParts { related, whole, language, translated, .. } = self.found.score_parts?;
+        let names = ["related", "whole", "language", "translated"];
+        Some(names.into_iter().zip([related, whole, language, translated]).collect())
+    }
+
+    /// The likeliest reason for a score under 0.5, such as `copy` or `unrelated`.
+    #[getter]
+    fn reason(&self) -> Option<&str> {
+        self.found.reason.map(Reason::name)
     }
 
     /// The source as it was given: a string, or a tuple of tokens.

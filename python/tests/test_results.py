@@ -22,6 +22,8 @@ def assert_same(results, printed):
         assert result.probabilities == pytest.approx(record["probabilities"], abs=6e-5)
         assert result.score == pytest.approx(record["score"], abs=6e-5)
         assert (result.source_tokens, result.target_tokens) == (record["source"], record["target"])
+        assert result.score_parts == pytest.approx(record.get("score_parts"), abs=6e-5)
+        assert result.reason == record.get("reason")
         for name in record.keys() & {"source_spans", "target_spans"}:
             assert getattr(result, name) == [tuple(span) for span in record[name]]
 

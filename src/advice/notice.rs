@@ -41,7 +41,7 @@ macro_rules! warning {
 /// As [`warn`], for what is probably no fault.
 macro_rules! note {
     (@ $level:expr, advice: $advice:expr, $($message:tt)*) => {
-        $crate::advice::Notice { level: $level, message: format!($($message)*), advice: Some($advice.into()) }.send()
+        $crate::advice::Notice { level: $level, message: format!($($message)*), advice: Some($advice) }.send()
     };
     (@ $level:expr, $($message:tt)*) => {
         $crate::advice::Notice { level: $level, message: format!($($message)*), advice: None }.send()

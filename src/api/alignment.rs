@@ -4,8 +4,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Options;
 use crate::{
-    error::Result, links::Link, model::decoding::Decoder, report::render::Renderer,
-    run::decode::Decoding, store::corpus::Corpus,
+    error::Result,
+    links::Link,
+    model::{
+        decoding::{Decoder, Decoding},
+        score::{Reason, ScoreParts},
+    },
+    report::render::Renderer,
+    store::corpus::Corpus,
 };
 
 /// One pair's links. A pair that was skipped has none, and a score of 0.
@@ -29,6 +35,11 @@ pub struct Alignment {
     pub probabilities: Vec<f32>,
     /// From 0 to 1, higher for a better translation, if [`Options::scores`] asked for it.
     pub score: Option<f32>,
+    /// What the score is the product of. A skipped pair has none, nor has any under a model of
+    /// format 1 or a published one.
+    pub score_parts: Option<ScoreParts>,
+    /// The likeliest reason for a score under 0.5.
+    pub reason: Option<Reason>,
 }
 
 /// An alignment for each line of `corpus`, of which the first has the number `first_line`.
@@ -44,10 +55,15 @@ pub(super) fn alignments(
     Decoding { corpus, decoder, wanted, first_line, progress }.each_line(
         || Renderer::new(corpus, layout),
         |renderer, _, pair, run: &mut Vec<Alignment>| {
-            let mut found = Alignment { score: layout.scores.then_some(0.0), ..Default::default() };
+            let mut found = Alignment::default();
             if let Some((pair, decoded)) = pair {
                 (found.links, found.probabilities) = renderer.links(pair, decoded);
-                found.score = layout.scores.then_some(decoded.score);
+                if layout.scores {
+                    (found.score, found.score_parts) = (Some(decoded.score), decoded.score_parts);
+                    found.reason = decoded.score_parts.and_then(ScoreParts::reason);
+                }
+            } else if layout.scores {
+                (found.score, found.reason) = (Some(0.0), Some(Reason::BadLine));
             }
             run.push(found);
         },

@@ -4,15 +4,15 @@ use std::{ops::ControlFlow, path::PathBuf, sync::Arc, time::Duration};
 
 use super::{Aligner, Tokeniser};
 use crate::{
-    advice::{self, ModelsAdvice},
+    advice::{self, Advice},
     error::{Result, bail_usage},
     import::prior::read_prior,
     links::Direction,
     model::{embedding::Pretrained, joint::JointRecipe},
+    progress::{Observer, Progress, Show},
     report::render::{Format, Layout, Selection},
     run::{
         embed::{embed, open_encoder},
-        progress::{Observer, Progress, Show},
         train::{Control, train},
     },
     store::state::State,
@@ -333,7 +333,7 @@ impl Options {
         let pairs = state.corpus.len();
         if (1..LEAST_PAIRS).contains(&pairs) && recipe.prior.is_none() && encoder.is_none() {
             advice::note!(
-                advice: ModelsAdvice::BringKnowledge,
+                advice: Advice::BringKnowledge,
                 "a corpus of under {LEAST_PAIRS} pairs is too little to learn from, so the links \
                  are guesses from spelling"
             );

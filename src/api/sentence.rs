@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     error::Result,
-    run::progress::Progress,
+    progress::Progress,
     store::{corpus::Corpus, corpus_builder::CorpusBuilder},
     text::{
         pairs::{self, Batch},

@@ -1,1 +1,1 @@
-bayalign::command!(Bayalign);
+bayalign::command!();

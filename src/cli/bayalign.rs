@@ -14,12 +14,12 @@ use crate::{
     error::Result,
     links::Direction,
     model::{decoding::decoder, saved::counts_of},
+    progress::Show,
     report::render::Layout,
     run::{
         answer::{answer, open_model},
         decode::write_decoded,
         embed::encoder_for,
-        progress::Show,
         train::Control,
     },
     store::output::Output,

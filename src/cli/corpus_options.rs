@@ -10,8 +10,8 @@ use crate::{
     error::{Result, bail_usage},
     import::outside_links,
     links::{gold::Convention, reader::LinkReader},
+    progress::{Progress, Show},
     report::render::Format,
-    run::progress::{Progress, Show},
     store::{corpus_builder::read_corpus, state::State},
     text::{
         input,

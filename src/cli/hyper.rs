@@ -12,7 +12,7 @@ use super::{
 use crate::{
     error::Result,
     model::collapsed::hyper::{self, Request},
-    run::progress::{rounded, say},
+    progress::{rounded, say},
     store::{output::Output, state::State},
 };
 

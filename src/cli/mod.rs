@@ -16,6 +16,7 @@ mod foreign_flags;
 mod hyper;
 mod init_ibm1;
 mod joint_options;
+mod launcher;
 mod lexicon;
 mod options;
 pub mod paths;
@@ -34,18 +35,18 @@ mod train_em;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 
 pub use self::{
     bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, hyper::Hyper, init_ibm1::InitIbm1,
-    lexicon::Lexicon, project_labels::ProjectLabels, sample::Sample, score_aer::ScoreAer,
-    select_pairs::SelectPairs, show_links::ShowLinks, show_state::ShowState,
+    launcher::launch, lexicon::Lexicon, project_labels::ProjectLabels, sample::Sample,
+    score_aer::ScoreAer, select_pairs::SelectPairs, show_links::ShowLinks, show_state::ShowState,
     split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise, tokid::Tokid,
     train_em::TrainEm,
 };
 use crate::{
     error::{Error, Result},
-    run::progress::say,
+    progress::say,
     store::mapped,
 };
 
@@ -56,16 +57,23 @@ const EXIT_STOPPED: u8 = 75;
 
 pub use crate::spill::Spilling;
 
-/// The whole of a command's binary: its `main`, and the allocator that `--memory` needs.
+/// The whole of a command's binary: its `main`, and the allocator that `--memory` needs. With no
+/// filter, it is the command that the process is called as.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! command {
+    () => {
+        $crate::command!(@ $crate::cli::main_by_name);
+    };
     ($filter:ident) => {
+        $crate::command!(@ $crate::cli::main::<$crate::cli::$filter>);
+    };
+    (@ $main:expr) => {
         #[global_allocator]
         static ALLOCATOR: $crate::cli::Spilling = $crate::cli::Spilling;
 
         fn main() -> std::process::ExitCode {
-            $crate::cli::main::<$crate::cli::$filter>()
+            $main()
         }
     };
 }
@@ -75,27 +83,46 @@ pub trait Filter: Parser {
     fn run(self) -> Result<()>;
 }
 
+struct Command {
+    name: &'static str,
+    definition: fn() -> clap::Command,
+    main: fn() -> ExitCode,
+}
+
+const fn command<F: Filter>(name: &'static str) -> Command {
+    Command { name, definition: F::command, main: main::<F> }
+}
+
+const COMMANDS: &[Command] = &[
+    command::<Bayalign>("bayalign"),
+    command::<SplitWords>("split-words"),
+    command::<Tokid>("tokid"),
+    command::<EmbedWords>("embed-words"),
+    command::<InitIbm1>("init-ibm1"),
+    command::<TrainEm>("train-em"),
+    command::<Sample>("sample"),
+    command::<Hyper>("hyper"),
+    command::<Decode>("decode"),
+    command::<Symmetrise>("symmetrise"),
+    command::<ScoreAer>("score-aer"),
+    command::<SumCounts>("sum-counts"),
+    command::<Lexicon>("lexicon"),
+    command::<ProjectLabels>("project-labels"),
+    command::<SelectPairs>("select-pairs"),
+    command::<ShowLinks>("show-links"),
+    command::<ShowState>("show-state"),
+];
+
 /// The definition of every command.
 pub fn commands() -> Vec<clap::Command> {
-    vec![
-        Bayalign::command(),
-        SplitWords::command(),
-        Tokid::command(),
-        EmbedWords::command(),
-        InitIbm1::command(),
-        TrainEm::command(),
-        Sample::command(),
-        Hyper::command(),
-        Decode::command(),
-        Symmetrise::command(),
-        ScoreAer::command(),
-        SumCounts::command(),
-        Lexicon::command(),
-        ProjectLabels::command(),
-        SelectPairs::command(),
-        ShowLinks::command(),
-        ShowState::command(),
-    ]
+    COMMANDS.iter().map(|command| (command.definition)()).collect()
+}
+
+/// Runs the command that a launcher asks for, and otherwise `bayalign`.
+pub fn main_by_name() -> ExitCode {
+    let name = launcher::launched();
+    let command = COMMANDS.iter().find(|command| Some(command.name) == name.as_deref());
+    command.map_or_else(main::<Bayalign>, |command| (command.main)())
 }
 
 /// Parses the process's arguments and runs a command.

@@ -12,10 +12,8 @@ use crate::{
     error::{Context, Result, bail_usage},
     links::Direction,
     model::training::Recipe,
-    run::{
-        progress::Show,
-        train::{Control, DEFAULT_SEED, train},
-    },
+    progress::Show,
+    run::train::{Control, DEFAULT_SEED, train},
     spill,
     store::{output::Output, state::State},
 };

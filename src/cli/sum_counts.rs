@@ -9,7 +9,7 @@ use super::{
 use crate::{
     error::Result,
     model::saved::CountsSum,
-    run::progress::Progress,
+    progress::Progress,
     store::{
         container::{Container, Kind},
         counts::Counts,

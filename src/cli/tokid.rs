@@ -10,7 +10,7 @@ use super::{
 use crate::{
     error::Result,
     import::shards::{count_lines, read_shards},
-    run::progress::{Progress, Show},
+    progress::{Progress, Show},
     store::{output::Output, state::State},
     text::tokens::Tokenising,
 };

@@ -18,7 +18,8 @@ use crate::{
         Family, Model,
         em::{Settings, Variant, ibm12::Ties, ibm34::FertilitySettings},
     },
-    run::{progress::Show, train::Control},
+    progress::Show,
+    run::train::Control,
     store::state::State,
     text::input::is_stdin,
 };

@@ -6,7 +6,7 @@ use std::{
 };
 
 use crate::{
-    advice::{LinksAdvice, warn},
+    advice::{Advice, warn},
     error::{Context, Error, Result, bail},
     links::{
         gold::Convention,
@@ -29,7 +29,7 @@ struct Inputs {
     head: bool,
     /// What to tell the user when the lengths differ.
     rule: &'static str,
-    advice: Option<LinksAdvice>,
+    advice: Option<Advice>,
 }
 
 impl Inputs {
@@ -163,7 +163,7 @@ fn parse_two_columns(records: &Records, index: usize, line: &mut LinkLine) -> Re
     records.parse_predicted(index, line)?;
     if !line.has_two_columns && !line.columns[0].is_empty() {
         bail!(
-            advice: LinksAdvice::BothDirections,
+            advice: Advice::BothDirections,
             "{}: one column of links, but both directions are needed, as `forward<TAB>reverse` or \
              as two files",
             records.place(index)
@@ -201,7 +201,7 @@ pub fn score(
 ) -> Result<Score> {
     let (name, links_name) = (gold.name().to_owned(), links.name().to_owned());
     let rule = "each gold line needs its line of links, and the gold file comes first";
-    let advice = (!head).then_some(LinksAdvice::PartialGold);
+    let advice = (!head).then_some(Advice::PartialGold);
     let work = move |[gold, links]: &[Records; 2], pairs: usize| {
         let (mut scorer, mut score, mut suspicion) =
             (Scorer::default(), Score::default(), Suspicion::default());

@@ -2,7 +2,7 @@
 
 use super::line::LinkLine;
 use crate::{
-    advice::LinksAdvice,
+    advice::Advice,
     error::{Error, Result, bail},
 };
 
@@ -30,7 +30,7 @@ pub fn check_fit(
         line.links().all(|link| within(link.source, sources) && within(link.target, targets))
     };
     let convention = |one_based, target_first| {
-        has_convention.then_some(LinksAdvice::LinkConvention { one_based, target_first })
+        has_convention.then_some(Advice::LinkConvention { one_based, target_first })
     };
     let (cause, advice) = if fits(1, lengths) {
         ("count from 1", convention(Some(true), None))
@@ -39,7 +39,7 @@ pub fn check_fit(
     } else if fits(1, [targets, sources]) {
         ("count from 1 and have the target first", convention(Some(true), Some(true)))
     } else {
-        ("be for other lines, or for other tokens", Some(LinksAdvice::SameTokens))
+        ("be for other lines, or for other tokens", Some(Advice::SameTokens))
     };
     let error = Error::Input(format!(
         "{}: link {link} is outside its pair of {sources} source and {targets} target tokens; \

@@ -5,7 +5,7 @@ use super::{
     reader::{Format, Records},
 };
 use crate::{
-    advice::LinksAdvice,
+    advice::Advice,
     error::{Result, bail},
 };
 
@@ -35,7 +35,7 @@ impl Convention {
         let one_based = self.one_based && records.format() == Format::Lines;
         if !(Self { one_based, ..self }).apply(links) {
             bail!(
-                advice: LinksAdvice::LinkConvention { one_based: Some(false), target_first: None },
+                advice: Advice::LinkConvention { one_based: Some(false), target_first: None },
                 "{}: position 0, so these links do not count from 1",
                 records.place(index)
             );

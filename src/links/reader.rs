@@ -10,7 +10,7 @@ use super::{
     naacl::Naacl,
 };
 use crate::{
-    advice::{LinksAdvice, warn},
+    advice::{Advice, warn},
     error::{Error, Result, bail},
     text::lines::Lines,
 };
@@ -99,7 +99,7 @@ impl Records {
         self.parse_predicted(index, line)?;
         if !line.columns[1].is_empty() {
             bail!(
-                advice: LinksAdvice::OneSetOfLinks,
+                advice: Advice::OneSetOfLinks,
                 "{}: two columns of links, where one is needed",
                 self.place(index)
             );
@@ -124,7 +124,7 @@ impl Records {
             Fault::TooHigh(_) | Fault::Other(_) => "",
             _ if text.starts_with(b"{\"") => {
                 let error = Error::Input(format!("{}: JSON is not read", self.place(index)));
-                return error.advise(LinksAdvice::PharaohLinks);
+                return error.advise(Advice::PharaohLinks);
             }
             _ if memchr::memmem::find_iter(text, b"|||").count() == 1 => {
                 "; this looks like the corpus, not its links"

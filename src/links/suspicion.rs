@@ -2,7 +2,7 @@
 //! from 1, transposed, or a few lines further on.
 
 use super::{Link, gold::Convention, line::LinkLine, score::Scorer};
-use crate::advice::{LinksAdvice, warn};
+use crate::advice::{Advice, warn};
 
 /// The first pairs of a file are evidence enough.
 pub const PAIRS: u64 = 2000;
@@ -55,7 +55,7 @@ impl Suspicion {
         let one_based = !used.one_based && best(from_one) > best(plain);
         if one_based {
             warn!(
-                advice: LinksAdvice::LinkConvention { one_based: Some(true), target_first: None },
+                advice: Advice::LinkConvention { one_based: Some(true), target_first: None },
                 "{gold} never uses position 0 and seems to count from 1"
             );
         }
@@ -142,7 +142,7 @@ fn warn_if_transposed(name: &str, hits: Option<[u64; 2]>, swap: bool) {
     // The second test keeps chance from speaking on a few lines.
     if 10 * gain > swapped && gain.saturating_mul(gain) > 2 * swapped {
         warn!(
-            advice: LinksAdvice::LinkConvention { one_based: None, target_first: Some(!swap) },
+            advice: Advice::LinkConvention { one_based: None, target_first: Some(!swap) },
             "{name} seems transposed: {swapped} links match with its sides exchanged, and \
              {straight} as they are"
         );

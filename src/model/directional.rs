@@ -7,7 +7,7 @@ use super::{
     training::{Start, Step, Trainer},
 };
 use crate::{
-    advice::PapersAdvice,
+    advice::Advice,
     error::{Result, bail},
     links::{Direction, Link, Partner},
     store::{
@@ -99,7 +99,7 @@ impl StoredDecoder {
     pub fn new(state: &State, wanted: Wanted) -> Result<Self> {
         let links = [state.links(Direction::Forward)?, state.links(Direction::Reverse)?];
         if links.iter().all(Option::is_none) {
-            let advice = PapersAdvice::TrainFirst { models: Vec::new() };
+            let advice = Advice::TrainFirst { models: Vec::new() };
             bail!(advice: advice, "{} has no links yet", state.name());
         }
         let load = |direction: Direction| {
@@ -110,7 +110,7 @@ impl StoredDecoder {
             }
             match super::probabilities(state, direction)? {
                 None => bail!(
-                    advice: PapersAdvice::TrainOrSymmetrise,
+                    advice: Advice::TrainOrSymmetrise,
                     "{} has links but not their probabilities",
                     state.name()
                 ),

@@ -1,6 +1,6 @@
 //! The parts of a pair's score, and the likeliest reason for a low one.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// Four probabilities, whose product is the probability that a pair is a whole translation.
 ///
@@ -12,7 +12,7 @@ use serde::Serialize;
 /// }
 /// assert_eq!(why_not(ScoreParts::default()), Some("copy"));
 /// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ScoreParts {
     /// That the two sides have to do with each other.
@@ -30,7 +30,8 @@ pub struct ScoreParts {
 /// ```
 /// assert_eq!(bayalign::Reason::WrongLanguage.name(), "wrong-language");
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, strum::IntoStaticStr)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, strum::IntoStaticStr)]
+#[serde(rename_all = "kebab-case")]
 #[strum(serialize_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Reason {

@@ -1,6 +1,6 @@
 //! Warns of a run of lines that are no translations, as when two files have slipped out of step.
 
-use crate::advice::{self, ModelsAdvice};
+use crate::advice::{self, Advice};
 
 /// The lead of unrelated pairs over related ones that makes a run: a two-hundredth of the lines
 /// so far, within these bounds. Even good corpora of some size slip for a page or two.
@@ -35,7 +35,7 @@ impl Watch {
             let last =
                 if self.warnings == MOST_WARNINGS { " (later runs get no warning)" } else { "" };
             advice::warn!(
-                advice: ModelsAdvice::FilterByScore,
+                advice: Advice::FilterByScore,
                 "from about line {}, most pairs do not look like translations: the two sides may \
                  be out of step there{last}",
                 self.start

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use crate::{
     error::Result,
-    run::progress::rounded,
+    progress::rounded,
     store::{
         container::{Container, Kind},
         corpus::{SIDE_NAMES, Vocabulary},

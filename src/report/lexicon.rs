@@ -13,12 +13,9 @@ use crate::{
     },
     model::{
         Model,
-        decoding::{Wanted, decoder},
+        decoding::{Decoding, Wanted, decoder},
     },
-    run::{
-        decode::Decoding,
-        progress::{Progress, Show},
-    },
+    progress::{Progress, Show},
     store::{
         corpus::Corpus,
         counts::{Counts, FULL_LINK},

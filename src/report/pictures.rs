@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use crate::{
-    advice::LinksAdvice,
+    advice::Advice,
     error::{Result, bail},
     links::{
         fit::check_fit,
@@ -81,7 +81,7 @@ impl Pictures {
     /// Reads every file to its end.
     fn check_lengths(&mut self) -> Result<()> {
         if let Some(lengths) = self.text.unequal_lengths()? {
-            bail!(advice: LinksAdvice::ChooseLines, "{lengths}");
+            bail!(advice: Advice::ChooseLines, "{lengths}");
         }
         let lines = self.text.lines_read();
         if let Some(gold) = &mut self.gold

@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer, ser::SerializeMap};
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use crate::{
-    advice::TextAdvice,
+    advice::Advice,
     error::{Result, bail, bail_usage},
     links::{Direction, Link, write_links},
     model::{
@@ -67,7 +67,7 @@ impl Layout {
             _ => {}
         }
         if self.format == Format::Giza && !matches!(self.selection, Selection::Only(_)) {
-            bail_usage!(advice: TextAdvice::ChooseDirection, "an A3 file holds one direction");
+            bail_usage!(advice: Advice::ChooseDirection, "an A3 file holds one direction");
         }
         if self.format == Format::Giza && self.scores {
             bail_usage!("an A3 file has no column for scores");

@@ -2,15 +2,11 @@
 
 use std::{path::Path, sync::mpsc, thread};
 
-use super::{
-    decode::write_decoded,
-    embed,
-    progress::{Progress, Show},
-    train::Control,
-};
+use super::{decode::write_decoded, embed, train::Control};
 use crate::{
     error::{Context, Result},
     model::{embedding::Embedder, saved::SavedModel},
+    progress::{Progress, Show},
     report::render::Layout,
     store::{
         container::Container, corpus::Corpus, corpus_builder::CorpusBuilder, mapped, output::Output,

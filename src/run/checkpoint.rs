@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::{
-    advice::{FilesAdvice, warn},
+    advice::{Advice, warn},
     error::{Context, Error, Result, bail, bail_usage},
     store::{
         container::Kind,
@@ -85,7 +85,7 @@ impl Checkpoint {
         };
         if let Some([name, then, now]) = changed_setting([(&saved, old), (input, stage)]) {
             let cause = format!("{refusal}: it was made with another `{name}`");
-            bail!(advice: FilesAdvice::RestoreSetting { name, then, now }, "{cause}");
+            bail!(advice: Advice::RestoreSetting { name, then, now }, "{cause}");
         }
         let fingerprint: Fingerprint = saved.sections.get_json(FINGERPRINT)?;
         let difference = if fingerprint.corpus != self.input.corpus {

@@ -7,9 +7,9 @@ use std::{
 
 use indicatif::{DecimalBytes, HumanDuration};
 
-use super::{checkpoint::Checkpoint, progress::Progress, train::Control};
+use super::{checkpoint::Checkpoint, train::Control};
 use crate::{
-    advice::{EncoderAdvice, note, warn},
+    advice::{Advice, note, warn},
     error::{Result, bail, bail_usage},
     model::{
         decoding::Decoder,
@@ -18,6 +18,7 @@ use crate::{
         },
         saved::SavedModel,
     },
+    progress::Progress,
     store::{
         corpus::Corpus,
         state::{Figures, Stage, State},
@@ -67,12 +68,12 @@ pub fn encoder_for(
         layer: layer.or(Some(record.layer)),
     };
     let embedder = open_encoder(&choice, control).map_err(|error| match error.advice() {
-        None if is_recorded => error.advise(EncoderAdvice::UseSameEncoder),
+        None if is_recorded => error.advise(Advice::UseSameEncoder),
         _ => error,
     })?;
     if !embedder.record.matches(record) {
         let cause = format!("the model was trained with {record}, not {}", embedder.record);
-        bail!(advice: EncoderAdvice::UseSameEncoder, "{cause}");
+        bail!(advice: Advice::UseSameEncoder, "{cause}");
     }
     Ok(Some(embedder))
 }
@@ -103,7 +104,7 @@ pub fn embed_stage(input: State, embedder: &Embedder, control: &Control) -> Resu
             let scope =
                 if done < pairs { format!("the first {done} pairs") } else { "this text".into() };
             let name = &embedder.record.name;
-            warn!(advice: EncoderAdvice::ChooseEncoder, "{name} is of no use on {scope}: it finds too few words alike");
+            warn!(advice: Advice::ChooseEncoder, "{name} is of no use on {scope}: it finds too few words alike");
         }
     })
 }

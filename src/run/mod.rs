@@ -4,5 +4,4 @@ pub mod answer;
 pub mod checkpoint;
 pub mod decode;
 pub mod embed;
-pub mod progress;
 pub mod train;

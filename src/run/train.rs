@@ -4,14 +4,12 @@ use std::{path::PathBuf, time::Duration};
 
 use serde_json::Value;
 
-use super::{
-    checkpoint::Checkpoint,
-    progress::{Observer, Progress, Show, describe},
-};
+use super::checkpoint::Checkpoint;
 use crate::{
     error::Result,
     links::Direction,
     model::training::{Recipe, Start, Step},
+    progress::{Observer, Progress, Show, describe},
     store::state::{Stage, State},
 };
 

@@ -20,7 +20,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::{array::Array, disk, mapped::MappedFile, sections::Sections, spool::temporary_file};
 use crate::{
-    advice::FilesAdvice,
+    advice::Advice,
     error::{Context, Result, bail},
     text::input::{self, CONTAINER_MAGIC},
 };
@@ -241,7 +241,7 @@ fn check_magic(name: &str, head: &[u8]) -> Result<()> {
         bail!("{name} is empty; did the command that should have written it fail?");
     }
     if !CONTAINER_MAGIC.starts_with(&head[..head.len().min(CONTAINER_MAGIC.len())]) {
-        bail!(advice: FilesAdvice::MakeState, "{name} is not a state or counts file");
+        bail!(advice: Advice::MakeState, "{name} is not a state or counts file");
     }
     Ok(())
 }

@@ -16,7 +16,7 @@ use super::{
     sections::Sections,
 };
 use crate::{
-    advice::FilesAdvice,
+    advice::Advice,
     error::{ClosedStandardOutput, Context, Result, bail_usage},
 };
 
@@ -85,7 +85,7 @@ impl Output {
         let destination = Destination::of(path.unwrap_or(Path::new("-")));
         if matches!(destination, Ok(Destination::Descriptor(_))) && Self::create(path)?.is_terminal
         {
-            bail_usage!(advice: FilesAdvice::RedirectOutput, "the output is binary");
+            bail_usage!(advice: Advice::RedirectOutput, "the output is binary");
         }
         Ok(())
     }

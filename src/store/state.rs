@@ -12,6 +12,7 @@ use super::{
     sections::Sections,
 };
 use crate::{
+    advice::Advice,
     error::{Result, bail},
     links::{Direction, Partner},
 };
@@ -57,7 +58,8 @@ impl State {
         let sections = container.check_all()?;
         if container.kind != Kind::State {
             bail!(
-                "{} is a counts file, which holds no corpus; pass it with --counts or --prior",
+                advice: Advice::UseAsModel,
+            "{} is a counts file, which holds no corpus",
                 sections.origin()
             );
         }

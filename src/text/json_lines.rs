@@ -13,7 +13,7 @@ use super::{
     table::{BARS, Column, likeliest_text_columns},
 };
 use crate::{
-    advice::TextAdvice,
+    advice::Advice,
     error::{Result, bail},
 };
 
@@ -120,7 +120,7 @@ impl JsonLines {
         let (mut paths, texts): (Vec<_>, Vec<_>) = found.into_iter().unzip();
         if paths.len() > 2 {
             bail!(
-                advice: TextAdvice::ChooseColumns {
+                advice: Advice::ChooseColumns {
                     likely: Some(likeliest_text_columns(&texts).map(|at| printable(paths[at].as_bytes(), 60)))
                 },
                 "{}:{}: the record has more than two texts: {}", self.name, line.number, listed(&paths)

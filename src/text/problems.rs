@@ -7,7 +7,7 @@ use super::{
     tokens::{MAX_SIDE_TOKENS, Tokenising},
 };
 use crate::{
-    advice::{Advice, Notice, TextAdvice, note, warn},
+    advice::{Advice, Notice, note, warn},
     error::{Error, Result},
 };
 
@@ -109,17 +109,15 @@ impl Problem {
         })
     }
 
-    fn advice(&self) -> Option<TextAdvice> {
+    fn advice(&self) -> Option<Advice> {
         Some(match *self {
-            Self::NoSeparator => TextAdvice::StateLayout,
-            Self::NoDelimiter | Self::OpenQuote => TextAdvice::StateDelimiter,
-            Self::NoColumn { .. } | Self::NoField { .. } => {
-                TextAdvice::ChooseColumns { likely: None }
-            }
+            Self::NoSeparator => Advice::StateLayout,
+            Self::NoDelimiter | Self::OpenQuote => Advice::StateDelimiter,
+            Self::NoColumn { .. } | Self::NoField { .. } => Advice::ChooseColumns { likely: None },
             Self::ExtraSeparator { texts } => {
-                TextAdvice::ChooseColumns { likely: Some(texts.map(|it| (it + 1).to_string())) }
+                Advice::ChooseColumns { likely: Some(texts.map(|it| (it + 1).to_string())) }
             }
-            Self::TooManyTokens { limit: ..MAX_SIDE_TOKENS, .. } => TextAdvice::RaiseMaxLength,
+            Self::TooManyTokens { limit: ..MAX_SIDE_TOKENS, .. } => Advice::RaiseMaxLength,
             _ => return None,
         })
     }
@@ -168,7 +166,7 @@ pub struct Problems {
     /// Lines that nobody meant as a pair of their own.
     unwritten: u64,
     /// How many lines have each fault of layout.
-    malformed: BTreeMap<(&'static str, Option<TextAdvice>), u64>,
+    malformed: BTreeMap<(&'static str, Option<Advice>), u64>,
     survey: Survey,
     noted_encoding: [bool; 2],
     noted_space: bool,
@@ -220,7 +218,7 @@ impl Problems {
         }
         if self.skipped <= NAMED_LINES {
             // Another layout would not mend one line among good ones.
-            let advice = problem.advice().filter(|_| layout_fault.is_none()).map(Advice::from);
+            let advice = problem.advice().filter(|_| layout_fault.is_none());
             let result =
                 if self.in_memory { "it gets no links" } else { "its output line is empty" };
             let message = format!("{}: {problem}; {result}", self.place(problem.side(), line));
@@ -252,7 +250,7 @@ impl Problems {
         {
             let message =
                 format!("{}: the {} side {sign}", self.names[side], ["source", "target"][side]);
-            Notice { level: log::Level::Info, message, advice: advice.map(Advice::from) }.send();
+            Notice { level: log::Level::Info, message, advice }.send();
         }
     }
 
@@ -269,13 +267,13 @@ impl Problems {
         if str::from_utf8(token).is_err() {
             if !std::mem::replace(&mut self.noted_encoding[file], true) {
                 warn!(
-                    advice: TextAdvice::StateEncoding,
+                    advice: Advice::StateEncoding,
                     "{}: bytes that are not UTF-8 are kept as they are", self.place(side, line)
                 );
             }
         } else if !std::mem::replace(&mut self.noted_space, true) {
             note!(
-                advice: TextAdvice::SplitAtUnicodeSpaces,
+                advice: Advice::SplitAtUnicodeSpaces,
                 "{}: a no-break space stays inside its token, as in Moses, \
                  but Python tools split there", self.place(side, line)
             );
@@ -303,7 +301,7 @@ impl Problems {
     }
 }
 
-fn advised(message: String, advice: Option<TextAdvice>) -> Error {
+fn advised(message: String, advice: Option<Advice>) -> Error {
     advice.into_iter().fold(Error::Input(message), Error::advise)
 }
 

@@ -5,7 +5,7 @@ use super::{
     table::{BARS, wordiness},
     tokens::{Split, Tokenising},
 };
-use crate::advice::TextAdvice;
+use crate::advice::Advice;
 
 /// The pairs that are looked at.
 const PAIRS: u64 = 1000;
@@ -38,7 +38,7 @@ struct Signs {
 pub struct Finding {
     pub side: usize,
     pub sign: &'static str,
-    pub advice: Option<TextAdvice>,
+    pub advice: Option<Advice>,
 }
 
 impl Survey {
@@ -92,27 +92,27 @@ impl Survey {
             find(
                 &|it| mostly(it.tabbed),
                 "has tabs inside it, which are read as spaces though they may separate columns",
-                Some(TextAdvice::ChooseColumns { likely: two_files.then_some(columns) }),
+                Some(Advice::ChooseColumns { likely: two_files.then_some(columns) }),
             ),
             find(
                 &|it| mostly(it.other_pieces.0),
                 "has the marks of another kind of pieces",
-                Some(TextAdvice::ReadPieces { kind }),
+                Some(Advice::ReadPieces { kind }),
             ),
             find(
                 &|it| mostly(it.zero_width_spaces),
                 "has zero-width spaces between its words, at which tokens do not end",
-                Some(TextAdvice::ReadRaw),
+                Some(Advice::ReadRaw),
             ),
             find(
                 &unsegmented,
                 "has no spaces between its words, so whole clauses are aligned as one token",
-                Some(TextAdvice::ReadRaw),
+                Some(Advice::ReadRaw),
             ),
             find(
                 &|it| mostly(it.stuck),
                 "looks untokenised, so `word` and `word.` count as different words",
-                Some(TextAdvice::ReadRaw),
+                Some(Advice::ReadRaw),
             ),
         ]
         .into_iter()

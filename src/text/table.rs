@@ -12,7 +12,7 @@ use super::{
     problems::{Problem, listed},
 };
 use crate::{
-    advice::{TextAdvice, warn},
+    advice::{Advice, warn},
     error::{Result, bail},
 };
 
@@ -131,7 +131,7 @@ impl Splitter {
         if is_first && sides.as_ref().is_ok_and(|[source, target]| are_column_names(source, target))
         {
             warn!(
-                advice: TextAdvice::StateHeader,
+                advice: Advice::StateHeader,
                 "{}:{number}: this looks like a header row but is aligned as a pair", self.name
             );
         }
@@ -278,7 +278,7 @@ impl Splitter {
         match names().position(|name| name.eq_ignore_ascii_case(wanted.as_bytes())) {
             Some(index) => Ok(index),
             None => bail!(
-                advice: TextAdvice::StateHeader,
+                advice: Advice::StateHeader,
                 "{}:{line}: no column is called `{wanted}`; the header row has {}",
                 self.name,
                 listed(names())

@@ -19,7 +19,7 @@ use super::{
     table::{BARS, Column},
 };
 use crate::{
-    advice::TextAdvice,
+    advice::Advice,
     error::{Error, Result, bail},
 };
 
@@ -216,7 +216,7 @@ impl Tmx {
             }
             [source, target] => Ok(Some([source, target].map(primary))),
             [source, target, ..] => bail!(
-                advice: TextAdvice::ChooseColumns {
+                advice: Advice::ChooseColumns {
                     likely: Some([source, target].map(|it| printable(it.as_bytes(), 40)))
                 },
                 "{}:{line}: the unit has more than two languages: {}", self.lines().name(), listed(&found)
@@ -254,7 +254,7 @@ impl Tmx {
         match error {
             quick_xml::Error::Io(error) => self.error(error),
             quick_xml::Error::Encoding(_) => {
-                self.error("bytes that are not UTF-8").advise(TextAdvice::StateEncoding)
+                self.error("bytes that are not UTF-8").advise(Advice::StateEncoding)
             }
             other => self
                 .error(format_args!("bad XML: {}", printable(other.to_string().as_bytes(), 200))),

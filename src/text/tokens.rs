@@ -15,7 +15,7 @@ use unicode_normalization::{
 
 use super::{pieces::Pieces, raw};
 use crate::{
-    advice::TextAdvice,
+    advice::Advice,
     error::{Result, bail},
 };
 
@@ -81,7 +81,7 @@ impl Tokenising {
         if let Some(&(setting, _)) = differences.iter().find(|&(_, differs)| *differs) {
             let [own, other] = names;
             bail!(
-                advice: TextAdvice::ReadAlike { setting },
+                advice: Advice::ReadAlike { setting },
                 "{own} and {other} were read in different ways, so their words do not match"
             );
         }

@@ -19,7 +19,8 @@ const FOLDERS: [&str; 4] = ["man/man1", "completions/bash", "completions/fish", 
 
 const ENDING: &str = "\
 .SH \"EXIT STATUS\"
-0 for success, 1 for a failed run, 2 for wrong usage.
+0 when every output is whole, 1 for a failed run, 2 for wrong usage, and 75 for a run that a signal
+stopped after its checkpoint was saved.
 .SH \"SEE ALSO\"
 .BR bayalign (7),
 .BR bayalign\\-formats (5)
@@ -126,7 +127,16 @@ fn every_definition_is_consistent() {
 
 #[test]
 fn every_binary_is_among_the_commands() {
-    let listed = commands().iter().map(|each| format!("src/bin/{}.rs", each.get_name())).collect();
+    let mut listed = BTreeSet::new();
+    let shell = crate::common::Shell::with_corpus(1);
+    for name in commands().iter().map(Command::get_name) {
+        let prefixed = format!("bayalign-{name}").replace("bayalign-bayalign", "bayalign");
+        let version = format!("{name} {}\n", env!("CARGO_PKG_VERSION"));
+        for program in [name, &prefixed] {
+            assert_eq!(shell.ok(&format!("{program} --version")), version);
+            listed.insert(format!("src/bin/{program}.rs"));
+        }
+    }
     assert_eq!(files_in("src/bin"), listed);
 }
 

@@ -144,13 +144,14 @@ impl Unigram {
         let mut best: Vec<Option<(f64, usize, u32)>> = vec![None; text.len() + 1];
         for (start, first) in text.char_indices() {
             let (before, shortest) = (best[start].map_or(0.0, |it| it.0), first.len_utf8());
-            for end in start + shortest..=text.len().min(start + self.longest.max(shortest)) {
+            let ends = best.iter_mut().enumerate().skip(start + shortest);
+            for (end, best) in ends.take(self.longest.saturating_sub(shortest) + 1) {
                 let piece = text.get(start..end).and_then(|piece| self.pieces.get(piece));
                 if let Some(&(id, score)) =
                     piece.or((end - start == shortest).then_some(&self.unknown))
-                    && best[end].is_none_or(|rival| before + score > rival.0)
+                    && best.is_none_or(|rival| before + score > rival.0)
                 {
-                    best[end] = Some((before + score, start, id));
+                    *best = Some((before + score, start, id));
                 }
             }
         }

@@ -6,7 +6,7 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::conll::{self, Columns, Sentence};
 use crate::{
-    advice::{LinksAdvice, warn},
+    advice::{Advice, warn},
     error::{Result, bail},
     text::{lines::Lines, tokens::Split},
 };
@@ -239,7 +239,7 @@ impl LabelFile {
     fn check_count(&self, at: u64, labels: usize, line: u64, source: &[&[u8]]) -> Result<()> {
         if labels != source.len() {
             bail!(
-                advice: LinksAdvice::LabelTheTokens,
+                advice: Advice::LabelTheTokens,
                 "{}:{at}: {labels} label{} for the {} source tokens of pair {line}",
                 self.lines.name(),
                 if labels == 1 { "" } else { "s" },

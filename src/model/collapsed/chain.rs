@@ -16,7 +16,7 @@ use super::{
     tallies::{MOST_SAMPLES, Tallies},
 };
 use crate::{
-    advice::PapersAdvice,
+    advice::Advice,
     error::{Result, bail_usage},
     links::Partner,
     model::{Model, directional::Chain},
@@ -128,12 +128,12 @@ impl MarkovChain {
         let due = |sweeps: u32| sweeps.saturating_sub(self.progress.burn_in) / lag;
         let to_keep = due(self.progress.sweeps + iterations) - due(self.progress.sweeps);
         if to_keep > MOST_SAMPLES - self.tallies.samples {
-            let advice = PapersAdvice::KeepFewerSamples;
+            let advice = Advice::KeepFewerSamples;
             bail_usage!(advice: advice, "a chain can keep at most {MOST_SAMPLES} samples");
         }
         if to_keep == 0 && self.settings.write_samples {
             bail_usage!(
-                advice: PapersAdvice::KeepMoreSamples,
+                advice: Advice::KeepMoreSamples,
                 "this would write nothing: no sample is kept in {iterations} iterations"
             );
         }

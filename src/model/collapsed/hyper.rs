@@ -11,7 +11,7 @@ use super::{
     word_classes,
 };
 use crate::{
-    advice::{PapersAdvice, note},
+    advice::{Advice, note},
     error::Result,
     links::Direction,
     model::{Family, Model, directional},
@@ -44,7 +44,7 @@ pub fn resample(state: &mut State, request: Request) -> Result<()> {
     }
     let stage = Sampling::new(model, given, state)?;
     if model == Model::Bhmm && !stage.settings.concentrations {
-        let advice = PapersAdvice::ResampleConcentrations;
+        let advice = Advice::ResampleConcentrations;
         note!(advice: advice, "the model bhmm has no hyperparameters to resample");
         return Ok(());
     }

@@ -34,7 +34,7 @@ use super::{
     training::{Recipe, Start, Trainer},
 };
 use crate::{
-    advice::PapersAdvice,
+    advice::Advice,
     error::{Result, bail},
     links::{Direction, Partner},
     store::{corpus::Corpus, sections::Sections, state::State},
@@ -190,18 +190,17 @@ impl Settings {
         let other = direction.orient(Direction::BOTH)[1];
         match Model::of(state)?.map(Model::name) {
             None => {
-                let advice = PapersAdvice::TrainFirst { models };
+                let advice = Advice::TrainFirst { models };
                 bail!(advice: advice, "{model} cannot start from {name}, which is untrained")
             }
             Some(_)
                 if !Translation::is_in(&saved) && Translation::is_in(&inherited(state, other)?) =>
             {
-                let advice =
-                    PapersAdvice::KeepToDirection { direction: other.name().into(), models };
+                let advice = Advice::KeepToDirection { direction: other.name().into(), models };
                 bail!(advice: advice, "{name} is trained in the {} direction only", other.name())
             }
             Some(held) => {
-                let advice = PapersAdvice::TrainFirst { models };
+                let advice = Advice::TrainFirst { models };
                 bail!(advice: advice, "{model} cannot follow {held}, which {name} holds")
             }
         }

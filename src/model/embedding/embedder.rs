@@ -7,7 +7,7 @@ use bayalign_encoder::{self as encoder, Encoder, Files, Simd};
 
 use super::{Download, EncoderRecord};
 use crate::{
-    advice::EncoderAdvice,
+    advice::Advice,
     error::{Error, Result},
 };
 
@@ -64,11 +64,9 @@ fn error(name: &str, cause: encoder::Error) -> Error {
     let message = cause.to_string();
     match cause {
         encoder::Error::Unreachable(_) => {
-            Error::Input(message).advise(EncoderAdvice::CopyEncoder { name: name.into() })
+            Error::Input(message).advise(Advice::CopyEncoder { name: name.into() })
         }
-        encoder::Error::Damaged(_) => {
-            Error::Input(message).advise(EncoderAdvice::FetchEncoderAgain)
-        }
+        encoder::Error::Damaged(_) => Error::Input(message).advise(Advice::FetchEncoderAgain),
         encoder::Error::NoSuchLayer { .. } => Error::Usage(format!("{name}: {message}")),
         encoder::Error::Io { context, source } => Error::Io { context, source },
         _ => Error::Input(message),

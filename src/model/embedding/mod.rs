@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use self::trust::Sample;
 pub use self::{embedder::Embedder, encoding::Encoding, similarities::Similarities};
 use crate::{
-    advice::EncoderAdvice,
+    advice::Advice,
     error::{Result, bail},
     store::{sections::Sections, state::State},
     text::problems::printable,
@@ -118,7 +118,7 @@ impl EncoderSummary {
             return Ok(());
         }
         let [a, b] = [a, b].map(|it| it.map_or("no encoder".into(), ToString::to_string));
-        bail!(advice: EncoderAdvice::EncodeText, "{first} was made with {a}, and {second} with {b}")
+        bail!(advice: Advice::EncodeText, "{first} was made with {a}, and {second} with {b}")
     }
 }
 

@@ -14,7 +14,7 @@ use super::{
     tables::{Tables, index},
 };
 use crate::{
-    advice::ModelsAdvice,
+    advice::Advice,
     error::{Result, bail},
     model::{
         Model,
@@ -239,7 +239,7 @@ impl MappedModel {
             let theirs =
                 if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
             bail!(
-                advice: ModelsAdvice::SumShards,
+                advice: Advice::SumShards,
                 "{shard} has had {sweeps} sweeps, but {name} counts text that has had {theirs}"
             );
         }
@@ -248,7 +248,7 @@ impl MappedModel {
         }
         let seen = self.seen()?.filter(|_| sweeps > 0);
         if seen.is_some_and(|seen| !seen.includes(&Seen::of(&state.corpus, learned))) {
-            bail!(advice: ModelsAdvice::SumShards, "{shard} is not among the shards that {name} counts");
+            bail!(advice: Advice::SumShards, "{shard} is not among the shards that {name} counts");
         }
         Ok(())
     }

@@ -16,7 +16,7 @@ use super::{
     tables::{Tables, Text, index, prefetch_pair},
 };
 use crate::{
-    advice::{self, ModelsAdvice},
+    advice::{self, Advice},
     error::{Result, bail},
     model::{
         decoding::{Decoded, Decoder, Wanted, Worker},
@@ -101,7 +101,7 @@ impl<'a> JointDecoder<'a> {
             bail!("{} counts no pairs, so it cannot align any", model.name);
         }
         if model.sweeps[1] == 0 {
-            bail!(advice: ModelsAdvice::TrainBeforeSumming, "{} counts words but no links", model.name);
+            bail!(advice: Advice::TrainBeforeSumming, "{} counts words but no links", model.name);
         }
         let (finished, outside) = (Arc::clone(&model.finished), Outside::Model(model));
         Self::with(finished, outside, corpus, SoftLinks::default(), Repeats::default())
@@ -147,7 +147,7 @@ impl<'a> JointDecoder<'a> {
         let is_known = checks_seen && seen.is_some_and(|seen| seen.has_much_of(&self.corpus));
         if is_known {
             advice::warn!(
-                advice: ModelsAdvice::ScoreInTraining,
+                advice: Advice::ScoreInTraining,
                 "{name} was trained on much of this text, so false pairs vouch for themselves and \
                  score too high"
             );

@@ -6,7 +6,7 @@ use super::{
     tables::{Tables, Text},
 };
 use crate::{
-    advice::{self, ModelsAdvice},
+    advice::{self, Advice},
     kernel::link_table::UNKNOWN,
     store::corpus::{Corpus, SIDE_NAMES},
 };
@@ -48,7 +48,7 @@ pub fn warn_of_misfit(name: &str, tables: &Tables, text: &Text, corpus: &Corpus)
         }
         if 20 * unknown_pieces > tokens[side] {
             advice::warn!(
-                advice: ModelsAdvice::JoinPieces,
+                advice: Advice::JoinPieces,
                 "the {side_name} side is cut into subword pieces, which {name} does not know"
             );
             return true;

@@ -11,11 +11,11 @@ use super::{
     directional::StoredDecoder,
 };
 use crate::{
-    advice::PapersAdvice,
+    advice::Advice,
     error::{Result, bail},
     kernel::hmm::{BUCKETS, FAR, add_buckets},
     links::Direction,
-    run::decode::Decoding,
+    model::decoding::Decoding,
     store::{
         array::Array,
         counts::{Counts, FULL_LINK, PairCount, Summary},
@@ -113,7 +113,7 @@ impl LinkCountsSum {
     fn require_directions(&mut self, directions: Vec<Direction>, name: &str) -> Result<()> {
         if !self.directions.is_empty() && self.directions != directions {
             bail!(
-                advice: PapersAdvice::TrainSameDirections,
+                advice: Advice::TrainSameDirections,
                 "{name} was trained in other directions than the inputs before it"
             );
         }

@@ -204,11 +204,11 @@ macro_rules! cpu {
                     for step in 0..steps {
                         let mut vectors = [$splat(0); $across];
                         for (at, vector) in vectors.iter_mut().enumerate() {
-                            let at = first + at;
+                            let (at, group) = (first + at, (first + at) / PARTS);
                             // SAFETY: `at` is below `GROUPS * PARTS`, and a group has `steps` quads.
                             *vector = unsafe {
-                                let quads = groups.get_unchecked(at / PARTS).as_ptr().add(step);
-                                quads.cast::<$vector>().add(at % PARTS).read()
+                                let quads = groups.get_unchecked(group).as_ptr().add(step);
+                                quads.cast::<$vector>().add(at - group * PARTS).read()
                             };
                         }
                         for row in 0..ROWS {

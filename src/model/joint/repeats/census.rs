@@ -12,7 +12,7 @@ use super::{
     weight,
 };
 use crate::{
-    advice::ModelsAdvice,
+    advice::Advice,
     error::{Result, bail},
     memory::prefetch,
     parallel::Workers,
@@ -250,7 +250,7 @@ impl Census {
         let id = keys.of_corpus();
         match self.shards.iter().filter(|&&shard| shard == id).count() {
             0 => {
-                bail!(advice: ModelsAdvice::SumShards, "the state is not among the shards that {} counts", self.origin)
+                bail!(advice: Advice::SumShards, "the state is not among the shards that {} counts", self.origin)
             }
             copies => Ok((id, copies)),
         }

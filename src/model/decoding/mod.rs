@@ -1,7 +1,10 @@
 //! From a trained model to one pair's links, the same way for every model.
 
+mod pass;
+
 use std::sync::Mutex;
 
+pub use self::pass::Decoding;
 use super::{
     Model, directional::StoredDecoder, joint::JointDecoder, score::ScoreParts, watch::Watch,
 };
@@ -12,7 +15,6 @@ use crate::{
         simd::{Kernel, LANES, Lanes, dispatch},
     },
     links::{Direction, Link, Partner},
-    run::decode::Decoding,
     store::{array::Array, spool::Spool, state::State},
 };
 

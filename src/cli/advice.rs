@@ -1,0 +1,130 @@
+//! The library's advice, in terms of flags and commands.
+
+use std::fmt::Display;
+
+use crate::advice::Advice;
+
+/// `message`, and after a semicolon what to do about it.
+pub fn advised(message: impl Display, advice: Option<&Advice>) -> String {
+    advice.map_or_else(|| message.to_string(), |advice| format!("{message}; {}", word(advice)))
+}
+
+fn word(advice: &Advice) -> String {
+    match advice {
+        Advice::StateLayout => "write `source ||| target`, pass two files with -s and -t, or \
+                                    pass --csv if commas or semicolons separate the columns"
+            .into(),
+        Advice::StateDelimiter => {
+            "if that is not so, state the delimiter, as in --csv=';'".into()
+        }
+        Advice::StateEncoding => {
+            "name the code page with --encoding, such as --encoding windows-1252".into()
+        }
+        Advice::StateHeader => {
+            "--header skips a header on line 1, and --header=N one on line N".into()
+        }
+        Advice::ChooseColumns { likely: Some([source, target]) } => {
+            format!("choose the source and the target, as in --columns {source},{target}")
+        }
+        Advice::ChooseColumns { likely: None } => {
+            "--columns chooses the source and the target, by name or counting from 1".into()
+        }
+        Advice::ReadRaw => "pass --raw to have it split into words".into(),
+        Advice::ReadPieces { kind } => format!("pass --pieces {kind}"),
+        Advice::SplitAtUnicodeSpaces => "--split unicode does too".into(),
+        Advice::RaiseMaxLength => "--max-length raises the limit, up to 4095".into(),
+        Advice::ReadAlike { setting } => format!("they differ in --{setting}"),
+        Advice::ChooseDirection => "add --forward or --reverse".into(),
+
+        &Advice::LinkConvention { one_based, target_first } => {
+            let flags = [(one_based, " --one-based"), (target_first, " --swap")];
+            let steps = [(true, "pass"), (false, "leave out")].map(|(wanted, verb)| {
+                let due = flags.iter().filter(|(setting, _)| *setting == Some(wanted));
+                let due: String = due.map(|(_, flag)| *flag).collect();
+                (!due.is_empty()).then(|| format!("{verb}{due}"))
+            });
+            Vec::from_iter(steps.into_iter().flatten()).join(" and ")
+        }
+        Advice::SameTokens => {
+            "read the text as it was read for aligning, with the same --raw or --pieces; eflomal \
+             and other Python tools split as --split unicode does".into()
+        }
+        Advice::LabelTheTokens => {
+            "look for a lost line, or label the tokens that `split-words` prints with the same \
+             options; --format states the file's form".into()
+        }
+        Advice::OneSetOfLinks => {
+            "pipe them through `symmetrise`, or pass --joint, --forward or --reverse to `decode`".into()
+        }
+        Advice::BothDirections => {
+            "`decode` prints one column with --joint, --forward or --reverse, and when only one \
+             --direction was trained".into()
+        }
+        Advice::PharaohLinks => "leave out --format jsonl".into(),
+        Advice::PartialGold => "--head lets the links go on after the gold".into(),
+        Advice::ChooseLines => "or choose the first ones with --lines".into(),
+
+        Advice::RedirectOutput => "pipe it to the next filter, or pass -o FILE".into(),
+        Advice::MakeState => "`tokid` turns a text corpus into a state".into(),
+        Advice::UseAsModel => "pass it with --counts or --prior".into(),
+        Advice::RestoreSetting { name, then, now } => {
+            format!(
+                "--{name} was {then} and is now {now}; keep the checkpoint's settings, or delete it"
+            )
+        }
+
+        Advice::BringKnowledge => "more text helps, as do --pretrained, --prior and --dictionary".into(),
+        Advice::FilterByScore => "--scores tells which pairs to drop".into(),
+        Advice::ScoreInTraining => {
+            "score it with `bayalign --scores` alone, or with `decode --scores` on its trained state".into()
+        }
+        Advice::JoinPieces => "pass --pieces sentencepiece or --pieces bpe".into(),
+        Advice::TrainBeforeSumming => "run `sample` before `sum-counts`".into(),
+        Advice::SumShards => {
+            "--counts takes the sum of all the shards as they are now, and --prior the counts of \
+             other text".into()
+        }
+
+        Advice::CopyEncoder { name } => format!(
+            "on a machine with a network, put config.json, tokenizer.json and model.safetensors \
+             from https://huggingface.co/{name} in a folder, and pass --pretrained=FOLDER"
+        ),
+        Advice::UseSameEncoder => {
+            "--pretrained=FOLDER can name a copy of the encoder that it was trained with".into()
+        }
+        Advice::EncodeText => {
+            "give every part the same `embed-words`, right after `tokid`".into()
+        }
+        Advice::ChooseEncoder => {
+            "it only costs time here, but --pretrained=NAME may name one that knows the languages"
+                .into()
+        }
+        Advice::FetchEncoderAgain => "delete it, and fetch it again".into(),
+
+        Advice::TrainFirst { models } if models.is_empty() => {
+            "run `sample` or `init-ibm1` on it first".into()
+        }
+        Advice::TrainFirst { models } => format!("run {} first", pipeline(models)),
+        Advice::KeepToDirection { direction, models } => {
+            format!("pass --direction {direction}, or run {} in both first", pipeline(models))
+        }
+        Advice::TrainOrSymmetrise => {
+            "--joint, --scores and jsonl need them, so train a model on it, or use \
+             `decode | symmetrise`"
+                .into()
+        }
+        Advice::TrainSameDirections => "train them all with the same --direction".into(),
+        Advice::KeepFewerSamples => "raise --lag".into(),
+        Advice::KeepMoreSamples => "lower --burn-in or --lag".into(),
+        Advice::ResampleConcentrations => "--concentrations resamples its priors".into(),
+    }
+}
+
+/// The commands that train `models` by EM, one after another.
+fn pipeline(models: &[String]) -> String {
+    let command = |model: &String| match model.as_str() {
+        "ibm1" => "init-ibm1".into(),
+        _ => format!("train-em --model {model}"),
+    };
+    format!("`{}`", models.iter().map(command).collect::<Vec<_>>().join(" | "))
+}
