@@ -53,7 +53,7 @@ uninstall:
 	-rmdir "$(root)/share/bayalign/"* "$(root)/share/bayalign"
 
 man:
-	REGENERATE=1 $(CARGO) test --release --test commands manual::generated
+	REGENERATE=1 $(CARGO) test --test commands manual::generated
 
 python/Cargo.lock: Cargo.lock python/Cargo.toml
 	cp Cargo.lock $@

@@ -1,4 +1,4 @@
-//! Ways to wait less for memory that is read at random.
+//! Hints to the processor and the system about memory.
 
 use std::{
     alloc::{Layout, handle_alloc_error},
@@ -63,4 +63,14 @@ pub fn prefetch_at<T>(items: &[T], index: usize) {
     }
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
     let _ = (items, index);
+}
+
+/// Returns freed memory to the system, which glibc would keep for the rest of the run.
+#[allow(unsafe_code)]
+pub fn release_freed() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it touches no block that is in use.
+    unsafe {
+        libc::malloc_trim(0);
+    }
 }

@@ -9,16 +9,18 @@ use std::{
 };
 
 /// Smaller blocks are not counted. [`reserve`] leaves room for them.
-const LARGE: usize = 1 << 18;
+const LARGE: usize = 1 << 15;
 /// Precedes a large block, and says whether it is in a file. It is also the most alignment served.
 const HEADER: usize = 64;
 
-/// The most bytes of large blocks on the heap, and how many there are.
+/// What the whole process may take.
+static LIMIT: AtomicUsize = AtomicUsize::new(usize::MAX);
+/// The most bytes of large blocks that the heap may have.
 static CAP: AtomicUsize = AtomicUsize::new(usize::MAX);
+/// The bytes of large blocks: on the heap, in files, and at the most in both together.
 static ON_HEAP: AtomicUsize = AtomicUsize::new(0);
-/// The bytes in files, now and at the most.
 static IN_FILES: AtomicUsize = AtomicUsize::new(0);
-static MOST_IN_FILES: AtomicUsize = AtomicUsize::new(0);
+static PEAK: AtomicUsize = AtomicUsize::new(0);
 
 /// What small blocks and stacks need on so many threads: the least heap that a run can have.
 pub fn reserve(threads: usize) -> usize {
@@ -27,13 +29,16 @@ pub fn reserve(threads: usize) -> usize {
 
 /// Caps the heap at `bytes`, for a process whose allocator is [`Spilling`].
 pub fn cap(bytes: usize, threads: usize) {
+    LIMIT.store(bytes, Relaxed);
     // Freed blocks are not all returned to the system at once.
     CAP.store(bytes.saturating_sub(reserve(threads)) / 4 * 3, Relaxed);
     files::prepare();
 }
 
-pub fn most_spilled() -> usize {
-    MOST_IN_FILES.load(Relaxed)
+/// The bytes that the run would have taken and the limit, if they were over it.
+pub fn excess() -> Option<[usize; 2]> {
+    let [peak, limit] = [&PEAK, &LIMIT].map(|bytes| bytes.load(Relaxed));
+    (peak > limit).then_some([peak, limit])
 }
 
 /// What the process may take: its limit on data, or three quarters of the machine's memory or of
@@ -90,7 +95,7 @@ impl Spilling {
             // With no room on the disk, the heap is still worth a try.
             let count = if is_in_file { &IN_FILES } else { &ON_HEAP };
             count.fetch_add(whole.size(), Relaxed);
-            MOST_IN_FILES.fetch_max(IN_FILES.load(Relaxed), Relaxed);
+            PEAK.fetch_max(IN_FILES.load(Relaxed) + ON_HEAP.load(Relaxed), Relaxed);
         }
         if !is_in_file {
             block = allocate();
@@ -267,7 +272,7 @@ mod tests {
                 Spilling.dealloc(block, layout(200));
             }
         }
-        assert!(most_spilled() >= 21 * LARGE);
+        assert!(PEAK.load(Relaxed) >= 21 * LARGE);
         assert_eq!([&ON_HEAP, &IN_FILES].map(|count| count.load(Relaxed)), [0, 0]);
     }
 

@@ -22,7 +22,7 @@ use crate::{
     },
 };
 
-const LEAST_PAIRS: usize = 10;
+const LEAST_PAIRS: usize = 4;
 
 /// How pairs are read, learned from and linked. The defaults are the `bayalign` command's, and a
 /// value out of range is an [`Error::Usage`](crate::Error::Usage) when the options are used.
@@ -334,8 +334,8 @@ impl Options {
         if (1..LEAST_PAIRS).contains(&pairs) && recipe.prior.is_none() && encoder.is_none() {
             advice::note!(
                 advice: Advice::BringKnowledge,
-                "a corpus of under {LEAST_PAIRS} pairs is too little to learn from, so the links \
-                 are guesses from spelling"
+                "so few pairs are too little to learn from, so the links are guesses from spelling \
+                 and position"
             );
         }
         if let Some(encoder) = encoder {

@@ -64,7 +64,7 @@ pub struct PretrainedOptions {
     ))]
     pretrained: Option<Option<String>>,
 
-    /// The encoder's layer, counted from 1; implies --pretrained [default: two thirds of the way up]
+    /// The encoder's layer, counted from 1; implies --pretrained [default: just over half way up]
     #[arg(long, value_name = "N")]
     pretrained_layer: Option<usize>,
 }

@@ -138,11 +138,10 @@ pub fn main<F: Filter>() -> ExitCode {
     mapped::watch();
     signals::install(&messages.command);
     let outcome = parse::<F>(command).and_then(F::run);
-    if let spilled @ 1.. = crate::spill::most_spilled() {
+    if let Some([peak, limit]) = crate::spill::excess().map(|it| it.map(|bytes| bytes >> 20)) {
         log::info!(
-            "up to {} MB did not fit in memory and lay in temporary files; the results are the \
-             same, and a higher --memory is faster",
-            spilled.div_ceil(1 << 20)
+            "the run needed over {peak}M of memory and had {limit}M, so the rest lay in temporary \
+             files; the results are the same, and a higher --memory is faster"
         );
     }
     let error = match outcome {

@@ -72,7 +72,7 @@ impl Output {
             match &destination {
                 Destination::Descriptor(descriptor) => drop(File::duplicate(*descriptor)?),
                 // Opening a named pipe and closing it again would end its reader's input.
-                Destination::Stream(path) => drop(fs::metadata(path)?),
+                Destination::Stream(path) => _ = fs::metadata(path)?,
                 Destination::File(path) => drop(Partial::create(path)?),
             }
             Ok(destination)

@@ -38,10 +38,15 @@ impl<T: Pod + Send + Sync> Spool<T> {
     #[inline]
     pub fn extend(&mut self, items: &[T]) -> Result<()> {
         if size_of_val(self.buffer.as_slice()) + size_of_val(items) > HEAP_BYTES {
-            return self.spill(items).context(temporary_file);
+            return self.write_through(items);
         }
         self.buffer.extend_from_slice(items);
         Ok(())
+    }
+
+    /// As [`Self::extend`], but keeps nothing on the heap.
+    pub fn write_through(&mut self, items: &[T]) -> Result<()> {
+        self.spill(items).context(temporary_file)
     }
 
     /// Everything written so far.

@@ -89,7 +89,9 @@ pub fn first_record(lines: &mut Lines) -> Result<Vec<u8>> {
     for _ in 0..MAX_RECORD_LINES {
         let Some(text) = lines.look_ahead(record.len())? else { break };
         record.extend_from_slice(&text[record.len()..]);
-        if !record.starts_with(b"\"") || memchr::memchr_iter(b'"', &record).count().is_multiple_of(2) {
+        if !record.starts_with(b"\"")
+            || memchr::memchr_iter(b'"', &record).count().is_multiple_of(2)
+        {
             break;
         }
     }

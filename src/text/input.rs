@@ -66,7 +66,7 @@ pub fn refuse_shared_stdin<P: AsRef<Path>>(
     paths: impl IntoIterator<Item = Option<P>>,
 ) -> Result<()> {
     if paths.into_iter().flatten().filter(|path| is_stdin(path.as_ref())).count() > 1 {
-        bail_usage!("only one input can be standard input; name a file for the others");
+        bail_usage!("only one input can be standard input; each other one needs a file");
     }
     Ok(())
 }

@@ -130,10 +130,8 @@ impl Tmx {
                 self.parser.read_event_into(&mut buffer).map_err(|error| self.refusal(error))?;
             let in_text = self.open.last() == Some(&Element::Text);
             match event {
-                Event::Start(tag) => {
-                    if self.enter(&tag, &mut unit)? == Element::Unit {
-                        (line, self.unit_start) = (self.lines().lines_read() + 1, markup_end);
-                    }
+                Event::Start(tag) if self.enter(&tag, &mut unit)? == Element::Unit => {
+                    (line, self.unit_start) = (self.lines().lines_read() + 1, markup_end);
                 }
                 Event::End(_) if self.open.pop() == Some(Element::Unit) => break,
                 Event::Text(text) if in_text => unit.append(&text.xml10_content()),

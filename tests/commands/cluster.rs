@@ -148,14 +148,14 @@ fn several_files_are_the_shards_and_options_reach_the_filters() {
 #[test]
 fn a_killed_job_costs_only_that_shards_sweep() {
     let shell = Shell::with_corpus(300);
-    let real = shell.ok("mkdir bin; command -v sample");
+    let real = shell.ok("mkdir bin; command -v bayalign-sample");
     let dies_once = format!(
         "#!/bin/bash\necho \"${{!#}}\" >> sweeps.log
         [[ ${{!#}} == */sweep-3/2.state ]] && mkdir killed 2> /dev/null && kill -KILL $$
         exec '{}' \"$@\"",
         real.trim()
     );
-    shell.write("bin/sample", dies_once).ok("chmod +x bin/sample");
+    shell.write("bin/bayalign-sample", dies_once).ok("chmod +x bin/bayalign-sample");
     let make = format!("PATH=$PWD/bin:$PATH {MAKE} -k CORPUS=corpus.txt SHARDS=3 WORK=work");
 
     shell.says(2, &make, &["work/sweep-3/2.state"]);

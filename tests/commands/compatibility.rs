@@ -106,3 +106,15 @@ fn new_files_are_of_format_2() {
     assert!(shell.ok(&format!("show-state {old}")).contains("counts, format 1"));
     assert!(shell.ok(&format!("sum-counts {old} | show-state")).contains("counts, format 2"));
 }
+
+#[test]
+fn runs_of_format_2_print_what_they_printed() {
+    let shell = Shell::new();
+    shell.ok(&format!("cp {FIXTURES}/format-2-runs/* ."));
+    shell.ok("for file in *.{state,counts}.zst; do show-state --check $file; done");
+    for (name, script) in
+        include_str!("../fixtures/format-2-runs/uses").lines().flat_map(|it| it.split_once(' '))
+    {
+        assert_prints(&shell, script, &format!("{name}.expected.zst"));
+    }
+}

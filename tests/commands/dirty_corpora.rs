@@ -189,6 +189,37 @@ fn lines_out_of_step_are_named_and_dropped() {
 }
 
 #[test]
+fn a_corpus_that_is_mostly_false_is_named_and_mostly_dropped() {
+    let mut pairs = pairs(1500, 1);
+    (200..1499).for_each(|at| pairs[at][1] = pairs[at + 1][1].clone());
+    let shell = Shell::new();
+    let printed = shell.write("c", text(&pairs)).says(0, "bayalign --scores c", &["about line"]);
+    let kept = Vec::from_iter(printed.lines().map(|it| it.rsplit('\t').next().unwrap() >= "0.5"));
+    let count = |kept: &[bool]| kept.iter().filter(|&&is_kept| is_kept).count();
+    let [right, wrong] = [count(&kept[..200]), count(&kept[200..])];
+    assert!(right > 150 && wrong < 100, "{right} of 200 true pairs, and {wrong} of 1300 false");
+}
+
+#[test]
+fn a_template_is_dropped_if_its_names_differ() {
+    let name = |number: usize| {
+        String::from_iter(
+            (0..6).map(|at| (b'a' + ((number + 7).pow(3) >> (2 * at)) as u8 % 26) as char),
+        )
+    };
+    let line = |ours: usize, theirs: usize, party: usize| {
+        let [ours, theirs] = [ours, theirs].map(|it| [0, 100, 200].map(|n| name(it + n)).join(" "));
+        format!("mr. {ours} ( {party} ) says : ||| señor {theirs} ( {party} ) dice :\n")
+    };
+    let mut corpus = synthetic_corpus(600, 1).0;
+    corpus.extend((0..300).map(|at| line(at % 30, at % 30, at / 30)));
+    corpus.extend((0..10).map(|at| line(at, at + 11, at)));
+    let scores = Shell::new().write("c", corpus).ok("bayalign --scores c | tail -n 40 | cut -f 2");
+    let kept = Vec::from_iter(scores.lines().map(|score| score >= "0.5"));
+    assert_eq!(kept, [vec![true; 30], vec![false; 10]].concat(), "{scores}");
+}
+
+#[test]
 fn text_that_does_not_fit_a_saved_model_gets_a_warning() {
     let shell = Shell::with_corpus(500);
     shell.write("new", synthetic_corpus(300, 2).0);

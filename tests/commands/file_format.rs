@@ -38,10 +38,8 @@ fn write_fixtures() {
 
 #[test]
 fn released_files_open_whole_and_can_be_carried_on() {
-    let folders = (1..=NEWEST_FORMAT).map(|format| format!("{FIXTURES}/format-{format}"));
-    let stored = Vec::from_iter(folders.take_while(|folder| fs::exists(folder).unwrap()));
-    assert!(stored.len() >= NEWEST_FORMAT as usize - 1, "only the newest may be unreleased");
-    stored.iter().for_each(|folder| open_and_carry_on(folder));
+    (1..=NEWEST_FORMAT)
+        .for_each(|format| open_and_carry_on(&format!("{FIXTURES}/format-{format}")));
 }
 
 fn open_and_carry_on(folder: &str) {

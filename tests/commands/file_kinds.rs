@@ -41,7 +41,8 @@ fn all(mut stream: impl Read) -> Vec<u8> {
 
 #[test]
 fn every_compression_is_read_joined_and_padded_but_not_cut_short() {
-    let codecs: [fn(&[u8]) -> Vec<u8>; 5] = [
+    type Codec = fn(&[u8]) -> Vec<u8>;
+    let codecs: [Codec; 5] = [
         |text| all(flate2::read::GzEncoder::new(text, Default::default())),
         |text| all(bzip2::read::BzEncoder::new(text, bzip2::Compression::fast())),
         |text| all(liblzma::read::XzEncoder::new(text, 1)),

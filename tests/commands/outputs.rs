@@ -29,7 +29,7 @@ const USES: [&str; 18] = [
     "show-state counts",
     "split-words source target",
     "project-labels -q corpus.txt links labels",
-    "select-pairs -q corpus.txt scores",
+    "select-pairs corpus.txt scores",
 ];
 
 fn with_inputs() -> Shell {
@@ -187,8 +187,8 @@ fn only_a_closed_standard_output_is_quiet_and_it_costs_no_other_output() {
     );
     shell.ok("sed 's/ |||.*//' corpus.txt > en; sed 's/.*||| //' corpus.txt > fr
         bayalign --scores corpus.txt > scores
-        select-pairs -q -s en -t fr scores --target-output kept | true
-        select-pairs -q -s en -t fr scores --target-output - -o /dev/null | cmp - kept");
+        select-pairs -s en -t fr scores --target-output kept | true
+        select-pairs -s en -t fr scores --target-output - -o /dev/null | cmp - kept");
 }
 
 #[test]

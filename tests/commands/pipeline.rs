@@ -213,6 +213,8 @@ fn show_state_lists_sizes_stages_and_convergence() {
 #[test]
 fn a_cap_on_memory_changes_no_byte() {
     let shell = Shell::with_corpus(30_000);
+    // Words that stand on one line each make the counts large.
+    shell.ok(r#"awk '{ print "s" NR " x" NR, $0, "t" NR " y" NR }' corpus.txt > text; mv text corpus.txt"#);
     let free = shell.ok("bayalign --scores corpus.txt");
     let script = "ulimit -d 20480; bayalign --threads 2 --memory 20M --scores corpus.txt";
     assert!(shell.says(0, script, &["temporary files"]) == free);

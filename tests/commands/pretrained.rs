@@ -99,9 +99,9 @@ fn repeats_take_no_room_and_change_no_link() {
 #[test]
 fn shards_give_the_links_of_one_process_when_trust_is_partial() {
     let shell = shell(240);
-    // The last shard is of false pairs, so that no shard's own trust is the corpus's.
+    // The encoder does not know the last shard's target, so no shard's own trust is the corpus's.
     shell.ok("head -n 60 corpus.txt > part1; sed -n 61,70p corpus.txt > part2
-        paste -d ' ' <(tail -n 170 corpus.txt | cut -d '|' -f 1) <(head -n 170 corpus.txt | grep -o '|.*') > part3
+        tail -n 170 corpus.txt | sed -E 's/[n-v]+/&xy/g' > part3
         cat part? > all");
     let trust = shell
         .ok("tokid all | embed-words --pretrained=tiny | show-state --json | grep '\"trust\"'");
@@ -205,19 +205,28 @@ fn hub(folder: &Path) -> String {
             let request = Vec::from_iter(lines.take_while(|line| !line.is_empty())).join(" ");
             let path = request.split(' ').nth(1).unwrap_or_default();
             let name = path.strip_prefix("/our/tiny/resolve/main/");
-            let (status, bytes) = match name.and_then(|name| fs::read(folder.join(name)).ok()) {
-                _ if path.starts_with("/our/broken/") => continue,
-                Some(bytes) => ("206 Partial Content", bytes),
-                None => ("404 Not Found", Vec::new()),
+            let Some(bytes) = name.and_then(|name| fs::read(folder.join(name)).ok()) else {
+                if !path.starts_with("/our/broken/") {
+                    let _ =
+                        stream.write_all(b"HTTP/1.1 404 Not Found\r\nContent-Length: 0\r\n\r\n");
+                }
+                continue;
             };
+            // As a mirror may, it describes a file only to HEAD, and breaks off a long one.
             let size = bytes.len();
-            let sent = if request.contains("bytes=0-0") { size.min(1) } else { size };
-            let head = format!(
-                "HTTP/1.1 {status}\r\nConnection: close\r\nETag: \"{size}\"\r\nX-Repo-Commit: abc\r\n\
-                 Content-Range: bytes 0-{}/{size}\r\nContent-Length: {sent}\r\n\r\n",
-                sent.saturating_sub(1)
-            );
-            let _ = stream.write_all(&[head.as_bytes(), &bytes[..sent]].concat());
+            let from =
+                request.split("bytes=").nth(1).and_then(|it| it.split('-').next()?.parse().ok());
+            let (head, body) = match from {
+                _ if request.starts_with("HEAD") => {
+                    (format!("200 OK\r\nETag: \"{size}\"\r\nX-Repo-Commit: abc"), &[][..])
+                }
+                Some(from) => ("206 Partial Content".into(), &bytes[from..]),
+                None => ("200 OK".into(), &bytes[..size.min(500_000)]),
+            };
+            let length = size - from.unwrap_or(0);
+            let head =
+                format!("HTTP/1.1 {head}\r\nConnection: close\r\nContent-Length: {length}\r\n\r\n");
+            let _ = stream.write_all(&[head.as_bytes(), body].concat());
         }
     });
     address

@@ -257,15 +257,15 @@ fn extreme_pairs_are_aligned_alone_and_among_others() {
     ] {
         shell.write("pair", pair + "\n").ok("cat corpus.txt pair > text");
         // Outside links are checked against the number of lines and of tokens.
-        let score = shell.ok("bayalign --scores pair | tee links | cut -f 2
-            tokid --links links pair -o state");
+        let score = shell.says(0, "bayalign --scores pair | tee links | cut -f 2", &["too little"]);
+        shell.ok("tokid --links links pair -o state");
         assert!((0.0..=1.0).contains(&score.trim().parse::<f64>().unwrap()), "{score}");
         assert!(shell.aer("bayalign text | tee links") < shell.aer("bayalign corpus.txt") + 15.0);
         shell.ok("tokid --links links text -o state");
     }
     assert_eq!(shell.ok("bayalign < /dev/null"), "");
     assert_eq!(shell.ok("printf '\\xef\\xbb\\xbf' | bayalign"), "");
-    assert_eq!(shell.says(0, "echo 'a |||' | bayalign", &["<stdin>:1: "]), "\n");
+    assert_eq!(shell.says(1, "echo 'a |||' | bayalign", &["<stdin>:1: ", "nothing to learn"]), "");
 }
 
 #[cfg(target_os = "linux")]

@@ -63,7 +63,8 @@ fn unknown_words_fall_back_on_prefixes_and_spelling() {
 #[test]
 fn counts_keep_their_tokenising_options() {
     let shell = Shell::new();
-    shell.write("c", "A x ||| p y\na x ||| q y\n".repeat(20));
+    let pairs = (0..20).map(|n| format!("A x{n} ||| p y{n}\na x{n} ||| q y{n}\n"));
+    shell.write("c", pairs.collect::<String>());
     shell.ok("bayalign --keep-case --split unicode c --save-counts model; bayalign c --save-counts folded");
     assert_eq!(shell.ok("echo 'a\u{a0}A ||| p q' | bayalign --counts model"), "0-1 1-0\n");
     shell.says(1, "sum-counts model folded", &["model and folded", "differ in --keep-case"]);

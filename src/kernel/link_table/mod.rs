@@ -157,6 +157,16 @@ impl LinkTable {
         self.rows[side].get(id as usize).map_or(0.0, |row| row.total)
     }
 
+    /// The count of one pair of ids. [`Self::fetch`] is far quicker for many.
+    pub fn count(&self, ids: [u32; 2]) -> f32 {
+        let side = usize::from(ids[0] < ids[1]);
+        if (ids[side] as usize) < self.dense_side {
+            return self.dense_row(ids[0])[ids[1] as usize];
+        }
+        let row = self.span(side, ids[side]).of(&self.entries[side]);
+        row.iter().find(|entry| entry.partner == ids[1 - side]).map_or(0.0, |entry| entry.count)
+    }
+
     #[inline(always)]
     pub fn span(&self, side: usize, id: u32) -> Span {
         let span = |row: &Row| Span(row.start << 24 | u64::from(row.len.min(0xff_ffff)));

@@ -57,9 +57,6 @@ impl Sample {
     pub fn trust(&self) -> f32 {
         let sum = self.0.iter().map(|it| it.skewness as f64 / 1e3).sum::<f64>();
         let mean = (sum + PRIOR_PAIRS) / (self.0.len() as f64 + PRIOR_PAIRS);
-        if std::env::var("SKEW").is_ok() {
-            eprintln!("skew {mean} {}", self.0.len());
-        }
         ((mean - SKEWNESS[0]) / (SKEWNESS[1] - SKEWNESS[0])).clamp(0.0, 1.0) as f32
     }
 }

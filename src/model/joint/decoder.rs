@@ -18,6 +18,7 @@ use super::{
 use crate::{
     advice::{self, Advice},
     error::{Result, bail},
+    memory::release_freed,
     model::{
         decoding::{Decoded, Decoder, Wanted, Worker},
         embedding::Embedding,
@@ -79,6 +80,7 @@ impl<'a> JointDecoder<'a> {
             let (counts, settings) = (learned.counts(&state.corpus)?, learned.settings);
             Finished::new(Tables::new(&counts, &index(&counts, &settings), settings), &counts.tally)
         };
+        release_freed();
         let prior = learned.prior.map(|prior| Seen::load(&prior.model)).transpose()?;
         let outside = prior.map_or(Outside::Nothing, Outside::Prior);
         let decoder =
@@ -173,7 +175,7 @@ impl<'a> JointDecoder<'a> {
         out.is_related = Some(scoring.relatedness(usual, inference.log_ratios, lengths) > 0.0);
         if let Some(features) = features {
             features.measure(inference, pair);
-            let parts = scoring.parts(usual, features);
+            let parts = scoring.parts(usual, features, pair.group);
             (out.score, out.score_parts) = (parts.score(), Some(parts));
         }
     }
@@ -193,7 +195,7 @@ impl Decoder for JointDecoder<'_> {
             let asked = (wanted, embedding.map(|it| it.similarities.id(index)));
             let copy = |(of, kept): &(_, Decoded)| (*of == asked).then(|| out.copy_from(kept));
             if slot.as_ref().and_then(|slot| slot.recall(copy)?).is_none() {
-                let (own, has_near_repeats) = (own.of(repeats.original(index)), role.group > 1);
+                let own = own.of(repeats.original(index));
                 let pair = Question {
                     tables,
                     jumps,
@@ -202,7 +204,7 @@ impl Decoder for JointDecoder<'_> {
                     index,
                     words,
                     own,
-                    has_near_repeats,
+                    group: role.group,
                     method,
                 };
                 let mut inference = long_pairs.space_for(words, &mut space);

@@ -78,7 +78,8 @@ pub struct Question<'a> {
     pub words: [&'a [u32]; 2],
     /// The pair's old links, which the tables count: as its own, or as its near-repeats' too.
     pub own: &'a [SoftLink],
-    pub has_near_repeats: bool,
+    /// The number of its near-repeats, itself included.
+    pub group: u16,
     pub method: Method,
 }
 

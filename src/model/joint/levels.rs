@@ -4,7 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use super::{
-    affixes::{End, LEVELS},
+    affixes::{End, LEVELS, WORD_LEVEL},
     evidence::Sketch,
     index::{Index, IndexedVocabulary},
 };
@@ -12,7 +12,12 @@ use crate::{
     error::Result,
     kernel::link_table::{LinkTable, Span},
     memory::prefetch,
-    store::{container::Container, corpus::SIDE_NAMES, counts::PairCount, sections::Sections},
+    store::{
+        container::Container,
+        corpus::SIDE_NAMES,
+        counts::{FULL_LINK, PairCount},
+        sections::Sections,
+    },
 };
 
 /// What scoring needs to know of one word: one vector, so that transposing a sentence's words
@@ -34,11 +39,14 @@ pub struct Word {
     pub jump_class: u32,
 }
 
-/// What only a pair's score needs to know of a word's first letters.
+/// What only a pair's score needs to know of a word.
 #[derive(Clone, Copy, Default)]
 pub struct Traits {
+    /// These two are of its first letters.
     pub bucket: u16,
     pub log_rarity: f32,
+    /// The share of its links that go to the same word on the other side.
+    pub copy_rate: f32,
 }
 
 /// The words of one side of a text, as some [`Levels`] know them.
@@ -119,6 +127,21 @@ impl Levels {
             file.map_or(Ok(()), |file| table.check(side, slot.id, file))?;
         }
         Ok(())
+    }
+
+    /// [`Traits::copy_rate`] for the whole word `text`, which has `id` on `side`.
+    pub fn copy_rate(
+        &self,
+        side: usize,
+        text: &[u8],
+        id: u32,
+        file: Option<&Container>,
+    ) -> Result<f32> {
+        let table = &self.tables[WORD_LEVEL];
+        let mut ids = [self.indices[1 - side].find(text, WORD_LEVEL, file)?.id; 2];
+        file.map_or(Ok(()), |file| table.check(1 - side, ids[1 - side], file))?;
+        ids[side] = id;
+        Ok(table.count(ids) / (table.total(side, id) + FULL_LINK as f32))
     }
 
     /// Fills what changes from sweep to sweep.

@@ -16,6 +16,7 @@ use super::{
 };
 use crate::{
     kernel::simd::{Kernel, Lanes},
+    memory::prefetch_at,
     model::embedding::Embedding,
     store::{corpus::Corpus, counts::FULL_LINK},
 };
@@ -122,46 +123,60 @@ impl Kernel for Task<'_> {
         let Self { pass, pairs, worker } = self;
         let Pass { tables, jumps, text, corpus, keys, old, repeats, plan, long_pairs, .. } = pass;
         let (mut links, mut ends) = (Vec::with_capacity(4096), Vec::with_capacity(pairs.len()));
-        for pair in pairs {
-            let (key, own, role) = (keys[pair], old.of(pair), repeats.role(pair));
-            if role.is_copy() {
-                // Its original stands for it.
-            } else if is_among(plan.share, key) {
-                if plan.share == 1.0 && !repeats.role(pair + 1).is_copy() {
-                    prefetch_pair(text, corpus, pair + 1);
+        // A copy's original stands for it.
+        let is_swept =
+            |&pair: &usize| is_among(plan.share, keys[pair]) & !repeats.role(pair).is_copy();
+        let swept = Vec::from_iter(pairs.clone().filter(is_swept));
+        // The pairs of a sample lie far apart, so their tokens are in no cache.
+        if plan.share < 1.0 {
+            swept
+                .iter()
+                .flat_map(|&pair| corpus.pair(pair))
+                .for_each(|words| prefetch_at(words, 0));
+        }
+        let keep_until = |end: usize, links: &mut Vec<_>, ends: &mut Vec<_>| {
+            for pair in pairs.start + ends.len()..end {
+                let own = old.of(pair);
+                if !own.is_empty() && !repeats.role(pair).is_copy() {
+                    links.extend_from_slice(own);
                 }
-                let (words, weight) = (corpus.pair(pair), repeats.weight(pair));
-                let measured =
-                    plan.tension.is_none() && is_among(plan.measured_share, key) && weight > 0;
-                let (method, has_near_repeats) = (Method::of_sweep(plan, measured), role.group > 1);
-                let mut inference = long_pairs.space_for(words, &mut worker.inference);
-                let question = Question {
-                    tables,
-                    jumps,
-                    text,
-                    embedding: pass.embedding,
-                    index: pair,
-                    words,
-                    own,
-                    has_near_repeats,
-                    method,
-                };
-                inference.answer(question);
-                let draws = Thresholds::new(key, plan.number, tables.settings.lightest_link);
-                draw::<V>(&inference, plan, draws, &mut links);
-                if measured {
-                    worker.measured.add_pair(&inference, weight);
-                }
-                if measured && plan.calibrates {
-                    worker.features.measure(&inference, question);
-                    worker.measured.tally.add_pair(&worker.features, weight);
-                }
-                worker.measured.totals.pairs += 1;
-            } else {
-                links.extend_from_slice(own);
+                ends.push(links.len() as u64);
+            }
+        };
+        for (at, &pair) in swept.iter().enumerate() {
+            if let Some(&next) = swept.get(at + 1) {
+                prefetch_pair(text, corpus, next);
+            }
+            keep_until(pair, &mut links, &mut ends);
+            let (key, words, weight) = (keys[pair], corpus.pair(pair), repeats.weight(pair));
+            let measured =
+                plan.tension.is_none() && is_among(plan.measured_share, key) && weight > 0;
+            let mut inference = long_pairs.space_for(words, &mut worker.inference);
+            let question = Question {
+                tables,
+                jumps,
+                text,
+                embedding: pass.embedding,
+                index: pair,
+                words,
+                own: old.of(pair),
+                group: repeats.role(pair).group,
+                method: Method::of_sweep(plan, measured),
+            };
+            inference.answer(question);
+            let draws = Thresholds::new(key, plan.number, tables.settings.lightest_link);
+            draw::<V>(&inference, plan, draws, &mut links);
+            if measured {
+                worker.measured.add_pair(&inference, weight);
+            }
+            if measured && plan.calibrates {
+                worker.features.measure(&inference, question);
+                worker.measured.tally.add_pair(&worker.features, weight);
             }
             ends.push(links.len() as u64);
         }
+        keep_until(pairs.end, &mut links, &mut ends);
+        worker.measured.totals.pairs += swept.len() as u64;
         (links, ends)
     }
 }

@@ -57,7 +57,7 @@ impl Gathered {
     fn gather<V: Lanes>(
         &mut self,
         end: usize,
-        Question { tables, text, words, own, .. }: Question,
+        Question { tables, text, words, own, embedding, .. }: Question,
     ) {
         let (levels, settings) = (&tables.ends[end], &tables.settings);
         for (index, side) in self.sides.iter_mut().enumerate() {
@@ -66,8 +66,9 @@ impl Gathered {
         for (level, table) in levels.tables.iter().enumerate() {
             table.prefetch([&self.sides[0].levels[level], &self.sides[1].levels[level]]);
         }
+        let concentrations = settings.concentrations(levels.end, embedding.map_or(0.0, |it| it.trust));
         for (index, side) in self.sides.iter_mut().enumerate() {
-            side.leave_out::<V>(index, own, settings.concentrations(levels.end), settings.null);
+            side.leave_out::<V>(index, own, concentrations, settings.null);
         }
         for (level, counts) in self.counts.iter_mut().enumerate() {
             let (source, target) = (&self.sides[0].levels[level], &self.sides[1].levels[level]);
@@ -87,7 +88,7 @@ impl Gathered {
             lengths: [word.rows(), word.columns()],
             counts: [coarse.all_rows(), fine.all_rows(), word.all_rows()],
             delegates: [0, 1, 2].map(|level| &source.levels[level].delegates()[..=word.rows()]),
-            margin: if pair.has_near_repeats { settings.repeat_margin * LINK } else { 0.0 },
+            margin: if pair.group > 1 { settings.repeat_margin * LINK } else { 0.0 },
             doubt: settings.doubt,
         }
     }

@@ -67,6 +67,8 @@ pub struct Encoder {
     pub final_gain: f32,
     /// Spelling and the encoder may say one thing twice.
     pub most_base: f32,
+    /// The factor on the concentrations: a better base measure takes more counts to outweigh.
+    pub concentration: f32,
 }
 
 /// NULL's probability is `least + gain · unlinked tokens / (tokens + prior)`, over other pairs.
@@ -137,10 +139,11 @@ impl Settings {
         spelling: Spelling { least_overlap: 0.3, gain: 14.0 },
         // No file of format 1 has similarities, but one may be given them.
         encoder: Encoder {
-            offset: 0.1,
-            rivalry: 0.7,
-            base_gain: 12.0,
-            final_gain: 5.0,
+            offset: 0.12,
+            rivalry: 0.75,
+            base_gain: 14.0,
+            final_gain: 3.0,
+            concentration: 5.0,
             most_base: 1e6,
         },
         concentrations: [8.0, 8.0, 6.0],
@@ -165,6 +168,7 @@ impl Settings {
 
     /// What a new model is made with.
     pub const CURRENT: Self = Self {
+        thorough: Schedule { settling: [3, 3], ..Self::FORMAT_1.thorough },
         repeat_margin: 0.12,
         attachment: 0.15,
         order: Order {
@@ -177,8 +181,12 @@ impl Settings {
         },
         scoring: Some(Scoring {
             benefit_of_doubt: 4.0,
+            near_misses: [0.08, 0.33],
+            suspicion: 12.0,
             least_relatedness: 0.08,
             relatedness_slope: 2.0,
+            name_weight: 1.5,
+            crowding: 0.8,
             whole: 10.3,
             length_slope: 1.3,
             gap_slope: 36.0,
@@ -217,6 +225,7 @@ impl Settings {
             self.most_suffix_ratio,
             self.doubt,
             encoder.most_base,
+            encoder.concentration,
             null.prior,
             order.context_prior,
             order.bucket_prior,
@@ -264,7 +273,13 @@ impl Settings {
         if self.schedule().with_suffixes > 0 { &[End::Front, End::Back] } else { &[End::Front] }
     }
 
-    pub fn concentrations(&self, end: End) -> [f32; LEVELS] {
-        if end == End::Front { self.concentrations } else { self.suffix_concentrations }
+    /// `trust` is the encoder's, or 0 without one.
+    pub fn concentrations(&self, end: End, trust: f32) -> [f32; LEVELS] {
+        match end {
+            End::Front => {
+                self.concentrations.map(|it| it * (1.0 + trust * (self.encoder.concentration - 1.0)))
+            }
+            End::Back => self.suffix_concentrations,
+        }
     }
 }

@@ -148,7 +148,7 @@ impl SoftLinks {
             links.extend(cells.chunk_by(PartialEq::eq).map(|votes| {
                 SoftLink::new(votes[0], (FULL_LINK as usize * votes.len() / directions.len()) as u8)
             }));
-            writer.append(&links, &[links.len() as u64])?;
+            writer.append(&links, &mut [links.len() as u64])?;
         }
         writer.snapshot()
     }
@@ -197,9 +197,10 @@ impl SoftLinksWriter {
     }
 
     /// Appends some pairs; `ends` says where in `links` each one's end.
-    pub fn append(&mut self, links: &[SoftLink], ends: &[u64]) -> Result<()> {
+    pub fn append(&mut self, links: &[SoftLink], ends: &mut [u64]) -> Result<()> {
         let before = self.links.len() as u64;
-        ends.iter().try_for_each(|end| self.bounds.push(before + end))?;
+        ends.iter_mut().for_each(|end| *end += before);
+        self.bounds.extend(ends)?;
         self.links.extend(links)
     }
 

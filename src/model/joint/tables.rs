@@ -143,6 +143,12 @@ impl Tables {
                     *traits = Traits {
                         bucket: prefix_bucket(text),
                         log_rarity: libm::logf(word.rarity[0]),
+                        copy_rate: levels.copy_rate(
+                            side,
+                            text,
+                            word.ids[WORD_LEVEL],
+                            self.file.as_deref(),
+                        )?,
                     };
                 }
                 Ok::<_, crate::Error>(())

@@ -412,7 +412,7 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
             (&tables.jump_tables(&settings.order, false), Features::default());
         let (text, mut inference) =
             (&tables.text(state.corpus.vocabularies()).unwrap(), Inference::default());
-        for index in 0..pairs.len() {
+        for (index, pair) in pairs.iter().enumerate() {
             let question = Question {
                 tables,
                 jumps,
@@ -421,12 +421,12 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
                 index,
                 words: state.corpus.pair(index),
                 own: learned.links.of(learned.repeats.original(index)),
-                has_near_repeats: plain.roles[index].1,
+                group: 1 + u16::from(plain.roles[index].1),
                 method: Method::last(&settings),
             };
             inference.answer(question);
             features.measure(&inference, question);
-            assert_plain_features(&features, &inference, &pairs[index]);
+            assert_plain_features(&features, &inference, pair);
             let ratios = plain.ratios(index, effort == Effort::Thorough);
             for (side, found) in
                 [&inference.posteriors[0], &inference.by_target].into_iter().enumerate()
@@ -499,7 +499,7 @@ fn a_result_is_recalled_only_for_the_same_words_and_old_links() {
     let pair = |source: &str, target: &str| [source, target].map(|word| vec![word.to_owned()]);
     let pairs = [pair("a", "x"), pair("a", "x"), pair("a", "y"), pair("a", "x")];
     let mut old = SoftLinksWriter::continuing(&SoftLinks::default()).unwrap();
-    old.append(&[255, 255, 255, 9].map(|weight| SoftLink::new([1, 1], weight)), &[1, 2, 3, 4])
+    old.append(&[255, 255, 255, 9].map(|weight| SoftLink::new([1, 1], weight)), &mut [1, 2, 3, 4])
         .unwrap();
     let corpus = trained(&pairs, Effort::Quick, 1).0.corpus;
     let repeats = Recent::new(&corpus, &old.snapshot().unwrap(), &Repeats::default());

@@ -297,8 +297,10 @@ impl Trainer for JointTrainer {
         let work = |worker: &mut Worker, pairs: &Range<usize>| {
             dispatch(Task { pass, pairs: pairs.clone(), worker })
         };
-        for (new, ends) in workers.map(&Vec::from_iter(tasks), || Worker::new(tables, plan), work) {
-            links.append(&new, &ends)?;
+        for (new, mut ends) in
+            workers.map(&Vec::from_iter(tasks), || Worker::new(tables, plan), work)
+        {
+            links.append(&new, &mut ends)?;
         }
         if links.pairs() == corpus.len() {
             return self.finish_sweep(unfinished).map(Step::Finished);

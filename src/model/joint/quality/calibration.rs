@@ -1,8 +1,7 @@
 //! What the translations of a corpus are usually like, learnt without labels.
 //!
 //! A pair that is likelier as a translation than by chance, and is no copy, is taken for a true
-//! one. Chance seldom reaches that: a ratio of `t` with probability `1/t` at most. Medians absorb
-//! the rest.
+//! one, and medians absorb the mistakes. The pairs that just miss it show how many pass by chance.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -19,6 +18,8 @@ const PARTS: f32 = 1024.0;
 const LEAST_PAIRS: i64 = 20;
 /// A pair with this share of copied letters says nothing about translations.
 const COPY: f32 = 0.9;
+/// A pair whose log ratio is negative, but above this, is a near miss.
+const NEAR_MISS: f32 = -8.0;
 /// The greatest log ratio of lengths or rarities that the histograms tell apart.
 const SPAN: f32 = 4.0;
 
@@ -62,7 +63,9 @@ struct Sums {
     explained: [i64; 2],
     length_noise: i64,
     log_length_ratios: Histogram,
-    /// These three are over all pairs but copies.
+    /// The rest are over all pairs but copies.
+    judged: i64,
+    near_misses: i64,
     copied: Histogram,
     rarity_gaps: Histogram,
     /// By side and bucket: the weight of its tokens, and the sum of their pairs' rarity gaps.
@@ -84,6 +87,10 @@ impl Tally {
         }
         let (sums, weight) = (self.sums(), i64::from(weight));
         let fixed = |value: f32| i64::from((value * PARTS) as i32) * weight;
+        sums.judged += weight;
+        if (NEAR_MISS..0.0).contains(&pair.log_ratios[0].midpoint(pair.log_ratios[1])) {
+            sums.near_misses += weight;
+        }
         sums.copied.add(pair.copied, weight);
         sums.rarity_gaps.add(pair.rarity_gap, weight);
         let gap = fixed(pair.rarity_gap.clamp(-SPAN, SPAN));
@@ -135,6 +142,8 @@ pub struct Calibration {
     pub log_ratio: f32,
     /// By side, the mean of [`Features::explained`].
     pub explained: [f32; 2],
+    /// The share of the pairs that are near misses.
+    pub near_misses: f32,
     /// The median share of copied letters.
     pub copied: f32,
     /// The median log ratio of lengths, and its deviation in long pairs.
@@ -147,12 +156,16 @@ pub struct Calibration {
 impl Calibration {
     pub fn new(tally: &Tally) -> Self {
         let link = FULL_LINK as f32;
+        // As if some clean pairs had been seen too, since a tiny corpus is all near misses.
+        let share = |it: &Sums| it.near_misses as f32 / (it.judged as f32 + 100.0 * link);
+        let near_misses = tally.0.as_deref().map_or(0.0, share);
         let Some(sums) = tally.0.as_ref().filter(|it| it.weight >= LEAST_PAIRS * link as i64)
         else {
             let foreignness = Default::default();
             return Self {
                 log_ratio: 0.0,
                 explained: [0.1; 2],
+                near_misses,
                 copied: 0.1,
                 length: [0.0, 0.5],
                 foreignness,
@@ -174,6 +187,7 @@ impl Calibration {
         Self {
             log_ratio: mean(sums.log_ratio),
             explained: sums.explained.map(|sum| mean(sum).max(0.1)),
+            near_misses,
             copied: sums.copied.quantile(0.5),
             length: [lengths.quantile(0.5), length_deviation],
             foreignness,

@@ -15,8 +15,11 @@ pub const BUCKETS: usize = 4096;
 
 /// What stands for the log rarity of a word that both sides have, which belongs to neither language.
 const SHARED_LOG_RARITY: f32 = 6.0;
-/// A word belongs to one language if it is so many times commoner there.
-const LOPSIDED: f32 = 1.6;
+/// A word belongs to one language if it is so many times commoner there: in a pair with no word
+/// changed, and in any other. The first is low, since a corpus may be half copies.
+const LOPSIDED: [f32; 2] = [1.6, 4.0];
+/// Even a name is sometimes left out or respelt.
+const MOST_COPY_RATE: f32 = 0.96;
 
 pub fn prefix_bucket(word: &[u8]) -> u16 {
     (xxh3_64(End::Front.levels(word)[0]) % BUCKETS as u64) as u16
@@ -35,6 +38,9 @@ pub struct Features {
     pub changed_words: usize,
     /// How many it has too, though they are much commoner in one language.
     pub untranslated_words: usize,
+    /// Over the words that are usually copied, as names and numbers are, but here are not: the
+    /// log of how much rarer that is than one time in two.
+    pub missing_names: f32,
     /// The mean log rarity of the target's prefixes, less that of the source's.
     pub rarity_gap: f32,
     /// For each word that the other side lacks, its [`prefix_bucket`].
@@ -50,12 +56,18 @@ impl Features {
     pub fn measure(&mut self, inference: &Inference, pair: Question) {
         dispatch(OverCells(self, inference));
         let (mut log_rarities, text) = ([0.0; 2], &pair.text[0]);
+        let is_word = |side: usize, id: u32| text[side].words[id as usize].sketch_size > 2.0;
+        self.missing_names = 0.0;
         for (side, ids) in pair.words.into_iter().enumerate() {
             self.buckets[side].clear();
             for (&id, &twin) in ids.iter().zip(&self.twins[side]) {
                 let traits = text[side].traits[id as usize];
                 log_rarities[side] += if twin == 0 { traits.log_rarity } else { SHARED_LOG_RARITY };
                 self.buckets[side].extend((twin == 0).then_some(traits.bucket));
+                if traits.copy_rate > 0.5 && twin == 0 && is_word(side, id) {
+                    self.missing_names -=
+                        libm::logf(2.0 - 2.0 * traits.copy_rate.min(MOST_COPY_RATE));
+                }
             }
             log_rarities[side] /= ids.len() as f32;
         }
@@ -63,14 +75,13 @@ impl Features {
             let word = &text[side].words[pair.words[side][position] as usize];
             1.0 + pair.tables.tokens[side] as f32 / word.rarity[WORD_LEVEL]
         };
-        let twins = self.twins[1].iter().enumerate().filter(|&(_, &twin)| twin > 0);
-        let is_word = |at: usize| text[1].words[pair.words[1][at] as usize].sketch_size > 2.0;
-        let counts = twins
-            .filter(|&(at, _)| is_word(at))
-            .map(|(at, &twin)| (count(0, usize::from(twin) - 1), count(1, at)));
-        self.untranslated_words = counts.filter(|&(a, b)| a.max(b) > LOPSIDED * a.min(b)).count();
-        self.changed_words =
-            (0..pair.words[1].len()).filter(|&at| self.twins[1][at] == 0 && is_word(at)).count();
+        let words =
+            self.twins[1].iter().enumerate().filter(|&(at, _)| is_word(1, pair.words[1][at]));
+        self.changed_words = words.clone().filter(|&(_, &twin)| twin == 0).count();
+        let twins = words.filter(|&(_, &twin)| twin > 0);
+        let counts = twins.map(|(at, &twin)| (count(0, usize::from(twin) - 1), count(1, at)));
+        let lopsided = LOPSIDED[usize::from(self.changed_words > 0)];
+        self.untranslated_words = counts.filter(|&(a, b)| a.max(b) > lopsided * a.min(b)).count();
         self.rarity_gap = log_rarities[1] - log_rarities[0];
         self.log_ratios = inference.log_ratios;
     }

@@ -4,12 +4,12 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use crate::{
-    error::Result,
+    error::{Error, Result},
     store::{array::Array, spool::Spool},
 };
 
 /// The most bytes that are sorted at once.
-const RUN_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 23 };
+const RUN_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 22 };
 
 pub trait Record: Pod + Send + Sync {
     fn key(&self) -> u64;
@@ -18,61 +18,77 @@ pub trait Record: Pod + Send + Sync {
     fn merge(&mut self, other: &Self);
 }
 
+/// The equal ranges of keys that have a file each, which is freed as soon as it is merged.
+const RANGES: usize = 8;
+
 pub struct Sorter<T> {
     unsorted: Vec<T>,
-    /// Sorted runs, back to back, and where each ends.
-    runs: Spool<T>,
+    /// Empty while the records fit in one run.
+    ranges: Vec<Runs<T>>,
+}
+
+/// Sorted runs, back to back, and where each ends.
+struct Runs<T> {
+    records: Spool<T>,
     ends: Vec<usize>,
 }
 
 impl<T> Default for Sorter<T> {
     fn default() -> Self {
-        Self { unsorted: Vec::new(), runs: Spool::default(), ends: Vec::new() }
+        Self { unsorted: Vec::new(), ranges: Vec::new() }
     }
 }
 
 impl<T: Record> Sorter<T> {
     const RUN: usize = RUN_BYTES / size_of::<T>();
 
-    pub fn extend(&mut self, records: &[T]) -> Result<()> {
-        for records in records.chunks(Self::RUN) {
-            if self.unsorted.len() + records.len() > Self::RUN {
-                self.end_run()?;
-            }
-            self.unsorted.extend_from_slice(records);
+    pub fn extend(&mut self, mut records: &[T]) -> Result<()> {
+        while self.unsorted.len() + records.len() > Self::RUN {
+            let fitting = records.split_off(..Self::RUN - self.unsorted.len()).unwrap_or_default();
+            self.unsorted.reserve_exact(fitting.len());
+            self.unsorted.extend_from_slice(fitting);
+            self.end_run()?;
         }
+        self.unsorted.extend_from_slice(records);
         Ok(())
     }
 
     fn end_run(&mut self) -> Result<()> {
         sort(&mut self.unsorted);
-        self.runs.extend(&self.unsorted)?;
-        self.ends.push(self.runs.len());
+        self.ranges.resize_with(RANGES, || Runs { records: Spool::default(), ends: Vec::new() });
+        self.ranges.par_iter_mut().enumerate().try_for_each(|(range, runs)| {
+            let start = |range| self.unsorted.partition_point(|it| place(it.key(), RANGES) < range);
+            runs.records.write_through(&self.unsorted[start(range)..start(range + 1)])?;
+            runs.ends.push(runs.records.len());
+            Ok::<_, Error>(())
+        })?;
         self.unsorted.clear();
         Ok(())
     }
 
     /// The merged records that `keep` accepts, in order of their keys.
     pub fn finish(mut self, keep: impl Fn(&T) -> bool) -> Result<Array<T>> {
-        if self.ends.is_empty() {
+        if self.ranges.is_empty() {
             sort(&mut self.unsorted);
             self.unsorted.retain(keep);
             return Ok(self.unsorted.into());
         }
         self.end_run()?;
-        let (all, mut part, mut sorted) = (self.runs.snapshot()?, self.unsorted, Spool::default());
-        let starts = [0].into_iter().chain(self.ends.iter().copied());
-        let mut runs = Vec::from_iter(starts.zip(&self.ends).map(|(start, &end)| &all[start..end]));
-        let parts = all.len() / Self::RUN + 1;
-        for number in 0..parts {
-            part.clear();
-            for run in &mut runs {
-                let len = run.partition_point(|record| place(record.key(), parts) <= number);
-                part.extend_from_slice(run.split_off(..len).unwrap_or_default());
+        let (mut part, mut sorted) = (self.unsorted, Spool::default());
+        for (range, Runs { mut records, ends }) in self.ranges.into_iter().enumerate() {
+            let (all, starts) = (records.snapshot()?, [0].into_iter().chain(ends.iter().copied()));
+            let mut runs = Vec::from_iter(starts.zip(&ends).map(|(start, &end)| &all[start..end]));
+            let parts = all.len() / Self::RUN + 1;
+            for number in range * parts..(range + 1) * parts {
+                part.clear();
+                for run in &mut runs {
+                    let len = run.partition_point(|it| place(it.key(), RANGES * parts) <= number);
+                    part.extend_from_slice(run.split_off(..len).unwrap_or_default());
+                }
+                sort(&mut part);
+                part.retain(&keep);
+                sorted.extend(&part)?;
             }
-            sort(&mut part);
-            part.retain(&keep);
-            sorted.extend(&part)?;
         }
         sorted.snapshot()
     }

@@ -1,21 +1,13 @@
 //! Finding a model's files: in a folder, in the Hugging Face cache, or on the hub.
 
+mod download;
+
 use std::{
     env, fs,
     path::{Path, PathBuf},
-    sync::mpsc::{self, RecvTimeoutError},
-    thread,
-    time::{Duration, Instant},
 };
 
-use hf_hub::{
-    Cache,
-    api::{
-        Progress,
-        sync::{ApiBuilder, ApiError},
-    },
-};
-
+use self::download::{Failure, download};
 use crate::{
     config::Config,
     error::{Error, Result},
@@ -24,9 +16,6 @@ use crate::{
 const CONFIG: &str = "config.json";
 const TOKENIZER: &str = "tokenizer.json";
 const WEIGHTS: &str = "model.safetensors";
-
-/// The seconds of silence after which a download is given up, unless the variable allows more.
-const PATIENCE: (u64, &str) = (60, "HF_HUB_DOWNLOAD_TIMEOUT");
 
 /// The three files of a model.
 #[derive(Clone, Debug)]
@@ -112,7 +101,11 @@ fn fetch(
     let unreachable = |cause: &str| {
         Error::Unreachable(format!("{file} of {name} is not in {}, and {cause}", cache.display()))
     };
-    let cached = || Cache::new(cache.clone()).model(name.into()).get(file);
+    let folder = cache.join(format!("models--{}", name.replace('/', "--")));
+    let cached = || {
+        let commit = fs::read_to_string(folder.join("refs/main")).ok()?;
+        Some(folder.join("snapshots").join(commit.trim()).join(file)).filter(|it| it.exists())
+    };
     if let Some(path) = cached() {
         return Ok(path);
     }
@@ -131,7 +124,9 @@ fn fetch(
     if let Some(path) = cached() {
         return Ok(path);
     }
-    download(name, file, &cache, report)?.map_err(|failure| match failure {
+    let mut report = |done, size| report(Download { file, cache: &cache, done, size });
+    download(name, file, &folder, &mut report).map_err(|failure| match failure {
+        Failure::Stopped => Error::Stopped,
         Failure::Status(404) if file != CONFIG => lacks(name, file),
         Failure::Status(status @ (401 | 403 | 404)) => Error::NotFound(format!(
             "{name} is not a folder, and the Hugging Face hub has no such model or needs an \
@@ -140,87 +135,4 @@ fn fetch(
         Failure::Status(status) => unreachable(&format!("the hub answers HTTP {status}")),
         Failure::Other(cause) => unreachable(&format!("its download failed: {cause}")),
     })
-}
-
-enum Failure {
-    Status(u16),
-    Other(String),
-}
-
-impl From<ApiError> for Failure {
-    fn from(error: ApiError) -> Self {
-        match error {
-            ApiError::TooManyRetries(last) => Self::from(*last),
-            ApiError::RequestError(error) => match *error {
-                ureq::Error::Status(status, _) => Self::Status(status),
-                ureq::Error::Transport(cause) => Self::Other(cause.to_string()),
-            },
-            other => Self::Other(other.to_string()),
-        }
-    }
-}
-
-/// Downloads on a thread of its own, since the client can be neither stopped nor timed out. What
-/// is given up on stays in the cache, and the next download goes on from there.
-fn download(
-    name: &str,
-    file: &'static str,
-    cache: &Path,
-    report: &mut dyn FnMut(Download) -> bool,
-) -> Result<std::result::Result<PathBuf, Failure>> {
-    let stored_token = || Some(fs::read_to_string(home()?.join("token")).ok()?.trim().to_owned());
-    let mut client = ApiBuilder::from_cache(Cache::new(cache.into()))
-        .with_token(variable("HF_TOKEN").or_else(stored_token))
-        .with_retries(3);
-    if let Some(endpoint) = variable("HF_ENDPOINT") {
-        client = client.with_endpoint(endpoint.trim_end_matches('/').into());
-    }
-    let ((sender, reports), name) = (mpsc::sync_channel(0), name.to_owned());
-    let progress = Reporter { sender, done: 0, size: 0 };
-    let worker = thread::Builder::new()
-        .spawn(move || client.build()?.model(name).download_with_progress(file, progress))
-        .map_err(|source| Error::Io { context: "cannot start a thread".into(), source })?;
-
-    let patience = variable(PATIENCE.1).and_then(|it| it.parse().ok()).unwrap_or(0).max(PATIENCE.0);
-    let (mut last, mut heard) = (None, Instant::now());
-    loop {
-        match reports.recv_timeout(Duration::from_millis(200)) {
-            Ok(news) => (last, heard) = (Some(news), Instant::now()),
-            Err(RecvTimeoutError::Timeout) if heard.elapsed().as_secs() < patience => {}
-            Err(RecvTimeoutError::Timeout) => {
-                return Ok(Err(Failure::Other(format!("nothing came for {patience} seconds"))));
-            }
-            Err(RecvTimeoutError::Disconnected) => break,
-        }
-        if last.is_some_and(|[done, size]| !report(Download { file, cache, done, size })) {
-            return Err(Error::Stopped);
-        }
-    }
-    Ok(match worker.join() {
-        Ok(outcome) => outcome.map_err(Failure::from),
-        Err(_) => Err(Failure::Other("the hub's answer is malformed".into())),
-    })
-}
-
-struct Reporter {
-    sender: mpsc::SyncSender<[u64; 2]>,
-    done: u64,
-    size: u64,
-}
-
-impl Progress for Reporter {
-    fn init(&mut self, size: usize, _: &str) {
-        (self.done, self.size) = (0, size as u64);
-        self.update(0);
-    }
-
-    fn update(&mut self, bytes: usize) {
-        self.done += bytes as u64;
-        if self.sender.send([self.done, self.size]).is_err() {
-            // Nobody waits for the file. Unwinding is the one way out, and prints nothing.
-            std::panic::resume_unwind(Box::new(()));
-        }
-    }
-
-    fn finish(&mut self) {}
 }
