@@ -147,14 +147,16 @@ def interval(lines: list[list[int]], baseline: list[list[int]]) -> str:
     """The middle 95% of the gain over the baseline, when the test lines are drawn anew."""
     draws, gains = random.Random(1), []
     for _ in range(RESAMPLES):
-        ours, theirs = zip(*draws.choices(list(zip(lines, baseline, strict=True)), k=len(lines)), strict=True)
-        gains.append(bleu(list(ours)) - bleu(list(theirs)))
+        drawn = draws.choices(range(len(lines)), k=len(lines))
+        gains.append(bleu([lines[at] for at in drawn]) - bleu([baseline[at] for at in drawn]))
     gains.sort()
     return f"{gains[RESAMPLES // 40]:+.1f} to {gains[-1 - RESAMPLES // 40]:+.1f}"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("train", type=Path)
     parser.add_argument("test", type=Path)
     parser.add_argument("links", type=Path, nargs="+", help="the first is the baseline")

@@ -1,4 +1,4 @@
-"""The corpora of a run, and the ones made from them. All are plain text in the work folder."""
+"""The corpora of a run, and the ones made from them. All lie in the work folder."""
 
 import itertools
 import math
@@ -100,7 +100,7 @@ def grown(corpus: Corpus, copies: int) -> tuple[Corpus, Size]:
     """Copies of a corpus with a vocabulary that grows by Heaps' law, at the corpus's own exponent.
 
     Each copy respells enough rare words to stay on the curve. It also ends both sides with its
-    number, since a pair that is repeated exactly would repeat its random draws and add no counts.
+    number, since a pair that is repeated exactly is not trained on. The result is compressed.
     """
     pairs = list(corpus.pairs())
     sides = [Vocabulary([pair[side] for pair in pairs]) for side in (0, 1)]
@@ -116,7 +116,10 @@ def grown(corpus: Corpus, copies: int) -> tuple[Corpus, Size]:
             layout = b"%%b %d ||| %%b %d\n" % (copy, copy)
             yield b"".join(layout % pair for pair in zip(*texts, strict=True))
 
-    larger = corpus.derive(f"times-{copies}", lines())
+    larger = Corpus(corpus.text.with_name(f"{corpus.name}-times-{copies}.zst"))
+    with subprocess.Popen(["zstd", "-1qf", "-o", larger.text], stdin=subprocess.PIPE) as packer:
+        assert packer.stdin
+        packer.stdin.writelines(lines())
     tokens = sum(len(source) + len(target) + 2 for source, target in pairs)
     words = sum(len(side.words) for side in sides)
     return larger, Size(len(pairs) * copies, tokens * copies, words)

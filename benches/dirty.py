@@ -29,7 +29,9 @@ def mirrored(corpus: Corpus) -> Corpus:
     assert corpus.gold
     lines = zip(corpus.gold.read_text().splitlines(), corpus.pairs(), strict=False)
     gold = corpus.text.with_name(f"{corpus.name}-reversed.gold")
-    flipped = (" ".join(flip(link, len(t) - 1) for link in links.split()) for links, (_, t) in lines)
+    flipped = (
+        " ".join(flip(link, len(t) - 1) for link in links.split()) for links, (_, t) in lines
+    )
     gold.write_text("".join(f"{line}\n" for line in flipped))
     return corpus.derive("reversed", (line_of((s, t[::-1])) for s, t in corpus.pairs()), gold)
 

@@ -5,8 +5,9 @@ from functools import cache, partial
 from shlex import quote
 
 import dirty
-from corpora import Corpus, grown, of_length
-from measure import Cost, Failure
+import scale
+from corpora import Corpus, of_length
+from measure import Cost
 from runs import Bench, Cells, Rows, Run, text_of
 
 PITMAN_YOR = ["py-ibm1", "py-hmm", "py-ibm3", "py-ibm4"]
@@ -17,8 +18,6 @@ PIPELINES = {
     "bhmm-z": "init-ibm1 | sample --model bhmm-z --iterations 1000 | hyper",
     "pitman-yor": " | ".join(f"sample --model {model}" for model in PITMAN_YOR),
 }
-# The heap, in KiB, that the scaled runs must fit in.
-HEAP_CAP = 1_000_000_000 // 1024
 
 
 def pipeline(bench: Bench, name: str, corpus: Corpus) -> Run:
@@ -190,27 +189,6 @@ def saved_models(bench: Bench) -> Rows:
     yield "gold-lines", left_out
 
 
-def scale(bench: Bench) -> Rows:
-    """bayalign on multiples of the corpus with a growing vocabulary, its heap capped at 1 GB"""
-
-    def row(copies: int) -> Cells:
-        corpus, size = grown(bench.large, copies)
-        try:
-            script = f"ulimit -d {HEAP_CAP}; bayalign {text_of(corpus)} | wc -l > scale.lines"
-            # The text is flushed first, so that writing it out is not charged to the run.
-            bench.runs.shell.cost(f"sync {text_of(corpus)}")
-            cost = bench.runs.shell.cost(script)
-        finally:
-            corpus.text.unlink()
-        if int((bench.runs.shell.folder / "scale.lines").read_text()) != size.pairs:
-            raise Failure("the output does not have one line for each pair")
-        sizes: Cells = {"pairs": size.pairs, "tokens": size.tokens, "words": size.words}
-        return sizes | cells_of(cost) | {"wall s a million pairs": 1e6 * cost.wall / size.pairs}
-
-    for copies in bench.multiples:
-        yield f"{copies}x", partial(row, copies)
-
-
 # Cheap suites come first, so that a run that is cut short has the most to show.
 SUITES: dict[str, Callable[[Bench], Rows]] = {
     "main": main_job,
@@ -221,7 +199,8 @@ SUITES: dict[str, Callable[[Bench], Rows]] = {
     "noise": dirty.noise,
     "link-cost": link_cost,
     "thorough": thorough,
-    "scale": scale,
+    "scale": scale.multiples,
+    "cores": scale.many_cores,
     "em": em,
     "samplers": samplers,
 }

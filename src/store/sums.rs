@@ -117,11 +117,12 @@ pub struct PairAdder<'a> {
 impl PairAdder<'_> {
     #[inline]
     pub fn add(&mut self, [source, target]: [u32; 2], weight: u64) {
-        const BUFFER_LEN: usize = 1024;
+        // A thread's buffers hold 256 KB together, until that would mean a lock for a few links.
+        let room = ((1 << 14) >> self.buffers.len().trailing_zeros()).max(32);
         let part = (source ^ target.wrapping_mul(7)) as usize & (self.buffers.len() - 1);
         let buffer = &mut self.buffers[part];
         buffer.push((u64::from(source) << 32 | u64::from(target), weight));
-        if buffer.len() == BUFFER_LEN {
+        if buffer.len() == room {
             self.flush(part);
         }
     }

@@ -46,12 +46,12 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    /// Loads a model up to `layer`, counted from 1; 0 is the embeddings alone. The default is two
-    /// thirds of the way up, where words are most like their translations.
+    /// Loads a model up to `layer`, counted from 1; 0 is the embeddings alone. The default is just
+    /// over half way up, where words are most like their translations.
     pub fn open(files: &Files, layer: Option<usize>) -> Result<Self> {
         let config = Config::read(&files.config)?;
         let layers = config.num_hidden_layers;
-        let wanted = layer.unwrap_or(layers - layers / 3);
+        let wanted = layer.unwrap_or(layers.min(layers / 2 + 1));
         if wanted > layers {
             return Err(Error::NoSuchLayer { wanted, layers });
         }

@@ -13,6 +13,7 @@ use super::{
 };
 use crate::{
     error::Result,
+    memory::prefetch,
     store::{
         array::Array,
         corpus::{Corpus, SIDE_NAMES, Vocabulary},
@@ -40,15 +41,14 @@ pub struct JointCounts {
 impl JointCounts {
     pub fn count(corpus: &Corpus, learned: &Learned, frequencies: [Array<u64>; 2]) -> Self {
         let Learned { repeats, links, .. } = learned;
-        let swept = |side: usize| count_swept(corpus, side, repeats, &frequencies[side], links);
         let (sums, swept) = rayon::join(
             || sum_links(corpus, repeats, links),
-            || rayon::join(|| swept(0), || swept(1)),
+            || count_swept(corpus, repeats, &frequencies, links),
         );
         Self {
             vocabularies: corpus.sides.each_ref().map(|side| side.vocabulary.clone()),
             links: sums.finish().into(),
-            swept: [swept.0.into(), swept.1.into()],
+            swept: swept.map(Array::from),
             frequencies,
             jumps: learned.jumps.clone(),
             tally: learned.tally.clone(),
@@ -157,22 +157,30 @@ fn sum_links(corpus: &Corpus, repeats: &Repeats, links: &SoftLinks) -> PairSums 
 /// Counts the tokens of the pairs with links, or takes off those without, whichever are fewer.
 fn count_swept(
     corpus: &Corpus,
-    side: usize,
     repeats: &Repeats,
-    frequencies: &[u64],
+    frequencies: &[Array<u64>; 2],
     links: &SoftLinks,
-) -> Vec<u64> {
-    let side = &corpus.sides[side];
-    let most_have_links = 2 * links.len() > side.tokens.len();
+) -> [Vec<u64>; 2] {
+    const BATCH: usize = 1 << 18;
+    let most_have_links = 2 * links.len() > corpus.sides[0].tokens.len();
     let (mut swept, sign) = match most_have_links {
-        true => (frequencies.to_vec(), -1),
-        false => (vec![0; frequencies.len()], 1),
+        true => (frequencies.each_ref().map(|it| it.to_vec()), -1),
+        false => (frequencies.each_ref().map(|it| vec![0; it.len()]), 1),
     };
-    for pair in links.pairs_where(!most_have_links, corpus.len()) {
-        let change = sign * i64::from(repeats.weight(pair));
-        for &word in if change != 0 { side.sentence(pair) } else { &[] } {
-            swept[word as usize] = swept[word as usize].saturating_add_signed(change);
-        }
+    let differs = |&pair: &usize| (links.has(pair) != most_have_links) & (repeats.weight(pair) > 0);
+    for first in (0..corpus.len()).step_by(BATCH) {
+        let pairs = (first..corpus.len().min(first + BATCH)).into_par_iter().with_min_len(4096);
+        let pairs: Vec<usize> = pairs.filter(differs).collect();
+        swept.par_iter_mut().zip(&corpus.sides).for_each(|(swept, side)| {
+            for (at, &pair) in pairs.iter().enumerate() {
+                // They may lie far apart.
+                pairs.get(at + 8).inspect(|&&later| prefetch(&side.sentence(later)[0]));
+                let change = sign * i64::from(repeats.weight(pair));
+                for &word in side.sentence(pair) {
+                    swept[word as usize] = swept[word as usize].saturating_add_signed(change);
+                }
+            }
+        });
     }
     swept
 }

@@ -66,7 +66,8 @@ impl Gathered {
         for (level, table) in levels.tables.iter().enumerate() {
             table.prefetch([&self.sides[0].levels[level], &self.sides[1].levels[level]]);
         }
-        let concentrations = settings.concentrations(levels.end, embedding.map_or(0.0, |it| it.trust));
+        let concentrations =
+            settings.concentrations(levels.end, embedding.map_or(0.0, |it| it.trust));
         for (index, side) in self.sides.iter_mut().enumerate() {
             side.leave_out::<V>(index, own, concentrations, settings.null);
         }

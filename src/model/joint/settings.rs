@@ -276,9 +276,9 @@ impl Settings {
     /// `trust` is the encoder's, or 0 without one.
     pub fn concentrations(&self, end: End, trust: f32) -> [f32; LEVELS] {
         match end {
-            End::Front => {
-                self.concentrations.map(|it| it * (1.0 + trust * (self.encoder.concentration - 1.0)))
-            }
+            End::Front => self
+                .concentrations
+                .map(|it| it * (1.0 + trust * (self.encoder.concentration - 1.0))),
             End::Back => self.suffix_concentrations,
         }
     }

@@ -162,11 +162,9 @@ impl SoftLinks {
         self.links.len()
     }
 
-    /// Of the first `pairs`, those that have links, or those that have none.
-    pub fn pairs_where(&self, have_links: bool, pairs: usize) -> impl Iterator<Item = usize> {
-        let covered = self.bounds.windows(2).enumerate();
-        let covered = covered.filter(move |(_, ends)| (ends[0] < ends[1]) == have_links);
-        covered.map(|(pair, _)| pair).chain(self.pairs()..if have_links { 0 } else { pairs })
+    #[inline(always)]
+    pub fn has(&self, pair: usize) -> bool {
+        self.bounds.get(pair..pair + 2).is_some_and(|ends| ends[0] < ends[1])
     }
 
     #[inline(always)]

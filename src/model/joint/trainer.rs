@@ -293,15 +293,14 @@ impl Trainer for JointTrainer {
             long_pairs: &self.long_pairs,
         };
         let task_tokens = (TASK_TOKENS as f64 / plan.share.max(1.0 / 64.0)) as u64;
-        let tasks = corpus.chunks(links.pairs(), task_tokens).take(workers.round_len());
-        let work = |worker: &mut Worker, pairs: &Range<usize>| {
-            dispatch(Task { pass, pairs: pairs.clone(), worker })
-        };
-        for (new, mut ends) in
-            workers.map(&Vec::from_iter(tasks), || Worker::new(tables, plan), work)
-        {
-            links.append(&new, &mut ends)?;
-        }
+        // With many threads, a step has several rounds, so that storing one overlaps with the next.
+        let rounds = rayon::current_num_threads().div_ceil(8);
+        workers.for_each_in_order(
+            corpus.chunks(links.pairs(), task_tokens).take(rounds * workers.round_len()),
+            || Worker::new(tables, plan),
+            |worker, pairs: &Range<usize>| dispatch(Task { pass, pairs: pairs.clone(), worker }),
+            |_, (new, mut ends)| links.append(&new, &mut ends),
+        )?;
         if links.pairs() == corpus.len() {
             return self.finish_sweep(unfinished).map(Step::Finished);
         }
