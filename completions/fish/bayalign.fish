@@ -20,7 +20,7 @@ complete -c bayalign -l counts -d 'Train nothing: align with a saved model, answ
 complete -c bayalign -l prior -d 'Learn on top of the counts of other text, from `sum-counts` or --save-counts' -r -F
 complete -c bayalign -l dictionary -d 'Known word pairs, one a line: source, a tab, target, and perhaps a tab and a count' -r -F
 complete -c bayalign -l pretrained -d 'Use a multilingual encoder as the prior, which is slower and more accurate. NAME is a folder or a name on the Hugging Face hub [default: sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2]' -r
-complete -c bayalign -l pretrained-layer -d 'The encoder\'s layer, counted from 1; implies --pretrained [default: two thirds of the way up]' -r
+complete -c bayalign -l pretrained-layer -d 'The encoder\'s layer, counted from 1; implies --pretrained [default: just over half way up]' -r
 complete -c bayalign -l checkpoint -d 'Save progress to FILE, and resume from it if it exists; a signal saves too, and exits 75' -r -F
 complete -c bayalign -l checkpoint-every -d 'Time between checkpoints' -r
 complete -c bayalign -l threads -d 'Threads to use, which never changes the result [default: all cores]' -r

@@ -5,7 +5,7 @@ jsonl\t'One JSON object a line, with tokens, links and their probabilities'"
 complete -c decode -l counts -d 'Use these counts: the sum of all shards for a trained shard, or any model for new text' -r -F
 complete -c decode -s o -l output -d 'Write to FILE atomically, not to standard output; a name ending in .gz, .xz, .bz2 or .zst is compressed' -r -F
 complete -c decode -l pretrained -d 'Use a multilingual encoder as the prior, which is slower and more accurate. NAME is a folder or a name on the Hugging Face hub [default: sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2]' -r
-complete -c decode -l pretrained-layer -d 'The encoder\'s layer, counted from 1; implies --pretrained [default: two thirds of the way up]' -r
+complete -c decode -l pretrained-layer -d 'The encoder\'s layer, counted from 1; implies --pretrained [default: just over half way up]' -r
 complete -c decode -l threads -d 'Threads to use, which never changes the result [default: all cores]' -r
 complete -c decode -l memory -d 'The most heap to use, such as 500M or 8G; the rest goes to temporary files, which never changes the result [default: 3/4 of the machine\'s or the control group\'s memory]' -r
 complete -c decode -l seed -d 'Seed for random choices' -r

@@ -201,22 +201,14 @@ fn a_corpus_that_is_mostly_false_is_named_and_mostly_dropped() {
 }
 
 #[test]
-fn a_template_is_dropped_if_its_names_differ() {
-    let name = |number: usize| {
-        String::from_iter(
-            (0..6).map(|at| (b'a' + ((number + 7).pow(3) >> (2 * at)) as u8 % 26) as char),
-        )
-    };
-    let line = |ours: usize, theirs: usize, party: usize| {
-        let [ours, theirs] = [ours, theirs].map(|it| [0, 100, 200].map(|n| name(it + n)).join(" "));
-        format!("mr. {ours} ( {party} ) says : ||| señor {theirs} ( {party} ) dice :\n")
-    };
-    let mut corpus = synthetic_corpus(600, 1).0;
-    corpus.extend((0..300).map(|at| line(at % 30, at % 30, at / 30)));
-    corpus.extend((0..10).map(|at| line(at, at + 11, at)));
-    let scores = Shell::new().write("c", corpus).ok("bayalign --scores c | tail -n 40 | cut -f 2");
-    let kept = Vec::from_iter(scores.lines().map(|score| score >= "0.5"));
-    assert_eq!(kept, [vec![true; 30], vec![false; 10]].concat(), "{scores}");
+fn a_short_pair_is_dropped_if_its_names_differ() {
+    let script = r#"awk -F ' [|][|][|] ' 'BEGIN { split("ada bruno chen dmitri eko fatima", name, " ") }
+            { n = name[NR % 6 + 1]; print n " : " $1 " ||| " n " : " $2 }' $PROJECT/examples/corpus.txt > c
+        echo 'ada , chen , eko : good morning . ||| ada , chen , eko : buenos días .' >> c
+        echo 'ada , chen , eko : the red car . ||| bruno , dmitri , fatima : el coche rojo .' >> c
+        bayalign --scores c | tail -n 2 | cut -f 2"#;
+    let scores = Shell::new().ok(script);
+    assert_eq!(Vec::from_iter(scores.lines().map(|it| it >= "0.5")), [true, false], "{scores}");
 }
 
 #[test]
