@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use bayalign::{Advice};
+use bayalign::Advice;
 
 /// `message`, and after a semicolon what to do about it.
 pub fn advised(message: impl Display, advice: Option<&Advice>) -> String {
@@ -16,9 +16,7 @@ fn word(advice: &Advice) -> Option<String> {
         Advice::ReadRaw => "pass raw=True to have it split into words".into(),
         Advice::ReadPieces { kind } => format!("pass pieces='{kind}'"),
         Advice::SplitAtUnicodeSpaces => "split='unicode' does too".into(),
-        Advice::RaiseMaxLength => {
-            "max_length raises the limit, up to 4095".into()
-        }
+        Advice::RaiseMaxLength => "max_length raises the limit, up to 4095".into(),
         Advice::ReadAlike { setting } => {
             format!("they differ in {}", keyword(setting))
         }
