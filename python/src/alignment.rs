@@ -10,6 +10,7 @@ use pyo3::{
 };
 
 use crate::{
+    call::ScoreWarning,
     links::to_list,
     pairs::{Given, utf8},
 };
@@ -20,6 +21,7 @@ pub struct Alignment {
     pub found: bayalign::Alignment,
     pub given: Given,
     pub tokeniser: Tokeniser,
+    pub score_warning: ScoreWarning,
 }
 
 type Spans = Option<Vec<(usize, usize)>>;
@@ -65,7 +67,8 @@ impl Alignment {
 
     /// The probability that the pair is a whole translation, unless `scores=False`.
     #[getter]
-    fn score(&self) -> PyResult<f32> {
+    fn score(&self, py: Python) -> PyResult<f32> {
+        self.score_warning.give(py)?;
         self.found.score.ok_or_else(|| PyAttributeError::new_err("no score, since scores=False"))
     }
 
@@ -154,7 +157,7 @@ impl Alignment {
         target: Py<PyAny>,
     ) -> PyResult<Self> {
         let (found, tokeniser) = serde_json::from_str(&json).map_err(damaged)?;
-        Ok(Self { found, given: [source, target], tokeniser })
+        Ok(Self { found, given: [source, target], tokeniser, score_warning: Default::default() })
     }
 }
 

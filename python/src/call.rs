@@ -17,7 +17,7 @@ use std::{
     time::Duration,
 };
 
-use bayalign::{Error, Notice, Options};
+use bayalign::{Advice, Error, Notice, Options};
 use pyo3::{exceptions::PyRuntimeError, prelude::*};
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
@@ -59,6 +59,17 @@ struct Shared {
     progress: Mutex<Vec<(String, f64)>>,
 }
 
+/// A warning about a call's scores. Results have scores unasked, so it waits until one is read.
+#[derive(Clone, Default)]
+pub struct ScoreWarning(Arc<Mutex<Option<Notice>>>);
+
+impl ScoreWarning {
+    pub fn give(&self, py: Python) -> PyResult<()> {
+        let notice = lock(&self.0).take();
+        notice.map_or(Ok(()), |notice| warn(py, notice))
+    }
+}
+
 /// How one call from Python is run.
 #[derive(Default)]
 pub struct Call {
@@ -68,6 +79,7 @@ pub struct Call {
     pub progress: Option<Py<PyAny>>,
     /// Whether cancelled work has a checkpoint to save, and so must be waited for.
     pub saves: bool,
+    pub score_warning: ScoreWarning,
     shared: Arc<Shared>,
 }
 
@@ -139,7 +151,12 @@ impl Call {
     pub fn attend(&self, py: Python) -> PyResult<()> {
         py.check_signals()?;
         let notices = std::mem::take(&mut *lock(&self.shared.notices));
-        notices.into_iter().filter(|_| !self.quiet).try_for_each(|notice| warn(py, notice))?;
+        for notice in notices.into_iter().filter(|_| !self.quiet) {
+            match notice.advice {
+                Some(Advice::ScoreInTraining) => *lock(&self.score_warning.0) = Some(notice),
+                _ => warn(py, notice)?,
+            }
+        }
         let progress = std::mem::take(&mut *lock(&self.shared.progress));
         let Some(callback) = &self.progress else { return Ok(()) };
         progress.into_iter().try_for_each(|progress| callback.call1(py, progress).map(drop))

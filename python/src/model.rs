@@ -75,7 +75,7 @@ impl Trained {
         let (py, (options, call), trained) = (options.py(), parse(options)?, self.trained.clone());
         let found = call.run(py, move || trained.alignments_with(&options))?;
         let given = self.given.iter().map(|sides| sides.each_ref().map(|it| it.clone_ref(py)));
-        results(py, found, given, self.trained.tokeniser())
+        results(py, found, given, self.trained.tokeniser(), &call)
     }
 
     fn model(&self, options: &Bound<PyDict>) -> PyResult<Model> {
@@ -89,9 +89,15 @@ fn results<'py>(
     found: Vec<bayalign::Alignment>,
     given: impl ExactSizeIterator<Item = Given>,
     tokeniser: Tokeniser,
+    call: &Call,
 ) -> PyResult<Bound<'py, PyList>> {
-    let each = found.into_iter().zip(given);
-    PyList::new(py, each.map(|(found, given)| Alignment { found, given, tokeniser }))
+    let result = |(found, given)| Alignment {
+        found,
+        given,
+        tokeniser,
+        score_warning: call.score_warning.clone(),
+    };
+    PyList::new(py, found.into_iter().zip(given).map(result))
 }
 
 #[pyclass(frozen, module = "bayalign._native")]
@@ -142,7 +148,7 @@ impl Model {
         let is_quick = self.0.encoder().is_none();
         let (found, tokeniser) =
             if is_quick { call.run_here(py, work) } else { call.run(py, work) }?;
-        Ok(Alignment { found, given, tokeniser })
+        Ok(Alignment { found, given, tokeniser, score_warning: call.score_warning })
     }
 
     fn stream(&self, pairs: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
@@ -195,6 +201,6 @@ impl Stream {
             }
             stream.as_mut().ok_or(Error::Cancelled)?.align(group)
         };
-        results(py, self.call.run(py, work)?, given.into_iter(), self.tokeniser)
+        results(py, self.call.run(py, work)?, given.into_iter(), self.tokeniser, &self.call)
     }
 }

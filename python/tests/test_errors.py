@@ -23,6 +23,14 @@ def test_what_is_no_pair_is_refused_with_its_index(pairs, model, bad):
         assert pickle.loads(pickle.dumps(raised.value)).index == 3020
 
 
+@pytest.mark.filterwarnings("error")
+def test_scores_of_the_training_text_warn_once_when_they_are_read(pairs, model):
+    results = list(model.align_all(pairs))
+    with pytest.warns(AlignmentWarning, match="trained on much of this text") as seen:
+        assert min(result.score for result in results) >= 0
+    assert len(seen) == 1
+
+
 def test_a_skipped_pair_keeps_its_place_and_gets_a_warning(pairs, model):
     dirty = [*pairs * 10, ("a house", ""), ([], []), pairs[0]]
     for run in (bayalign.align, lambda pairs: list(model.align_all(pairs))):
