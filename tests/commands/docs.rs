@@ -67,7 +67,8 @@ fn pages_under(path: &Path) -> Vec<PathBuf> {
 /// Fails with what `check` says of each page, given its path and text.
 fn check_pages(check: impl Fn(&Path, &str) -> Option<String> + Sync) {
     let project = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = ["README.md", "docs", "examples"].map(|name| pages_under(&project.join(name)));
+    let pages = ["README.md", "CONTRIBUTING.md", "docs", "examples"]
+        .map(|name| pages_under(&project.join(name)));
     let fault = |path: PathBuf| {
         let text = fs::read_to_string(&path);
         let fault = text.map_or_else(|error| Some(error.to_string()), |text| check(&path, &text));
