@@ -143,7 +143,7 @@ impl Alignment {
     fn __reduce__<'py>(
         this: &Bound<'py, Self>,
     ) -> PyResult<(Bound<'py, PyAny>, impl IntoPyObject<'py>)> {
-        let Self { found, given, tokeniser } = this.get();
+        let Self { found, given, tokeniser, .. } = this.get();
         let json = serde_json::to_string(&(found, tokeniser)).map_err(damaged)?;
         let [source, target] = given.each_ref().map(|side| side.clone_ref(this.py()));
         Ok((this.get_type().getattr("_restore")?, (json, source, target)))
