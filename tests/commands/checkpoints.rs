@@ -11,7 +11,19 @@ use crate::common::{MODELS, Shell};
 const POLL: Duration = Duration::from_micros(100);
 
 pub fn spawn(shell: &Shell, command: &str) -> Child {
-    shell.command(&format!("exec {command} 2> messages")).spawn().unwrap()
+    let mut command = shell.command(&format!("exec {command} 2> messages"));
+    // Tests that are run under nohup or in the background would hand on ignored signals.
+    #[cfg(unix)]
+    #[allow(unsafe_code)]
+    // SAFETY: `signal` may be called between fork and exec.
+    unsafe {
+        std::os::unix::process::CommandExt::pre_exec(&mut command, || {
+            libc::signal(libc::SIGHUP, libc::SIG_DFL);
+            libc::signal(libc::SIGINT, libc::SIG_DFL);
+            Ok(())
+        });
+    }
+    command.spawn().unwrap()
 }
 
 /// Waits until `happened`, and returns false if `child` ends first.
