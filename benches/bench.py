@@ -36,7 +36,7 @@ def arguments() -> argparse.Namespace:
     add("rows", nargs="*", help=f"names or patterns, in running order: {' '.join(suites.SUITES)}")
     add("--skip", nargs="+", default=[], metavar="ROW", help="rows to leave out")
     add("--list", action="store_true", help="print the names of the chosen rows and stop")
-    add("--corpora", nargs="+", metavar="NAME", help="for main and thorough (default: all)")
+    add("--corpora", nargs="+", metavar="NAME", help="for main (default: all but raw-*)")
     add("--large", metavar="NAME", help="for the other suites (default: the largest)")
     add("--first", type=int, default=50_000, metavar="N", help="pairs for the Pitman-Yor stages")
     add("--multiples", nargs="+", type=int, default=[1, 10, 30], metavar="N", help="for scale")
@@ -104,7 +104,9 @@ def prepare(args: argparse.Namespace, runs: Runs) -> Bench:
     found = corpora.load(args.folder, args.work)
     if not found:
         sys.exit(f"bench: {args.folder} holds no NAME.txt or NAME.txt.zst")
-    names, large = args.corpora or list(found), args.large or list(found)[-1]
+    # The peers need tokenised text. raw_text.py measures the rest.
+    tokenised = [name for name in found if not name.startswith("raw-")]
+    names, large = args.corpora or tokenised, args.large or list(found)[-1]
     for name in [*names, large]:
         if name not in found:
             sys.exit(f"bench: no corpus is named {name}; there are {', '.join(found)}")

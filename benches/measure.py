@@ -15,7 +15,7 @@ from pathlib import Path
 # A short command is repeated only until its runs have taken this long together.
 REPEAT_SECONDS = 15.0
 # Two short commands are compared in so many turns, or as many as fit in these seconds.
-TURNS, TURNS_SECONDS = 21, 60.0
+TURNS, TURNS_SECONDS = 21, 20.0
 
 
 class Failure(Exception):

@@ -117,4 +117,11 @@ fn runs_of_format_2_print_what_they_printed() {
     {
         assert_prints(&shell, script, &format!("{name}.expected.zst"));
     }
+    // These begin a new model, whose settings a later release may change.
+    for script in [
+        "bayalign -q --prior repeats.counts.zst other.txt",
+        "sample --counts census.counts.zst shard-2.state.zst | decode -q --joint",
+    ] {
+        assert_eq!(shell.ok(script).lines().filter(|links| links.contains('-')).count(), 60);
+    }
 }

@@ -21,6 +21,8 @@ pub enum Effort {
 pub struct Schedule {
     pub sweeps: u8,
     pub on_all_pairs: u8,
+    /// The tokens, of both sides, that the other sweeps and the jump counts are held to.
+    pub warm_up_tokens: u32,
     /// For a corpus that the warm-up takes whole, and for a larger one. Settling drops weak
     /// links, which a small corpus cannot spare.
     pub settling: [u8; 2],
@@ -54,8 +56,8 @@ pub struct Plan {
 impl Plan {
     /// For sweep `number`, counted from 0, of a corpus with `tokens` on both sides together.
     pub fn new(settings: &Settings, number: u32, tokens: u64) -> Self {
-        let warm_up = (f64::from(settings.warm_up_tokens) / tokens.max(1) as f64).min(1.0);
         let schedule = settings.schedule();
+        let warm_up = (f64::from(schedule.warm_up_tokens) / tokens.max(1) as f64).min(1.0);
         let left = u32::from(schedule.sweeps).saturating_sub(number + 1);
         let is_among_last = |sweeps: u8| left < sweeps.into();
         let settles = is_among_last(schedule.settling[usize::from(warm_up < 1.0)]);

@@ -18,8 +18,6 @@ pub struct Settings {
     pub effort: Effort,
     pub quick: Schedule,
     pub thorough: Schedule,
-    /// The tokens, of both sides, that the early sweeps and the jump counts are held to.
-    pub warm_up_tokens: u32,
     /// What is taken off each count of a pair with near-repeats, beyond its own links, since
     /// theirs differ a little.
     pub repeat_margin: f32,
@@ -121,6 +119,7 @@ impl Settings {
         quick: Schedule {
             sweeps: 6,
             on_all_pairs: 1,
+            warm_up_tokens: 440_000,
             settling: [2, 2],
             with_suffixes: 0,
             fertility_rounds: 0,
@@ -129,12 +128,12 @@ impl Settings {
         thorough: Schedule {
             sweeps: 30,
             on_all_pairs: 4,
+            warm_up_tokens: 440_000,
             settling: [1, 3],
             with_suffixes: 6,
             fertility_rounds: 3,
             threshold: 0.4,
         },
-        warm_up_tokens: 440_000,
         repeat_margin: 0.0,
         spelling: Spelling { least_overlap: 0.3, gain: 14.0 },
         // No file of format 1 has similarities, but one may be given them.
@@ -168,8 +167,9 @@ impl Settings {
 
     /// What a new model is made with.
     pub const CURRENT: Self = Self {
+        quick: Schedule { warm_up_tokens: 280_000, ..Self::FORMAT_1.quick },
         thorough: Schedule { settling: [3, 3], ..Self::FORMAT_1.thorough },
-        repeat_margin: 0.12,
+        repeat_margin: 0.06,
         attachment: 0.15,
         order: Order {
             tension: 0.0,

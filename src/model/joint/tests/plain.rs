@@ -95,7 +95,7 @@ impl<'a> Plain<'a> {
                 }
             }
         }
-        let margin = if self.roles[left_out].1 { 0.12 } else { 0.0 };
+        let margin = if self.roles[left_out].1 { 0.06 } else { 0.0 };
         counts.pairs.values_mut().for_each(|count| *count = (*count - margin).max(0.0));
         counts.linked.values_mut().for_each(|count| *count = count.max(0.0));
         counts
