@@ -12,7 +12,7 @@ complete -c decode -l seed -d 'Seed for random choices' -r
 complete -c decode -l joint -d 'Print one symmetric set of links, from both directions\' probabilities'
 complete -c decode -l forward -d 'Print the forward links alone: each target word has at most one'
 complete -c decode -l reverse -d 'Print the reverse links alone: each source word has at most one'
-complete -c decode -l scores -d 'Add a last column from 0 to 1, higher for a better translation'
+complete -c decode -l scores -d 'Add a last column from 0 to 1: under the default model, the probability that the pair is a whole translation, so keep what scores 0.5 or more'
 complete -c decode -s q -l quiet -d 'Print only errors: no warnings, notes or progress'
 complete -c decode -l progress -d 'Show progress, as plain lines, when standard error is not a terminal'
 complete -c decode -s h -l help -d 'Print help (see more with \'--help\')'

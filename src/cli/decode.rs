@@ -73,7 +73,8 @@ pub struct LayoutOptions {
     #[arg(long, value_name = "P", value_parser = probability)]
     threshold: Option<f32>,
 
-    /// Add a last column from 0 to 1, higher for a better translation
+    /// Add a last column from 0 to 1: under the default model, the probability that the pair is a
+    /// whole translation, so keep what scores 0.5 or more
     #[arg(long)]
     scores: bool,
 
