@@ -5,6 +5,9 @@ use std::sync::{
     atomic::{AtomicUsize, Ordering},
 };
 
+use bytemuck::{Zeroable, zeroed_vec};
+use rayon::prelude::*;
+
 /// One scratch value for each thread, kept from one round of work to the next.
 pub struct Workers<S> {
     scratch: Vec<Mutex<Option<S>>>,
@@ -76,6 +79,64 @@ impl<S: Send> Workers<S> {
     pub fn take_scratch(&mut self) -> impl Iterator<Item = S> + '_ {
         self.scratch.iter().filter_map(|scratch| lock(scratch).take())
     }
+}
+
+/// Items grouped by a small number, in their order. Threads each divide some items in this way and
+/// then each take one part of them all, which needs no lock.
+pub struct Parted<T> {
+    items: Vec<T>,
+    /// Where each part starts; then the end.
+    starts: Vec<usize>,
+}
+
+impl<T: Copy + Zeroable> Parted<T> {
+    #[inline]
+    pub fn new<'a>(
+        items: impl Iterator<Item = &'a T> + Clone,
+        parts: usize,
+        part_of: impl Fn(&T) -> usize,
+    ) -> Self
+    where
+        T: 'a,
+    {
+        let mut starts = vec![0; parts + 2];
+        items.clone().for_each(|item| starts[part_of(item) + 2] += 1);
+        (2..starts.len()).for_each(|at| starts[at] += starts[at - 1]);
+        // Each part's cursor ends where the next part starts.
+        let mut parted = zeroed_vec(starts.pop().unwrap_or(0));
+        items.for_each(|item| {
+            let cursor = &mut starts[part_of(item) + 1];
+            parted[*cursor] = *item;
+            *cursor += 1;
+        });
+        Self { items: parted, starts }
+    }
+
+    #[inline]
+    pub fn part(&self, part: usize) -> &[T] {
+        &self.items[self.starts[part]..self.starts[part + 1]]
+    }
+
+    /// Moves the items to the start of `room`, and returns where each part starts; then the end.
+    pub fn move_to(self, room: &mut [T]) -> Vec<usize> {
+        room[..self.items.len()].copy_from_slice(&self.items);
+        self.starts
+    }
+
+    pub fn parts(&self) -> impl Iterator<Item = &[T]> {
+        self.starts.windows(2).map(|ends| &self.items[ends[0]..ends[1]])
+    }
+}
+
+/// The items of all `parts`, back to back, copied on all cores.
+pub fn concat<T: Zeroable + Send>(parts: Vec<impl ExactSizeIterator<Item = T> + Send>) -> Vec<T> {
+    let mut all = zeroed_vec(parts.iter().map(ExactSizeIterator::len).sum());
+    let mut rest = &mut all[..];
+    let rooms = parts.iter().map(|part| rest.split_off_mut(..part.len()).unwrap_or_default());
+    Vec::from_iter(rooms).into_par_iter().zip(parts).for_each(|(room, part)| {
+        room.iter_mut().zip(part).for_each(|(slot, item)| *slot = item);
+    });
+    all
 }
 
 /// Locks a mutex. A panic in another thread already ends the run, so poison is ignored.

@@ -229,7 +229,7 @@ impl Aligner {
         min_count: f64,
     ) -> Result<Vec<Translation>> {
         let selection = Selection { direction, top, min_count, ..Selection::new(Format::Tsv) };
-        let lexicon = from_counts(&self.counts()?, Format::Tsv);
+        let lexicon = from_counts(&self.counts()?, Format::Tsv)?;
         let rows = lexicon.translations(selection).map(|row| Translation {
             word: String::from_utf8_lossy(row.word).into(),
             translation: String::from_utf8_lossy(row.translation).into(),

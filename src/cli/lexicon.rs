@@ -117,7 +117,7 @@ impl Filter for Lexicon {
             if self.format == Format::Marian && counts.summary.tokenising.pieces.is_some() {
                 bail_usage!("Marian needs pieces, and a counts file has only words; pass a state");
             }
-            from_counts(&counts, self.format)
+            from_counts(&counts, self.format)?
         } else {
             let state = State::from_container(&container)?;
             match &self.links {

@@ -7,6 +7,7 @@ use crate::{
     error::{Result, bail},
     model::{classes, em::Heldout},
     store::{
+        array::Array,
         corpus::{Corpus, SIDE_NAMES, Vocabulary},
         corpus_builder::read_corpus,
         state::State,
@@ -42,7 +43,8 @@ pub fn read_heldout(path: &Path, training: &Corpus) -> Result<Heldout> {
         let (index, unknown) = (index_of(&known.vocabulary), known.vocabulary.len() as u32);
         let ids: Vec<_> =
             side.vocabulary.words.iter().map(|word| index.find(word).unwrap_or(unknown)).collect();
-        side.tokens = side.tokens.iter().map(|&word| ids[word as usize]).collect::<Vec<_>>().into();
+        let tokens = side.tokens.plain().iter().map(|&word| ids[word as usize]);
+        side.tokens = Array::from(Vec::from_iter(tokens)).into();
         side.vocabulary = known.vocabulary.clone();
     }
     Ok(Heldout { name, corpus })

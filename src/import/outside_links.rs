@@ -36,7 +36,7 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
             let file = &files[index.min(files.len() - 1)];
             let own_column = file.line.has_two_columns && !two_files;
             let links = &file.line.columns[if own_column { index } else { 0 }];
-            let lengths = corpus.pair(pair).map(<[_]>::len);
+            let lengths = corpus.lengths(pair);
             let kept_all =
                 to_partners(&between_words(corpus, pair, links), direction, lengths, &mut partners);
             if !kept_all && (own_column || two_files) && !std::mem::replace(&mut warned, true) {
@@ -62,7 +62,7 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
 fn token_counts(corpus: &Corpus, pair: usize) -> [usize; 2] {
     match corpus.tokenising.pieces {
         Some(_) => corpus.tokens(pair).sides.each_ref().map(Vec::len),
-        None => corpus.pair(pair).map(<[_]>::len),
+        None => corpus.lengths(pair),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use super::simd::{Block, Kernel, LANES, Lanes, dispatch};
+use super::simd::{Block, HALF, Kernel, LANES, Lanes, dispatch};
 
 /// Words are numbered from 1 both ways. Row 0 and column 0 stand for no word, so that a matrix
 /// and its transpose have the same layout, and a write that belongs nowhere has a place to go.
@@ -18,6 +18,12 @@ pub struct Matrix {
 #[inline(always)]
 pub fn width_for(words: usize) -> usize {
     words / LANES + 1
+}
+
+/// Whether the last of those vectors is half empty, and leaving that half out would save work.
+#[inline(always)]
+pub fn ends_in_half<V: Lanes>(words: usize) -> bool {
+    V::HAS_HALVES && words % LANES < HALF
 }
 
 /// Makes `buffer` hold at least `len` items, keeping whatever it holds.
@@ -96,12 +102,15 @@ impl Matrix {
         for down in 0..self.width {
             for across in 0..other.width {
                 let from = &other.blocks[down * LANES * other.width + across..];
+                // As 32 bits, the stride is known not to overflow, so one check serves all rows.
+                let stride = other.width as u32 as usize;
+                let from = &from[..=(LANES - 1) * stride];
                 let mut tile = [&from[0]; LANES];
                 for (row, block) in tile.iter_mut().enumerate() {
-                    *block = &from[row * other.width];
+                    *block = &from[row * stride];
                 }
                 let to = &mut self.blocks[across * LANES * self.width + down..];
-                V::transpose(tile, to, self.width);
+                V::transpose(tile, to, self.width as u32 as usize);
             }
         }
     }

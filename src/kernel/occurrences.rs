@@ -44,7 +44,7 @@ impl Occurrences {
         let sentence = |packed: u64| {
             let packed = packed >> COPIES_BITS;
             let (start, len) = (packed >> LENGTH_BITS, packed % (1 << LENGTH_BITS));
-            &given.tokens[start as usize..][..len as usize]
+            &given.tokens.plain()[start as usize..][..len as usize]
         };
         (self.starts[word]..self.starts[word + 1]).map(move |at| {
             if let Some([first, .., last]) = self.sentences.get(at + 6).map(|&it| sentence(it)) {

@@ -127,7 +127,7 @@ impl Decoder for StoredDecoder {
     fn worker(&self, wanted: Wanted) -> Worker<'_> {
         let mut rows = [Vec::new(), Vec::new()];
         Box::new(move |pair, out| {
-            let lengths = self.corpus.pair(pair).map(<[u32]>::len);
+            let lengths = self.corpus.lengths(pair);
             for (at, direction) in Direction::BOTH.into_iter().enumerate() {
                 let (span, [given, generated]) =
                     (self.corpus.oriented(direction)[1].span(pair), direction.orient(lengths));

@@ -14,35 +14,47 @@ use crate::{
     model::{
         Model,
         decoding::{Decoding, Wanted, decoder},
+        joint::swept_tokens,
     },
     progress::{Progress, Show},
     store::{
         corpus::Corpus,
-        counts::{Counts, FULL_LINK},
+        counts::{Counts, FULL_LINK, PairCount},
         state::State,
         strings::Interner,
     },
 };
 
-/// A model's expected links. Whatever they leave of a word's frequency goes to NULL.
-pub fn from_counts(counts: &Counts, format: Format) -> Lexicon {
+/// A model's expected links. Whatever they leave of a word's tokens goes to NULL. If they are of a
+/// sample of the corpus, they are scaled up to the whole.
+pub fn from_counts(counts: &Counts, format: Format) -> Result<Lexicon> {
     let mut tally =
         Tally::new(counts.vocabularies.each_ref().map(|it| it.spellings.iter()), format);
-    let weigh = |frequency: &u64| frequency.saturating_mul(FULL_LINK);
-    let mut unlinked: [Vec<u64>; 2] =
-        counts.vocabularies.each_ref().map(|it| it.frequencies.iter().map(weigh).collect());
-    for link in counts.links.iter() {
-        tally.add(link.words, link.weight);
-        for (unlinked, word) in unlinked.iter_mut().zip(link.words) {
-            unlinked[word as usize] = unlinked[word as usize].saturating_sub(link.weight);
+    let all: [Vec<u64>; 2] = counts.vocabularies.each_ref().map(|it| {
+        it.frequencies.iter().map(|frequency| frequency.saturating_mul(FULL_LINK)).collect()
+    });
+    let seen = swept_tokens(counts)?.unwrap_or_else(|| all.clone().map(Into::into));
+    let scale = |side: usize, word: u32| {
+        (all[side][word as usize] as f64 / seen[side][word as usize].max(1) as f64).max(1.0)
+    };
+    let mut unlinked = seen.each_ref().map(|tokens| tokens.to_vec());
+    for &PairCount { words, weight } in counts.links.iter() {
+        // The rarer word is why the pair was in the sample.
+        tally.add(words, (weight as f64 * scale(0, words[0]).min(scale(1, words[1]))) as u64);
+        for (unlinked, word) in unlinked.iter_mut().zip(words) {
+            unlinked[word as usize] = unlinked[word as usize].saturating_sub(weight);
         }
     }
-    for (direction, unlinked) in Direction::BOTH.into_iter().zip(unlinked) {
-        (0..)
-            .zip(unlinked)
-            .for_each(|(word, rest)| tally.add(direction.orient([word, NULL]), rest));
+    for (side, direction) in Direction::BOTH.into_iter().enumerate() {
+        for (word, &rest) in (0..).zip(&unlinked[side]) {
+            let rest = match seen[side][word as usize] {
+                0 => all[side][word as usize],
+                _ => (rest as f64 * scale(side, word)) as u64,
+            };
+            tally.add(direction.orient([word, NULL]), rest);
+        }
     }
-    tally.finish(FULL_LINK)
+    Ok(tally.finish(FULL_LINK))
 }
 
 /// The joint links of the joint model. For the others, the symmetrised links, or those of the one
@@ -62,7 +74,7 @@ pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> 
         <(Symmetriser, [Vec<Link>; 2])>::default,
         |(symmetriser, links), pair, decoded, linked: &mut Vec<_>| {
             let links = if is_joint {
-                decoded.joint_links(corpus.pair(pair).map(<[_]>::len), None, &mut links[0]);
+                decoded.joint_links(corpus.lengths(pair), None, &mut links[0]);
                 &links[0]
             } else {
                 for &it in &directions {
@@ -160,7 +172,7 @@ impl<'a> Units<'a> {
             None if self.format.keeps_spellings() => {
                 sides.map(|it| it.spelling_ids(pair).collect())
             }
-            None => sides.map(|side| side.sentence(pair).to_vec()),
+            None => sides.map(|side| side.words(pair).collect()),
         }
     }
 }

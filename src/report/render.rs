@@ -122,7 +122,7 @@ impl<'a> Renderer<'a> {
     pub fn pair(&mut self, pair: usize, number: u64, decoded: &mut Decoded, out: &mut Vec<u8>) {
         let needs_tokens = self.layout.format != Format::Pharaoh || self.has_pieces();
         let tokens = if needs_tokens { self.corpus.tokens(pair) } else { PairTokens::default() };
-        let lengths = self.corpus.pair(pair).map(<[u32]>::len);
+        let lengths = self.corpus.lengths(pair);
         self.print(&Line { number, lengths, tokens }, decoded, out);
     }
 
@@ -130,7 +130,7 @@ impl<'a> Renderer<'a> {
     pub fn links(&mut self, pair: usize, decoded: &mut Decoded) -> (Vec<Link>, Vec<f32>) {
         let tokens =
             if self.has_pieces() { self.corpus.tokens(pair) } else { PairTokens::default() };
-        let line = Line { number: 0, lengths: self.corpus.pair(pair).map(<[u32]>::len), tokens };
+        let line = Line { number: 0, lengths: self.corpus.lengths(pair), tokens };
         self.select_with_probabilities(self.layout.columns()[0], &line, decoded).into_iter().unzip()
     }
 

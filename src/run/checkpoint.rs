@@ -35,6 +35,26 @@ struct Fingerprint {
     everything: u64,
 }
 
+impl Fingerprint {
+    fn of(state: &State) -> Self {
+        let (corpus, everything) = rayon::join(
+            || state.sections.under("corpus").fingerprint(),
+            || state.all_sections().fingerprint(),
+        );
+        Self { corpus, everything }
+    }
+
+    /// As formats 1 and 2 took it, which did not pack word ids.
+    fn of_unpacked(state: &State) -> Self {
+        let mut state = state.clone();
+        for side in &mut state.corpus.sides {
+            side.tokens = side.tokens.plain().clone().into();
+        }
+        state.sections.put_under("corpus", &state.corpus.sections());
+        Self::of(&state)
+    }
+}
+
 pub struct Checkpoint {
     path: PathBuf,
     /// `None` if it is compressed, and so written whole each time.
@@ -64,12 +84,8 @@ impl Checkpoint {
         partial::remove_stale(&file);
         Output::check(Some(path))?;
         let file = Compression::of(path).is_none().then(|| DoubleBuffer::new(&file));
-        let (corpus, everything) = rayon::join(
-            || input.sections.under("corpus").fingerprint(),
-            || input.all_sections().fingerprint(),
-        );
+        let input = Fingerprint::of(input);
         PHASE.store(Phase::Training as u8, Ordering::Relaxed);
-        let input = Fingerprint { corpus, everything };
         Ok(Self { path: path.into(), file, every, saved_at: Instant::now(), input, _lock })
     }
 
@@ -88,10 +104,12 @@ impl Checkpoint {
             bail!(advice: Advice::RestoreSetting { name, then, now }, "{cause}");
         }
         let fingerprint: Fingerprint = saved.sections.get_json(FINGERPRINT)?;
-        let difference = if fingerprint.corpus != self.input.corpus {
+        let is_older = fingerprint != self.input && saved.corpus.sides[0].tokens.is_plain();
+        let ours = if is_older { Fingerprint::of_unpacked(input) } else { self.input };
+        let difference = if fingerprint.corpus != ours.corpus {
             let (then, now) = (saved.corpus.lines(), input.corpus.lines());
             format!("it is of another text ({then} lines, against {now} now)")
-        } else if fingerprint != self.input {
+        } else if fingerprint != ours {
             "the text is the same, but the stages before this one gave another state".into()
         } else {
             return Ok(Some(saved));

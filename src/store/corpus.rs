@@ -1,12 +1,14 @@
 //! A tokenised corpus, viewed in place. It holds the good pairs only, so no side is empty.
 
 mod pair_tokens;
+pub mod tokens;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 pub use self::pair_tokens::PairTokens;
+use self::tokens::{Ids, Tokens};
 use super::{
     array::Array,
     sections::Sections,
@@ -71,7 +73,7 @@ pub fn look_swapped(theirs: &[Vocabulary; 2], ours: [&Vocabulary; 2]) -> bool {
 pub struct Side {
     pub vocabulary: Vocabulary,
     /// The word ids of all sentences, back to back.
-    pub tokens: Array<u32>,
+    pub tokens: Tokens,
     /// Sentence `k` is `tokens[bounds[k]..bounds[k + 1]]`.
     pub bounds: Array<u64>,
     /// `[token index, spelling id]` for each token not in its word's commonest spelling, sorted.
@@ -87,9 +89,15 @@ impl Side {
         self.bounds[pair] as usize..self.bounds[pair + 1] as usize
     }
 
+    #[inline(always)]
+    pub fn words(&self, pair: usize) -> Ids<'_> {
+        self.tokens.ids(self.span(pair))
+    }
+
+    /// The same from [`Tokens::plain`], which unpacks the whole side.
     #[inline]
     pub fn sentence(&self, pair: usize) -> &[u32] {
-        &self.tokens[self.span(pair)]
+        &self.tokens.plain()[self.span(pair)]
     }
 
     /// The words of a sentence as the user spelt them, with any pieces joined.
@@ -101,9 +109,9 @@ impl Side {
         let span = self.span(pair);
         let first = self.respelt.partition_point(|&[at, _]| at < span.start as u64);
         let mut respelt = self.respelt[first..].iter().peekable();
-        span.map(move |token| {
+        span.zip(self.words(pair)).map(move |(token, word)| {
             let rarer = respelt.next_if(|&&[at, _]| at == token as u64);
-            rarer.map_or(self.tokens[token], |&[_, id]| id as u32)
+            rarer.map_or(word, |&[_, id]| id as u32)
         })
     }
 
@@ -111,7 +119,7 @@ impl Side {
         let sentences = tokenising.needs_sentences().then(|| Strings::load(sections, "sentences"));
         let side = Self {
             vocabulary: Vocabulary::load(sections)?,
-            tokens: sections.get("tokens")?,
+            tokens: Tokens::load(sections)?,
             bounds: sections.get("bounds")?,
             respelt: sections.get("respelt")?,
             sentences: sentences.transpose()?,
@@ -120,7 +128,10 @@ impl Side {
         let bounded = are_bounds(&side.bounds, side.tokens.len())
             && side.bounds.windows(2).all(|ends| lengths.contains(&(ends[1] - ends[0])));
         sections.ensure(bounded, "sentence bounds")?;
-        let highest = side.tokens.par_chunks(1 << 16).filter_map(|ids| ids.iter().copied().max());
+        let (len, run) = (side.tokens.len(), 1 << 16);
+        let runs = (0..len).into_par_iter().step_by(run);
+        let highest =
+            runs.map(|first| side.tokens.ids(first..len.min(first + run)).fold(0, u32::max));
         sections.ensure(highest.all(|id| (id as usize) < side.vocabulary.len()), "word ids")?;
         let spellings = side.vocabulary.spellings.len() as u64;
         sections.ensure(side.respelt.iter().all(|&[_, id]| id < spellings), "spelling ids")?;
@@ -132,7 +143,7 @@ impl Side {
     fn sections(&self) -> Sections {
         let mut sections = Sections::default();
         self.vocabulary.save(&mut sections);
-        sections.put("tokens", self.tokens.clone());
+        self.tokens.save(&mut sections);
         sections.put("bounds", self.bounds.clone());
         sections.put("respelt", self.respelt.clone());
         if let Some(sentences) = &self.sentences {
@@ -201,10 +212,26 @@ impl Corpus {
         self.sides.each_ref().map(|side| &side.vocabulary)
     }
 
-    /// The source and target word ids of a pair.
+    /// In words.
+    #[inline]
+    pub fn lengths(&self, pair: usize) -> [usize; 2] {
+        [self.sides[0].span(pair).len(), self.sides[1].span(pair).len()]
+    }
+
+    /// The source and target word ids of a pair, in `room`.
+    #[inline]
+    pub fn read<'a>(&self, pair: usize, [source, target]: &'a mut [Vec<u32>; 2]) -> [&'a [u32]; 2] {
+        [self.sides[0].words(pair).read(source), self.sides[1].words(pair).read(target)]
+    }
+
+    /// The same as [`Self::read`], from [`Tokens::plain`].
     #[inline]
     pub fn pair(&self, pair: usize) -> [&[u32]; 2] {
         [self.sides[0].sentence(pair), self.sides[1].sentence(pair)]
+    }
+
+    pub fn have_same_words(&self, [one, other]: [usize; 2]) -> bool {
+        self.sides.iter().all(|side| side.words(one).eq(side.words(other)))
     }
 
     /// `[given, generated]`: the sides that the papers call e and f.

@@ -1,8 +1,9 @@
 //! Turns batches of text into a [`Corpus`], with heap memory for the vocabulary only.
 //!
 //! Tokens are first numbered by spelling. Only at the end are spellings normalised, once each, and
-//! the tokens renumbered by frequency, in place.
+//! the tokens renumbered by frequency.
 
+mod side;
 mod spellings;
 mod vocabulary;
 
@@ -10,12 +11,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use self::spellings::{Run, Spellings};
-use super::{
-    corpus::{Corpus, Side},
-    spool::Spool,
-    strings::Strings,
-};
+use self::side::{Sentences, SideBuilder};
+use super::{corpus::Corpus, spool::Spool};
 use crate::{
     error::Result,
     text::{
@@ -74,16 +71,6 @@ struct Task<'a> {
     sides: [Sentences<'a>; 2],
     /// What to tell the user, in the order of the lines, each of which is given by its place.
     findings: Vec<(u64, Finding)>,
-}
-
-/// One side of a task's good lines.
-#[derive(Default)]
-struct Sentences<'a> {
-    tokens: Run,
-    /// Where each ends in `tokens`.
-    ends: Vec<u64>,
-    /// As they were given, if the corpus keeps them.
-    texts: Vec<&'a [u8]>,
 }
 
 enum Finding {
@@ -205,74 +192,14 @@ impl CorpusBuilder {
     }
 
     pub fn finish(mut self) -> Result<Corpus> {
+        let ([source, target], tokenising) = (&mut self.sides, self.tokenising);
+        let (source_words, target_words) =
+            rayon::join(|| source.vocabulary(tokenising), || target.vocabulary(tokenising));
+        // One side at a time, so that the disk holds only one of them twice.
         let [source, target] = self.sides;
-        let tokenising = self.tokenising;
-        let (source, target) =
-            rayon::join(|| source.finish(tokenising), || target.finish(tokenising));
-        Ok(Corpus { sides: [source?, target?], skipped: self.skipped.snapshot()?, tokenising })
-    }
-}
-
-#[derive(Default)]
-struct SideBuilder {
-    spellings: Spellings,
-    /// The ids that `spellings` gave.
-    tokens: Spool<u32>,
-    bounds: Bounds,
-    text: Spool<u8>,
-    text_bounds: Bounds,
-}
-
-/// The ends of consecutive ranges, after a first 0.
-struct Bounds(Spool<u64>);
-
-impl Default for Bounds {
-    fn default() -> Self {
-        let mut bounds = Spool::default();
-        bounds.push(0).expect("one item fits on the heap");
-        Self(bounds)
-    }
-}
-
-impl SideBuilder {
-    fn append(&mut self, mut tasks: Vec<Sentences>) -> Result<()> {
-        self.spellings.absorb(&mut Vec::from_iter(tasks.iter_mut().map(|it| &mut it.tokens)));
-        for Sentences { tokens, mut ends, texts } in tasks {
-            ends.iter_mut().for_each(|end| *end += self.tokens.len() as u64);
-            self.bounds.0.extend(&ends)?;
-            self.tokens.extend(&tokens.ids)?;
-            for text in texts {
-                self.text.extend(text)?;
-                self.text_bounds.0.push(self.text.len() as u64)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn finish(mut self, tokenising: Tokenising) -> Result<Side> {
-        let (vocabulary, renumbering) = vocabulary::vocabulary(self.spellings, tokenising);
-        let renumber = |first: usize, ids: &mut [u32]| {
-            let mut respelt = Vec::new();
-            for (at, id) in (first as u64..).zip(ids) {
-                let [word, spelling] = renumbering.get(*id);
-                if spelling != word {
-                    respelt.push([at, spelling.into()]);
-                }
-                *id = word;
-            }
-            respelt
-        };
-        let mut respelt = Spool::default();
-        self.tokens.edit(renumber, |run| respelt.extend(&run))?;
-        let sentences =
-            Strings { text: self.text.snapshot()?, bounds: self.text_bounds.0.snapshot()? };
-        Ok(Side {
-            vocabulary,
-            tokens: self.tokens.snapshot()?,
-            bounds: self.bounds.0.snapshot()?,
-            respelt: respelt.snapshot()?,
-            sentences: tokenising.needs_sentences().then_some(sentences),
-        })
+        let sides =
+            [source.finish(source_words, tokenising)?, target.finish(target_words, tokenising)?];
+        Ok(Corpus { sides, skipped: self.skipped.snapshot()?, tokenising })
     }
 }
 

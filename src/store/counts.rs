@@ -29,6 +29,14 @@ pub struct PairCount {
     pub weight: u64,
 }
 
+impl PairCount {
+    /// With the ids that `ids` has for its words.
+    #[inline(always)]
+    pub fn renumbered(self, ids: [&[u32]; 2]) -> Self {
+        Self { words: [ids[0][self.words[0] as usize], ids[1][self.words[1] as usize]], ..self }
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Summary {
     pub model: String,

@@ -51,15 +51,6 @@ impl File {
         where_supported(fault(Call::Chmod).and_then(|()| self.0.set_permissions(permissions)))
     }
 
-    pub fn read_exact_at(&self, bytes: &mut [u8], offset: u64) -> io::Result<()> {
-        system::read_exact_at(&self.0, bytes, offset)
-    }
-
-    pub fn write_all_at(&self, bytes: &[u8], offset: u64) -> io::Result<()> {
-        fault(Call::Write)?;
-        system::write_all_at(&self.0, bytes, offset)
-    }
-
     pub fn set_len(&self, len: u64) -> io::Result<()> {
         fault(Call::Truncate)?;
         self.0.set_len(len)

@@ -11,6 +11,7 @@ pub mod double_buffer;
 pub mod mapped;
 pub mod output;
 pub mod partial;
+pub mod scratch;
 pub mod sections;
 pub mod spool;
 pub mod state;

@@ -5,10 +5,7 @@ use std::io::{self, Write};
 use bytemuck::Pod;
 
 use super::{array::Array, disk::File};
-use crate::{
-    error::{Context, Result},
-    parallel::Workers,
-};
+use crate::error::{Context, Result};
 
 /// The most that a spool keeps on the heap.
 const HEAP_BYTES: usize = 1 << 20;
@@ -57,31 +54,6 @@ impl<T: Pod + Send + Sync> Spool<T> {
         let Some(file) = &self.file else { return Ok(self.buffer.clone().into()) };
         let bytes = Array::map(file.inner()).context(temporary_file)?;
         bytes.cast().ok_or(io::ErrorKind::UnexpectedEof.into()).context(temporary_file)
-    }
-
-    /// Rewrites the items in place, on all threads and before any snapshot. `edit` is given the
-    /// index of a run's first item, and the run; `consume` gets its results in order.
-    pub fn edit<R: Send>(
-        &mut self,
-        edit: impl Fn(usize, &mut [T]) -> R + Sync,
-        mut consume: impl FnMut(R) -> Result<()> + Send,
-    ) -> Result<()> {
-        const RUN: usize = 1 << 14;
-        if let Some(file) = &self.file {
-            Workers::new().for_each_in_order(
-                (0..self.spilled).step_by(RUN),
-                || vec![T::zeroed(); RUN],
-                |room, &first| {
-                    let run = &mut room[..RUN.min(self.spilled - first)];
-                    let offset = (first * size_of::<T>()) as u64;
-                    file.read_exact_at(bytemuck::cast_slice_mut(run), offset)?;
-                    let result = edit(first, run);
-                    file.write_all_at(bytemuck::cast_slice(run), offset).map(|()| result)
-                },
-                |_, result: io::Result<R>| consume(result.context(temporary_file)?),
-            )?;
-        }
-        consume(edit(self.spilled, &mut self.buffer))
     }
 
     #[cold]

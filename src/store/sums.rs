@@ -1,12 +1,15 @@
-//! Adding counts up: vocabularies by word, and link weights by pair of words.
+//! Adding counts up, on all cores: vocabularies, counts by word, and weights by pair of words.
 
-use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::{corpus::Vocabulary, counts::PairCount, strings::Interner};
-use crate::parallel::lock;
+use crate::parallel::{Parted, Workers, concat};
+
+/// About how many items make one thread's task.
+pub const TASK_ITEMS: usize = 1 << 13;
 
 /// Adds vocabularies of one language. Words get working ids, which `finish` renumbers.
 #[derive(Default)]
@@ -52,9 +55,59 @@ impl WordSums {
     }
 }
 
-/// Adds link weights from many threads at once, in memory for the distinct pairs only.
+/// One thread's way of adding to the counts of one side's words.
+pub struct WordAdder<'a> {
+    /// The lowest ids are too frequent to share.
+    own: Vec<u64>,
+    shared: &'a [AtomicU64],
+}
+
+impl WordAdder<'_> {
+    #[inline(always)]
+    pub fn add(&mut self, word: u32, count: u64) {
+        match self.own.get_mut(word as usize) {
+            Some(sum) => *sum = sum.wrapping_add(count),
+            None => _ = self.shared[word as usize].fetch_add(count, Relaxed),
+        }
+    }
+}
+
+/// For vocabularies of these `sizes`, what `count` adds to each word over all the `tasks`.
+pub fn sum_by_word<T: Sync>(
+    sizes: [usize; 2],
+    tasks: impl Iterator<Item = T>,
+    count: impl Fn(&T, &mut [WordAdder; 2]) + Sync,
+) -> [Vec<u64>; 2] {
+    const OWN: usize = if cfg!(test) { 50 } else { 1 << 14 };
+    let shared = sizes.map(|size| Vec::from_iter((0..size).map(|_| AtomicU64::new(0))));
+    let adders = || {
+        shared.each_ref().map(|shared| WordAdder { own: vec![0; OWN.min(shared.len())], shared })
+    };
+    let mut workers = Workers::new();
+    workers.map(&Vec::from_iter(tasks), adders, |adders, task| count(task, adders));
+    for WordAdder { own, shared } in workers.take_scratch().flatten() {
+        for (sum, count) in shared.iter().zip(own) {
+            sum.store(sum.load(Relaxed).wrapping_add(count), Relaxed);
+        }
+    }
+    drop(workers);
+    shared.map(|sums| sums.into_iter().map(AtomicU64::into_inner).collect())
+}
+
+/// By side and word, the summed weight of its `links`.
+pub fn word_totals(sizes: [usize; 2], links: &[PairCount]) -> [Vec<u64>; 2] {
+    sum_by_word(sizes, links.chunks(4 * TASK_ITEMS), |links, [sources, targets]| {
+        for &PairCount { words: [source, target], weight } in *links {
+            sources.add(source, weight);
+            targets.add(target, weight);
+        }
+    })
+}
+
+/// Adds link weights in memory for the distinct pairs only. Each pair belongs to one part, and
+/// each part to one thread at a time.
 pub struct PairSums {
-    parts: Vec<Mutex<HashMap<u64, u64>>>,
+    parts: Vec<HashMap<u64, u64>>,
 }
 
 impl Default for PairSums {
@@ -67,77 +120,59 @@ impl PairSums {
     /// With room for so many distinct pairs.
     pub fn with_capacity(pairs: usize) -> Self {
         let parts = (8 * rayon::current_num_threads()).next_power_of_two();
-        let part = |_| HashMap::with_capacity_and_hasher(pairs / parts, Default::default()).into();
+        let part = |_| HashMap::with_capacity_and_hasher(pairs / parts, Default::default());
         Self { parts: (0..parts).map(part).collect() }
     }
 
-    /// A buffer for one thread, which adds what is left in it when it is dropped.
-    pub fn adder(&self) -> PairAdder<'_> {
-        PairAdder { sums: self, buffers: vec![Vec::new(); self.parts.len()] }
+    /// Adds the links that `list` gives for each task.
+    pub fn add<T: Sync>(
+        &mut self,
+        mut tasks: impl Iterator<Item = T>,
+        list: impl Fn(&T, &mut Vec<PairCount>) + Sync,
+    ) {
+        let (parts, mut workers) = (self.parts.len(), Workers::new());
+        let part_of = |&PairCount { words: [source, target], .. }: &PairCount| {
+            (source ^ target.wrapping_mul(7)) as usize & (parts - 1)
+        };
+        loop {
+            let round = Vec::from_iter(tasks.by_ref().take(parts));
+            if round.is_empty() {
+                return;
+            }
+            let listed = workers.map(&round, Vec::new, |links, task| {
+                links.clear();
+                list(task, links);
+                Parted::new(links.iter(), parts, part_of)
+            });
+            self.parts.par_iter_mut().enumerate().for_each(|(part, sums)| {
+                for links in &listed {
+                    for link in links.part(part) {
+                        let sum = sums.entry(bytemuck::cast(link.words)).or_default();
+                        *sum = sum.saturating_add(link.weight);
+                    }
+                }
+            });
+        }
     }
 
     /// Adds `links`, whose words go through `ids` first.
-    pub fn add_all(&self, links: &[PairCount], ids: &[Vec<u32>; 2]) {
-        links.par_chunks(1 << 16).for_each(|links| {
-            let mut adder = self.adder();
-            links.iter().for_each(|link| adder.add(renumber(link.words, ids), link.weight));
+    pub fn add_all(&mut self, links: &[PairCount], ids: &[Vec<u32>; 2]) {
+        self.add(links.chunks(TASK_ITEMS), |links, listed| {
+            listed.extend(links.iter().map(|link| link.renumbered([&ids[0], &ids[1]])));
         });
     }
 
     /// The sums, in no particular order.
     pub fn finish(self) -> Vec<PairCount> {
-        let mut sums = Vec::with_capacity(self.parts.iter().map(|part| lock(part).len()).sum());
-        for part in self.parts {
-            let words = |key: u64| [(key >> 32) as u32, key as u32];
-            sums.extend(
-                lock(&part).iter().map(|(&key, &weight)| PairCount { words: words(key), weight }),
-            );
-        }
-        sums
+        let link = |(key, weight)| PairCount { words: bytemuck::cast(key), weight };
+        concat(self.parts.into_iter().map(|part| part.into_iter().map(link)).collect())
     }
 
     /// The sums, whose words go through `ids` first, sorted.
     pub fn finish_sorted(self, ids: &[Vec<u32>; 2]) -> Vec<PairCount> {
         let mut sums = self.finish();
-        sums.iter_mut().for_each(|link| link.words = renumber(link.words, ids));
+        sums.par_iter_mut().for_each(|link| *link = link.renumbered([&ids[0], &ids[1]]));
         sums.par_sort_unstable_by_key(|link| link.words);
         sums
-    }
-}
-
-fn renumber(words: [u32; 2], ids: &[Vec<u32>; 2]) -> [u32; 2] {
-    [ids[0][words[0] as usize], ids[1][words[1] as usize]]
-}
-
-pub struct PairAdder<'a> {
-    sums: &'a PairSums,
-    buffers: Vec<Vec<(u64, u64)>>,
-}
-
-impl PairAdder<'_> {
-    #[inline]
-    pub fn add(&mut self, [source, target]: [u32; 2], weight: u64) {
-        // A thread's buffers hold 256 KB together, until that would mean a lock for a few links.
-        let room = ((1 << 14) >> self.buffers.len().trailing_zeros()).max(32);
-        let part = (source ^ target.wrapping_mul(7)) as usize & (self.buffers.len() - 1);
-        let buffer = &mut self.buffers[part];
-        buffer.push((u64::from(source) << 32 | u64::from(target), weight));
-        if buffer.len() == room {
-            self.flush(part);
-        }
-    }
-
-    fn flush(&mut self, part: usize) {
-        let mut sums = lock(&self.sums.parts[part]);
-        for (key, weight) in self.buffers[part].drain(..) {
-            let sum = sums.entry(key).or_default();
-            *sum = sum.saturating_add(weight);
-        }
-    }
-}
-
-impl Drop for PairAdder<'_> {
-    fn drop(&mut self) {
-        (0..self.buffers.len()).for_each(|part| self.flush(part));
     }
 }

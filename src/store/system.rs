@@ -10,7 +10,7 @@ mod platform {
         io,
         os::{
             fd::{FromRawFd, IntoRawFd},
-            unix::fs::{FileExt, FileTypeExt, MetadataExt},
+            unix::fs::{FileTypeExt, MetadataExt},
         },
     };
 
@@ -39,14 +39,6 @@ mod platform {
     pub fn close(file: File) -> io::Result<()> {
         // SAFETY: the descriptor was taken from its owner.
         checked(unsafe { libc::close(file.into_raw_fd()) }).map(drop)
-    }
-
-    pub fn read_exact_at(file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
-        file.read_exact_at(bytes, offset)
-    }
-
-    pub fn write_all_at(file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
-        file.write_all_at(bytes, offset)
     }
 
     /// The device and the inode, which are the same under every name of a file.
@@ -82,9 +74,8 @@ mod platform {
 mod platform {
     use std::{
         fs::{File, Metadata},
-        io::{self, Read, Seek, SeekFrom, Write},
+        io,
         os::windows::io::AsHandle,
-        sync::Mutex,
     };
 
     pub use self::duplicate as duplicate_for_writing;
@@ -99,22 +90,6 @@ mod platform {
 
     pub fn close(_: File) -> io::Result<()> {
         Ok(())
-    }
-
-    pub fn read_exact_at(mut file: &File, bytes: &mut [u8], offset: u64) -> io::Result<()> {
-        at(file, offset, || file.read_exact(bytes))
-    }
-
-    pub fn write_all_at(mut file: &File, bytes: &[u8], offset: u64) -> io::Result<()> {
-        at(file, offset, || file.write_all(bytes))
-    }
-
-    /// Every read and write moves the cursor here, so they take turns and put it back at the end.
-    fn at(mut file: &File, offset: u64, act: impl FnOnce() -> io::Result<()>) -> io::Result<()> {
-        static TURN: Mutex<()> = Mutex::new(());
-        let _turn = TURN.lock();
-        file.seek(SeekFrom::Start(offset))?;
-        act().and(file.seek(SeekFrom::End(0)).map(drop))
     }
 
     pub fn file_id(_: &Metadata) -> Option<[u64; 2]> {

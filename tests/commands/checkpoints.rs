@@ -94,7 +94,7 @@ fn the_front_door_resumes_in_the_middle_of_a_sweep() {
 #[test]
 #[cfg(target_os = "linux")]
 fn later_saves_do_not_write_the_corpus_again() {
-    let shell = Shell::with_corpus(5000);
+    let shell = Shell::with_corpus(8000);
     shell.ok("tokid corpus.txt -o input");
     // A process's count of written bytes takes in those of its finished children.
     let written = |sweeps: u32| -> usize {

@@ -279,7 +279,7 @@ fn an_endless_line_is_skipped_in_little_memory() {
 #[test]
 fn a_full_or_missing_temporary_folder_is_named_and_leaves_nothing() {
     let shell = Shell::new();
-    shell.write("text", "a b c d e f g h ||| s t u v w x y z\n".repeat(50_000));
+    shell.write("text", "a b c d e f g h ||| s t u v w x y z\n".repeat(100_000));
     // A limit on the size of files makes writes fail as a full disk does.
     let full = "mkdir scratch; trap '' XFSZ; ulimit -f 100; TMPDIR=scratch bayalign text -o links";
     shell.says(1, full, &["temporary file in scratch", "TMPDIR"]);

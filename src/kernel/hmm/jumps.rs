@@ -1,7 +1,7 @@
 //! One distribution over jumps, laid out so that applying it is a banded product.
 
 use crate::{
-    kernel::simd::{Block, Ints, LANES, Lanes},
+    kernel::simd::{Block, HALF, Ints, LANES, Lanes},
     memory::prefetch,
 };
 
@@ -149,27 +149,43 @@ impl Band {
     pub(super) fn near_product<V: Lanes>(&self, mass: &[Block], words: usize, block: usize) -> V {
         // Four sums in flight hide the latency of the multiply-add.
         let mut sums = [V::zero(); 4];
-        for from in block.saturating_sub(1)..mass.len().min(block + 2) {
-            // In place: unaligned loads from a fresh copy would stall until it is stored.
-            let Some(weights) = self.0[block + 1 - from..].first_chunk() else { continue };
-            let (mass, last) = (&mass[from].0, words - from * LANES);
-            macro_rules! add {
-                ($($k:literal)*) => {{
-                    $(sums[$k % 4] = V::splat(mass[$k]).mul_add(V::window::<{ 15 - $k }>(weights), sums[$k % 4]);)*
-                }};
-            }
-            add!(0 1 2 3);
-            if last >= 4 {
-                add!(4 5 6 7);
-            }
-            if last >= 8 {
-                add!(8 9 10 11);
-            }
-            if last >= 12 {
-                add!(12 13 14 15);
-            }
+        if block > 0 {
+            self.add_near::<V, 2>(&mut sums, &mass[block - 1], LANES);
+        }
+        self.add_near::<V, 1>(&mut sums, &mass[block], words - block * LANES);
+        if block + 1 < mass.len() {
+            self.add_near::<V, 0>(&mut sums, &mass[block + 1], words - (block + 1) * LANES);
         }
         (sums[0] + sums[1]) + (sums[2] + sums[3])
+    }
+
+    /// Adds the jumps from the lanes of `mass` up to the `last`. It lies `AFTER - 1` vectors back.
+    #[inline(always)]
+    fn add_near<V: Lanes, const AFTER: usize>(&self, sums: &mut [V; 4], mass: &Block, last: usize) {
+        // In place: unaligned loads from a fresh copy would stall until it is stored.
+        let Some(weights) = self.0[AFTER..].first_chunk() else { return };
+        macro_rules! add {
+            ($($k:literal)*) => {{$(
+                let old = sums[$k % 4];
+                let new = V::splat(mass.0[$k]).mul_add(V::window::<{ 15 - $k }>(weights), old);
+                // From a neighbouring vector, half of the lanes may be too far.
+                sums[$k % 4] = match AFTER {
+                    2 if V::HAS_HALVES && $k < HALF + 1 => new.below(old),
+                    0 if V::HAS_HALVES && $k + 1 >= HALF => old.below(new),
+                    _ => new,
+                };
+            )*}};
+        }
+        add!(0 1 2 3);
+        if last >= 4 {
+            add!(4 5 6 7);
+            if last >= 8 {
+                add!(8 9 10 11);
+                if last >= 12 {
+                    add!(12 13 14 15);
+                }
+            }
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use rand::RngExt;
 
 use super::*;
 use crate::{
-    kernel::simd::{Kernel, Path},
+    kernel::simd::{Kernel, Lanes, Path},
     prob::streams::stream,
 };
 
@@ -128,7 +128,7 @@ impl Kernel for Tuned<'_> {
             moves.push(Move { jumps: j, null_odds: word.null_odds as f32 });
             table.push(Jumps::new(&word.jumps.map(|weight| weight as f32)));
         }
-        trellis.passes(&mut cells, &moves, &table, true).run::<V>();
+        SideBySide(&mut [trellis.passes(&mut cells, &moves, &table, true)]).run::<V>();
         let row = |j| cells.cells(j)[1..].iter().map(|&p| f64::from(p)).collect();
         Inference {
             posteriors: (1..=words.len()).map(row).collect(),

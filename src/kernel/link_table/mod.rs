@@ -3,23 +3,18 @@
 //! Ids are in order of frequency. Two frequent ids meet in a dense block. Any other pair is in
 //! the row of its rarer id, which is short, and is scanned once against the other sentence.
 
-mod owners;
+mod building;
 mod sentence;
+#[cfg(test)]
+mod tests;
 
 use bytemuck::{Pod, Zeroable};
 
+use self::sentence::GROUP;
 pub use self::sentence::{Sentence, copy_repeated_columns};
-use self::{
-    owners::{ByOwner, sum_by_partner},
-    sentence::GROUP,
-};
-use super::{
-    matrix::Matrix,
-    simd::{Kernel, LANES, Lanes, dispatch},
-};
+use super::matrix::Matrix;
 use crate::{
     error::Result,
-    memory::prefetch_at,
     store::{array::Array, container::Container, corpus::SIDE_NAMES, sections::Sections},
 };
 
@@ -77,42 +72,6 @@ impl Span {
 }
 
 impl LinkTable {
-    /// Sums `([source id, target id], count)` items, in which a pair may recur.
-    pub fn new(
-        sizes: [usize; 2],
-        items: impl ExactSizeIterator<Item = ([u32; 2], u64)> + Clone,
-    ) -> Self {
-        let dense_side = (2 * items.len().isqrt()).min(MAX_DENSE);
-        let (by_owner, mut dense) =
-            (ByOwner::new(sizes, items), vec![0.0; dense_side * dense_side]);
-        let [(source_rows, source_entries), (target_rows, target_entries)] = [0, 1].map(|side| {
-            let (mut rows, mut entries) = (Vec::with_capacity(sizes[side]), Vec::new());
-            entries.reserve_exact(by_owner.items(side, dense_side..sizes[side]).len());
-            let mut sums = vec![0; sizes[1 - side]];
-            for (owner, &total) in by_owner.totals[side].iter().enumerate() {
-                let (items, start) = (by_owner.items(side, owner..owner + 1), entries.len());
-                sum_by_partner(items, &mut sums, |partner, count| {
-                    if owner >= dense_side {
-                        entries.push(Partnered { partner, count });
-                    } else if side == 0 {
-                        dense[owner * dense_side + partner as usize] = count;
-                    } else {
-                        dense[partner as usize * dense_side + owner] = count;
-                    }
-                });
-                let len = (entries.len() - start) as u32;
-                rows.push(Row { start: start as u64, len, total: total as f32 });
-            }
-            (rows, entries)
-        });
-        Self {
-            dense: dense.into(),
-            dense_side,
-            rows: [source_rows.into(), target_rows.into()],
-            entries: [source_entries.into(), target_entries.into()],
-        }
-    }
-
     /// Reads nothing; each id must pass [`Self::check`] before it is used.
     pub fn load_unchecked(sections: &Sections) -> Result<Self> {
         let [source, target] = SIDE_NAMES.map(|name| sections.under(name));
@@ -178,7 +137,7 @@ impl LinkTable {
         let room = sentence.restart(ids.len(), self, side).as_flattened_mut();
         room.fill(UNKNOWN);
         room[1..=ids.len()].copy_from_slice(ids);
-        dispatch(Indexing(sentence, ids.iter().map(|&id| self.span(side, id))));
+        sentence.index(self, side, |at| self.span(side, ids[at]));
     }
 
     #[inline(always)]
@@ -186,32 +145,6 @@ impl LinkTable {
         let side = self.dense_side;
         let len = if (source as usize) < side { side } else { 0 };
         &self.dense[source as usize * len..][..len]
-    }
-
-    /// Starts to load what [`Self::fetch`] will read.
-    #[inline(never)]
-    pub fn prefetch(&self, sentences @ [source, target]: [&Sentence; 2]) {
-        for (sentence, entries) in sentences.iter().zip(&self.entries) {
-            let entries: &[Partnered] = entries;
-            for (span, _) in sentence.rare() {
-                // Eight entries fill a cache line.
-                for entry in [0, 8, 16] {
-                    prefetch_at(entries, span.start() + span.len().min(entry));
-                }
-            }
-        }
-        // The cache lines that the target's ids fall in, in any row of the dense block.
-        let frequent = target.frequent();
-        let mut lines =
-            frequent.iter().fold(0u32, |lines, [id, _]| lines | 1 << (id / LANES as u16));
-        let (dense, rows) = (&*self.dense, source.frequent());
-        while lines != 0 {
-            let column = lines.trailing_zeros() as usize * LANES + LANES / 2;
-            for &[id, _] in rows {
-                prefetch_at(dense, usize::from(id) * self.dense_side + column);
-            }
-            lines &= lines - 1;
-        }
     }
 
     /// Fills `cells` with the count of each source and target id, where their delegates meet.
@@ -240,7 +173,7 @@ impl LinkTable {
         }
         // Partners that are not in the sentence land in row or column 0, without a branch.
         let (entries, position_of) = (&*self.entries[0], &*target.position_of);
-        for &(span, row) in source.rare() {
+        for (span, row) in source.rare() {
             let cells = &mut cells[row * stride..];
             for entry in span.of(entries) {
                 let Some(&column) = position_of.get(entry.partner as usize) else { break };
@@ -248,23 +181,12 @@ impl LinkTable {
             }
         }
         let (entries, position_of) = (&*self.entries[1], &*source.position_of);
-        for &(span, column) in target.rare() {
+        for (span, column) in target.rare() {
             let cells = &mut cells[column..];
             for entry in span.of(entries) {
                 let Some(&row) = position_of.get(entry.partner as usize) else { break };
                 cells[usize::from(row) * stride] = entry.count;
             }
         }
-    }
-}
-
-struct Indexing<'a, S>(&'a mut Sentence, S);
-
-impl<S: Iterator<Item = Span>> Kernel for Indexing<'_, S> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Lanes>(self) {
-        self.0.index::<V>(self.1);
     }
 }

@@ -1,15 +1,20 @@
 //! One sentence's ids, sorted by where a [`LinkTable`] keeps their counts.
 
+use std::hint::select_unpredictable;
+
 use super::{LinkTable, Span};
-use crate::kernel::{
-    matrix::{Matrix, grow, width_for},
-    simd::{Ints, LANES, Lanes},
+use crate::{
+    kernel::{
+        matrix::{Matrix, grow, width_for},
+        simd::{Ints, LANES},
+    },
+    memory::prefetch_at,
 };
 
 /// The columns of the dense block that are copied together.
 pub(super) const GROUP: usize = 4;
 
-/// One sentence's ids. Of the positions with one id, the last stands for them all.
+/// One sentence's ids. Of the positions with one id, the first stands for them all.
 #[derive(Default)]
 pub struct Sentence {
     len: usize,
@@ -19,15 +24,12 @@ pub struct Sentence {
     delegates: Vec<u16>,
     /// By id, the position that stands for it, or 0. All unknown ids share the last slot.
     pub(super) position_of: Vec<u16>,
-    dense_side: usize,
-    /// The `[id, position]` of the distinct ids in the dense block, then zeros up to a [`GROUP`].
-    frequent: Vec<[u16; 2]>,
-    /// The rows of the other distinct ids, and their positions.
-    rare: Vec<(Span, usize)>,
-    /// The positions that another stands for.
-    repeated: Vec<u16>,
-    frequent_len: usize,
-    rare_len: usize,
+    /// Three lists of `[id, position]`, which are as far apart as the sentence is long, and a
+    /// [`GROUP`]: the distinct ids in the dense block, the other distinct ids, and the repeats.
+    lists: Vec<[u16; 2]>,
+    ends: [u16; 3],
+    /// The rows of the second list's ids.
+    spans: Vec<Span>,
 }
 
 impl Sentence {
@@ -45,8 +47,8 @@ impl Sentence {
             // Fresh zeros come from the system untouched, so this costs nothing for a large size.
             self.position_of = vec![0; size + 1];
         }
-        (self.len, self.dense_side) = (len, table.dense_side);
-        if self.repeated.len() <= len {
+        self.len = len;
+        if self.delegates.len() <= len {
             self.make_room();
         }
         &mut self.ids[..width_for(len)]
@@ -57,58 +59,45 @@ impl Sentence {
         let room = width_for(self.len) * LANES;
         grow(&mut self.ids, room / LANES);
         grow(&mut self.delegates, room);
-        grow(&mut self.frequent, room + GROUP);
-        grow(&mut self.rare, room);
-        grow(&mut self.repeated, room);
+        grow(&mut self.lists, 3 * (room + GROUP));
+        grow(&mut self.spans, room);
     }
 
-    /// Sorts the positions into their three kinds. `spans` has each word's, from
-    /// [`LinkTable::span`].
+    /// Sorts the positions into their three kinds, and starts to load the rows of the rare ids.
+    /// `span` gives that of the word at an index from 0, from [`LinkTable::span`].
     #[inline(always)]
-    pub fn index<V: Lanes>(&mut self, spans: impl Iterator<Item = Span>) {
-        // Reading them back from `position_of` would wait for each store.
-        let ids = &self.ids.as_flattened()[..=self.len];
-        for (block, delegates) in
-            self.ids[..width_for(self.len)].iter().zip(self.delegates.as_chunks_mut::<LANES>().0)
-        {
-            let (mut last, mut position) = (V::zero(), V::zero());
-            for &id in &ids[1..] {
-                position = position + V::splat(1.0);
-                last = last.max(position.keep_if_equal(block, id));
-            }
-            // Adding 2²³ leaves the integer in the mantissa.
-            for (delegate, bits) in
-                delegates.iter_mut().zip((last + V::splat(8_388_608.0)).block().0)
-            {
-                *delegate = bits.to_bits() as u16;
+    pub fn index(&mut self, table: &LinkTable, side: usize, span: impl Fn(usize) -> Span) {
+        self.sort(table.dense_side as u32);
+        let rare = &self.lists[self.len + GROUP..self.ends[1].into()];
+        let entries = &*table.entries[side];
+        for (slot, &[_, position]) in self.spans.iter_mut().zip(rare) {
+            *slot = span(usize::from(position) - 1);
+            // Eight entries fill a cache line.
+            for entry in [0, 8, 16] {
+                prefetch_at(entries, slot.start() + slot.len().min(entry));
             }
         }
-        self.delegates[0] = 0;
-        self.sort(spans);
     }
 
     /// Out of line, the loop gets the registers to itself.
     #[inline(never)]
-    fn sort(&mut self, spans: impl Iterator<Item = Span>) {
-        let (len, dense_side) = (self.len, self.dense_side);
-        let (ids, position_of) = (&self.ids.as_flattened()[1..=len], &mut *self.position_of);
+    fn sort(&mut self, dense_side: u32) {
+        let (position_of, lists) = (&mut *self.position_of, &mut *self.lists);
         let Some(size) = position_of.len().checked_sub(1) else { return };
-        let (frequent, rare) = (&mut self.frequent[..len], &mut self.rare[..len]);
-        let (repeated, mut frequent_len, mut rare_len) = (&mut self.repeated[..len], 0, 0);
-        let words = ids.iter().zip(&self.delegates[1..]).zip(spans);
-        for (at, ((&id, &delegate), span)) in words.enumerate() {
-            let position = at as u16 + 1;
-            position_of[size.min(id as usize)] = position;
-            let (is_last, is_frequent) = (delegate == position, (id as usize) < dense_side);
-            // Each list is written to, and one is lengthened: a branch here would be a coin toss.
-            frequent[frequent_len] = [id as u16, position];
-            rare[rare_len] = (span, at + 1);
-            repeated[at - frequent_len - rare_len] = position;
-            frequent_len += usize::from(is_last & is_frequent);
-            rare_len += usize::from(is_last & !is_frequent);
+        // The lists' ends share a register, and a shift picks one: a branch would be a coin toss.
+        let mut ends = (self.len + GROUP) as u64 * (1 << 16 | 2 << 32);
+        let words = self.ids.as_flattened()[1..=self.len].iter().zip(&mut self.delegates[1..]);
+        for (at, (&id, delegate)) in words.enumerate() {
+            let (slot, position) = (&mut position_of[size.min(id as usize)], at as u16 + 1);
+            let is_first = *slot == 0;
+            *delegate = select_unpredictable(is_first, position, *slot);
+            *slot = *delegate;
+            let list = select_unpredictable(is_first, 16 * u32::from(id >= dense_side), 32);
+            lists[usize::from((ends >> list) as u16)] = [id as u16, position];
+            ends += 1 << list;
         }
-        self.frequent[frequent_len..][..GROUP].fill([0; 2]);
-        (self.frequent_len, self.rare_len) = (frequent_len, rare_len);
+        self.ends = [0, 16, 32].map(|list| (ends >> list) as u16);
+        lists[self.ends[0].into()..][..GROUP].fill([0; 2]);
     }
 
     #[inline(always)]
@@ -116,43 +105,35 @@ impl Sentence {
         self.len
     }
 
+    /// By position, from 0.
     #[inline(always)]
-    pub fn ids(&self) -> &[Ints] {
-        &self.ids[..width_for(self.len)]
+    pub fn ids(&self) -> &[u32] {
+        &self.ids.as_flattened()[..=self.len]
+    }
+
+    /// For each position from 0, the one that stands for all those with its id.
+    #[inline(always)]
+    pub fn delegates(&self) -> &[u16] {
+        &self.delegates[..=self.len]
     }
 
     /// The distinct ids in the dense block, as `[id, position]`.
     #[inline(always)]
     pub(super) fn frequent(&self) -> &[[u16; 2]] {
-        &self.frequent[..self.frequent_len]
+        &self.lists[..self.ends[0].into()]
     }
 
-    /// The same in whole groups.
+    /// The same in whole groups, filled with zeros.
     #[inline(always)]
     pub(super) fn frequent_groups(&self) -> &[[[u16; 2]; GROUP]] {
-        &self.frequent.as_chunks().0[..self.frequent_len.div_ceil(GROUP)]
+        &self.lists.as_chunks().0[..usize::from(self.ends[0]).div_ceil(GROUP)]
     }
 
+    /// The rows of the other distinct ids, and their positions.
     #[inline(always)]
-    pub(super) fn rare(&self) -> &[(Span, usize)] {
-        &self.rare[..self.rare_len]
-    }
-
-    #[inline(always)]
-    pub fn id(&self, position: usize) -> u32 {
-        self.ids.as_flattened()[position]
-    }
-
-    /// The position that stands for all those with the same id as `position`.
-    #[inline(always)]
-    pub fn delegate(&self, position: usize) -> usize {
-        self.delegates[position].into()
-    }
-
-    /// [`Self::delegate`] for each position from 0.
-    #[inline(always)]
-    pub fn delegates(&self) -> &[u16] {
-        &self.delegates[..=self.len]
+    pub(super) fn rare(&self) -> impl Iterator<Item = (Span, usize)> {
+        let rare = self.spans.iter().zip(&self.lists[self.len + GROUP..self.ends[1].into()]);
+        rare.map(|(&span, &[_, position])| (span, position.into()))
     }
 }
 
@@ -161,11 +142,13 @@ impl Sentence {
 pub fn copy_repeated_columns(target: &Sentence, cells: &mut Matrix) {
     let rows = cells.rows();
     let (cells, stride) = cells.flat_mut();
-    let cells = &mut cells[..(rows + 1) * stride];
-    for &column in &target.repeated[..target.len - target.frequent_len - target.rare_len] {
-        let (from, to) = (target.delegate(column.into()), usize::from(column));
-        for row in 1..rows + 1 {
-            cells[row * stride + to] = cells[row * stride + from];
+    for &[_, column] in &target.lists[2 * (target.len + GROUP)..target.ends[2].into()] {
+        let (from, to) = (usize::from(target.delegates[usize::from(column)]), usize::from(column));
+        // This spares the loop its bounds checks.
+        assert!(from < stride && to < stride);
+        let mut rest = &mut cells[stride..(rows + 1) * stride];
+        while let Some(row) = rest.split_off_mut(..stride) {
+            row[to] = row[from];
         }
     }
 }

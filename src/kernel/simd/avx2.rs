@@ -85,6 +85,11 @@ impl Lanes for Avx2 {
     }
 
     #[inline(always)]
+    fn below(self, upper: Self) -> Self {
+        Self([self.0[0], upper.0[1]])
+    }
+
+    #[inline(always)]
     fn sqrt(self) -> Self {
         halves!(h => _mm256_sqrt_ps(self.0[h]))
     }

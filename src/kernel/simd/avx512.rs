@@ -49,6 +49,8 @@ fn shuffle(tile: [Avx512; LANES]) -> [Avx512; LANES] {
 }
 
 impl Lanes for Avx512 {
+    const HAS_HALVES: bool = false;
+
     #[inline(always)]
     fn splat(value: f32) -> Self {
         Self(unsafe { _mm512_set1_ps(value) })
@@ -72,6 +74,11 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self(unsafe { _mm512_max_ps(self.0, other.0) })
+    }
+
+    #[inline(always)]
+    fn below(self, upper: Self) -> Self {
+        Self(unsafe { _mm512_mask_blend_ps(0xff00, self.0, upper.0) })
     }
 
     #[inline(always)]

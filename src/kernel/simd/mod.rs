@@ -43,6 +43,7 @@ use std::{
 use bytemuck::{Pod, Zeroable};
 
 pub const LANES: usize = 16;
+pub const HALF: usize = LANES / 2;
 
 /// One vector's worth of floats, on a cache line of its own.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -55,12 +56,18 @@ pub type Ints = [u32; LANES];
 pub trait Lanes:
     Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
+    /// Whether half a vector is less work than a whole one.
+    const HAS_HALVES: bool = true;
+
     fn splat(value: f32) -> Self;
     fn from_array(values: &[f32; LANES]) -> Self;
     fn block(self) -> Block;
     /// `self * factor + term`.
     fn mul_add(self, factor: Self, term: Self) -> Self;
     fn max(self, other: Self) -> Self;
+    /// The lower half of `self`, then the upper half of `upper`. Where a vector takes several
+    /// registers, the compiler drops all the work that led only to the other halves.
+    fn below(self, upper: Self) -> Self;
     fn sqrt(self) -> Self;
     /// Adds the upper half to the lower until one lane is left.
     fn sum(self) -> f32;
@@ -90,6 +97,12 @@ pub trait Lanes:
     #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self::zero() - (Self::zero() - self).max(Self::zero() - other)
+    }
+
+    /// With zeros in the upper half, if `is_half`.
+    #[inline(always)]
+    fn halved(self, is_half: bool) -> Self {
+        if is_half { self.below(Self::zero()) } else { self }
     }
 
     /// The sixteen values from `START` on, which is under 16.
@@ -212,6 +225,7 @@ mod tests {
                 (a + b) * (a - b) / b,
                 a.max(b).sqrt(),
                 a.min(b),
+                a.below(b),
                 a.keep_if_above(b, a + b),
                 a.keep_if_equal(&small, small[3]),
                 V::window::<5>(&[a.block(), b.block()]),

@@ -70,6 +70,11 @@ impl Lanes for Neon {
     }
 
     #[inline(always)]
+    fn below(self, upper: Self) -> Self {
+        Self([self.0[0], self.0[1], upper.0[2], upper.0[3]])
+    }
+
+    #[inline(always)]
     fn sqrt(self) -> Self {
         Self(quarters!(q => vsqrtq_f32(self.0[q])))
     }

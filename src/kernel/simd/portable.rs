@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Block, Ints, Kernel, LANES, Lanes};
+use super::{Block, HALF, Ints, Kernel, LANES, Lanes};
 
 #[inline(never)]
 pub fn run<K: Kernel>(kernel: K) -> K::Output {
@@ -61,6 +61,11 @@ impl Lanes for Portable {
     #[inline(always)]
     fn max(self, other: Self) -> Self {
         each!(k => if self.0[k] > other.0[k] { self.0[k] } else { other.0[k] })
+    }
+
+    #[inline(always)]
+    fn below(self, upper: Self) -> Self {
+        each!(k => if k < HALF { self.0[k] } else { upper.0[k] })
     }
 
     #[inline(always)]

@@ -89,7 +89,8 @@ impl Text {
     #[inline(always)]
     pub fn pair(&self, index: usize) -> Pair<'_> {
         let span = self.generated.span(index);
-        let (given, generated) = (self.given.sentence(index), &self.generated.tokens[span.clone()]);
+        let (given, generated) =
+            (self.given.sentence(index), &self.generated.tokens.plain()[span.clone()]);
         Pair { given, generated, first: span.start }
     }
 

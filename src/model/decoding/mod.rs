@@ -174,29 +174,37 @@ impl Decoded {
         links: &mut Vec<Link>,
     ) {
         let threshold = threshold.or(self.threshold).unwrap_or(DEFAULT_THRESHOLD);
+        // Whether a cell is kept is a coin toss, so it is written either way.
+        links.clear();
+        links.extend(self.cells.iter().map(|cell| cell.link));
+        let (mut agreed, mut may_attach) = (0, false);
+        for cell @ &Cell { link, probabilities: [forward, reverse] } in &self.cells {
+            let is_agreed = cell.joint_probability() > threshold;
+            links[agreed] = link;
+            agreed += usize::from(is_agreed);
+            may_attach |= !is_agreed & (forward.max(reverse) > NEIGHBOUR_THRESHOLD);
+        }
+        links.truncate(agreed);
+        if !may_attach {
+            return;
+        }
         for (linked, len) in self.linked.iter_mut().zip(lengths) {
             linked.clear();
             linked.resize(len, false);
         }
-        links.clear();
-        for cell in self.cells.iter().filter(|cell| cell.joint_probability() > threshold) {
-            self.linked[0][cell.link.source as usize] = true;
-            self.linked[1][cell.link.target as usize] = true;
-            links.push(cell.link);
-        }
-        let agreed = links.len();
-        if agreed == self.cells.len() {
-            return;
+        for link in links.iter() {
+            self.linked[0][link.source as usize] = true;
+            self.linked[1][link.target as usize] = true;
         }
         for &Cell { link, probabilities: [forward, reverse] } in &self.cells {
             let Link { source, target } = link;
             let has =
                 |source, target| links[..agreed].binary_search(&Link { source, target }).is_ok();
-            let attaches_target = forward > NEIGHBOUR_THRESHOLD
-                && !self.linked[1][target as usize]
+            let attaches_target = (forward > NEIGHBOUR_THRESHOLD)
+                & !self.linked[1][target as usize]
                 && (has(source, target.wrapping_sub(1)) || has(source, target + 1));
-            let attaches_source = reverse > NEIGHBOUR_THRESHOLD
-                && !self.linked[0][source as usize]
+            let attaches_source = (reverse > NEIGHBOUR_THRESHOLD)
+                & !self.linked[0][source as usize]
                 && (has(source.wrapping_sub(1), target) || has(source + 1, target));
             if attaches_target || attaches_source {
                 links.push(link);

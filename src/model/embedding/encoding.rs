@@ -162,7 +162,7 @@ impl<'a> Encoding<'a> {
                     tasks.push(Vec::new());
                     words = 0;
                 }
-                words += self.corpus.pair(pair)[side].len();
+                words += self.corpus.lengths(pair)[side];
                 tasks.last_mut().expect("just pushed").push((keys[side], side, pair));
             }
         }

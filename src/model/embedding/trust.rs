@@ -64,9 +64,10 @@ impl Sample {
 /// The skewness of a pair's `cells`, less the means of their rows and columns. Words that have no
 /// letter or stand on both sides match in any language, and are left out.
 pub fn observe(corpus: &Corpus, pair: usize, key: u64, cells: &[f32]) -> Option<Observation> {
-    let words = corpus.sides.each_ref().map(|side| {
-        Vec::from_iter(side.sentence(pair).iter().map(|&id| side.vocabulary.words.get(id)))
-    });
+    let words = corpus
+        .sides
+        .each_ref()
+        .map(|side| Vec::from_iter(side.words(pair).map(|id| side.vocabulary.words.get(id))));
     let [rows, columns] = [0, 1].map(|side| {
         let tells = |word: &[u8]| {
             String::from_utf8_lossy(word).contains(char::is_alphabetic)

@@ -13,13 +13,12 @@ use super::{
 };
 use crate::{
     error::Result,
-    memory::prefetch,
     store::{
         array::Array,
         corpus::{Corpus, SIDE_NAMES, Vocabulary},
         counts::{Counts, FULL_LINK, PairCount, Summary},
         sections::Sections,
-        sums::{PairSums, WordSums},
+        sums::{PairSums, TASK_ITEMS, WordSums, sum_by_word},
     },
 };
 
@@ -42,12 +41,12 @@ impl JointCounts {
     pub fn count(corpus: &Corpus, learned: &Learned, frequencies: [Array<u64>; 2]) -> Self {
         let Learned { repeats, links, .. } = learned;
         let (sums, swept) = rayon::join(
-            || sum_links(corpus, repeats, links),
-            || count_swept(corpus, repeats, &frequencies, links),
+            || sum_links(corpus, repeats, links).finish(),
+            || count_swept(corpus, repeats, links),
         );
         Self {
             vocabularies: corpus.sides.each_ref().map(|side| side.vocabulary.clone()),
-            links: sums.finish().into(),
+            links: sums.into(),
             swept: swept.map(Array::from),
             frequencies,
             jumps: learned.jumps.clone(),
@@ -125,6 +124,12 @@ impl JointCounts {
     }
 }
 
+/// By side and word, the tokens that the links of `counts` are of, in 255ths, if the model says.
+pub fn swept_tokens(counts: &Counts) -> Result<Option<[Array<u64>; 2]>> {
+    let says = counts.model.contains("weighted.swept.source");
+    says.then(|| JointCounts::load(counts).map(|counts| counts.swept)).transpose()
+}
+
 /// The whole tokens in some `frequencies`.
 pub fn tokens(frequencies: &[u64]) -> u64 {
     frequencies.iter().fold(0u64, |sum, &frequency| sum.saturating_add(frequency)) / FULL_LINK
@@ -132,57 +137,34 @@ pub fn tokens(frequencies: &[u64]) -> u64 {
 
 fn sum_links(corpus: &Corpus, repeats: &Repeats, links: &SoftLinks) -> PairSums {
     // In a small corpus, about half of the links join a pair of words for the first time.
-    let sums = PairSums::with_capacity(links.len().min(200_000) / 2);
-    let task_pairs = (links.pairs() / rayon::current_num_threads() / 8).max(256);
-    (0..links.pairs()).into_par_iter().step_by(task_pairs).for_each(|first| {
-        let mut adder = sums.adder();
-        for pair in first..links.pairs().min(first + task_pairs) {
-            let links = links.of(pair);
-            if links.is_empty() {
-                continue;
-            }
-            let ([source, target], share) = (corpus.pair(pair), u64::from(repeats.weight(pair)));
-            for link in links {
+    let mut sums = PairSums::with_capacity(links.len().min(200_000) / 2);
+    sums.add(links.chunks(TASK_ITEMS), |pairs, listed| {
+        let mut room = Default::default();
+        for (pair, links) in links.within(pairs.clone()) {
+            let ([source, target], share) =
+                (corpus.read(pair, &mut room), u64::from(repeats.weight(pair)));
+            listed.extend(links.iter().map(|link| {
                 let [i, j] = link.positions();
                 let weight = (u64::from(link.weight()) * share + FULL_LINK / 2) / FULL_LINK;
-                if weight > 0 {
-                    adder.add([source[i - 1], target[j - 1]], weight);
-                }
-            }
+                PairCount { words: [source[i - 1], target[j - 1]], weight }
+            }));
         }
+        listed.retain(|link| link.weight > 0);
     });
     sums
 }
 
-/// Counts the tokens of the pairs with links, or takes off those without, whichever are fewer.
-fn count_swept(
-    corpus: &Corpus,
-    repeats: &Repeats,
-    frequencies: &[Array<u64>; 2],
-    links: &SoftLinks,
-) -> [Vec<u64>; 2] {
-    const BATCH: usize = 1 << 18;
-    let most_have_links = 2 * links.len() > corpus.sides[0].tokens.len();
-    let (mut swept, sign) = match most_have_links {
-        true => (frequencies.each_ref().map(|it| it.to_vec()), -1),
-        false => (frequencies.each_ref().map(|it| vec![0; it.len()]), 1),
-    };
-    let differs = |&pair: &usize| (links.has(pair) != most_have_links) & (repeats.weight(pair) > 0);
-    for first in (0..corpus.len()).step_by(BATCH) {
-        let pairs = (first..corpus.len().min(first + BATCH)).into_par_iter().with_min_len(4096);
-        let pairs: Vec<usize> = pairs.filter(differs).collect();
-        swept.par_iter_mut().zip(&corpus.sides).for_each(|(swept, side)| {
-            for (at, &pair) in pairs.iter().enumerate() {
-                // They may lie far apart.
-                pairs.get(at + 8).inspect(|&&later| prefetch(&side.sentence(later)[0]));
-                let change = sign * i64::from(repeats.weight(pair));
-                for &word in side.sentence(pair) {
-                    swept[word as usize] = swept[word as usize].saturating_add_signed(change);
-                }
+/// By side and word, its tokens in the pairs that have links.
+fn count_swept(corpus: &Corpus, repeats: &Repeats, links: &SoftLinks) -> [Vec<u64>; 2] {
+    let sizes = corpus.vocabularies().map(Vocabulary::len);
+    sum_by_word(sizes, links.chunks(TASK_ITEMS), |pairs, adders| {
+        for (pair, _) in links.within(pairs.clone()) {
+            for (adder, side) in adders.iter_mut().zip(&corpus.sides) {
+                let weight = repeats.weight(pair).into();
+                side.words(pair).for_each(|word| adder.add(word, weight));
             }
-        });
-    }
-    swept
+        }
+    })
 }
 
 /// Adds counts by word. The order of the parts does not matter.

@@ -186,16 +186,17 @@ impl Decoder for JointDecoder<'_> {
         let Self { model, text, corpus, own, repeats, recent, .. } = self;
         let Finished { tables, jumps, long_pairs, .. } = &**model;
         let (mut space, mut features) = (Inference::default(), Features::default());
+        let mut room = Default::default();
         let (method, embedding) = (Method::last(&tables.settings), self.embedding.as_ref());
         Box::new(move |index, out| {
             if !repeats.role(index + 1).is_copy() {
                 prefetch_pair(text, corpus, index + 1);
             }
-            let (words, role, slot) = (corpus.pair(index), repeats.role(index), recent.slot(index));
+            let (role, slot) = (repeats.role(index), recent.slot(index));
             let asked = (wanted, embedding.map(|it| it.similarities.id(index)));
             let copy = |(of, kept): &(_, Decoded)| (*of == asked).then(|| out.copy_from(kept));
             if slot.as_ref().and_then(|slot| slot.recall(copy)?).is_none() {
-                let own = own.of(repeats.original(index));
+                let (words, own) = (corpus.read(index, &mut room), own.of(repeats.original(index)));
                 let pair = Question {
                     tables,
                     jumps,
@@ -221,7 +222,9 @@ impl Decoder for JointDecoder<'_> {
                 }
             }
             // Repeats would make a run by themselves.
-            if !role.counts_much() || words.iter().any(|it| it.len() < LEAST_WATCHED_WORDS) {
+            if !role.counts_much()
+                || corpus.lengths(index).iter().any(|&len| len < LEAST_WATCHED_WORDS)
+            {
                 out.is_related = None;
             }
         })

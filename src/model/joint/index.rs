@@ -1,6 +1,7 @@
 //! Finds a word's id and frequency at each level, in constant time and without loading anything.
 
 use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::affixes::{End, LEVELS};
@@ -34,20 +35,19 @@ pub struct IndexedVocabulary {
     pub index: Index,
     /// By level, the id there of each word. At every level, ids are in order of frequency.
     pub ids: [Array<u32>; LEVELS],
-    pub sizes: [usize; LEVELS],
 }
 
 impl IndexedVocabulary {
     /// `frequencies` are in 255ths of a token.
     pub fn new(words: &Strings, frequencies: &[u64], end: End) -> Self {
-        let hashes = Vec::from_iter(words.iter().map(|word| end.levels(word).map(xxh3_64)));
-        let built: [_; LEVELS] = std::array::from_fn(|level| {
-            index_level(hashes.iter().map(|hashes| hashes[level]), frequencies)
+        let each = (0..words.len() as u32).into_par_iter().with_min_len(4096);
+        let hashes: Vec<_> = each.map(|id| end.levels(words.get(id)).map(xxh3_64)).collect();
+        let mut built: [(Array<Slot>, Array<u32>); LEVELS] = Default::default();
+        built.par_iter_mut().enumerate().for_each(|(level, built)| {
+            *built = index_level(hashes.iter().map(|hashes| hashes[level]), frequencies);
         });
-        let sizes =
-            built.each_ref().map(|(_, ids)| ids.iter().max().map_or(0, |&id| id as usize + 1));
         let index = Index { levels: built.each_ref().map(|(slots, _)| slots.clone()) };
-        Self { end, index, ids: built.map(|(_, ids)| ids), sizes }
+        Self { end, index, ids: built.map(|(_, ids)| ids) }
     }
 }
 

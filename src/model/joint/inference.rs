@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     kernel::{
-        hmm::Trellis,
+        hmm::{Move, Trellis},
         matrix::{Matrix, width_for},
         simd::{Block, Kernel, LANES, Lanes, dispatch},
     },
@@ -96,7 +96,7 @@ pub struct Inference {
     pub trellises: [Trellis; 2],
     pub scorer: Scorer,
     pub leads: Leads,
-    competition: Competition,
+    competitions: [Competition; 2],
     diagonal: Vec<Block>,
 }
 
@@ -140,38 +140,51 @@ impl Inference {
     pub fn forward_backward<V: Lanes>(&mut self, Question { tables, jumps, method, .. }: Question) {
         let [of_source, of_target] = &mut self.posteriors;
         self.by_target.transpose::<V>(of_target);
-        for (side, cells) in [of_source, &mut self.by_target].into_iter().enumerate() {
-            if let Some(tension) = method.tension {
+        let mut cells = [of_source, &mut self.by_target];
+        if let Some(tension) = method.tension {
+            for cells in cells {
                 favour_diagonal::<V>(
                     cells,
                     tension,
                     tables.settings.null.first,
                     &mut self.diagonal,
                 );
-                continue;
             }
-            let (trellis, moves) = (&mut self.trellises[side], &self.scorer.side(side).moves);
-            trellis.end_weights = Some(jumps[side].end_weights);
-            if method.fertility_rounds > 0 {
-                self.competition.start::<V>(cells);
-            }
-            for round in 0..=method.fertility_rounds {
+            return of_target.transpose::<V>(&mut self.by_target);
+        }
+        let sides = [0, 1].map(|side| self.scorer.side(side));
+        for round in 0..=method.fertility_rounds {
+            for (side, competition) in self.competitions.iter_mut().enumerate() {
+                self.trellises[side].end_weights = Some(jumps[side].end_weights);
                 if round > 0 {
-                    let partners = &self.scorer.side(1 - side).positions;
-                    self.competition.reweigh::<V>(cells, partners, tables.settings.fertility);
+                    let partners = &sides[1 - side].positions;
+                    competition.reweigh::<V>(cells[side], partners, tables.settings.fertility);
+                } else if method.fertility_rounds > 0 {
+                    competition.start::<V>(cells[side]);
                 }
-                trellis.run(cells, moves, &jumps[side].rows, method.counts_jumps);
-                if method.measures && round == 0 {
-                    // The trellis weighs a link by 1 and NULL by its odds.
-                    let mut inverse = LogProduct::ONE;
-                    moves.iter().for_each(|step| inverse.times(1.0 + step.null_odds));
-                    trellis.scales().iter().for_each(|&scale| inverse.times(scale));
-                    self.log_ratios[side] = -inverse.ln() as f32;
-                }
+            }
+            let ([reverse, forward], [of_source, of_target]) = (&mut self.trellises, &mut cells);
+            Trellis::run_together(&mut [
+                reverse.passes(of_source, &sides[0].moves, &jumps[0].rows, method.counts_jumps),
+                forward.passes(of_target, &sides[1].moves, &jumps[1].rows, method.counts_jumps),
+            ]);
+            if method.measures && round == 0 {
+                self.log_ratios =
+                    [0, 1].map(|side| log_ratio(&sides[side].moves, &self.trellises[side]));
             }
         }
         of_target.transpose::<V>(&mut self.by_target);
     }
+}
+
+/// The log of how much likelier a side is given the other than by itself, from a finished run.
+#[inline]
+fn log_ratio(moves: &[Move], trellis: &Trellis) -> f32 {
+    // The trellis weighs a link by 1 and NULL by its odds.
+    let mut inverse = LogProduct::ONE;
+    moves.iter().for_each(|step| inverse.times(1.0 + step.null_odds));
+    trellis.scales().iter().for_each(|&scale| inverse.times(scale));
+    -inverse.ln() as f32
 }
 
 /// Turns each row of emission weights into posteriors, with a prior that favours the diagonal by

@@ -89,10 +89,7 @@ impl Learned {
     }
 
     fn frequencies(&self, corpus: &Corpus) -> &[Array<u64>; 2] {
-        self.frequencies.get_or_init(|| {
-            let of = |side| self.repeats.frequencies(corpus, side).into();
-            rayon::join(|| of(0), || of(1)).into()
-        })
+        self.frequencies.get_or_init(|| self.repeats.frequencies(corpus).map(Array::from))
     }
 
     /// The corpus's tokens on each side, at their pairs' weights.

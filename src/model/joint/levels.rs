@@ -5,13 +5,14 @@ use rayon::prelude::*;
 
 use super::{
     affixes::{End, LEVELS, WORD_LEVEL},
+    counts::add_by_word,
     evidence::Sketch,
     index::{Index, IndexedVocabulary},
 };
 use crate::{
     error::Result,
     kernel::link_table::{LinkTable, Span},
-    memory::prefetch,
+    memory::prefetch_at,
     store::{
         container::Container,
         corpus::SIDE_NAMES,
@@ -49,22 +50,25 @@ pub struct Traits {
     pub copy_rate: f32,
 }
 
+/// By level. It lies within one cache line.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct Spans(pub [Span; LEVELS]);
+
 /// The words of one side of a text, as some [`Levels`] know them.
 pub struct Words {
     pub words: Vec<Word>,
     pub traits: Vec<Traits>,
-    /// By word and level, where its rarer pairs are.
-    pub spans: Vec<[Span; LEVELS]>,
+    /// By word, where its rarer pairs are.
+    pub spans: Vec<Spans>,
 }
 
 impl Words {
-    /// Starts to load the words of a sentence that is about to be scored.
-    #[inline]
-    pub fn prefetch(&self, sentence: &[u32]) {
-        for &id in sentence {
-            prefetch(&self.words[id as usize]);
-            prefetch(&self.spans[id as usize]);
-        }
+    /// Starts to load a word that is about to be scored.
+    #[inline(always)]
+    pub fn prefetch(&self, id: u32) {
+        prefetch_at(&self.words, id as usize);
+        prefetch_at(&self.spans, id as usize);
     }
 }
 
@@ -76,13 +80,20 @@ pub struct Levels {
 }
 
 impl Levels {
-    pub fn new(links: &[PairCount], [source, target]: &[IndexedVocabulary; 2]) -> Self {
+    /// `totals` has each word's summed `links`.
+    pub fn new(
+        links: &[PairCount],
+        totals: &[Vec<u64>; 2],
+        sides @ [source, target]: &[IndexedVocabulary; 2],
+    ) -> Self {
         let table = |level: usize| {
-            let ids = [&*source.ids[level], &*target.ids[level]];
-            let items = links.iter().map(|link| {
-                ([ids[0][link.words[0] as usize], ids[1][link.words[1] as usize]], link.weight)
+            let ids = sides.each_ref().map(|side| &*side.ids[level]);
+            let totals = [0, 1].map(|side| {
+                let mut by_id = Vec::new();
+                add_by_word(&mut by_id, ids[side], &totals[side]);
+                by_id
             });
-            LinkTable::new([source.sizes[level], target.sizes[level]], items)
+            LinkTable::new(links, |link| link.renumbered(ids), [&totals[0], &totals[1]])
         };
         let tables = (0..LEVELS).into_par_iter().map(table).collect();
         Self { end: source.end, tables, indices: [source.index.clone(), target.index.clone()] }
@@ -146,7 +157,7 @@ impl Levels {
 
     /// Fills what changes from sweep to sweep.
     #[inline]
-    pub fn refresh(&self, side: usize, word: &mut Word, spans: &mut [Span; LEVELS]) {
+    pub fn refresh(&self, side: usize, word: &mut Word, Spans(spans): &mut Spans) {
         for (level, table) in self.tables.iter().enumerate() {
             word.linked[level] = table.total(side, word.ids[level]);
             spans[level] = table.span(side, word.ids[level]);

@@ -18,6 +18,7 @@ mod pass;
 mod quality;
 mod recent;
 mod repeats;
+mod sample;
 mod schedule;
 mod scoring;
 mod seen;
@@ -31,6 +32,7 @@ mod tests;
 mod trainer;
 
 pub use self::{
+    counts::swept_tokens,
     counts_file::{JointSum, MappedModel},
     decoder::JointDecoder,
     trainer::JointRecipe,

@@ -9,14 +9,14 @@ use super::{
     jumps::{JumpCounts, JumpTable},
     quality::{Features, Tally},
     repeats::Repeats,
-    schedule::{Plan, is_among},
+    sample::{RandomKeys, Sample},
+    schedule::{Pairs, Plan, is_among},
     soft_links::{SoftLink, SoftLinks, Thresholds},
     sweep::draw,
     tables::{Tables, Text, prefetch_pair},
 };
 use crate::{
     kernel::simd::{Kernel, Lanes},
-    memory::prefetch_at,
     model::embedding::Embedding,
     store::{corpus::Corpus, counts::FULL_LINK},
 };
@@ -77,6 +77,7 @@ impl Measured {
 
 /// One thread's scratch space and sums.
 pub struct Worker {
+    words: [Vec<u32>; 2],
     inference: Inference,
     features: Features,
     pub measured: Measured,
@@ -85,6 +86,7 @@ pub struct Worker {
 impl Worker {
     pub fn new(tables: &Tables, plan: Plan) -> Self {
         Self {
+            words: Default::default(),
             inference: Inference::default(),
             features: Features::default(),
             measured: Measured::new(tables, plan),
@@ -100,15 +102,15 @@ pub struct Pass<'a> {
     pub text: &'a Text,
     pub embedding: Option<&'a Embedding>,
     pub corpus: &'a Corpus,
-    /// Each pair's random key.
-    pub keys: &'a [u64],
+    pub keys: &'a RandomKeys,
+    pub sample: &'a Sample,
     pub old: &'a SoftLinks,
     pub repeats: &'a Repeats,
     pub plan: Plan,
     pub long_pairs: &'a LongPairs,
 }
 
-/// Sweeps `pairs`, giving their new links and where each pair's end.
+/// Sweeps `pairs`, giving their new links, and each pair that has some with where they end.
 pub struct Task<'a> {
     pub pass: Pass<'a>,
     pub pairs: Range<usize>,
@@ -116,31 +118,28 @@ pub struct Task<'a> {
 }
 
 impl Kernel for Task<'_> {
-    type Output = (Vec<SoftLink>, Vec<u64>);
+    type Output = (Vec<SoftLink>, Vec<(usize, usize)>);
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {
         let Self { pass, pairs, worker } = self;
         let Pass { tables, jumps, text, corpus, keys, old, repeats, plan, long_pairs, .. } = pass;
-        let (mut links, mut ends) = (Vec::with_capacity(4096), Vec::with_capacity(pairs.len()));
-        // A copy's original stands for it.
-        let is_swept =
-            |&pair: &usize| is_among(plan.share, keys[pair]) & !repeats.role(pair).is_copy();
-        let swept = Vec::from_iter(pairs.clone().filter(is_swept));
-        // The pairs of a sample lie far apart, so their tokens are in no cache.
-        if plan.share < 1.0 {
-            swept
-                .iter()
-                .flat_map(|&pair| corpus.pair(pair))
-                .for_each(|words| prefetch_at(words, 0));
+        let swept = pass.sample.within(pairs.clone(), corpus, repeats, keys, old);
+        let (mut links, mut ends) = (Vec::with_capacity(4096), Vec::with_capacity(swept.len()));
+        // The warm-up's pairs lie far apart, so their tokens are in no cache.
+        if plan.pairs == Pairs::WarmUp {
+            for side in &corpus.sides {
+                swept.iter().for_each(|&pair| side.tokens.prefetch(side.span(pair).start));
+            }
         }
-        let keep_until = |end: usize, links: &mut Vec<_>, ends: &mut Vec<_>| {
-            for pair in pairs.start + ends.len()..end {
-                let own = old.of(pair);
-                if !own.is_empty() && !repeats.role(pair).is_copy() {
+        // A pair that is not swept keeps its links.
+        let mut kept = old.within(pairs.clone()).peekable();
+        let mut keep_until = |end: usize, links: &mut Vec<_>, ends: &mut Vec<_>| {
+            while let Some((pair, own)) = kept.next_if(|&(pair, _)| pair <= end) {
+                if pair < end && !repeats.role(pair).is_copy() {
                     links.extend_from_slice(own);
+                    ends.push((pair, links.len()));
                 }
-                ends.push(links.len() as u64);
             }
         };
         for (at, &pair) in swept.iter().enumerate() {
@@ -148,9 +147,10 @@ impl Kernel for Task<'_> {
                 prefetch_pair(text, corpus, next);
             }
             keep_until(pair, &mut links, &mut ends);
-            let (key, words, weight) = (keys[pair], corpus.pair(pair), repeats.weight(pair));
+            let (words, weight) = (corpus.read(pair, &mut worker.words), repeats.weight(pair));
+            let key = keys.of(pair);
             let measured =
-                plan.tension.is_none() && is_among(plan.measured_share, key) && weight > 0;
+                plan.tension.is_none() && is_among(plan.warm_up_share, key) && weight > 0;
             let mut inference = long_pairs.space_for(words, &mut worker.inference);
             let question = Question {
                 tables,
@@ -173,7 +173,7 @@ impl Kernel for Task<'_> {
                 worker.features.measure(&inference, question);
                 worker.measured.tally.add_pair(&worker.features, weight);
             }
-            ends.push(links.len() as u64);
+            ends.push((pair, links.len()));
         }
         keep_until(pairs.end, &mut links, &mut ends);
         worker.measured.totals.pairs += swept.len() as u64;

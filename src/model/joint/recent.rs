@@ -5,11 +5,8 @@
 
 use std::sync::Mutex;
 
-use bytemuck::cast_slice;
-use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
-
 use super::{repeats::Repeats, soft_links::SoftLinks};
-use crate::{memory::prefetch, store::corpus::Corpus};
+use crate::{memory::prefetch, prob::streams::mix, store::corpus::Corpus};
 
 /// Most repeats come within some thousands of lines, and more slots would crowd the cache.
 const MOST_SLOTS: usize = 1 << 14;
@@ -62,9 +59,11 @@ impl<T: Default> Recent<T> {
         if !self.repeats.may_recur(pair) {
             return None;
         }
-        let [source, target] = self.corpus.pair(pair);
-        (source.len() + target.len() <= MOST_TOKENS).then(|| {
-            let hash = xxh3_64_with_seed(cast_slice(target), xxh3_64(cast_slice(source)));
+        let [sources, targets] = self.corpus.lengths(pair);
+        (sources + targets <= MOST_TOKENS).then(|| {
+            let fold = |hash: u64, word: u32| hash.rotate_left(13) ^ u64::from(word);
+            let sides = self.corpus.sides.iter();
+            let hash = sides.fold(0, |hash, side| mix(hash, side.words(pair).fold(0, fold)));
             let entry = &self.slots[hash as usize & (self.slots.len() - 1)];
             Slot { recent: self, entry, hash, pair }
         })
@@ -82,7 +81,7 @@ impl<T> Slot<'_, T> {
         let [ours, theirs] = [self.pair, other].map(|pair| repeats.original(pair));
         let is_equal = hash == self.hash
             && (ours == theirs
-                || corpus.pair(ours) == corpus.pair(theirs) && old.of(ours) == old.of(theirs));
+                || corpus.have_same_words([ours, theirs]) && old.of(ours) == old.of(theirs));
         is_equal.then(|| read(&entry.found))
     }
 

@@ -21,6 +21,10 @@ pub enum Effort {
 pub struct Schedule {
     pub sweeps: u8,
     pub on_all_pairs: u8,
+    /// With this, those sweeps pass over pairs that have no rare word, at random, but still see so
+    /// many tokens of each word. A frequent word has no more to teach.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub enough_tokens: Option<f32>,
     /// The tokens, of both sides, that the other sweeps and the jump counts are held to.
     pub warm_up_tokens: u32,
     /// For a corpus that the warm-up takes whole, and for a larger one. Settling drops weak
@@ -47,10 +51,20 @@ pub struct Plan {
     pub tension: Option<f32>,
     /// Whether the measured pairs calibrate the scores.
     pub calibrates: bool,
-    /// The share of the pairs that are swept. Each sweep's pairs include the last one's.
-    pub share: f64,
-    /// The share of the pairs that are measured, and have their jumps counted.
-    pub measured_share: f64,
+    /// Each sweep's pairs include the last one's.
+    pub pairs: Pairs,
+    /// The share of the pairs that the warm-up takes. In any sweep, they are the ones that are
+    /// measured, and have their jumps counted.
+    pub warm_up_share: f64,
+}
+
+/// Which pairs a sweep takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pairs {
+    WarmUp,
+    /// Enough for so many tokens of each word.
+    RareWords(f32),
+    All,
 }
 
 impl Plan {
@@ -68,8 +82,12 @@ impl Plan {
             uses_suffixes: is_among_last(schedule.with_suffixes),
             tension: (number == 0).then_some(settings.order.tension),
             calibrates: left == 0 && settings.scoring.is_some(),
-            share: if is_among_last(schedule.on_all_pairs) { 1.0 } else { warm_up },
-            measured_share: warm_up,
+            pairs: match schedule.enough_tokens {
+                _ if warm_up >= 1.0 || number >= schedule.sweeps.into() => Pairs::All,
+                _ if !is_among_last(schedule.on_all_pairs) => Pairs::WarmUp,
+                tokens => tokens.map_or(Pairs::All, Pairs::RareWords),
+            },
+            warm_up_share: warm_up,
         }
     }
 }

@@ -9,7 +9,7 @@ use super::{
 };
 use crate::kernel::{
     link_table::{Sentence, copy_repeated_columns},
-    matrix::Matrix,
+    matrix::{Matrix, ends_in_half},
     simd::{Block, LANES, Lanes},
 };
 
@@ -63,11 +63,8 @@ impl Gathered {
         for (index, side) in self.sides.iter_mut().enumerate() {
             side.gather::<V>(levels, index, &text[end][index], words[index]);
         }
-        for (level, table) in levels.tables.iter().enumerate() {
-            table.prefetch([&self.sides[0].levels[level], &self.sides[1].levels[level]]);
-        }
         let concentrations =
-            settings.concentrations(levels.end, embedding.map_or(0.0, |it| it.trust));
+            tables.concentrations(levels.end, embedding.map_or(0.0, |it| it.trust));
         for (index, side) in self.sides.iter_mut().enumerate() {
             side.leave_out::<V>(index, own, concentrations, settings.null);
         }
@@ -134,21 +131,43 @@ impl<'a> Counts<'a> {
         of_source.reshape(sources, targets);
         of_target.reshape(sources, targets);
         let (of_source, of_target) = (of_source.word_rows_mut(), of_target.word_rows_mut());
-        let (of_target, width) = (&mut of_target[..of_source.len()], self.target.len());
-        let least = V::splat(LEAST_RATIO);
-        for (block, there) in self.target.iter().enumerate() {
-            for source in 1..self.delegates[0].len() {
-                let (cells, at) = (Cells { source, block }, (source - 1) * width + block);
-                let mut ratios = evidence.weigh(cells, [V::splat(1.0); 2]);
-                for (level, &count) in self.doubted::<V>(cells).iter().enumerate() {
-                    ratios = self.smoothed(cells, level, count, ratios);
-                }
-                let ratios = evidence.reweigh(cells, ratios);
-                // Only a word has a sketch, so this zeroes column 0 and the padding.
-                let sizes = V::load(&there.sketch_sizes);
-                of_source[at] = sizes.keep_if_above(V::zero(), ratios[0].max(least)).block();
-                of_target[at] = ratios[1].max(least).block();
+        for block in 0..self.target.len() {
+            let rows = [&mut of_source[block..], &mut of_target[block..]];
+            match block + 1 == self.target.len() && ends_in_half::<V>(targets) {
+                true => self.back_off_block::<V, true>(&evidence, block, rows),
+                false => self.back_off_block::<V, false>(&evidence, block, rows),
             }
+        }
+    }
+
+    /// One vector of each row. `ratios` start at the first row's.
+    #[inline(always)]
+    fn back_off_block<V: Lanes, const IS_HALF: bool>(
+        self,
+        evidence: &impl Evidence,
+        block: usize,
+        [of_source, of_target]: [&mut [Block]; 2],
+    ) {
+        let (there, least) = (&self.target[block], V::splat(LEAST_RATIO));
+        let of_target = &mut of_target[..of_source.len()];
+        // As one loop, this is too long a chain for the CPU to overlap one row with the next.
+        for source in 1..self.delegates[0].len() {
+            let (cells, at) = (Cells { source, block }, (source - 1) * self.target.len());
+            let base = evidence.weigh(cells, [V::splat(1.0); 2]);
+            of_source[at] = base[0].halved(IS_HALF).block();
+            of_target[at] = base[1].halved(IS_HALF).block();
+        }
+        for source in 1..self.delegates[0].len() {
+            let (cells, at) = (Cells { source, block }, (source - 1) * self.target.len());
+            let mut ratios = [V::load(&of_source[at]), V::load(&of_target[at])];
+            for (level, &count) in self.doubted::<V>(cells).iter().enumerate() {
+                ratios = self.smoothed(cells, level, count, ratios);
+            }
+            let ratios = evidence.reweigh(cells, ratios);
+            // Only a word has a sketch, so this zeroes column 0 and the padding.
+            let kept = V::load(&there.sketch_sizes).keep_if_above(V::zero(), ratios[0].max(least));
+            of_source[at] = kept.halved(IS_HALF).block();
+            of_target[at] = ratios[1].max(least).halved(IS_HALF).block();
         }
     }
 

@@ -55,7 +55,7 @@ impl Seen {
     pub fn has_much_of(&self, corpus: &Corpus) -> bool {
         let keys = Keys::new(corpus);
         let long =
-            (0..corpus.len()).filter(|&pair| corpus.pair(pair).iter().all(|it| it.len() >= 5));
+            (0..corpus.len()).filter(|&pair| corpus.lengths(pair).iter().all(|&len| len >= 5));
         let checkable = long.map(|pair| keys.of(pair)).filter(|&key| key <= limit(&self.0));
         let (mut checked, mut found) = (0, 0);
         for key in checkable.take(SAMPLE) {

@@ -56,7 +56,7 @@ pub struct Side {
     pub moves: Vec<Move>,
     pub contexts: Vec<u16>,
     /// By position, the weight of the pair's own old links.
-    own: Vec<f32>,
+    own: Vec<u32>,
 }
 
 impl Side {
@@ -79,9 +79,10 @@ impl Side {
             V::transpose(rows, bytemuck::cast_mut::<_, [Block; LANES]>(positions), 1);
         }
         for (level, indexed) in self.levels.iter_mut().enumerate() {
-            let room = indexed.restart(sentence.len(), &levels.tables[level], side);
+            let table = &levels.tables[level];
+            let room = indexed.restart(sentence.len(), table, side);
             room.iter_mut().zip(&self.positions).for_each(|(ids, block)| *ids = block.ids[level]);
-            indexed.index::<V>(sentence.iter().map(|&id| spans[id as usize][level]));
+            indexed.index(table, side, |at| spans[sentence[at] as usize].0[level]);
         }
     }
 
@@ -97,13 +98,13 @@ impl Side {
         let len = self.levels[0].len();
         grow(&mut self.own, len + 1);
         let weights = &mut self.own[..=len];
-        weights.fill(0.0);
-        own.iter().for_each(|link| weights[link.positions()[side]] += f32::from(link.weight()));
-        let ids = [0, 1, 2].map(|level| &self.levels[level].ids().as_flattened()[..=len]);
+        weights.fill(0);
+        own.iter().for_each(|link| weights[link.position(side)] += u32::from(link.weight()));
+        let ids = [0, 1, 2].map(|level| &self.levels[level].ids()[..=len]);
         for block in &mut self.positions {
             let (mut linked, mut tokens) = ([V::zero(); LEVELS], V::zero());
             for position in 1..if own.is_empty() { 0 } else { len + 1 } {
-                let weight = V::splat(weights[position]);
+                let weight = V::splat(weights[position] as i32 as f32);
                 for level in 0..LEVELS {
                     linked[level] = linked[level]
                         + weight.keep_if_equal(&block.ids[level], ids[level][position]);
@@ -130,17 +131,19 @@ impl Side {
         let len = self.levels[0].len();
         self.moves.resize(len, Move { jumps: 0, null_odds: 0.0 });
         self.contexts.resize(len, 0);
-        let (positions, rows, row_of_context) =
-            (&*self.positions, &*jumps.rows, &*jumps.row_of_context);
-        let mut previous_class = OTHER;
-        for (position, (step, slot)) in (1..).zip(self.moves.iter_mut().zip(&mut self.contexts)) {
-            let (block, lane) = (&positions[position / LANES], position % LANES);
-            let class = block.jump_classes[lane] as u8;
-            let context = context(std::mem::replace(&mut previous_class, class), class);
-            *step =
-                Move { jumps: row_of_context[context].into(), null_odds: block.null_odds.0[lane] };
-            *slot = context as u16;
-            rows[step.jumps].prefetch();
+        let (rows, row_of_context, mut previous_class) =
+            (&*jumps.rows, &*jumps.row_of_context, OTHER);
+        let (mut moves, mut contexts) = (self.moves.iter_mut(), self.contexts.iter_mut());
+        for (block, positions) in self.positions.iter().enumerate() {
+            let lanes = usize::from(block == 0)..LANES;
+            for ((lane, step), slot) in lanes.zip(&mut moves).zip(&mut contexts) {
+                let class = positions.jump_classes[lane] as u8;
+                let context = context(std::mem::replace(&mut previous_class, class), class);
+                let jumps = row_of_context[context].into();
+                (*step, *slot) =
+                    (Move { jumps, null_odds: positions.null_odds.0[lane] }, context as u16);
+                rows[jumps].prefetch();
+            }
         }
         if let Some(start) = jumps.start {
             self.moves[0].jumps = start;

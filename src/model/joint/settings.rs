@@ -25,7 +25,10 @@ pub struct Settings {
     pub encoder: Encoder,
     /// For 3 letters, 5 letters and the whole word: the weight of what a count backs off to.
     pub concentrations: [f32; LEVELS],
-    /// The same for suffixes of 1, 3 and 5 letters.
+    /// Without it, they are the same for a corpus of any size.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub growth: Option<Growth>,
+    /// The concentrations for suffixes of 1, 3 and 5 letters.
     pub suffix_concentrations: [f32; LEVELS],
     /// Several suffixes that each give a huge ratio say one thing several times.
     pub most_suffix_ratio: f32,
@@ -41,6 +44,15 @@ pub struct Settings {
     pub attachment: f32,
     /// Without it, a score is the logistic function of the log ratio per word.
     pub scoring: Option<Scoring>,
+}
+
+/// A larger corpus has surer counts to back off to, and more rare partners for each word.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Growth {
+    /// From the first of these sizes to the second, the concentrations rise by a power law.
+    pub tokens: [f32; 2],
+    /// What they rise to.
+    pub concentrations: [f32; LEVELS],
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -119,6 +131,7 @@ impl Settings {
         quick: Schedule {
             sweeps: 6,
             on_all_pairs: 1,
+            enough_tokens: None,
             warm_up_tokens: 440_000,
             settling: [2, 2],
             with_suffixes: 0,
@@ -128,6 +141,7 @@ impl Settings {
         thorough: Schedule {
             sweeps: 30,
             on_all_pairs: 4,
+            enough_tokens: None,
             warm_up_tokens: 440_000,
             settling: [1, 3],
             with_suffixes: 6,
@@ -146,6 +160,7 @@ impl Settings {
             most_base: 1e6,
         },
         concentrations: [8.0, 8.0, 6.0],
+        growth: None,
         suffix_concentrations: [300.0, 30.0, 20.0],
         most_suffix_ratio: 1e6,
         doubt: 0.1,
@@ -167,9 +182,14 @@ impl Settings {
 
     /// What a new model is made with.
     pub const CURRENT: Self = Self {
-        quick: Schedule { warm_up_tokens: 280_000, ..Self::FORMAT_1.quick },
+        quick: Schedule {
+            warm_up_tokens: 280_000,
+            enough_tokens: Some(3.0),
+            ..Self::FORMAT_1.quick
+        },
         thorough: Schedule { settling: [3, 3], ..Self::FORMAT_1.thorough },
         repeat_margin: 0.06,
+        growth: Some(Growth { tokens: [6e4, 2e6], concentrations: [60.0, 30.0, 16.0] }),
         attachment: 0.15,
         order: Order {
             tension: 0.0,
@@ -231,9 +251,14 @@ impl Settings {
             order.bucket_prior,
             order.edge_prior.unwrap_or(1.0),
             fertility.unpicked,
+            self.schedule().enough_tokens.unwrap_or(1.0),
         ];
-        let mut weights =
-            weights.iter().chain(&self.concentrations).chain(&self.suffix_concentrations);
+        let grown = self.growth.iter().flat_map(|growth| &growth.concentrations);
+        let mut weights = weights
+            .iter()
+            .chain(&self.concentrations)
+            .chain(&self.suffix_concentrations)
+            .chain(grown);
         let shares = [null.first, null.least, null.least + null.gain, self.lightest_link];
         let small = [
             self.repeat_margin,
@@ -251,6 +276,9 @@ impl Settings {
             [encoder.offset, encoder.rivalry, encoder.base_gain / 16.0, encoder.final_gain / 16.0];
         gains.iter().all(|gain| (0.0..=1.0).contains(gain))
             && weights.all(|weight| (1e-3..=1e6).contains(weight))
+            && self
+                .growth
+                .is_none_or(|Growth { tokens: [from, to], .. }| (1.0..to / 2.0).contains(&from))
             && shares.iter().all(|share| (1e-3..=0.9).contains(share))
             && small.iter().all(|value| (0.0..=16.0).contains(value))
     }
@@ -273,13 +301,15 @@ impl Settings {
         if self.schedule().with_suffixes > 0 { &[End::Front, End::Back] } else { &[End::Front] }
     }
 
-    /// `trust` is the encoder's, or 0 without one.
-    pub fn concentrations(&self, end: End, trust: f32) -> [f32; LEVELS] {
-        match end {
-            End::Front => self
-                .concentrations
-                .map(|it| it * (1.0 + trust * (self.encoder.concentration - 1.0))),
-            End::Back => self.suffix_concentrations,
-        }
+    /// Those of prefixes and words, for a corpus with `tokens` on both sides together.
+    pub fn grown_concentrations(&self, tokens: u64) -> [f32; LEVELS] {
+        let Some(Growth { tokens: [from, to], concentrations }) = self.growth else {
+            return self.concentrations;
+        };
+        let share = (libm::logf(tokens as f32 / from) / libm::logf(to / from)).clamp(0.0, 1.0);
+        std::array::from_fn(|level| {
+            let least = self.concentrations[level];
+            least * libm::powf(concentrations[level] / least, share)
+        })
     }
 }

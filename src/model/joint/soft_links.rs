@@ -1,6 +1,6 @@
 //! Each pair's weighted links, about one for each word: all that the model keeps of a pair.
 
-use std::sync::LazyLock;
+use std::{iter::successors, ops::Range, sync::LazyLock};
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -46,7 +46,12 @@ impl SoftLink {
 
     #[inline(always)]
     pub fn positions(self) -> [usize; 2] {
-        [(self.0 >> 20) as usize, (self.0 >> 8 & 0xfff) as usize]
+        [self.position(0), self.position(1)]
+    }
+
+    #[inline(always)]
+    pub fn position(self, side: usize) -> usize {
+        (self.0 >> (20 - 12 * side) & 0xfff) as usize
     }
 
     #[inline(always)]
@@ -95,38 +100,69 @@ impl Thresholds {
     }
 }
 
-/// The links of a corpus's first pairs; those after them have none.
+/// The links of some of a corpus's first pairs. One without links takes a single bit.
 #[derive(Clone)]
 pub struct SoftLinks {
     links: Array<SoftLink>,
-    /// Pair `k` has `links[bounds[k]..bounds[k + 1]]`.
+    /// The `k`-th of the listed pairs has `links[bounds[k]..bounds[k + 1]]`.
     bounds: Array<u64>,
+    /// A bit for each pair that is covered, set if it is listed.
+    listed: Array<u64>,
+    /// For each word of `listed`, the bits that are set before it.
+    ranks: Array<u64>,
+    pairs: usize,
 }
 
 impl Default for SoftLinks {
     fn default() -> Self {
-        Self { links: Array::default(), bounds: vec![0].into() }
+        Self::new(Array::default(), vec![0].into(), Array::default(), 0)
     }
 }
 
 impl SoftLinks {
+    fn new(links: Array<SoftLink>, bounds: Array<u64>, listed: Array<u64>, pairs: usize) -> Self {
+        let mut rank = 0;
+        let ranks = listed.iter().map(|word| {
+            rank += u64::from(word.count_ones());
+            rank - u64::from(word.count_ones())
+        });
+        Self { links, bounds, ranks: Vec::from_iter(ranks).into(), listed, pairs }
+    }
+
     pub fn load(sections: &Sections, corpus: &Corpus) -> Result<Self> {
-        let all = Self { links: sections.get("links")?, bounds: sections.get("bounds")? };
-        let fits = |pair| {
-            let lengths = corpus.pair(pair).map(<[u32]>::len);
-            all.of(pair).iter().fold(true, |fits, link| {
+        let (links, bounds) = (sections.get("links")?, sections.get::<u64>("bounds")?);
+        sections.ensure(are_bounds(&bounds, links.len()), "soft links")?;
+        let (listed, pairs) = match sections.contains("listed") {
+            true => (sections.get("listed")?, sections.get_json("pairs")?),
+            // Formats 1 and 2 list every pair.
+            false => (all_bits(bounds.len() - 1).into(), bounds.len() - 1),
+        };
+        let all = Self::new(links, bounds, listed, pairs);
+        let listed = all.listed.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+        let is_covered = pairs <= corpus.len()
+            && all.listed.len() == pairs.div_ceil(64)
+            && all.listed.last().is_none_or(|last| last >> 1 >> ((pairs - 1) % 64) == 0);
+        let fits = |(pair, links): (usize, &[SoftLink])| {
+            let lengths = corpus.lengths(pair);
+            links.iter().fold(true, |fits, link| {
                 let [source, target] = link.positions();
                 fits & (source.wrapping_sub(1) < lengths[0]) & (target.wrapping_sub(1) < lengths[1])
             })
         };
-        let bounded = are_bounds(&all.bounds, all.links.len()) && all.pairs() <= corpus.len();
-        sections.ensure(bounded && (0..all.pairs()).into_par_iter().all(fits), "soft links")?;
+        let all_fit = || {
+            Vec::from_iter(all.chunks(1 << 14))
+                .into_par_iter()
+                .all(|pairs| all.within(pairs).all(fits))
+        };
+        sections.ensure(is_covered && listed + 1 == all.bounds.len() && all_fit(), "soft links")?;
         Ok(all)
     }
 
     pub fn save(&self, sections: &mut Sections) {
         sections.put("links", self.links.clone());
         sections.put("bounds", self.bounds.clone());
+        sections.put("listed", self.listed.clone());
+        sections.put_json("pairs", &self.pairs);
     }
 
     /// Hard links as soft ones: each direction that has a link gives it an equal share of one.
@@ -148,14 +184,9 @@ impl SoftLinks {
             links.extend(cells.chunk_by(PartialEq::eq).map(|votes| {
                 SoftLink::new(votes[0], (FULL_LINK as usize * votes.len() / directions.len()) as u8)
             }));
-            writer.append(&links, &mut [links.len() as u64])?;
+            writer.append(&links, &[(pair, links.len())], pair + 1)?;
         }
         writer.snapshot()
-    }
-
-    /// The number of pairs covered.
-    pub fn pairs(&self) -> usize {
-        self.bounds.len() - 1
     }
 
     pub fn len(&self) -> usize {
@@ -163,46 +194,85 @@ impl SoftLinks {
     }
 
     #[inline(always)]
-    pub fn has(&self, pair: usize) -> bool {
-        self.bounds.get(pair..pair + 2).is_some_and(|ends| ends[0] < ends[1])
+    pub fn of(&self, pair: usize) -> &[SoftLink] {
+        let (word, bit) = (self.listed.get(pair / 64).copied().unwrap_or(0), 1 << (pair % 64));
+        if word & bit == 0 {
+            return &[];
+        }
+        self.at(self.ranks[pair / 64] as usize + (word & (bit - 1)).count_ones() as usize)
     }
 
     #[inline(always)]
-    pub fn of(&self, pair: usize) -> &[SoftLink] {
-        match self.bounds.get(pair..pair + 2) {
-            Some(ends) => &self.links[ends[0] as usize..ends[1] as usize],
-            None => &[],
-        }
+    fn at(&self, rank: usize) -> &[SoftLink] {
+        &self.links[self.bounds[rank] as usize..self.bounds[rank + 1] as usize]
     }
+
+    /// Those of the `pairs` that have links, with them.
+    #[inline]
+    pub fn within(&self, pairs: Range<usize>) -> impl Iterator<Item = (usize, &[SoftLink])> {
+        let words = pairs.start / 64..pairs.end.div_ceil(64).min(self.listed.len());
+        let listed = words.flat_map(move |word| {
+            let rests =
+                successors(Some(self.listed[word]), |bits| Some(bits & bits.wrapping_sub(1)));
+            let pairs = rests.take_while(|&bits| bits != 0);
+            let pairs = pairs.map(move |bits| 64 * word + bits.trailing_zeros() as usize);
+            pairs.zip(self.ranks[word] as usize..)
+        });
+        let listed = listed.filter(move |(pair, _)| pairs.contains(pair));
+        listed.map(|(pair, rank)| (pair, self.at(rank))).filter(|(_, links)| !links.is_empty())
+    }
+
+    /// Cuts the pairs into runs that have about so many `links` on average, as tasks for threads.
+    pub fn chunks(&self, links: usize) -> impl Iterator<Item = Range<usize>> {
+        let step = self.pairs.div_ceil(self.len() / links + 1).max(1);
+        (0..self.pairs).step_by(step).map(move |first| first..first + step)
+    }
+}
+
+/// A set of the numbers under `len`.
+fn all_bits(len: usize) -> Vec<u64> {
+    (0..len).step_by(64).map(|first| u64::MAX >> (64 - (len - first).min(64))).collect()
 }
 
 /// Collects a sweep's links in order, off the heap.
 pub struct SoftLinksWriter {
     links: Spool<SoftLink>,
     bounds: Spool<u64>,
+    listed: Vec<u64>,
+    pairs: usize,
 }
 
 impl SoftLinksWriter {
     pub fn continuing(so_far: &SoftLinks) -> Result<Self> {
-        let mut writer = Self { links: Spool::default(), bounds: Spool::default() };
-        writer.links.extend(&so_far.links)?;
-        writer.bounds.extend(&so_far.bounds)?;
-        Ok(writer)
+        let (mut links, mut bounds) = (Spool::default(), Spool::default());
+        links.extend(&so_far.links)?;
+        bounds.extend(&so_far.bounds)?;
+        Ok(Self { links, bounds, listed: so_far.listed.to_vec(), pairs: so_far.pairs })
     }
 
+    /// The number of pairs covered.
     pub fn pairs(&self) -> usize {
-        self.bounds.len() - 1
+        self.pairs
     }
 
-    /// Appends some pairs; `ends` says where in `links` each one's end.
-    pub fn append(&mut self, links: &[SoftLink], ends: &mut [u64]) -> Result<()> {
-        let before = self.links.len() as u64;
-        ends.iter_mut().for_each(|end| *end += before);
-        self.bounds.extend(ends)?;
+    /// Covers the pairs before `until`. `ends` has those with links, and where in `links` they end.
+    pub fn append(
+        &mut self,
+        links: &[SoftLink],
+        ends: &[(usize, usize)],
+        until: usize,
+    ) -> Result<()> {
+        self.pairs = until;
+        self.listed.resize(until.div_ceil(64), 0);
+        for &(pair, end) in ends {
+            self.listed[pair / 64] |= 1 << (pair % 64);
+            self.bounds.push((self.links.len() + end) as u64)?;
+        }
         self.links.extend(links)
     }
 
     pub fn snapshot(&mut self) -> Result<SoftLinks> {
-        Ok(SoftLinks { links: self.links.snapshot()?, bounds: self.bounds.snapshot()? })
+        let (links, bounds) = (self.links.snapshot()?, self.bounds.snapshot()?);
+        Ok(SoftLinks::new(links, bounds, self.listed.clone().into(), self.pairs))
     }
 }

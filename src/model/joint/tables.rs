@@ -1,12 +1,12 @@
 //! The frozen counts that a sweep reads, built from exact ones or mapped from a counts file.
 
-use std::sync::Arc;
+use std::{array::from_fn, sync::Arc};
 
 use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::{
-    affixes::{End, WORD_LEVEL},
+    affixes::{End, LEVELS, WORD_LEVEL},
     counts::{JointCounts, add_by_word, tokens},
     evidence::sketch,
     index::{IndexedVocabulary, whole_tokens},
@@ -22,6 +22,7 @@ use crate::{
         container::Container,
         corpus::{Corpus, SIDE_NAMES, Vocabulary},
         sections::Sections,
+        sums::word_totals,
     },
 };
 
@@ -42,6 +43,8 @@ pub struct Tables {
     /// By the side that is generated.
     pub jumps: [JumpCounts; 2],
     pub tokens: [u64; 2],
+    /// Those of the settings, for this many tokens.
+    concentrations: [f32; LEVELS],
     /// Where the tables lie, if they have yet to be verified.
     file: Option<Arc<Container>>,
 }
@@ -61,29 +64,32 @@ pub fn index(counts: &JointCounts, settings: &Settings) -> Indexed {
 pub fn prefetch_pair(text: &Text, corpus: &Corpus, pair: usize) {
     if pair < corpus.len() {
         for sides in text {
-            sides
-                .iter()
-                .zip(corpus.pair(pair))
-                .for_each(|(words, sentence)| words.prefetch(sentence));
+            for (words, side) in sides.iter().zip(&corpus.sides) {
+                side.words(pair).for_each(|id| words.prefetch(id));
+            }
         }
     }
 }
 
 impl Tables {
     pub fn new(counts: &JointCounts, indexed: &Indexed, settings: Settings) -> Self {
-        let ends = indexed.par_iter().map(|indexed| Levels::new(&counts.links, indexed)).collect();
+        let totals =
+            word_totals(counts.vocabularies.each_ref().map(Vocabulary::len), &counts.links);
+        let ends = indexed.par_iter().map(|it| Levels::new(&counts.links, &totals, it)).collect();
         let swept = [0, 1].map(|side| {
             let mut by_id = Vec::new();
             add_by_word(&mut by_id, &indexed[0][side].ids[WORD_LEVEL], &counts.swept[side]);
             by_id.into()
         });
+        let tokens = counts.frequencies.each_ref().map(|frequencies| tokens(frequencies));
         Self {
             settings,
             ends,
             swept,
             swept_is_weighted: true,
             jumps: counts.jumps.clone(),
-            tokens: counts.frequencies.each_ref().map(|frequencies| tokens(frequencies)),
+            tokens,
+            concentrations: settings.grown_concentrations(tokens[0].saturating_add(tokens[1])),
             file: None,
         }
     }
@@ -99,15 +105,28 @@ impl Tables {
         let swept_is_weighted = tables.contains("swept.source");
         let swept = if swept_is_weighted { &tables } else { &model }.under("swept");
         let [source, target] = SIDE_NAMES.map(|side| swept.get(side));
+        let tokens: [u64; 2] = tables.get_json("tokens")?;
         Ok(Self {
             settings,
             ends: settings.ends().iter().map(levels).collect::<Result<_>>()?,
             swept: [source?, target?],
             swept_is_weighted,
             jumps,
-            tokens: tables.get_json("tokens")?,
+            tokens,
+            concentrations: settings.grown_concentrations(tokens[0].saturating_add(tokens[1])),
             file: Some(file),
         })
+    }
+
+    /// `trust` is the encoder's, or 0 without one.
+    #[inline]
+    pub fn concentrations(&self, end: End, trust: f32) -> [f32; LEVELS] {
+        let Settings { concentrations, suffix_concentrations, encoder, .. } = &self.settings;
+        let factor = 1.0 + trust * (encoder.concentration - 1.0);
+        match end {
+            End::Front => from_fn(|at| self.concentrations[at].max(concentrations[at] * factor)),
+            End::Back => *suffix_concentrations,
+        }
     }
 
     pub fn jump_tables(&self, order: &Order, is_tempered: bool) -> [JumpTable; 2] {

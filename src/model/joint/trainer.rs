@@ -2,9 +2,7 @@
 
 use std::{ops::Range, sync::Arc};
 
-use rayon::prelude::*;
 use serde::{Serialize, Serializer};
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::{
     counts_file::{MappedModel, fingerprint},
@@ -14,7 +12,8 @@ use super::{
     pass::{Measured, Pass, Task, Totals, Worker},
     quality::Tally,
     repeats::{Census, Keys, Repeats},
-    schedule::{Effort, Plan},
+    sample::{RandomKeys, Sample},
+    schedule::{Effort, Pairs, Plan},
     settings::Settings,
     soft_links::{SoftLinks, SoftLinksWriter},
     tables::{Indexed, Tables, Text, index},
@@ -29,13 +28,10 @@ use crate::{
         training::{Recipe, Start, Step, Trainer},
     },
     parallel::Workers,
-    prob::streams::mix,
     store::{
-        array::Array,
         corpus::{Corpus, look_swapped},
         counts::Counts,
         sections::Sections,
-        spool::Spool,
         state::{Figures, State},
     },
 };
@@ -110,11 +106,10 @@ impl Recipe for JointRecipe {
         }
         let census = self.counts.as_ref().map(|counts| counts.census()).transpose()?.flatten();
         if learned.is_new {
-            let keys = Keys::of_state(state);
-            let own = Census::of_pairs(&keys)?;
-            learned.repeats = Repeats::find(&keys, &own, census.as_ref())?;
+            let distinct;
+            (learned.repeats, distinct) = Repeats::find(&Keys::of_state(state), census.as_ref())?;
             let before = learned.prior.as_ref().map_or(0, |prior| prior.summary.pairs);
-            let pairs = census.as_ref().unwrap_or(&own).pairs().saturating_add(before);
+            let pairs = census.as_ref().map_or(distinct, Census::pairs).saturating_add(before);
             if pairs < Settings::LEAST_PAIRS_FOR_ORDER {
                 learned.settings.order = Settings::FORMAT_1.order;
             }
@@ -128,7 +123,7 @@ impl Recipe for JointRecipe {
         let unfinished = state.model_sections().under("unfinished");
         let resumes = start.resumed_after.is_some() && unfinished.contains("totals");
         let mut trainer = JointTrainer {
-            keys: pair_keys(&corpus, start.seed)?,
+            keys: RandomKeys::new(&corpus, start.seed),
             corpus,
             embedding: match &self.counts {
                 Some(counts) => counts.embedding(state)?,
@@ -141,6 +136,7 @@ impl Recipe for JointRecipe {
             shared: self.counts.clone(),
             indexed: None,
             text: None,
+            warm_up: None,
             sweep: None,
         };
         if resumes {
@@ -150,42 +146,20 @@ impl Recipe for JointRecipe {
     }
 }
 
-/// A random key for each pair, from the seed and its words: never from ids or line numbers,
-/// which differ between a shard and the whole.
-pub fn pair_keys(corpus: &Corpus, seed: u64) -> Result<Array<u64>> {
-    let hashes = corpus
-        .sides
-        .each_ref()
-        .map(|side| Vec::from_iter(side.vocabulary.words.iter().map(xxh3_64)));
-    let key = |pair| {
-        corpus.pair(pair).iter().zip(&hashes).fold(seed, |key, (words, hashes)| {
-            let fold =
-                |hash: u64, &word: &u32| hash.rotate_left(9).wrapping_add(hashes[word as usize]);
-            mix(key, words.iter().fold(0, fold))
-        })
-    };
-    let (mut keys, mut batch) = (Spool::default(), Vec::new());
-    for first in (0..corpus.len()).step_by(1 << 17) {
-        let pairs = first..corpus.len().min(first + (1 << 17));
-        pairs.into_par_iter().with_min_len(1024).map(key).collect_into_vec(&mut batch);
-        keys.extend(&batch)?;
-    }
-    keys.snapshot()
-}
-
 struct JointTrainer {
     corpus: Corpus,
     embedding: Option<Embedding>,
-    keys: Array<u64>,
+    keys: RandomKeys,
     learned: Learned,
     iterations: u32,
     /// Of all shards and both sides, at their pairs' weights.
     tokens: u64,
     long_pairs: LongPairs,
     shared: Option<Arc<MappedModel>>,
-    /// These two are made for the first sweep and serve the rest.
+    /// These three are made for the first sweep and serve the rest.
     indexed: Option<Indexed>,
     text: Option<Text>,
+    warm_up: Option<Sample>,
     sweep: Option<Unfinished>,
 }
 
@@ -195,6 +169,7 @@ struct Unfinished {
     jumps: [JumpTable; 2],
     text: Text,
     plan: Plan,
+    sample: Sample,
     workers: Workers<Worker>,
     links: SoftLinksWriter,
     /// What has been taken from the workers so far.
@@ -229,7 +204,19 @@ impl JointTrainer {
             }
             None => tables.text(vocabularies)?,
         };
+        let sample = match (plan.pairs, &self.warm_up) {
+            (Pairs::WarmUp, Some(sample)) => sample.clone(),
+            (Pairs::WarmUp, None) => {
+                let (repeats, share) = (&self.learned.repeats, plan.warm_up_share);
+                self.warm_up
+                    .insert(Sample::warm_up(&self.corpus, repeats, &self.keys, share)?)
+                    .clone()
+            }
+            (Pairs::RareWords(tokens), _) => Sample::rare_words(&tables, &text, tokens, plan),
+            (Pairs::All, _) => Sample::All,
+        };
         Ok(Unfinished {
+            sample,
             text,
             plan,
             jumps: tables.jump_tables(&settings.order, settings.order.tempers),
@@ -278,7 +265,7 @@ impl Trainer for JointTrainer {
 
     fn step(&mut self, _: u32) -> Result<Step> {
         let mut unfinished = self.sweep.take().map_or_else(|| self.begin_sweep(), Ok)?;
-        let Unfinished { tables, jumps, text, plan, workers, links, .. } = &mut unfinished;
+        let Unfinished { tables, jumps, text, plan, sample, workers, links, .. } = &mut unfinished;
         let (corpus, plan) = (&self.corpus, *plan);
         let pass = Pass {
             tables,
@@ -287,19 +274,24 @@ impl Trainer for JointTrainer {
             embedding: self.embedding.as_ref(),
             corpus,
             keys: &self.keys,
+            sample,
             old: &self.learned.links,
             repeats: &self.learned.repeats,
             plan,
             long_pairs: &self.long_pairs,
         };
-        let task_tokens = (TASK_TOKENS as f64 / plan.share.max(1.0 / 64.0)) as u64;
+        let task_tokens = match plan.pairs {
+            Pairs::WarmUp => (TASK_TOKENS as f64 / plan.warm_up_share.max(1.0 / 64.0)) as u64,
+            Pairs::RareWords(_) => 4 * TASK_TOKENS,
+            Pairs::All => TASK_TOKENS,
+        };
         // With many threads, a step has several rounds, so that storing one overlaps with the next.
         let rounds = rayon::current_num_threads().div_ceil(8);
         workers.for_each_in_order(
             corpus.chunks(links.pairs(), task_tokens).take(rounds * workers.round_len()),
             || Worker::new(tables, plan),
             |worker, pairs: &Range<usize>| dispatch(Task { pass, pairs: pairs.clone(), worker }),
-            |_, (new, mut ends)| links.append(&new, &mut ends),
+            |pairs, (new, ends)| links.append(&new, &ends, pairs.end),
         )?;
         if links.pairs() == corpus.len() {
             return self.finish_sweep(unfinished).map(Step::Finished);

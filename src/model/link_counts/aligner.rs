@@ -17,8 +17,9 @@ use crate::{
     store::{
         array::Array,
         corpus::Corpus,
-        counts::{Counts, FULL_LINK, Summary},
+        counts::{Counts, FULL_LINK, PairCount, Summary},
         strings::Interner,
+        sums::word_totals,
     },
 };
 
@@ -63,8 +64,7 @@ impl LinkCountsModel {
         let tokens = vocabularies.map(|words| words.tokens().max(1) as f32);
         let directions = load(counts)?.into_iter().map(|part| {
             let direction = part.direction;
-            let items =
-                part.links.iter().map(|link| (generated_first(direction, link.words), link.weight));
+            let totals = word_totals(vocabularies.map(|words| words.len()), &part.links);
             let linked: f64 = part.links.iter().map(|link| link.weight as f64).sum();
             let jumps: f32 = part.jumps.iter().map(|&count| count as f32 + 1.0).sum();
             // A share of uniform jumps lets a clear translation overrule the word order.
@@ -74,8 +74,9 @@ impl LinkCountsModel {
             OneDirection {
                 direction,
                 table: LinkTable::new(
-                    generated_first(direction, vocabularies.map(|words| words.len())),
-                    items,
+                    &part.links,
+                    |link| PairCount { words: generated_first(direction, link.words), ..link },
+                    generated_first(direction, totals.each_ref().map(Vec::as_slice)),
                 ),
                 jumps: has_jumps.then(|| [Jumps::new(&weights)]),
                 null_share: (1.0 - linked as f32 / LINK / direction.orient(tokens)[1])
@@ -192,7 +193,7 @@ impl OneDirection {
         scratch.moves.clear();
         for row in 1..=generated.len() {
             // Everything is a ratio to the generated word's unigram probability.
-            let word = generated.id(row);
+            let word = generated.ids()[row];
             let frequency =
                 model.frequencies[side].get(word as usize).map_or(1.0, |&n| n.max(1) as f32);
             let rarity = model.tokens[side] / frequency;
@@ -203,11 +204,11 @@ impl OneDirection {
             let null_odds = null_ratio * self.null_share / (1.0 - self.null_share);
             scratch.moves.push(Move { jumps: 0, null_odds });
 
-            let counts = scratch.counts.cells(generated.delegate(row));
+            let counts = scratch.counts.cells(usize::from(generated.delegates()[row]));
             let weights: &mut [f32] = bytemuck::cast_slice_mut(cells.row_mut(row));
             weights.fill(0.0);
             for column in 1..=given.len() {
-                let total = self.table.total(1, given.id(column));
+                let total = self.table.total(1, given.ids()[column]);
                 weights[column] = ratio(counts[column] / LINK, total / LINK).max(LEAST_RATIO);
             }
             if self.jumps.is_none() {

@@ -21,7 +21,7 @@ use crate::{
         counts::{Counts, FULL_LINK, PairCount, Summary},
         sections::Sections,
         state::State,
-        sums::{PairSums, WordSums},
+        sums::{PairSums, TASK_ITEMS, WordSums},
     },
 };
 
@@ -64,23 +64,28 @@ impl LinkCountsSum {
         let (decoder, corpus) = (StoredDecoder::new(state, wanted)?, &state.corpus);
         self.require_directions(decoder.directions(), state.name())?;
         let ids = [0, 1].map(|side| self.words[side].add(&corpus.sides[side].vocabulary));
-        let (directions, links, jumps) = (&self.directions, &self.links, &mut self.jumps);
+        let (directions, links, jumps) = (&self.directions, &mut self.links, &mut self.jumps);
         self.pairs = self.pairs.saturating_add(corpus.len() as u64);
+        let mut waiting: [Vec<PairCount>; 2] = Default::default();
+        let mut add_waiting = |waiting: &mut [Vec<PairCount>; 2]| {
+            for (sums, waiting) in links.iter_mut().zip(waiting) {
+                sums.add_all(waiting, &ids);
+                waiting.clear();
+            }
+        };
         Decoding::new(corpus, &decoder, wanted).each_pair(
-            || links.each_ref().map(PairSums::adder),
-            |adders, pair, decoded, counted: &mut [Option<JumpCounts>; 2]| {
+            || (),
+            |(), pair, decoded, run: &mut [(Vec<PairCount>, Option<JumpCounts>); 2]| {
                 let [source, target] = corpus.pair(pair);
                 for at in directions.iter().map(|&direction| direction as usize) {
+                    let (listed, counted) = &mut run[at];
                     for cell in &decoded.cells {
                         let words =
                             [source[cell.link.source as usize], target[cell.link.target as usize]];
-                        match (cell.probabilities[at] * link).round() as u64 {
-                            0 => {}
-                            weight => adders[at]
-                                .add([0, 1].map(|side| ids[side][words[side] as usize]), weight),
-                        }
+                        let weight = (cell.probabilities[at] * link).round() as u64;
+                        listed.extend((weight > 0).then_some(PairCount { words, weight }));
                     }
-                    let (counted, mut from) = (counted[at].get_or_insert([0; BUCKETS]), 0);
+                    let (counted, mut from) = (counted.get_or_insert([0; BUCKETS]), 0);
                     for to in
                         decoded.partners[at].iter().map(|&to| usize::from(to)).filter(|&to| to > 0)
                     {
@@ -89,13 +94,19 @@ impl LinkCountsSum {
                     }
                 }
             },
-            |counted| {
-                for (sum, counted) in jumps.iter_mut().zip(&counted) {
-                    counted.iter().for_each(|counted| add_jumps(sum, counted));
+            |run| {
+                for (at, (listed, counted)) in run.into_iter().enumerate() {
+                    waiting[at].extend(listed);
+                    counted.iter().for_each(|counted| add_jumps(&mut jumps[at], counted));
+                }
+                if waiting.iter().any(|links| links.len() > 64 * TASK_ITEMS) {
+                    add_waiting(&mut waiting);
                 }
                 Ok(())
             },
-        )
+        )?;
+        add_waiting(&mut waiting);
+        Ok(())
     }
 
     pub fn add_counts(&mut self, counts: &Counts, name: &str) -> Result<()> {

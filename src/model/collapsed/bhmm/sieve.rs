@@ -58,9 +58,9 @@ impl Proposals {
         let at = token - part.first;
         prefetch_at(part.links, at + AHEAD);
         prefetch_at(&model.slots, token + AHEAD);
-        prefetch_at(&part.text.generated.tokens, token + AHEAD);
+        prefetch_at(part.text.generated.tokens.plain(), token + AHEAD);
         for line in [0, LANES] {
-            prefetch_at(&part.text.given.tokens, starts[0] as usize + AHEAD + line);
+            prefetch_at(part.text.given.tokens.plain(), starts[0] as usize + AHEAD + line);
         }
         let (before, after) = (window(part.links, at.wrapping_sub(1)), window(part.links, at + 1));
         let links = window(part.links, at);
@@ -103,17 +103,17 @@ impl Proposals {
         for (positions, given) in positions.iter().zip(&mut self.given) {
             let mut tokens = [0; LANES];
             (0..LANES).for_each(|lane| tokens[lane] = starts[lane] + positions[lane].max(1) - 1);
-            let mut words = gather(&part.text.given.tokens, &tokens);
+            let mut words = gather(part.text.given.tokens.plain(), &tokens);
             for (word, &position) in words.iter_mut().zip(positions) {
                 *word = select_unpredictable(NULL && position == 0, 0, *word + 1);
             }
             *given = words;
         }
-        let (words, mut pools) = (window(&part.text.generated.tokens, token), self.given[1]);
+        let (words, mut pools) = (window(part.text.generated.tokens.plain(), token), self.given[1]);
         (0..LANES).for_each(|lane| pools[lane] = model.pools.pool(pools[lane], words[lane]));
         (self.words, self.pools) = (words, pools);
         if !NULL && let Some(collocations) = &model.collocations {
-            let mut words = window(&part.text.generated.tokens, token.wrapping_sub(1));
+            let mut words = window(part.text.generated.tokens.plain(), token.wrapping_sub(1));
             for (word, place) in words.iter_mut().zip(places) {
                 *word = select_unpredictable(place & 0xffff == 0, 0, *word + 1);
             }

@@ -1,30 +1,25 @@
-//! The distinct pairs of a corpus, or of all its shards, and how many near-repeats each has.
-
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+//! The distinct pairs of all the shards of a corpus, and how many near-repeats each has.
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use super::{
     BATCH,
+    groups::Groups,
     signature::{Keys, Signature},
     sorter::{Record, Sorter, find},
+    twins::TwinFinder,
     weight,
 };
 use crate::{
     advice::Advice,
     error::{Result, bail},
-    memory::prefetch,
     parallel::Workers,
     store::{array::Array, counts::FULL_LINK, sections::Sections, spool::Spool},
 };
 
-/// A corpus of fewer groups than this has nothing to learn from but its templates, so its
-/// near-repeats count in full.
-const LEAST_GROUPS: u64 = 100;
-
 pub struct Census {
-    /// Sorted by key, each with the least place at which it was seen. Only a sum reads them.
+    /// Sorted by key, each with the least id of a shard that has it. Only a sum reads them.
     signatures: Array<Signature>,
     /// Those that have exact or near repeats, which are few enough to search.
     repeated: Array<Repeated>,
@@ -57,67 +52,6 @@ impl Record for Signature {
     }
 }
 
-/// The top 48 bits of a band, and below them how many distinct pairs have it.
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(transparent)]
-struct Band(u64);
-
-impl Band {
-    fn once(band: u64) -> Self {
-        Self(Self(band).key() | 1)
-    }
-
-    fn pairs(self) -> u16 {
-        self.0 as u16
-    }
-}
-
-impl Record for Band {
-    fn key(&self) -> u64 {
-        self.0 & !0xffff
-    }
-
-    fn merge(&mut self, other: &Self) {
-        self.0 = self.key() | u64::from(self.pairs().saturating_add(other.pairs()));
-    }
-}
-
-/// Most bands are met once. Two bits for each of many slots tell most of those from the rest,
-/// at less cost than sorting them.
-struct Sieve(Vec<AtomicU64>);
-
-impl Sieve {
-    /// A larger corpus fills it up, and then more bands are sorted.
-    const MOST_WORDS: usize = 1 << 21;
-
-    fn new(signatures: &[Signature]) -> Self {
-        let words = signatures.len().next_power_of_two().min(Self::MOST_WORDS);
-        let sieve = Self((0..words).map(|_| AtomicU64::new(0)).collect());
-        signatures.par_iter().with_min_len(1024).for_each(|signature| {
-            let slots = signature.bands.map(|band| sieve.slot(band));
-            slots.iter().for_each(|(word, _)| prefetch(*word));
-            for (word, once) in slots {
-                if word.fetch_or(once, Relaxed) & once != 0 {
-                    word.fetch_or(once << 1, Relaxed);
-                }
-            }
-        });
-        sieve
-    }
-
-    /// A word, and the bit in it for "met once", below that for "met again".
-    #[inline]
-    fn slot(&self, band: u64) -> (&AtomicU64, u64) {
-        (&self.0[(band >> 16) as usize & (self.0.len() - 1)], 1 << (band >> 58 & 62))
-    }
-
-    #[inline]
-    fn may_recur(&self, band: u64) -> bool {
-        let (word, once) = self.slot(band);
-        word.load(Relaxed) & once << 1 != 0
-    }
-}
-
 /// Adds shards and censuses, in any order and grouping.
 #[derive(Default)]
 pub struct CensusSum {
@@ -129,7 +63,16 @@ impl CensusSum {
     pub fn add_shard(&mut self, keys: &Keys) -> Result<()> {
         let id = keys.of_corpus();
         self.shards.push(id);
-        self.add_pairs(keys, |_| id)
+        let mut batch = Vec::new();
+        for first in (0..keys.corpus.len()).step_by(BATCH / 4) {
+            let pairs = (first..keys.corpus.len().min(first + BATCH / 4)).into_par_iter();
+            pairs
+                .with_min_len(256)
+                .map(|pair| keys.signature(pair, id))
+                .collect_into_vec(&mut batch);
+            self.signatures.extend(&batch)?;
+        }
+        Ok(())
     }
 
     pub fn add(&mut self, census: &Census) -> Result<()> {
@@ -137,59 +80,32 @@ impl CensusSum {
         self.signatures.extend(&census.signatures)
     }
 
-    fn add_pairs(&mut self, keys: &Keys, place: impl Fn(usize) -> u64 + Sync) -> Result<()> {
-        let mut batch = Vec::new();
-        for first in (0..keys.corpus.len()).step_by(BATCH / 4) {
-            let pairs = (first..keys.corpus.len().min(first + BATCH / 4)).into_par_iter();
-            let signatures = pairs.with_min_len(256).map(|pair| keys.signature(pair, place(pair)));
-            signatures.collect_into_vec(&mut batch);
-            self.signatures.extend(&batch)?;
-        }
-        Ok(())
-    }
-
     pub fn finish(mut self) -> Result<Census> {
-        let signatures = self.signatures.finish(|_| true)?;
-        let (sieve, mut bands) = (Sieve::new(&signatures), Sorter::default());
-        let candidates = |signature: &Signature| {
-            signature.bands.into_iter().filter(|&band| sieve.may_recur(band))
-        };
-        for signatures in signatures.chunks(BATCH) {
-            let each = signatures.par_iter().with_min_len(1024).flat_map_iter(candidates);
-            bands.extend(&each.map(Band::once).collect::<Vec<_>>())?;
-        }
-        let shared = bands.finish(|band| band.pairs() > 1)?;
-        // Leaving out too little lets a pair vouch for itself, so the fullest band decides.
-        let group = |signature: &Signature| {
-            let found =
-                candidates(signature).filter_map(|band| find(&shared, Band(band).key(), Band::key));
-            found.map(|band| band.pairs()).max().unwrap_or(1)
-        };
-        let (mut repeated, mut weighed) = group_by(&signatures, group)?;
-        if weighed[2] < LEAST_GROUPS * FULL_LINK {
-            (repeated, weighed) = group_by(&signatures, |_| 1)?;
-        }
+        let signatures = self.signatures.finish()?;
+        let groups = Groups::find(
+            TwinFinder::new(signatures.len())?,
+            |at| Some(signatures[at].key),
+            |at, band| Some(signatures[at].bands[band]),
+        )?;
+        let (repeated, weighed) = list_repeated(&signatures, &groups)?;
         self.shards.sort_unstable();
-        let (shards, tokens) = (self.shards.into(), [0, 1].map(|side| weighed[side] / FULL_LINK));
+        let (shards, tokens) = (self.shards.into(), weighed.map(|tokens| tokens / FULL_LINK));
         Ok(Census { signatures, repeated, shards, tokens, origin: String::new() })
     }
 }
 
-/// The pairs that have repeats; and the source tokens, the target tokens and the pairs, in 255ths.
-fn group_by(
-    signatures: &[Signature],
-    group: impl Fn(&Signature) -> u16 + Sync,
-) -> Result<(Array<Repeated>, [u64; 3])> {
-    let (mut repeated, mut sums) = (Spool::default(), [0u64; 3]);
+/// The pairs that have repeats, and each side's tokens in 255ths.
+fn list_repeated(signatures: &[Signature], groups: &Groups) -> Result<(Array<Repeated>, [u64; 2])> {
+    let (mut repeated, mut sums) = (Spool::default(), [0u64; 2]);
     Workers::new().for_each_in_order(
-        signatures.chunks(1024),
+        (0..).step_by(1024).zip(signatures.chunks(1024)),
         || (),
-        |(), signatures| {
-            let (mut repeated, mut sums) = (Vec::new(), [0; 3]);
-            for signature @ &Signature { key, place, copies, lengths, .. } in *signatures {
-                let group = group(signature);
-                for (sum, count) in sums.iter_mut().zip([lengths[0], lengths[1], 1]) {
-                    *sum += u64::from(count) * u64::from(weight(key, group));
+        |(), &(first, signatures)| {
+            let (mut repeated, mut sums) = (Vec::new(), [0; 2]);
+            for (at, &Signature { key, place, copies, lengths, .. }) in (first..).zip(signatures) {
+                let group = groups.size(at);
+                for (sum, length) in sums.iter_mut().zip(lengths) {
+                    *sum += u64::from(length) * u64::from(weight(key, group));
                 }
                 if copies > 1 || group > 1 {
                     repeated.push(Repeated { key, place, copies, group: group.into() });
@@ -198,7 +114,7 @@ fn group_by(
             (repeated, sums)
         },
         |_, (part, part_sums)| {
-            sums = [0, 1, 2].map(|at| sums[at].saturating_add(part_sums[at]));
+            sums = [0, 1].map(|side| sums[side].saturating_add(part_sums[side]));
             repeated.extend(&part)
         },
     )?;
@@ -206,13 +122,6 @@ fn group_by(
 }
 
 impl Census {
-    /// Of one corpus, in which a pair's place is its index.
-    pub fn of_pairs(keys: &Keys) -> Result<Self> {
-        let mut sum = CensusSum::default();
-        sum.add_pairs(keys, |pair| pair as u64)?;
-        sum.finish()
-    }
-
     /// The census in a model's sections, if it has one.
     pub fn load(model: &Sections) -> Result<Option<Self>> {
         let sections = model.under("census");

@@ -4,8 +4,10 @@
 //! full weight, which leaves out its whole group.
 
 mod census;
+mod groups;
 mod signature;
 mod sorter;
+mod twins;
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
@@ -14,9 +16,20 @@ pub use self::{
     census::{Census, CensusSum},
     signature::Keys,
 };
+use self::{
+    groups::{Exact, ExactRepeats, Groups},
+    twins::TwinFinder,
+};
 use crate::{
     error::Result,
-    store::{array::Array, corpus::Corpus, counts::FULL_LINK, sections::Sections, spool::Spool},
+    store::{
+        array::Array,
+        corpus::{Corpus, Vocabulary},
+        counts::FULL_LINK,
+        sections::Sections,
+        spool::Spool,
+        sums::{TASK_ITEMS, sum_by_word},
+    },
 };
 
 /// How many pairs are worked on together, on all cores.
@@ -68,28 +81,32 @@ pub struct Repeats {
 }
 
 impl Repeats {
-    /// The repeats in the corpus of `keys`, whose census is `own`; or with `whole`, in all the
-    /// shards of which it is one.
-    pub fn find(keys: &Keys, own: &Census, whole: Option<&Census>) -> Result<Self> {
+    /// The repeats in the corpus of `keys`, or with `whole`, in all the shards of which it is one.
+    /// Also returns the number of the corpus's distinct pairs.
+    pub fn find(keys: &Keys, whole: Option<&Census>) -> Result<(Self, u64)> {
         let corpus = keys.corpus;
         let shard = whole.map(|whole| whole.shard(keys)).transpose()?;
+        let mut finder = TwinFinder::new(corpus.len())?;
+        let exact = ExactRepeats::find(keys, &mut finder)?;
+        let key = |pair| exact.is_first(pair).then(|| keys.of(pair));
+        let band = |pair, band| exact.is_first(pair).then(|| keys.band(pair, band));
+        let groups = whole.is_none().then(|| Groups::find(finder, key, band)).transpose()?;
         let role = |pair: usize| {
-            let key = keys.of(pair);
-            let here = own.find(key);
-            let Some(found) = whole.map_or(here, |whole| whole.find(key)) else {
-                return Role::ALONE;
-            };
-            let (first, copies) = here.map_or((pair, 1), |it| (it.place as usize, it.copies));
-            // Two pairs may share a key by chance.
-            let is_same = first == pair || corpus.pair(first) == corpus.pair(pair);
-            let is_elsewhere = shard.is_some_and(|(id, _)| id != found.place);
-            let group = found.group as u16;
+            let back = if let Exact::Copy(back) = exact.of(pair) { back } else { 0 };
+            let found = whole.and_then(|whole| whole.find(keys.of(pair)));
+            let own_group = groups.as_ref().map(|groups| groups.size(pair - back as usize));
+            let group = found.map(|it| it.group as u16).or(own_group).unwrap_or(1);
+            let is_elsewhere = shard.zip(found).is_some_and(|((id, _), found)| id != found.place);
             Role {
-                back: u32::try_from(pair - first).ok().filter(|_| is_same).unwrap_or(0),
+                back,
                 group,
-                weight: if first == pair { weight(key, group) } else { 0 },
+                weight: match (exact.is_first(pair), group) {
+                    (false, _) => 0,
+                    (true, 1) => Role::ALONE.weight,
+                    (true, _) => weight(keys.of(pair), group),
+                },
                 flags: if is_elsewhere { ELSEWHERE } else { 0 }
-                    | if copies > 1 { RECURS } else { 0 },
+                    | if exact.of(pair) != Exact::Alone { RECURS } else { 0 },
             }
         };
         let (mut roles, mut batch, mut any) = (Spool::default(), Vec::new(), false);
@@ -99,11 +116,13 @@ impl Repeats {
             any = any || batch.iter().any(|&role| role != Role::ALONE);
             roles.extend(&batch)?;
         }
-        Ok(Self {
+        let repeats = Self {
             roles: if any { roles.snapshot()? } else { Array::default() },
             among_shards: whole.is_some(),
             twin_shard: shard.filter(|&(_, copies)| copies > 1).map(|(id, _)| id),
-        })
+        };
+        let pairs = (0..corpus.len()).into_par_iter().with_min_len(BATCH);
+        Ok((repeats, pairs.filter(|&pair| exact.is_first(pair)).count() as u64))
     }
 
     pub fn load(model: &Sections, corpus: &Corpus) -> Result<Self> {
@@ -112,9 +131,9 @@ impl Repeats {
             repeats.roles = model.get_exact("repeats", corpus.len())?;
             // A copy takes its original's links, which must fit it.
             let fits = |(pair, role): (usize, &Role)| {
-                let lengths = |pair| corpus.pair(pair).map(<[u32]>::len);
                 let original = pair.checked_sub(role.back as usize);
-                !role.is_copy() || original.is_some_and(|it| lengths(it) == lengths(pair))
+                !role.is_copy()
+                    || original.is_some_and(|it| corpus.lengths(it) == corpus.lengths(pair))
             };
             model.ensure(repeats.roles.par_iter().enumerate().all(fits), "repeats")?;
         }
@@ -157,18 +176,24 @@ impl Repeats {
         if self.among_shards && role.flags & ELSEWHERE != 0 { 0 } else { role.weight }
     }
 
-    /// By word, its tokens on `side` at their pairs' weights.
-    pub fn frequencies(&self, corpus: &Corpus, side: usize) -> Vec<u64> {
-        let side = &corpus.sides[side];
-        let raw = side.vocabulary.frequencies.iter();
-        let mut frequencies = Vec::from_iter(raw.map(|count| count.saturating_mul(FULL_LINK)));
-        for pair in 0..self.roles.len() {
-            let discount = FULL_LINK - u64::from(self.weight(pair));
-            for &word in if discount > 0 { side.sentence(pair) } else { &[] } {
-                frequencies[word as usize] = frequencies[word as usize].saturating_sub(discount);
+    /// By side and word, its tokens at their pairs' weights.
+    pub fn frequencies(&self, corpus: &Corpus) -> [Vec<u64>; 2] {
+        let (vocabularies, pairs) = (corpus.vocabularies(), self.roles.len());
+        let tasks = (0..pairs).step_by(TASK_ITEMS);
+        let mut sums = sum_by_word(vocabularies.map(Vocabulary::len), tasks, |&first, adders| {
+            for pair in first..pairs.min(first + TASK_ITEMS) {
+                let discount = FULL_LINK - u64::from(self.weight(pair));
+                for (adder, side) in adders.iter_mut().zip(&corpus.sides).filter(|_| discount > 0) {
+                    side.words(pair).for_each(|word| adder.add(word, discount));
+                }
+            }
+        });
+        for (discounts, vocabulary) in sums.iter_mut().zip(vocabularies) {
+            for (sum, whole) in discounts.iter_mut().zip(vocabulary.frequencies.iter()) {
+                *sum = whole.saturating_mul(FULL_LINK).saturating_sub(*sum);
             }
         }
-        frequencies
+        sums
     }
 }
 

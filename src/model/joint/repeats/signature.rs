@@ -1,18 +1,20 @@
 //! Hashes by which a pair is recognised, exactly or nearly, in any shard.
 
+use std::array::from_fn;
+
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{
-    kernel::simd::{Ints, Kernel, LANES, Lanes, dispatch},
+    kernel::simd::{HALF, Kernel, Lanes, dispatch},
     model::embedding::is_encoded,
     prob::streams::mix,
     store::{corpus::Corpus, state::State},
 };
 
 /// One for each side as a whole, and five from a MinHash of both.
-const BANDS: usize = 7;
+pub const BANDS: usize = 7;
 /// How many least words of each side go into one of those five.
 const ROWS: usize = 3;
 
@@ -22,7 +24,7 @@ const ROWS: usize = 3;
 pub struct Signature {
     /// Equal for pairs with the same words.
     pub key: u64,
-    /// The pair's index in its corpus, or the id of its shard.
+    /// The id of its shard.
     pub place: u64,
     /// Each is likely to be equal for pairs that share most of their words.
     pub bands: [u64; BANDS],
@@ -41,9 +43,9 @@ pub struct Keys<'a> {
 }
 
 /// One odd multiplier for each of the MinHash's functions.
-const MULTIPLIERS: Ints = {
-    let (mut multipliers, mut lane, mut state) = ([0; LANES], 0, 1u64);
-    while lane < LANES {
+static MULTIPLIERS: [u32; BANDS * ROWS] = {
+    let (mut multipliers, mut lane, mut state) = ([0; BANDS * ROWS], 0, 1u64);
+    while lane < multipliers.len() {
         state = state.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(0x1405_7b7e_f767_814f);
         multipliers[lane] = (state >> 32) as u32 | 1;
         lane += 1;
@@ -85,11 +87,11 @@ impl<'a> Keys<'a> {
 
     #[inline(always)]
     fn of_side(&self, pair: usize, side: usize) -> u64 {
-        let (words, hashes) = (self.corpus.sides[side].sentence(pair), &self.hashes[side]);
-        let step = |hash: u64, &word: &u32| {
+        let (words, hashes) = (self.corpus.sides[side].words(pair), &*self.hashes[side]);
+        let step = |hash: u64, word: u32| {
             (hash.rotate_left(29) ^ hashes[word as usize]).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         };
-        mix(side as u64, words.iter().fold(0, step))
+        mix(side as u64, words.fold(0, step))
     }
 
     /// The same for two corpora only if they are the same pairs in the same order.
@@ -98,45 +100,66 @@ impl<'a> Keys<'a> {
         pairs.map(|pair| mix(self.of(pair), pair as u64)).reduce(|| 0, u64::wrapping_add)
     }
 
-    pub fn signature(&self, pair: usize, place: u64) -> Signature {
-        let [source, target] = dispatch(MinHashes(self, pair));
-        let whole = [self.of_side(pair, 0), self.of_side(pair, 1)];
-        let fold =
-            |hash: u64, least: &[u32]| least.iter().fold(hash, |hash, &it| mix(hash, it.into()));
-        let bands = std::array::from_fn(|band| match band {
+    /// One of [`Signature::bands`].
+    #[inline]
+    pub fn band(&self, pair: usize, band: usize) -> u64 {
+        match band {
             // One sentence with several translations.
-            0 | 1 => whole[band],
+            0 | 1 => self.of_side(pair, band),
             _ => {
-                let lanes = (band - 2) * ROWS..(band - 1) * ROWS;
-                fold(fold(band as u64, &source[lanes.clone()]), &target[lanes])
+                let multipliers =
+                    MULTIPLIERS[(band - 2) * ROWS..].first_chunk().unwrap_or(&[0; HALF]);
+                let least = dispatch(MinHashes { keys: self, pair, multipliers });
+                let least = least.iter().flat_map(|side| &side[..ROWS]);
+                least.fold(band as u64, |hash, &it| mix(hash, it.into()))
             }
-        });
-        let lengths = self.corpus.pair(pair).map(|words| words.len() as u16);
-        Signature { key: self.of_sides(pair, whole), place, bands, lengths, copies: 1 }
+        }
+    }
+
+    pub fn signature(&self, pair: usize, place: u64) -> Signature {
+        let bands = from_fn(|band| self.band(pair, band));
+        let lengths = self.corpus.lengths(pair).map(|len| len as u16);
+        Signature {
+            key: self.of_sides(pair, [bands[0], bands[1]]),
+            place,
+            bands,
+            lengths,
+            copies: 1,
+        }
     }
 }
 
-/// For each side of a pair, the least of its words under each of sixteen hash functions.
-struct MinHashes<'a>(&'a Keys<'a>, usize);
+/// For each side of a pair, the least of its words under each of a band's hash functions, and
+/// under the next few, which fill a register.
+struct MinHashes<'a> {
+    keys: &'a Keys<'a>,
+    pair: usize,
+    multipliers: &'a [u32; HALF],
+}
 
 impl Kernel for MinHashes<'_> {
-    type Output = [Ints; 2];
+    type Output = [[u32; HALF]; 2];
 
     #[inline(always)]
-    fn run<V: Lanes>(self) -> [Ints; 2] {
-        let (Self(keys, pair), mut least) = (self, [[u32::MAX; LANES]; 2]);
-        for ((least, words), hashes) in
-            least.iter_mut().zip(keys.corpus.pair(pair)).zip(&keys.hashes)
-        {
-            for &word in words {
-                let hash = hashes[word as usize];
-                let (hash, handicap) = ((hash >> 32) as u32, u32::from(hash as u8));
-                for lane in 0..LANES {
-                    let value = (hash.wrapping_mul(MULTIPLIERS[lane]) >> 8).wrapping_mul(handicap);
-                    least[lane] = least[lane].min(value);
-                }
-            }
+    fn run<V: Lanes>(self) -> Self::Output {
+        let (Self { keys, pair, multipliers }, mut both) = (self, [[0; HALF]; 2]);
+        for (side, both) in both.iter_mut().enumerate() {
+            let hashes = &*keys.hashes[side];
+            *both = keys.corpus.sides[side].words(pair).fold(
+                [u32::MAX; HALF],
+                #[inline(always)]
+                |mut least, word| {
+                    let hash = hashes[word as usize];
+                    let (hash, handicap) = ((hash >> 32) as u32, u32::from(hash as u8));
+                    for row in 0..HALF {
+                        let value =
+                            (hash.wrapping_mul(multipliers[row]) >> 8).wrapping_mul(handicap);
+                        least[row] = least[row].min(value);
+                    }
+                    least
+                },
+            );
         }
-        least
+        both
     }
 }

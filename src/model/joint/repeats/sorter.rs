@@ -66,11 +66,10 @@ impl<T: Record> Sorter<T> {
         Ok(())
     }
 
-    /// The merged records that `keep` accepts, in order of their keys.
-    pub fn finish(mut self, keep: impl Fn(&T) -> bool) -> Result<Array<T>> {
+    /// The merged records, in order of their keys.
+    pub fn finish(mut self) -> Result<Array<T>> {
         if self.ranges.is_empty() {
             sort(&mut self.unsorted);
-            self.unsorted.retain(keep);
             return Ok(self.unsorted.into());
         }
         self.end_run()?;
@@ -86,7 +85,6 @@ impl<T: Record> Sorter<T> {
                     part.extend_from_slice(run.split_off(..len).unwrap_or_default());
                 }
                 sort(&mut part);
-                part.retain(&keep);
                 sorted.extend(&part)?;
             }
         }
@@ -163,8 +161,7 @@ mod tests {
                 sorter.extend(&Vec::from_iter(keys.iter().map(|&it| [key(it), 1]))).unwrap();
                 keys.iter().for_each(|&it| *map.entry(key(it)).or_insert(0) += 1);
             }
-            let sorted = sorter.finish(|record| record[1] > 1).unwrap();
-            map.retain(|_, count| *count > 1);
+            let sorted = sorter.finish().unwrap();
             prop_assert_eq!(&*sorted, Vec::from_iter(map.iter().map(|(&key, &count)| [key, count])));
             for key in (0..300).map(key) {
                 prop_assert_eq!(find(&sorted, key, |it| it[0]).map(|it| it[1]), map.get(&key).copied());

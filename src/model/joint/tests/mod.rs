@@ -1,5 +1,6 @@
 //! The tuned sweep against the plain one.
 
+mod large;
 mod plain;
 
 use std::collections::HashMap;
@@ -15,11 +16,11 @@ use super::{
     quality::Features,
     recent::Recent,
     repeats::Repeats,
+    sample::RandomKeys,
     schedule::{Effort, Plan},
     settings::Settings,
     soft_links::{SoftLink, SoftLinks, SoftLinksWriter, Thresholds},
     tables::{Tables, index},
-    trainer::pair_keys,
 };
 use crate::{
     kernel::hmm::{BUCKETS, tests::plain_with_ends},
@@ -96,10 +97,8 @@ fn a_sweep_gives_the_links_and_jumps_of_the_plain_model() {
             Plain::new(&pairs, &before, 0.75),
             Plain::new(&pairs, &trained(&pairs, effort, number + 1).1, 0.75),
         );
-        let (keys, plan) = (
-            pair_keys(&state.corpus, DEFAULT_SEED).unwrap(),
-            Plan::new(&settings(effort), number, 1),
-        );
+        let (keys, plan) =
+            (RandomKeys::new(&state.corpus, DEFAULT_SEED), Plan::new(&settings(effort), number, 1));
         let mut jumps: HashMap<(usize, Context), [f64; BUCKETS]> = HashMap::new();
         let mut edges = [[[[0.0; 16]; 2]; 2]; 2];
         assert!(plain.roles.iter().any(|role| role.1) && plain.roles.contains(&(0.0, false)));
@@ -150,7 +149,8 @@ fn a_sweep_gives_the_links_and_jumps_of_the_plain_model() {
                 } else {
                     attached.max(forward * reverse)
                 };
-                let draws = Thresholds::new(keys[index], number, 0.06).uniform(i + 1, (j + 1) / 16);
+                let draws =
+                    Thresholds::new(keys.of(index), number, 0.06).uniform(i + 1, (j + 1) / 16);
                 let draw = 0.06 * f64::from(draws[(j + 1) % 16]);
                 let found = after.links[index]
                     .iter()
@@ -275,8 +275,8 @@ fn a_result_is_recalled_only_for_the_same_words_and_old_links() {
     let pair = |source: &str, target: &str| [source, target].map(|word| vec![word.to_owned()]);
     let pairs = [pair("a", "x"), pair("a", "x"), pair("a", "y"), pair("a", "x")];
     let mut old = SoftLinksWriter::continuing(&SoftLinks::default()).unwrap();
-    old.append(&[255, 255, 255, 9].map(|weight| SoftLink::new([1, 1], weight)), &mut [1, 2, 3, 4])
-        .unwrap();
+    let links = [255, 255, 255, 9].map(|weight| SoftLink::new([1, 1], weight));
+    old.append(&links, &[(0, 1), (1, 2), (2, 3), (3, 4)], 4).unwrap();
     let corpus = trained(&pairs, Effort::Quick, 1).0.corpus;
     let repeats = Recent::new(&corpus, &old.snapshot().unwrap(), &Repeats::default());
     repeats.slot(0).unwrap().keep(|found| *found = 7);
