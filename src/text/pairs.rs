@@ -224,6 +224,10 @@ impl PairReader {
     pub(super) fn read_record(&mut self, batch: &mut Batch) -> Result<bool> {
         if let Some(Format::Unknown(..)) = self.format {
             self.format = self.format.take().map(Format::recognise).transpose()?;
+            // Blank lines that came down a pipe before the first tag were no records after all.
+            if let Some(Format::Tmx(_)) = self.format {
+                batch.restart(self.lines_read + 1);
+            }
         }
         match &mut self.format {
             Some(Format::Table(lines, splitter)) => splitter.read(lines, batch),

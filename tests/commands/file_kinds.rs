@@ -194,11 +194,13 @@ fn a_bad_json_record_is_named_and_costs_one_line() {
 fn tmx_is_read_by_language_without_its_markup() {
     let shell = Shell::new();
     shell.write("m", TMX).write("legacy", TMX.replace("UTF-8", "ISO-8859-1"));
+    shell.ok("(echo; tail -n +2 m) > padded");
+    shell.ok("(echo; sleep 0.3; tail -n +2 m) | tokid | cmp - <(tokid padded)");
     for options in [
         "m",
         "--columns en,es m",
         "<(tr -d '\\r' < m | tr '\\n' ' ')",
-        "<(echo; tail -n +2 m)",
+        "padded",
         "<(sed 's/$/\\r/; s/UTF-8/UTF-16/' m | iconv -f UTF-8 -t UTF-16 | gzip)",
         "<(iconv -f UTF-8 -t LATIN1 legacy)",
     ] {
