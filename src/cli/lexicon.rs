@@ -29,9 +29,10 @@ value_enum!(Format);
 /// Print word translations: a dictionary, or the tables of Moses, fast_align and Marian
 ///
 /// From a state, each of the final links counts 1, and each unlinked token counts 1 with NULL, as
-/// in Moses. From a counts file, the counts are the model's expected links. The dictionary has
-/// each word in its commonest spelling; from a state, the other formats keep every spelling, and
-/// count pieces if the state was read with --pieces.
+/// in Moses. From a counts file, the counts are the model's expected links, which for a large
+/// corpus are estimated from a sample. The dictionary has each word in its commonest spelling; from
+/// a state, the other formats keep every spelling, and count pieces if the state was read with
+/// --pieces.
 #[derive(Parser, Debug)]
 #[command(
     name = "lexicon",

@@ -231,7 +231,7 @@ impl Corpus {
     }
 
     pub fn have_same_words(&self, [one, other]: [usize; 2]) -> bool {
-        self.sides.iter().all(|side| side.words(one).eq(side.words(other)))
+        self.sides.iter().all(|side| side.words(one).equals(&side.words(other)))
     }
 
     /// `[given, generated]`: the sides that the papers call e and f.

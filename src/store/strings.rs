@@ -106,9 +106,15 @@ impl Interner {
         let same = |entry: &Interned| {
             entry.ends == ends
                 && entry.len as usize == string.len()
-                && (string.len() <= size_of::<Ends>() || self.get(entry.id) == string)
+                && (string.len() <= size_of::<Ends>() || self.is(entry.id, string))
         };
         self.table.find(hash(&self.hasher, ends, string), same).map(|entry| entry.id)
+    }
+
+    /// Out of line, so that the common case is short enough to be inlined in the search.
+    #[inline(never)]
+    fn is(&self, id: u32, string: &[u8]) -> bool {
+        self.get(id) == string
     }
 
     /// The id of `string`, which is [`Self::len`] as it was before the call if it is new.

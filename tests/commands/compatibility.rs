@@ -107,16 +107,27 @@ fn new_files_are_of_format_3() {
     assert!(shell.ok(&format!("sum-counts {old} | show-state")).contains("counts, format 3"));
 }
 
-#[test]
-fn runs_of_format_2_print_what_they_printed() {
+/// A shell with a format's stored runs, each of whose `uses` has printed what it once did.
+fn with_checked_runs(format: u32) -> Shell {
     let shell = Shell::new();
-    shell.ok(&format!("cp {FIXTURES}/format-2-runs/* ."));
-    shell.ok("for file in *.{state,counts}.zst; do show-state --check $file; done");
-    for (name, script) in
-        include_str!("../fixtures/format-2-runs/uses").lines().flat_map(|it| it.split_once(' '))
-    {
+    shell.ok(&format!("cp {FIXTURES}/format-{format}-runs/* ."));
+    shell.ok("shopt -s nullglob; for it in *.{state,counts}.zst; do show-state --check $it; done");
+    let uses = String::from_utf8(shell.read("uses")).unwrap();
+    for (name, script) in uses.lines().flat_map(|it| it.split_once(' ')) {
         assert_prints(&shell, script, &format!("{name}.expected.zst"));
     }
+    shell
+}
+
+#[test]
+fn runs_of_format_3_print_what_they_printed() {
+    let sections = with_checked_runs(3).ok("show-state --json wide.state.zst");
+    assert!(sections.contains("corpus.source.packed.ids"), "{sections}");
+}
+
+#[test]
+fn runs_of_format_2_print_what_they_printed() {
+    let shell = with_checked_runs(2);
     // These begin a new model, whose settings a later release may change.
     for script in [
         "bayalign -q --prior repeats.counts.zst other.txt",

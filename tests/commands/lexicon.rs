@@ -108,13 +108,15 @@ fn a_counts_file_gives_the_true_dictionary_and_proper_distributions() {
 #[test]
 fn counts_of_a_sample_are_scaled_up_to_the_whole_corpus() {
     let shell = Shell::with_corpus(60_000);
-    shell.ok("tokid corpus.txt | sample | tee state | sum-counts -o counts");
+    shell.ok("tokid corpus.txt | sample -o state; sum-counts state -o sampled");
+    // A sweep past the schedule takes every pair.
+    shell.ok("sample state | sum-counts -o whole");
     let frequent = |options| shell.ok(&format!("lexicon --top 1 {options} | sed -n 1,30p"));
     let rows = |table: &str| -> BTreeMap<String, f64> {
         let fields = table.lines().map(|line| Vec::from_iter(line.split('\t')));
         fields.map(|fields| (fields[..2].join(" "), fields[2].parse().unwrap())).collect()
     };
-    let [estimated, counted] = ["counts", "--links gold state"].map(|it| rows(&frequent(it)));
+    let [estimated, counted] = ["sampled", "whole"].map(|it| rows(&frequent(it)));
     assert!(estimated.len() == 30 && estimated.keys().eq(counted.keys()));
     for (words, count) in counted {
         assert!((estimated[&words] / count - 1.0).abs() < 0.1, "{words}: {}", estimated[&words]);

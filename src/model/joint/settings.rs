@@ -183,7 +183,7 @@ impl Settings {
     /// What a new model is made with.
     pub const CURRENT: Self = Self {
         quick: Schedule {
-            warm_up_tokens: 280_000,
+            warm_up_tokens: 200_000,
             enough_tokens: Some(3.0),
             ..Self::FORMAT_1.quick
         },

@@ -110,10 +110,22 @@ impl<'a> Ids<'a> {
         room
     }
 
+    #[inline]
+    pub fn equals(&self, other: &Self) -> bool {
+        match (self.as_halves(), other.as_halves()) {
+            (Some(ours), Some(theirs)) => ours == theirs,
+            _ => self.len() == other.len() && self.clone().eq(other.clone()),
+        }
+    }
+
+    #[inline(always)]
+    fn as_halves(&self) -> Option<&'a [[u8; 2]]> {
+        (self.bits == 16).then(|| &self.bytes.as_chunks().0[self.span.clone()])
+    }
+
     #[inline(always)]
     fn halves(&self) -> Option<impl Iterator<Item = u32> + 'a> {
-        let halves = (self.bits == 16).then(|| &self.bytes.as_chunks().0[self.span.clone()])?;
-        Some(halves.iter().map(|&half| u16::from_le_bytes(half).into()))
+        Some(self.as_halves()?.iter().map(|&half| u16::from_le_bytes(half).into()))
     }
 
     #[inline(always)]
@@ -238,6 +250,8 @@ mod tests {
             let (mut folded, mut room) = (Vec::new(), vec![7]);
             tokens.ids(span.clone()).for_each(|id| folded.push(id));
             prop_assert_eq!(&folded, &all[span.clone()]);
+            let is_start = all.starts_with(&folded);
+            prop_assert_eq!(tokens.ids(span.clone()).equals(&tokens.ids(0..span.len())), is_start);
             prop_assert_eq!(tokens.ids(span).read(&mut room), folded);
         }
     }
