@@ -9,6 +9,7 @@ use std::{
 use clap::{Args, ValueEnum, value_parser};
 
 use crate::{
+    advice,
     error::{Context, Result, bail_usage},
     links::Direction,
     model::training::Recipe,
@@ -72,10 +73,10 @@ impl Running {
             let started = pool.num_threads(self.threads.map_or(0, usize::from)).build_global();
             started.map_err(io::Error::other).context(|| "cannot start threads")?;
         }
-        self.cap_heap()?;
         if self.quiet {
             log::set_max_level(log::LevelFilter::Off);
         }
+        self.cap_heap()?;
         Ok(match (self.quiet, io::stderr().is_terminal(), self.progress) {
             (false, true, _) => Show::Bar,
             (false, false, true) => Show::Lines,
@@ -86,12 +87,19 @@ impl Running {
     fn cap_heap(&self) -> Result<()> {
         let threads = rayon::current_num_threads();
         let least = spill::reserve(threads);
-        if self.memory.is_some_and(|bytes| bytes < least) {
+        let limit = self.memory.unwrap_or_else(spill::available);
+        if limit < least {
             let fewer = if threads > 1 { ", or fewer --threads" } else { "" };
-            bail_usage!("--memory is too small: this run needs {}M{fewer}", least >> 20);
+            let (limit, least) = (limit >> 20, least >> 20);
+            if self.memory.is_some() {
+                bail_usage!("--memory is too small: this run needs {least}M{fewer}");
+            }
+            // The system's limit may yet be enough for a small corpus.
+            advice::warn!(
+                "the system allows {limit}M of memory, but a run may need {least}M{fewer}"
+            );
         }
-        // A limit of the system's may be too tight for the reserve, and yet enough for the run.
-        spill::cap(self.memory.unwrap_or_else(|| spill::available().max(2 * least)), threads);
+        spill::cap(limit, threads);
         Ok(())
     }
 }

@@ -218,6 +218,12 @@ fn a_cap_on_memory_changes_no_byte() {
     let free = shell.ok("bayalign --scores corpus.txt");
     let script = "ulimit -d 20480; bayalign --threads 2 --memory 20M --scores corpus.txt";
     assert!(shell.says(0, script, &["temporary files"]) == free);
+    // The system's limit serves as well, and one that may be too low is named at the start.
+    for (threads, megabytes) in [(2, 20), (16, 76)] {
+        let script = format!("ulimit -d {}; bayalign --threads {threads}", megabytes << 10);
+        assert!(shell.exits(0, &format!("{script} --scores corpus.txt")).0 == free);
+    }
+    shell.says(0, "ulimit -d 16384; echo 'a ||| x' | bayalign --threads 2", &["16M", "need 20M"]);
     shell.says(2, "bayalign --threads 2 --memory 1.5MiB corpus.txt", &["needs 20M"]);
     shell.says(2, "bayalign --memory lots corpus.txt", &["such as 500M"]);
 }
