@@ -18,7 +18,7 @@ from runs import Bench, Cells, Rows, text_of
 # The heap, in KiB, that the scaled runs must fit in.
 HEAP_CAP = 2_000_000_000 // 1024
 THREADS, COPIES = 64, 30
-PHASES = ["reading", "repeats and warm-up", "full sweep", "tables and decoding"]
+PHASES = ["reading", "repeats and warm-up", "last sweep", "tables and decoding"]
 
 
 @contextmanager
