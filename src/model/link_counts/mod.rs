@@ -74,9 +74,9 @@ impl LinkCountsSum {
             }
         };
         Decoding::new(corpus, &decoder, wanted).each_pair(
-            || (),
-            |(), pair, decoded, run: &mut [(Vec<PairCount>, Option<JumpCounts>); 2]| {
-                let [source, target] = corpus.pair(pair);
+            <[Vec<u32>; 2]>::default,
+            |room, pair, decoded, run: &mut [(Vec<PairCount>, Option<JumpCounts>); 2]| {
+                let [source, target] = corpus.read(pair, room);
                 for at in directions.iter().map(|&direction| direction as usize) {
                     let (listed, counted) = &mut run[at];
                     for cell in &decoded.cells {
