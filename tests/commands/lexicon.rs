@@ -122,3 +122,16 @@ fn counts_of_a_sample_are_scaled_up_to_the_whole_corpus() {
         assert!((estimated[&words] / count - 1.0).abs() < 0.1, "{words}: {}", estimated[&words]);
     }
 }
+
+#[test]
+fn repeats_raise_the_counts_of_a_counts_file_and_leave_its_probabilities() {
+    let shell = Shell::with_corpus(300);
+    let best = |text: &str| -> Vec<f64> {
+        let script = format!("cat {text} | tokid | sample | sum-counts | lexicon | sed -n 1p");
+        shell.ok(&script).trim().split('\t').skip(2).map(|it| it.parse().unwrap()).collect()
+    };
+    let [once, twice] = ["corpus.txt", "corpus.txt corpus.txt"].map(best);
+    for (column, factor) in [2.0, 1.0, 1.0].into_iter().enumerate() {
+        assert!((twice[column] / once[column] - factor).abs() < 1e-3, "{once:?} {twice:?}");
+    }
+}
