@@ -50,18 +50,22 @@
 #![warn(missing_docs)]
 
 mod advice;
+mod any_model;
 mod api;
 #[doc(hidden)]
 pub mod cli;
+mod embedding;
 mod error;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
 mod import;
+mod joint;
 mod kernel;
 mod links;
 mod memory;
 mod model;
+mod papers;
 mod parallel;
 mod prob;
 mod progress;
@@ -83,7 +87,7 @@ pub use links::{
     symmetrise::{Like, Method},
 };
 pub use model::score::{Reason, ScoreParts};
-pub use text::{pieces::Pieces, tokens::Split};
+pub use text::{pieces::Pieces, split::Split};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/library.md")]

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::Advice;
+use super::kinds::Advice;
 
 /// Something that the user should know, and that does not stop the run.
 #[derive(Clone, Debug, PartialEq)]

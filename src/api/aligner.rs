@@ -8,12 +8,13 @@ use std::{
 
 use super::{Alignment, Options, Sentence, Tokeniser, alignment::alignments, sentence::Reader};
 use crate::{
+    any_model::SavedModel,
+    embedding::Embedder,
     error::{Context, Result},
     links::{
         Direction, Link,
         lexicon::{Format, Selection},
     },
-    model::{embedding::Embedder, saved::SavedModel},
     report::lexicon::from_counts,
     run::embed,
     store::{

@@ -5,10 +5,11 @@ use std::{ops::ControlFlow, path::PathBuf, sync::Arc, time::Duration};
 use super::{Aligner, Tokeniser};
 use crate::{
     advice::{self, Advice},
+    embedding::Pretrained,
     error::{Result, bail_usage},
     import::prior::read_prior,
+    joint::JointRecipe,
     links::Direction,
-    model::{embedding::Pretrained, joint::JointRecipe},
     progress::{Observer, Progress, Show},
     report::render::{Format, Layout, Selection},
     run::{
@@ -18,7 +19,8 @@ use crate::{
     store::state::State,
     text::{
         pieces::Pieces,
-        tokens::{MAX_SIDE_TOKENS, Split, Tokenising},
+        split::Split,
+        tokens::{MAX_SIDE_TOKENS, Tokenising},
     },
 };
 

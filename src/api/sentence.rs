@@ -9,7 +9,7 @@ use crate::{
     progress::Progress,
     store::{corpus::Corpus, corpus_builder::CorpusBuilder},
     text::{
-        pairs::{self, Batch},
+        batch::{self, Batch},
         problems::Problems,
         tokens::Tokenising,
     },
@@ -144,7 +144,7 @@ fn push(batch: &mut Batch, sides: [Sentence; 2]) {
         Sentence::Tokens(tokens) => tokens.iter().map(|token| token.as_bytes()).collect(),
     });
     batch.push_sentences([0, 1].map(|side| match &sides[side] {
-        Sentence::Text(text) => pairs::Sentence::Text(text.as_bytes()),
-        Sentence::Tokens(_) => pairs::Sentence::Tokens(&tokens[side]),
+        Sentence::Text(text) => batch::Sentence::Text(text.as_bytes()),
+        Sentence::Tokens(_) => batch::Sentence::Tokens(&tokens[side]),
     }));
 }

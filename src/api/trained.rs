@@ -6,10 +6,10 @@ use super::{
     Aligner, Alignment, Options, Sentence, Tokeniser, alignment::alignments, sentence::Reader,
 };
 use crate::{
+    any_model::{counts_of, decoder},
     error::Result,
     import::outside_links,
     links::{gold::Convention, reader::LinkReader},
-    model::{decoding::decoder, saved::counts_of},
     store::state::State,
 };
 

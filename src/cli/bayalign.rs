@@ -3,17 +3,17 @@ use std::path::{Path, PathBuf};
 use clap::Parser;
 
 use super::{
-    Filter,
     corpus_options::CorpusOptions,
     decode::LayoutOptions,
     embed_words::PretrainedOptions,
+    filter::Filter,
     joint_options::JointOptions,
     options::{Checkpointing, OutputOption, Running},
 };
 use crate::{
+    any_model::{counts_of, decoder},
     error::Result,
     links::Direction,
-    model::{decoding::decoder, saved::counts_of},
     progress::Show,
     report::render::Layout,
     run::{

@@ -8,12 +8,10 @@ use serde::Serialize;
 use super::{checks::within, choices::value_enum, options::Training};
 use crate::{
     error::{Result, bail_usage},
-    model::{
-        Model,
-        collapsed::settings::{
-            Candidates, Factors, Jumps, Length, MOST_SHARDS, NullTerm, Record, SHAPES_AND_SCALES,
-            Sampling, StartFrom, Step, record_of, takes,
-        },
+    model::Model,
+    papers::collapsed::settings::{
+        Candidates, Factors, Jumps, Length, MOST_SHARDS, NullTerm, Record, SHAPES_AND_SCALES,
+        Sampling, StartFrom, Step, record_of, takes,
     },
     prob::dirichlet::CONCENTRATIONS,
     report::samples::SampleFolder,

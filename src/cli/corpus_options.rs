@@ -17,8 +17,9 @@ use crate::{
         input,
         pairs::{CorpusText, Files, PairReader},
         pieces::Pieces,
+        split::Split,
         table::{Column, Table},
-        tokens::{MAX_SIDE_TOKENS, Split, Tokenising},
+        tokens::{MAX_SIDE_TOKENS, Tokenising},
     },
 };
 

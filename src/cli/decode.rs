@@ -3,14 +3,14 @@ use std::path::PathBuf;
 use clap::{Args, Parser};
 
 use super::{
-    Filter,
     embed_words::PretrainedOptions,
+    filter::Filter,
     options::{OutputOption, Running},
 };
 use crate::{
+    any_model::decoder,
     error::{Result, bail_usage},
     links::Direction,
-    model::decoding::decoder,
     report::render::{Format, Layout, Selection},
     run::{answer::open_model, decode::write_decoded, embed::embed_for, train::Control},
     store::state::State,

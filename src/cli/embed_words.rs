@@ -3,12 +3,12 @@ use std::path::PathBuf;
 use clap::{Args, Parser};
 
 use super::{
-    Filter,
+    filter::Filter,
     options::{Checkpointing, OutputOption, Running},
 };
 use crate::{
+    embedding::{DEFAULT_ENCODER, Pretrained},
     error::Result,
-    model::embedding::{DEFAULT_ENCODER, Pretrained},
     run::{
         embed::{embed_stage, open_encoder},
         train::Control,

@@ -5,10 +5,10 @@ use clap::{Args, value_parser};
 use super::{checks::refuse_misplaced, options::Training};
 use crate::{
     error::Result,
-    model::{
-        Family, Model,
-        em::ibm12::Ties,
+    model::{Family, Model},
+    papers::{
         fertility::{Effort, Settings, Steps},
+        ibm::ibm12::Ties,
     },
 };
 

@@ -6,12 +6,12 @@ use std::{
 use clap::{Parser, value_parser};
 
 use super::{
-    Filter,
+    filter::Filter,
     options::{OutputOption, Running},
 };
 use crate::{
     error::Result,
-    model::collapsed::hyper::{self, Request},
+    papers::gibbs::hyper::{self, Request},
     progress::{rounded, say},
     store::{output::Output, state::State},
 };

@@ -1,9 +1,9 @@
 use clap::Parser;
 
-use super::{Filter, options::Training, train_em::Estimation};
+use super::{filter::Filter, options::Training, train_em::Estimation};
 use crate::{
     error::Result,
-    model::em::{Variant, ibm12::Ties},
+    papers::ibm::{Variant, ibm12::Ties},
 };
 
 /// Train IBM Model 1, from which the other models can start

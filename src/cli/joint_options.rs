@@ -7,7 +7,7 @@ use clap::Args;
 use crate::{
     api::{Aligner, Options},
     error::Result,
-    model::joint::JointRecipe,
+    joint::JointRecipe,
     text::tokens::Tokenising,
 };
 

@@ -3,9 +3,9 @@ use std::path::PathBuf;
 use clap::{Parser, value_parser};
 
 use super::{
-    Filter,
     checks::within,
     choices::value_enum,
+    filter::Filter,
     options::{OutputOption, Running},
 };
 use crate::{

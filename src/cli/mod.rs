@@ -12,6 +12,7 @@ mod corpus_options;
 mod decode;
 mod embed_words;
 mod fertility_options;
+mod filter;
 mod foreign_flags;
 mod hyper;
 mod init_ibm1;
@@ -35,14 +36,12 @@ mod train_em;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 pub use self::{
-    bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, hyper::Hyper, init_ibm1::InitIbm1,
-    launcher::launch, lexicon::Lexicon, project_labels::ProjectLabels, sample::Sample,
-    score_aer::ScoreAer, select_pairs::SelectPairs, show_links::ShowLinks, show_state::ShowState,
-    split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise, tokid::Tokid,
-    train_em::TrainEm,
+    bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, filter::Filter, hyper::Hyper,
+    init_ibm1::InitIbm1, launcher::launch, lexicon::Lexicon, project_labels::ProjectLabels,
+    sample::Sample, score_aer::ScoreAer, select_pairs::SelectPairs, show_links::ShowLinks,
+    show_state::ShowState, split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise,
+    tokid::Tokid, train_em::TrainEm,
 };
 use crate::{
     error::{Error, Result},
@@ -76,11 +75,6 @@ macro_rules! command {
             $main()
         }
     };
-}
-
-/// One command: its arguments, and what it does with them.
-pub trait Filter: Parser {
-    fn run(self) -> Result<()>;
 }
 
 struct Command {

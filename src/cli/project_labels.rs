@@ -3,8 +3,8 @@ use std::path::PathBuf;
 use clap::Parser;
 
 use super::{
-    Filter,
     choices::value_enum,
+    filter::Filter,
     options::{OutputOption, Running},
     show_links::LinkedTextOptions,
 };

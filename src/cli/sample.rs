@@ -6,15 +6,13 @@ use clap::{
 };
 
 use super::{
-    Filter, collapsed_options::CollapsedOptions, fertility_options::FertilityOptions,
+    collapsed_options::CollapsedOptions, fertility_options::FertilityOptions, filter::Filter,
     joint_options::JointOptions, options::Training,
 };
 use crate::{
     error::{Result, bail_usage},
-    model::{
-        Family, Model,
-        joint::{JointRecipe, MappedModel},
-    },
+    joint::{JointRecipe, MappedModel},
+    model::{Family, Model},
     store::container::Container,
 };
 

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser};
 
 use super::{
-    Filter,
+    filter::Filter,
     options::{OutputOption, Running},
 };
 use crate::{

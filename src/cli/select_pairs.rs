@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use clap::Parser;
 
-use super::{Filter, corpus_options::LayoutOptions, options::OutputOption};
+use super::{corpus_options::LayoutOptions, filter::Filter, options::OutputOption};
 use crate::{
     error::Result,
     store::output::Output,

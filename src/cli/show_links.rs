@@ -5,7 +5,9 @@ use std::{
 
 use clap::{Args, ColorChoice, Parser, value_parser};
 
-use super::{Filter, corpus_options::LayoutOptions, options::OutputOption, score_aer::GoldOptions};
+use super::{
+    corpus_options::LayoutOptions, filter::Filter, options::OutputOption, score_aer::GoldOptions,
+};
 use crate::{
     error::{Result, bail_usage},
     links::{

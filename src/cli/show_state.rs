@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::Parser;
 use serde_json::{Map, Value};
 
-use super::{Filter, options::OutputOption};
+use super::{filter::Filter, options::OutputOption};
 use crate::{error::Result, report::describe::Description, store::container::Container};
 
 /// Describe a state or counts file: sizes, stages, hyperparameters and convergence

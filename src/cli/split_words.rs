@@ -1,8 +1,8 @@
 use clap::Parser;
 
 use super::{
-    Filter,
     corpus_options::TextOptions,
+    filter::Filter,
     options::{OutputOption, Running},
 };
 use crate::{

@@ -3,12 +3,12 @@ use std::path::PathBuf;
 use clap::Parser;
 
 use super::{
-    Filter,
+    filter::Filter,
     options::{OutputOption, Running},
 };
 use crate::{
+    any_model::CountsSum,
     error::Result,
-    model::saved::CountsSum,
     progress::Progress,
     store::{
         container::{Container, Kind},

@@ -3,8 +3,8 @@ use std::path::{Path, PathBuf};
 use clap::{Parser, value_parser};
 
 use super::{
-    Filter,
     corpus_options::CorpusOptions,
+    filter::Filter,
     options::{OutputOption, Running},
 };
 use crate::{

@@ -6,18 +6,16 @@ use clap::{
 };
 
 use super::{
-    Filter,
     checks::{refuse_misplaced, within},
     choices::value_enum,
+    filter::Filter,
     options::Training,
 };
 use crate::{
     error::{Result, bail_usage},
     import::em_inputs::{read_classes, read_heldout},
-    model::{
-        Family, Model,
-        em::{Settings, Variant, ibm12::Ties, ibm34::FertilitySettings},
-    },
+    model::{Family, Model},
+    papers::ibm::{Settings, Variant, ibm12::Ties, ibm34::FertilitySettings},
     progress::Show,
     run::train::Control,
     store::state::State,

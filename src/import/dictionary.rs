@@ -7,11 +7,11 @@ use crate::{
     error::{Result, bail},
     store::{corpus::Corpus, corpus_builder::CorpusBuilder},
     text::{
+        batch::Batch,
         csv::{Csv, delimiters},
         lines::Lines,
-        pairs::Batch,
         problems::Problems,
-        table::{BARS, are_column_names},
+        sniff::{BARS, are_column_names},
         tokens::Tokenising,
     },
 };

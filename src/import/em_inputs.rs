@@ -5,7 +5,7 @@ use std::{collections::BTreeMap, path::Path};
 use crate::{
     advice::warn,
     error::{Result, bail},
-    model::{classes, em::Heldout},
+    papers::{classes, ibm::Heldout},
     store::{
         array::Array,
         corpus::{Corpus, SIDE_NAMES, Vocabulary},

@@ -14,7 +14,7 @@ use crate::{
         reader::{Format, LinkReader, Records},
     },
     store::{corpus::Corpus, spool::Spool, state::State},
-    text::tokens::Split,
+    text::split::Split,
 };
 
 /// Puts the links of both directions into `state`, from one file, or a forward and a reverse one.

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::dictionary::{from_entries, read_dictionary};
 use crate::{
     error::Result,
-    model::joint::JointSum,
+    joint::JointSum,
     store::counts::Counts,
     text::{lines::Lines, tokens::Tokenising},
 };

@@ -7,8 +7,9 @@ use crate::{
     error::{Result, bail_usage},
     store::{corpus::Corpus, corpus_builder::read_part},
     text::{
+        batch::Batch,
         input,
-        pairs::{Batch, CorpusText, Files, PairReader, Wait},
+        pairs::{CorpusText, Files, PairReader, Wait},
         tokens::Tokenising,
     },
 };

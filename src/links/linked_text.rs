@@ -7,7 +7,8 @@ use super::{
 use crate::{
     error::{Result, bail},
     text::{
-        pairs::{Batch, PairReader, Wait},
+        batch::Batch,
+        pairs::{PairReader, Wait},
         problems::{Problem, Problems},
         tokens::{MAX_SIDE_TOKENS, Tokenising},
     },

@@ -1,24 +1,13 @@
-//! The models, one module to a family. A model knows no files, flags or terminals.
+//! What every model has: a name, a way to be trained, and a way to be decoded.
 
-pub mod classes;
-pub mod collapsed;
 pub mod decoding;
-pub mod directional;
-pub mod em;
-pub mod embedding;
-pub mod fertility;
-pub mod joint;
-pub mod link_counts;
-pub mod saved;
 pub mod score;
 pub mod training;
-pub mod watch;
 
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use crate::{
     error::{Result, bail},
-    links::Direction,
     store::state::State,
 };
 
@@ -96,18 +85,5 @@ impl Model {
             Self::Ibm1f | Self::Hmmf => Family::Fertility,
             _ => Family::Collapsed,
         }
-    }
-}
-
-/// One direction's link probabilities under a directional model, if it has any.
-pub fn probabilities(
-    state: &State,
-    direction: Direction,
-) -> Result<Option<Box<dyn directional::Probabilities>>> {
-    match Model::of(state)?.map(Model::family) {
-        None | Some(Family::Joint) => Ok(None),
-        Some(Family::Em) => em::probabilities(state, direction),
-        Some(Family::Fertility) => fertility::probabilities(state, direction),
-        Some(Family::Collapsed) => collapsed::probabilities(state, direction),
     }
 }

@@ -3,8 +3,10 @@
 use foldhash::HashMap;
 
 use crate::{
+    any_model::decoder,
     error::Result,
     import::outside_links::{OutsideLinks, between_words},
+    joint::swept_tokens,
     links::{
         Direction, Link,
         lexicon::{Format, Lexicon, NULL},
@@ -13,8 +15,7 @@ use crate::{
     },
     model::{
         Model,
-        decoding::{Decoding, Wanted, decoder},
-        joint::swept_tokens,
+        decoding::{Decoding, Wanted},
     },
     progress::{Progress, Show},
     store::{

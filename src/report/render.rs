@@ -13,7 +13,7 @@ use crate::{
         decoding::{Decoded, Wanted},
         score::{Reason, ScoreParts},
     },
-    store::corpus::{Corpus, PairTokens},
+    store::{corpus::Corpus, pair_tokens::PairTokens},
     text::raw::without_spaces,
 };
 

@@ -5,7 +5,7 @@ use std::{fs, path::Path};
 use crate::{
     error::{Context, Result},
     links::{Direction, Partner, write_links},
-    model::collapsed::kept_samples,
+    papers::gibbs::kept_samples,
     store::{corpus::Corpus, output::Output, state::State},
 };
 

@@ -6,7 +6,8 @@ use crate::{
     error::Result,
     store::output::Output,
     text::{
-        pairs::{Batch, PairReader, Sides, Wait},
+        batch::{Batch, Sides},
+        pairs::{PairReader, Wait},
         problems::Problem,
         tokens::Tokenising,
     },

@@ -4,16 +4,18 @@ use std::{path::Path, sync::mpsc, thread};
 
 use super::{decode::write_decoded, embed, train::Control};
 use crate::{
+    any_model::SavedModel,
+    embedding::Embedder,
     error::{Context, Result},
-    model::{embedding::Embedder, saved::SavedModel},
     progress::{Progress, Show},
     report::render::Layout,
     store::{
         container::Container, corpus::Corpus, corpus_builder::CorpusBuilder, mapped, output::Output,
     },
     text::{
+        batch::Batch,
         input::display_name,
-        pairs::{Batch, PairReader, Wait},
+        pairs::{PairReader, Wait},
         tokens::Tokenising,
     },
 };

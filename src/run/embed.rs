@@ -10,14 +10,12 @@ use indicatif::{DecimalBytes, HumanDuration};
 use super::{checkpoint::Checkpoint, train::Control};
 use crate::{
     advice::{Advice, note, warn},
-    error::{Result, bail, bail_usage},
-    model::{
-        decoding::Decoder,
-        embedding::{
-            DEFAULT_ENCODER, Download, Embedder, EncoderSummary, Encoding, Pretrained, is_encoded,
-        },
-        saved::SavedModel,
+    any_model::SavedModel,
+    embedding::{
+        DEFAULT_ENCODER, Download, Embedder, EncoderSummary, Encoding, Pretrained, is_encoded,
     },
+    error::{Result, bail, bail_usage},
+    model::decoding::Decoder,
     progress::Progress,
     store::{
         corpus::Corpus,

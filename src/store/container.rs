@@ -124,7 +124,12 @@ impl Container {
             return Self::parse(&name, &spool(&name, file)?);
         };
         let container = Self::parse(&name, &mapped.bytes())?;
-        mapped.fingerprint.get_or_init(|| container.fingerprint());
+        let fingerprint = container.fingerprint();
+        let has_same_contents = move |bytes: &Array<u8>| {
+            let Ok(file) = Self::parse(&name, bytes) else { return false };
+            file.fingerprint() == fingerprint && file.check(&file.body).is_ok()
+        };
+        mapped.has_same_contents.get_or_init(|| Box::new(has_same_contents));
         Ok(Self { in_place: Some(mapped), ..container })
     }
 
@@ -192,11 +197,6 @@ impl Container {
     /// The sections, whose bytes must go through [`Self::check`] before they are believed.
     pub fn unchecked_sections(&self) -> &Sections {
         &self.sections
-    }
-
-    /// Everything that the checksums cover.
-    pub(super) fn body(&self) -> &[u8] {
-        &self.body
     }
 
     /// A hash of the whole file, which reads only its checksums.

@@ -1,13 +1,11 @@
 //! A tokenised corpus, viewed in place. It holds the good pairs only, so no side is empty.
 
-mod pair_tokens;
 pub mod tokens;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-pub use self::pair_tokens::PairTokens;
 use self::tokens::{Ids, Tokens};
 use super::{
     array::Array,

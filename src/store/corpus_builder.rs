@@ -16,7 +16,8 @@ use super::{corpus::Corpus, spool::Spool};
 use crate::{
     error::Result,
     text::{
-        pairs::{Batch, PairReader},
+        batch::Batch,
+        pairs::PairReader,
         problems::{Problem, Problems},
         tokens::{MAX_SIDE_TOKENS, Tokenising},
     },

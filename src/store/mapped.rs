@@ -12,7 +12,6 @@ use memmap2::Mmap;
 
 use super::{
     array::{self, Array},
-    container::Container,
     destination::Stamp,
 };
 use crate::{
@@ -36,9 +35,12 @@ pub struct MappedFile {
     /// Kept in place of a descriptor, of which a process has too few for all of its shards.
     path: PathBuf,
     stamp: Mutex<Stamp>,
-    /// That of the container, once it has been parsed.
-    pub(super) fingerprint: OnceLock<u64>,
+    /// Set once the file has been parsed.
+    pub(super) has_same_contents: OnceLock<ContentsCheck>,
 }
+
+/// Says whether some bytes are still what was first read from a file.
+type ContentsCheck = Box<dyn Fn(&Array<u8>) -> bool + Send + Sync>;
 
 impl MappedFile {
     /// Maps `file`, which was opened as `path`.
@@ -48,7 +50,7 @@ impl MappedFile {
             bytes: array::map(file)?,
             name: input::display_name(path),
             path: if input::is_stdin(path) { "/dev/stdin".into() } else { path::absolute(path)? },
-            fingerprint: OnceLock::new(),
+            has_same_contents: OnceLock::new(),
         });
         if let Some(watched) = lock(&WATCHED).as_mut() {
             let Range { start, end } = mapped.bytes.as_ptr_range();
@@ -74,10 +76,8 @@ impl MappedFile {
         if now == then || now.file != then.file {
             return Ok(());
         }
-        let is_same = |file: Container| {
-            self.fingerprint.get() == Some(&file.fingerprint()) && file.check(file.body()).is_ok()
-        };
-        if now.len != then.len || !Container::parse(&self.name, &self.bytes()).is_ok_and(is_same) {
+        let check = self.has_same_contents.get();
+        if now.len != then.len || !check.is_some_and(|is_same| is_same(&self.bytes())) {
             return Err(self.changed());
         }
         *lock(&self.stamp) = now;

@@ -10,6 +10,7 @@ pub mod disk;
 pub mod double_buffer;
 pub mod mapped;
 pub mod output;
+pub mod pair_tokens;
 pub mod partial;
 pub mod scratch;
 pub mod sections;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{problems::Problem, raw::VISIBLE_SPACE};
+use super::{problems::Problem, split::VISIBLE_SPACE};
 
 /// A line's source and target text, or why it has none.
 pub type Sides<'a> = std::result::Result<[&'a [u8]; 2], Problem>;

@@ -6,7 +6,7 @@ use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 use liblzma::bufread::XzDecoder;
 
-use super::input::{Stream, peek};
+use super::stream::{Stream, peek};
 
 /// A zstd window or an xz dictionary may have up to 2 GiB, the most that their programs write.
 const WINDOW_BITS: u32 = 31;

@@ -5,7 +5,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 use encoding_rs::{CoderResult, Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use quick_xml::events::Event;
 
-use super::input::Stream;
+use super::{sniff::is_xml, stream::Stream};
 
 /// How a text was encoded.
 #[derive(Clone, Copy)]
@@ -53,7 +53,7 @@ pub fn decode(
 /// The encoding that an XML declaration names. One that can be read as ASCII is not in UTF-16.
 fn declared(head: &[u8]) -> Option<&'static Encoding> {
     match quick_xml::Reader::from_reader(head).read_event() {
-        Ok(Event::Decl(declaration)) if super::tmx::starts(head) => {
+        Ok(Event::Decl(declaration)) if is_xml(head) => {
             let label = declaration.encoding()?.ok()?;
             Encoding::for_label_no_replacement(label.as_bytes()).map(Encoding::output_encoding)
         }

@@ -2,17 +2,18 @@
 
 use std::{
     fs::File,
-    io::{self, Cursor, IsTerminal, Read},
+    io::{self, IsTerminal},
     path::Path,
 };
 
 use encoding_rs::Encoding;
 
 pub use super::compression::decompress;
-use super::encoding::{self, Form};
+use super::{
+    encoding::{self, Form},
+    stream::{Stream, peek},
+};
 use crate::error::{Context, Result, bail, bail_usage};
-
-pub type Stream = Box<dyn Read + Send>;
 
 /// The first bytes of a state or counts file.
 pub const CONTAINER_MAGIC: [u8; 8] = *b"\x89BAYALN\n";
@@ -81,22 +82,6 @@ fn stdin_as_file() -> io::Result<File> {
 fn stdin_as_file() -> io::Result<File> {
     use std::os::windows::io::AsHandle;
     Ok(io::stdin().as_handle().try_clone_to_owned()?.into())
-}
-
-/// Returns the `wanted` first bytes of `stream`, and the stream with them put back. It never waits past
-/// the first line, which a caller may need answered before it sends more.
-pub(super) fn peek(mut stream: Stream, wanted: usize) -> io::Result<(Vec<u8>, Stream)> {
-    let mut head = Vec::new();
-    let mut buffer = [0; 4096];
-    while head.len() < wanted && !head.contains(&b'\n') {
-        match stream.read(&mut buffer) {
-            Ok(0) => break,
-            Ok(read) => head.extend_from_slice(&buffer[..read]),
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(error),
-        }
-    }
-    Ok((head.clone(), Box::new(Cursor::new(head).chain(stream))))
 }
 
 /// Turns `stream` into UTF-8 without a byte-order mark. With neither a mark nor a stated

@@ -6,11 +6,12 @@ use memchr::memmem;
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::{
+    batch::Batch,
     input::has_extension,
     lines::Line,
-    pairs::Batch,
     problems::{Problem, listed, printable},
-    table::{BARS, Column, likeliest_text_columns},
+    sniff::{BARS, likeliest_text_columns},
+    table::Column,
 };
 use crate::{
     advice::Advice,

@@ -5,10 +5,7 @@ use std::{collections::VecDeque, io, path::Path};
 use encoding_rs::Encoding;
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::{
-    encoding::Form,
-    input::{self, Stream},
-};
+use super::{encoding::Form, input, stream::Stream};
 use crate::error::{Context, Result};
 
 /// Longer lines are not kept.

@@ -1,6 +1,6 @@
 //! Reading people's text: compression, encodings, lines, records, pairs and tokens.
 
-mod batch;
+pub mod batch;
 mod compression;
 pub mod csv;
 mod encoding;
@@ -12,6 +12,9 @@ pub mod pieces;
 pub mod problems;
 pub mod raw;
 pub mod selection;
+pub mod sniff;
+pub mod split;
+pub mod stream;
 mod survey;
 pub mod table;
 mod tmx;

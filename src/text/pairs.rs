@@ -5,13 +5,14 @@ use std::path::PathBuf;
 use encoding_rs::Encoding;
 use rayon::prelude::*;
 
-pub use super::batch::{Batch, Sentence, Sides};
 use super::{
+    batch::Batch,
     json_lines::{self, JsonLines},
     lines::Lines,
     problems::{Problem, Problems},
+    sniff::is_xml,
     table::{Splitter, Table},
-    tmx::{self, Tmx},
+    tmx::Tmx,
 };
 use crate::error::{Result, bail, bail_usage};
 
@@ -255,7 +256,7 @@ impl Format {
         if table.csv.is_none() && table.header_lines == 0 {
             if json_lines::starts_list(lines.unread()) {
                 bail!("{name} is one JSON list; `jq -c '.[]'` gives each record a line of its own");
-            } else if tmx::starts(lines.unread()) {
+            } else if is_xml(lines.unread()) {
                 return Ok(Self::Tmx(Box::new(Tmx::new(lines, table.columns))));
             } else if is_blank {
                 return Ok(Self::Unknown(lines, table));

@@ -6,7 +6,7 @@ use memchr::memmem;
 use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
-use super::tokens::Split;
+use super::split::Split;
 
 const WORD_START: &[u8] = "▁".as_bytes();
 const CONTINUES: &[u8] = b"@@";

@@ -6,10 +6,10 @@ use std::{borrow::Cow, ops::Range, sync::LazyLock};
 
 use icu_segmenter::{WordSegmenter, WordSegmenterBorrowed};
 
-use super::{tokens::Split, unbroken};
-
-/// Stands for a space inside a token, so that no word holds white space.
-pub(super) const VISIBLE_SPACE: &str = "␣";
+use super::{
+    split::{Split, VISIBLE_SPACE, is_separator},
+    unbroken,
+};
 
 /// The segmenter's time grows with the square of a run of letters, so runs are cut here.
 const RUN_BYTES: usize = 4096;
@@ -44,19 +44,6 @@ pub fn as_given(word: &[u8]) -> Cow<'_, [u8]> {
         [b'<' | b'{' | b'$' | b'%', _, ..] => replace(word, VISIBLE_SPACE, " "),
         _ => word.into(),
     }
-}
-
-/// Whether a tag may hold `letter` and still come back from [`as_given`], or from a joined line.
-pub(super) fn fits_in_tag(letter: char) -> bool {
-    letter == ' ' || !(is_separator(letter) || letter == '|' || VISIBLE_SPACE.starts_with(letter))
-}
-
-/// White space, control characters, and the invisible marks that end words or steer their display.
-pub(super) fn is_separator(letter: char) -> bool {
-    letter.is_whitespace()
-        || letter.is_control()
-        || matches!(letter, '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
-        || matches!(letter, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 /// Whether `text` is one word for certain, as most are.

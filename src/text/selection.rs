@@ -1,8 +1,9 @@
 //! Copies the chosen records of a corpus as they were written, with the frame that holds them.
 
 use super::{
+    batch::Batch,
     lines::Lines,
-    pairs::{Batch, PairReader},
+    pairs::PairReader,
     problems::{Problem, printable},
 };
 use crate::error::{Result, bail};

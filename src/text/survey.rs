@@ -2,8 +2,9 @@
 
 use super::{
     pieces::Pieces,
-    table::{BARS, wordiness},
-    tokens::{Split, Tokenising},
+    sniff::{BARS, wordiness},
+    split::Split,
+    tokens::Tokenising,
 };
 use crate::advice::Advice;
 

@@ -1,22 +1,21 @@
 //! Finds source and target in a line: at `|||`, at a tab, or among the columns of a table.
 
-use std::{borrow::Cow, cmp::Reverse};
+use std::borrow::Cow;
 
 use memchr::{memchr, memmem::Finder};
 
 use super::{
+    batch::Batch,
     csv::{self, Csv},
     input::has_extension,
     lines::{Line, Lines},
-    pairs::Batch,
     problems::{Problem, listed},
+    sniff::{BARS, are_column_names, likeliest_text_columns},
 };
 use crate::{
     advice::{Advice, warn},
     error::{Result, bail},
 };
-
-pub const BARS: &[u8] = b"|||";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Column {
@@ -365,35 +364,4 @@ fn tab_cell(cell: &[u8]) -> Cow<'_, [u8]> {
     } else {
         cell.into()
     }
-}
-
-/// The two of `cells` that look most like sentences, and not like ids, scores or addresses.
-pub(super) fn likeliest_text_columns(cells: &[impl AsRef<[u8]>]) -> [usize; 2] {
-    let mut columns = Vec::from_iter(0..cells.len().max(2));
-    columns.sort_by_cached_key(|&column| {
-        Reverse(cells.get(column).map(|cell| wordiness(cell.as_ref())))
-    });
-    [columns[0].min(columns[1]), columns[0].max(columns[1])]
-}
-
-/// The bytes of `cell` that are in words.
-pub(super) fn wordiness(cell: &[u8]) -> usize {
-    let is_code =
-        |token: &[u8]| token.is_ascii() && token.iter().any(|it| b"0123456789/_".contains(it));
-    cell.split(u8::is_ascii_whitespace).filter(|token| !is_code(token)).map(<[u8]>::len).sum()
-}
-
-/// Whether two cells are the usual titles of a source and a target column.
-pub fn are_column_names(source: &[u8], target: &[u8]) -> bool {
-    const WORDS: &str = "source target src tgt trg text sentence segment translation original \
-        lang language english french german spanish italian portuguese dutch russian polish czech \
-        chinese japanese korean arabic hindi turkish en fr de es it pt nl ru pl cs zh ja ko ar hi \
-        tr et fi sv da ro hu uk eng fra deu spa us gb";
-    let is_name = |cell: &[u8]| {
-        let words = cell.split(|byte| !byte.is_ascii_alphabetic()).filter(|word| !word.is_empty());
-        let known =
-            |word: &[u8]| WORDS.split(' ').any(|it| word.eq_ignore_ascii_case(it.as_bytes()));
-        cell.is_ascii() && (1..=3).contains(&words.clone().count()) && words.clone().all(known)
-    };
-    source != target && is_name(source) && is_name(target)
 }

@@ -13,10 +13,10 @@ use quick_xml::{
 };
 
 use super::{
+    batch::Batch,
     lines::{Lines, MAX_LINE_BYTES},
-    pairs::Batch,
     problems::{Problem, listed, printable},
-    table::{BARS, Column},
+    table::Column,
 };
 use crate::{
     advice::Advice,
@@ -27,18 +27,6 @@ use crate::{
 const MAX_EVENT_BYTES: u64 = 16 << 20;
 const MAX_DEPTH: usize = 64;
 const MAX_LANGUAGES: usize = 256;
-
-/// Whether a file that starts with `head` is XML, and not pairs that start with a tag.
-pub fn starts(head: &[u8]) -> bool {
-    let head = &head.trim_ascii_start()[..head.trim_ascii_start().len().min(200)];
-    let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
-    let opens = |start: &[u8]| head.starts_with(start);
-    (opens(b"<?xml")
-        || opens(b"<tmx")
-        || opens(b"<!DOCTYPE tmx")
-        || opens(b"<!--") && memmem::find(head, b"<tmx").is_some())
-        && memmem::find(first_line, BARS).is_none()
-}
 
 /// A translation unit.
 #[derive(Default)]

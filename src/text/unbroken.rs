@@ -3,7 +3,7 @@
 //! Each function is given text that starts with its kind's first character, and returns what follows
 //! the token. None reads past a bound or the next token of its kind, so a line takes linear time.
 
-use super::raw::{fits_in_tag, is_separator};
+use super::split::{VISIBLE_SPACE, is_separator};
 
 /// The most bytes in a name, or in a part of an e-mail address.
 const NAME_BYTES: usize = 64;
@@ -125,4 +125,9 @@ fn number(text: &str) -> Option<&str> {
     let rest = std::iter::successors(next(&start), next).last()?;
     let fraction = rest.strip_prefix(['.', ',']).filter(|it| digits(it).len() < it.len());
     Some(fraction.map_or(rest, digits))
+}
+
+/// Whether a tag may hold `letter` and still come back from `raw::as_given`, or from a joined line.
+fn fits_in_tag(letter: char) -> bool {
+    letter == ' ' || !(is_separator(letter) || letter == '|' || VISIBLE_SPACE.starts_with(letter))
 }

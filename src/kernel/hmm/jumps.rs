@@ -236,3 +236,12 @@ fn running_sums<V: Lanes>(mut values: V, shifts: &Shifts) -> V {
     }
     values
 }
+
+/// How one generated word moves.
+#[derive(Clone, Copy)]
+pub struct Move {
+    /// An index into the table of [`Jumps`].
+    pub jumps: usize,
+    /// The weight of NULL, against 1 for all the jumps together.
+    pub null_odds: f32,
+}

@@ -9,7 +9,7 @@ mod passes;
 #[cfg(test)]
 pub mod tests;
 
-pub use self::jumps::{BUCKETS, END_WEIGHTS, FAR, Jumps, add_buckets};
+pub use self::jumps::{BUCKETS, END_WEIGHTS, FAR, Jumps, Move, add_buckets};
 use self::{
     jumps::{Reach, far_share},
     passes::{Passes, SideBySide, Trace},
@@ -18,15 +18,6 @@ use super::{
     matrix::{Matrix, grow, width_for},
     simd::{Block, dispatch},
 };
-
-/// How one generated word moves.
-#[derive(Clone, Copy)]
-pub struct Move {
-    /// An index into the table of [`Jumps`].
-    pub jumps: usize,
-    /// The weight of NULL, against 1 for all the jumps together.
-    pub null_odds: f32,
-}
 
 /// Scratch space, and the results other than the posteriors.
 #[derive(Default)]

@@ -1,9 +1,6 @@
 //! The forward and the backward pass, a word at a time.
 
-use super::{
-    BUCKETS, FAR, Jumps, Move,
-    jumps::{Reach, far_product},
-};
+use super::jumps::{BUCKETS, FAR, Jumps, Move, Reach, far_product};
 use crate::kernel::{
     matrix::ends_in_half,
     simd::{Block, Kernel, LANES, Lanes},

@@ -4,15 +4,12 @@
 //! the row of its rarer id, which is short, and is scanned once against the other sentence.
 
 mod building;
-mod sentence;
+pub mod fetch;
 #[cfg(test)]
 mod tests;
 
 use bytemuck::{Pod, Zeroable};
 
-use self::sentence::GROUP;
-pub use self::sentence::{Sentence, copy_repeated_columns};
-use super::matrix::Matrix;
 use crate::{
     error::Result,
     store::{array::Array, container::Container, corpus::SIDE_NAMES, sections::Sections},
@@ -132,61 +129,10 @@ impl LinkTable {
         self.rows[side].get(id as usize).map_or(Span::default(), span)
     }
 
-    /// Makes `sentence` the one with `ids`, on a side of this table.
-    pub fn read_sentence(&self, side: usize, ids: &[u32], sentence: &mut Sentence) {
-        let room = sentence.restart(ids.len(), self, side).as_flattened_mut();
-        room.fill(UNKNOWN);
-        room[1..=ids.len()].copy_from_slice(ids);
-        sentence.index(self, side, |at| self.span(side, ids[at]));
-    }
-
     #[inline(always)]
     fn dense_row(&self, source: u32) -> &[f32] {
         let side = self.dense_side;
         let len = if (source as usize) < side { side } else { 0 };
         &self.dense[source as usize * len..][..len]
-    }
-
-    /// Fills `cells` with the count of each source and target id, where their delegates meet.
-    #[inline(never)]
-    pub fn fetch(&self, [source, target]: [&Sentence; 2], cells: &mut Matrix) {
-        cells.reshape(source.len(), target.len());
-        let (cells, stride) = cells.flat_mut();
-        cells[..(source.len() + 1) * stride].fill(0.0);
-        // Plain copies beat gather instructions, which would visit every word and are slow on many CPUs.
-        let (dense, side) = (&*self.dense, self.dense_side);
-        for group in target.frequent_groups() {
-            // Clamping changes nothing, but lets the compiler drop the bounds checks below.
-            let (Some(last_id), Some(last_column)) = (side.checked_sub(1), stride.checked_sub(1))
-            else {
-                break;
-            };
-            let ids = group.map(|[id, _]| last_id.min(id.into()));
-            let columns = group.map(|[_, column]| last_column.min(column.into()));
-            for &[id, row] in source.frequent() {
-                let from = &dense[usize::from(id) * side..][..=last_id];
-                let to = &mut cells[usize::from(row) * stride..][..=last_column];
-                for k in 0..GROUP {
-                    to[columns[k]] = from[ids[k]];
-                }
-            }
-        }
-        // Partners that are not in the sentence land in row or column 0, without a branch.
-        let (entries, position_of) = (&*self.entries[0], &*target.position_of);
-        for (span, row) in source.rare() {
-            let cells = &mut cells[row * stride..];
-            for entry in span.of(entries) {
-                let Some(&column) = position_of.get(entry.partner as usize) else { break };
-                cells[usize::from(column)] = entry.count;
-            }
-        }
-        let (entries, position_of) = (&*self.entries[1], &*source.position_of);
-        for (span, column) in target.rare() {
-            let cells = &mut cells[column..];
-            for entry in span.of(entries) {
-                let Some(&row) = position_of.get(entry.partner as usize) else { break };
-                cells[usize::from(row) * stride] = entry.count;
-            }
-        }
     }
 }

@@ -3,7 +3,7 @@
 use super::projection::UNKNOWN;
 use crate::{
     error::Result,
-    text::{raw::without_spaces, tokens::Split},
+    text::{raw::without_spaces, split::Split},
 };
 
 /// CoNLL-U's number of columns, and those that make sense in another sentence: UPOS, XPOS, FEATS.

@@ -8,7 +8,7 @@ use super::conll::{self, Columns, Sentence};
 use crate::{
     advice::{Advice, warn},
     error::{Result, bail},
-    text::{lines::Lines, tokens::Split},
+    text::{lines::Lines, split::Split},
 };
 
 /// The most bytes, and the most columns, of one sentence in CoNLL form.

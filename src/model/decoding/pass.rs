@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Decoded, Decoder, Wanted};
+use super::{
+    decoded::{Decoded, Wanted},
+    decoder::Decoder,
+};
 use crate::{
     error::Result,
     parallel::{Workers, lock},

@@ -2,7 +2,7 @@
 //! customer of the next more general restaurant.
 
 mod exchange;
-mod record;
+pub mod record;
 #[cfg(test)]
 mod tests;
 
@@ -11,7 +11,6 @@ use std::collections::BTreeMap;
 use libm::log;
 use rand::RngExt;
 
-pub use self::record::{Reader, Writer};
 use super::{
     occupancies::Occupancy,
     restaurants::{Level, Resize},

@@ -1,6 +1,9 @@
 use proptest::prelude::*;
 
-use super::*;
+use super::{
+    record::{Reader, Writer},
+    *,
+};
 use crate::prob::{dirichlet, slice::Gamma, streams::stream};
 
 const OUTCOMES: u32 = 4;

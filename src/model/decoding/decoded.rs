@@ -1,0 +1,202 @@
+//! What a model makes of one pair, and the links that are read from it.
+
+use crate::{
+    kernel::{
+        matrix::Matrix,
+        simd::{Kernel, LANES, Lanes, dispatch},
+    },
+    links::{Link, Partner},
+    model::score::ScoreParts,
+};
+
+/// The least `√(P·Q)` of a joint link, unless the model or the user says otherwise.
+pub const DEFAULT_THRESHOLD: f32 = 0.3;
+/// What its own direction must give a link that attaches a word to its neighbour's partner.
+const NEIGHBOUR_THRESHOLD: f32 = 0.6;
+
+/// Cells with less in both directions count for nothing in a score.
+const LEAST_AGREEMENT: f32 = 0.01;
+
+/// The parts of [`Decoded`] that a decoder should fill; it may skip the rest.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Wanted {
+    pub partners: bool,
+    /// The cells in which either direction's probability is above this.
+    pub cells_above: Option<f32>,
+    pub score: bool,
+}
+
+impl Wanted {
+    /// What [`Decoded::joint_links`] needs.
+    pub fn for_joint_links(threshold: Option<f32>) -> Self {
+        let threshold = threshold.unwrap_or(DEFAULT_THRESHOLD);
+        Self { cells_above: Some(threshold.min(NEIGHBOUR_THRESHOLD)), ..Self::default() }
+    }
+
+    /// Also what [`Decoded::score_by_agreement`] needs, if a score is wanted.
+    pub fn with_cells_for_score(mut self) -> Self {
+        if self.score {
+            self.cells_above = Some(self.cells_above.unwrap_or(1.0).min(LEAST_AGREEMENT));
+        }
+        self
+    }
+}
+
+/// A link and its probability in each direction.
+#[derive(Clone, Copy, Debug)]
+pub struct Cell {
+    pub link: Link,
+    /// Forward, then reverse.
+    pub probabilities: [f32; 2],
+}
+
+impl Cell {
+    pub fn joint_probability(&self) -> f32 {
+        (self.probabilities[0] * self.probabilities[1]).sqrt()
+    }
+}
+
+/// What a model makes of one pair.
+#[derive(Default)]
+pub struct Decoded {
+    /// Forward, then reverse: a partner for each generated token.
+    pub partners: [Vec<Partner>; 2],
+    /// Sorted by link.
+    pub cells: Vec<Cell>,
+    /// From 0 to 1, higher for a better translation.
+    pub score: f32,
+    /// What the score is the product of, if the model says.
+    pub score_parts: Option<ScoreParts>,
+    /// Whether the sides have to do with each other, if the model says and the pair can tell.
+    pub is_related: Option<bool>,
+    /// The model's own threshold for joint links, if it is above the default.
+    pub threshold: Option<f32>,
+    /// Scratch: by side and position, whether the word has a link.
+    linked: [Vec<bool>; 2],
+}
+
+impl Decoded {
+    /// Becomes equal to `other`, in the room that it has.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.partners.clone_from(&other.partners);
+        self.cells.clone_from(&other.cells);
+        (self.score, self.threshold) = (other.score, other.threshold);
+        (self.score_parts, self.is_related) = (other.score_parts, other.is_related);
+    }
+
+    /// Fills the partners and cells from forward and reverse posteriors with a row for each
+    /// source word, and the forward ones again with a row for each target word.
+    pub fn read_posteriors(&mut self, wanted: Wanted, [p, q]: [&Matrix; 2], by_target: &Matrix) {
+        if wanted.partners {
+            for (partners, rows) in self.partners.iter_mut().zip([by_target, q]) {
+                partners.clear();
+                partners.extend((1..=rows.rows()).map(|row| likeliest(&rows.cells(row)[1..])));
+            }
+        }
+        self.cells.clear();
+        if let Some(floor) = wanted.cells_above {
+            dispatch(CellsAbove { floor, posteriors: [p, q], cells: &mut self.cells });
+        }
+    }
+
+    /// Sets the score to the expected share of words in links that both directions make.
+    pub fn score_by_agreement(&mut self, [sources, targets]: [usize; 2]) {
+        let each = self.cells.iter().map(|cell| cell.probabilities);
+        let agreement =
+            each.filter(|[p, q]| p.max(*q) > LEAST_AGREEMENT).fold(0.0, |sum, [p, q]| sum + p * q);
+        self.score = (2.0 * agreement / (sources + targets) as f32).min(1.0);
+    }
+
+    /// The cell of `link`, if it was wanted.
+    pub fn cell(&self, link: Link) -> Option<&Cell> {
+        self.cells.binary_search_by_key(&link, |cell| cell.link).ok().map(|at| &self.cells[at])
+    }
+
+    /// One symmetric set of links: those on which the directions agree, and then, for a word
+    /// still without one, a link to its neighbour's partner if its own direction is sure of it.
+    pub fn joint_links(
+        &mut self,
+        lengths: [usize; 2],
+        threshold: Option<f32>,
+        links: &mut Vec<Link>,
+    ) {
+        let threshold = threshold.or(self.threshold).unwrap_or(DEFAULT_THRESHOLD);
+        // Whether a cell is kept is a coin toss, so it is written either way.
+        links.clear();
+        links.extend(self.cells.iter().map(|cell| cell.link));
+        let (mut agreed, mut may_attach) = (0, false);
+        for cell @ &Cell { link, probabilities: [forward, reverse] } in &self.cells {
+            let is_agreed = cell.joint_probability() > threshold;
+            links[agreed] = link;
+            agreed += usize::from(is_agreed);
+            may_attach |= !is_agreed & (forward.max(reverse) > NEIGHBOUR_THRESHOLD);
+        }
+        links.truncate(agreed);
+        if !may_attach {
+            return;
+        }
+        for (linked, len) in self.linked.iter_mut().zip(lengths) {
+            linked.clear();
+            linked.resize(len, false);
+        }
+        for link in links.iter() {
+            self.linked[0][link.source as usize] = true;
+            self.linked[1][link.target as usize] = true;
+        }
+        for &Cell { link, probabilities: [forward, reverse] } in &self.cells {
+            let Link { source, target } = link;
+            let has =
+                |source, target| links[..agreed].binary_search(&Link { source, target }).is_ok();
+            let attaches_target = (forward > NEIGHBOUR_THRESHOLD)
+                & !self.linked[1][target as usize]
+                && (has(source, target.wrapping_sub(1)) || has(source, target + 1));
+            let attaches_source = (reverse > NEIGHBOUR_THRESHOLD)
+                & !self.linked[0][source as usize]
+                && (has(source.wrapping_sub(1), target) || has(source + 1, target));
+            if attaches_target || attaches_source {
+                links.push(link);
+            }
+        }
+        if links.len() > agreed {
+            links.sort_unstable();
+        }
+    }
+}
+
+struct CellsAbove<'a> {
+    floor: f32,
+    posteriors: [&'a Matrix; 2],
+    cells: &'a mut Vec<Cell>,
+}
+
+impl Kernel for CellsAbove<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let [p, q] = self.posteriors;
+        for row in 1..=p.rows() {
+            for (block, (p, q)) in p.row(row).iter().zip(q.row(row)).enumerate() {
+                let mut kept = V::load(p).max(V::load(q)).above(V::splat(self.floor));
+                while kept != 0 {
+                    let lane = kept.trailing_zeros() as usize % LANES;
+                    let link =
+                        Link { source: row as u32 - 1, target: (block * LANES + lane) as u32 - 1 };
+                    self.cells.push(Cell { link, probabilities: [p.0[lane], q.0[lane]] });
+                    kept &= kept - 1;
+                }
+            }
+        }
+    }
+}
+
+/// A word's likeliest partner, or none if NULL, which has what the rest leave, is likelier.
+fn likeliest(posteriors: &[f32]) -> Partner {
+    let mut best = (0, 1.0 - posteriors.iter().sum::<f32>());
+    for (partner, &posterior) in (1..).zip(posteriors) {
+        if posterior > best.1 {
+            best = (partner, posterior);
+        }
+    }
+    best.0
+}

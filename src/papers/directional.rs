@@ -1,0 +1,82 @@
+//! What the models that train each direction by itself have in common.
+
+use rayon::prelude::*;
+
+use crate::{
+    error::Result,
+    links::{Direction, Partner},
+    model::training::{Start, Step, Trainer},
+    store::{
+        sections::Sections,
+        state::{Figures, State},
+    },
+};
+
+/// One direction of a model in training.
+pub trait Chain: Send {
+    /// Runs `iteration`, counted from 0 within the stage, and returns what it measured.
+    fn step(&mut self, iteration: u32) -> Result<Figures>;
+
+    /// Puts all that resuming or decoding needs into `sections`, which [`saved`] gives back,
+    /// and returns the best links so far: what `decode` prints and the next stage starts from.
+    fn save(&mut self, sections: &mut Sections) -> Result<Vec<Partner>>;
+}
+
+/// One direction's link probabilities under a trained model.
+pub trait Probabilities: Send + Sync {
+    /// Fills `rows`, which arrives zeroed, with a row for each generated token of `pair`: the
+    /// probability of each [`Partner`], NULL first.
+    fn fill(&self, pair: usize, rows: &mut [f32]);
+}
+
+/// What one direction's [`Chain::save`] left in `state`; empty if it was not trained.
+pub fn saved(state: &State, direction: Direction) -> Sections {
+    state.model_sections().under(direction.name())
+}
+
+/// A trainer that opens, steps and saves a chain for each direction, side by side.
+pub fn side_by_side<C: Chain + 'static>(
+    start: &Start,
+    iterations: u32,
+    open: impl Fn(Direction) -> Result<C> + Sync,
+) -> Result<Box<dyn Trainer>> {
+    let chains = start.directions.par_iter().map(|&direction| Ok((direction, open(direction)?)));
+    Ok(Box::new(SideBySide { chains: in_order(chains)?, iterations }))
+}
+
+/// The forward direction's error comes first, whichever thread met one first.
+fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
+    results.collect::<Vec<_>>().into_iter().collect()
+}
+
+struct SideBySide<C> {
+    chains: Vec<(Direction, C)>,
+    iterations: u32,
+}
+
+impl<C: Chain> Trainer for SideBySide<C> {
+    fn iterations(&self) -> u32 {
+        self.iterations
+    }
+
+    fn step(&mut self, iteration: u32) -> Result<Step> {
+        let steps = in_order(self.chains.par_iter_mut().map(|(_, chain)| chain.step(iteration)))?;
+        let named = self.chains.iter().zip(steps).flat_map(|((direction, _), figures)| {
+            figures.into_iter().map(|(name, value)| (format!("{} {name}", direction.name()), value))
+        });
+        Ok(Step::Finished(named.collect()))
+    }
+
+    fn save(&mut self, state: &mut State) -> Result<()> {
+        let saved = in_order(self.chains.par_iter_mut().map(|(direction, chain)| {
+            let mut sections = Sections::default();
+            Ok((*direction, chain.save(&mut sections)?, sections))
+        }))?;
+        state.replace_model(&Sections::default());
+        for (direction, links, sections) in saved {
+            state.set_links(direction, links);
+            state.sections.put_under(&format!("model.{}", direction.name()), &sections);
+        }
+        Ok(())
+    }
+}

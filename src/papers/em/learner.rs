@@ -1,0 +1,97 @@
+//! One direction of a model, in training or trained.
+
+use super::{
+    aligner::Aligner,
+    passes::Workspace,
+    text::Text,
+    translation::{Estimator, Translation},
+};
+use crate::{
+    error::Result,
+    kernel::cooccurrence::PairTable,
+    links::Partner,
+    memory::Huge,
+    papers::directional::{Chain, Probabilities},
+    store::{sections::Sections, state::Figures},
+};
+
+pub struct Learner<A> {
+    pub text: Text,
+    pub translation: Translation,
+    pub aligner: A,
+    estimator: Estimator,
+    pub heldout: Option<Text>,
+    /// A zero for each entry of the table, between iterations.
+    link_counts: Option<Huge<f64>>,
+}
+
+impl<A: Aligner> Learner<A> {
+    pub fn new(text: Text, translation: Translation, aligner: A, estimator: Estimator) -> Self {
+        Self { text, translation, aligner, estimator, heldout: None, link_counts: None }
+    }
+
+    /// One E-step and M-step. The figures are those of the parameters that it starts from.
+    pub fn iterate(&mut self) -> Figures {
+        let table = &self.translation.table;
+        let link_counts =
+            self.link_counts.get_or_insert_with(|| Huge::zeroed(table.entries().len()));
+        let counts = match self.aligner.expect_all(&self.text, table, link_counts) {
+            Some(counts) => counts,
+            None => self.text.expect(table, &self.aligner, Some(link_counts)),
+        };
+        let mut figures =
+            Figures::from([(A::FIGURE.into(), self.text.perplexity(counts.log_likelihood))]);
+        if let Some(heldout) = &self.heldout {
+            let perplexity = heldout.perplexity(heldout.log_likelihood(table, &self.aligner));
+            figures.insert("held-out perplexity".into(), perplexity);
+        }
+        self.translation.maximise(link_counts, self.estimator);
+        self.aligner.maximise(&counts);
+        figures
+    }
+
+    pub fn links(&self) -> Vec<Partner> {
+        self.text.decode(&self.translation.table, &self.aligner)
+    }
+}
+
+impl<A: Aligner> Chain for Learner<A> {
+    fn step(&mut self, _: u32) -> Result<Figures> {
+        Ok(self.iterate())
+    }
+
+    fn save(&mut self, sections: &mut Sections) -> Result<Vec<Partner>> {
+        // Makes room for the saved copy of the table.
+        self.link_counts = None;
+        self.translation.save(sections);
+        self.aligner.save(sections);
+        Ok(self.links())
+    }
+}
+
+/// The link probabilities of `aligner` with the translation table in `saved`.
+pub fn trained<A: Aligner + 'static>(
+    text: &Text,
+    saved: &Sections,
+    aligner: A,
+) -> Result<Option<Box<dyn Probabilities>>> {
+    let table = Translation::load_table(saved, text.sides())?;
+    Ok(Some(Box::new(Trained { text: text.clone(), table, aligner })))
+}
+
+struct Trained<A> {
+    text: Text,
+    table: PairTable,
+    aligner: A,
+}
+
+impl<A: Aligner> Probabilities for Trained<A> {
+    fn fill(&self, pair: usize, rows: &mut [f32]) {
+        let (pair, mut workspace) = (self.text.pair(pair), Workspace::<A::Scratch>::default());
+        workspace.look_up(&self.table, pair);
+        self.aligner.posteriors(pair, &mut workspace.cells, &mut workspace.scratch);
+        for (j, row) in rows.chunks_mut(workspace.cells.breadth()).enumerate() {
+            row.copy_from_slice(workspace.cells.cells(j));
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The ratio of each neighbour's probability to that of the present alignment.
+//!
+//! But for Model 4's offsets, a ratio is a product of factors by token and by position, so a row
+//! of them is a few vector operations. The offsets are scored one neighbour at a time, and only
+//! where a bound says that they could matter.
+
+use super::{change::Change, offsets::Cepts, scorer::Scorer};
+use crate::{
+    kernel::{
+        matrix::Matrix,
+        simd::{Block, Kernel, LANES, Lanes},
+    },
+    links::Partner,
+};
+
+// The rows of `Neighbours::of_position` and `Neighbours::of_token`.
+/// The position itself, or that of the token's link.
+const POSITION: usize = 0;
+/// A position's factor for one more word; the reciprocal of the cell of a token's link.
+const FACTOR: usize = 1;
+/// [`Cepts::most_gain`].
+const BOUND: usize = 2;
+/// 1 if the position's ratios are out of date, and otherwise 0.
+const STALE: usize = 3;
+/// A position's factor for one word fewer; a token's number.
+const LOSS: usize = 4;
+const TOKEN: usize = 4;
+
+#[derive(Default)]
+pub struct Neighbours {
+    /// Row j, column i: token j moves to position i.
+    pub moves: Matrix,
+    /// Row j, column k < j: the tokens swap links.
+    pub swaps: Matrix,
+    of_position: Matrix,
+    of_token: Matrix,
+    /// The transpose of the cells.
+    by_position: Matrix,
+    /// Row j, column k: the factor for token k taking the link of token j; and its transpose.
+    halves: [Matrix; 2],
+    is_new: bool,
+}
+
+impl Neighbours {
+    pub fn start(&mut self, cells: &Matrix) {
+        let (tokens, positions) = (cells.height(), cells.breadth());
+        self.moves.reset(tokens, positions);
+        self.swaps.reset(tokens, tokens);
+        self.of_position.reset(LOSS + 1, positions);
+        self.of_token.reset(TOKEN + 1, tokens);
+        self.is_new = true;
+    }
+}
+
+/// Brings the ratios up to date. One that cannot exceed `least` may be given as zero.
+pub struct Refresh<'a> {
+    pub neighbours: &'a mut Neighbours,
+    pub scorer: Scorer<'a>,
+    pub links: &'a [Partner],
+    pub fertilities: &'a [usize],
+    pub cepts: &'a Cepts,
+    pub stale: &'a [bool],
+    pub least: f32,
+}
+
+impl Refresh<'_> {
+    #[inline(always)]
+    fn list_factors(&mut self) {
+        let Scorer { pair, cells, fertility, offsets } = self.scorer;
+        let Neighbours { of_position, of_token, .. } = self.neighbours;
+        for (i, (&words, &stale)) in self.fertilities.iter().zip(self.stale).enumerate() {
+            *of_position.at_mut(STALE, i) = f32::from(stale);
+            if stale {
+                let orders = offsets.is_none();
+                *of_position.at_mut(POSITION, i) = i as f32;
+                *of_position.at_mut(FACTOR, i) = fertility.gain(pair, i, words, orders);
+                *of_position.at_mut(LOSS, i) = if words > 0 {
+                    fertility.gain(pair, i, words - 1, orders).recip()
+                } else {
+                    0.0
+                };
+                *of_position.at_mut(BOUND, i) = offsets.map_or(1.0, |_| self.cepts.most_gain(i));
+            }
+        }
+        for (j, i) in self.links.iter().map(|&link| usize::from(link)).enumerate() {
+            *of_token.at_mut(FACTOR, j) = cells.at(j, i).recip();
+            *of_token.at_mut(TOKEN, j) = j as f32;
+            for row in [POSITION, BOUND, STALE] {
+                *of_token.at_mut(row, j) = of_position.at(row, i);
+            }
+        }
+    }
+}
+
+impl Kernel for Refresh<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(mut self) {
+        self.list_factors();
+        let Self { neighbours, scorer, links, cepts, least, .. } = self;
+        let Neighbours { moves, swaps, of_position, of_token, by_position, halves, is_new } =
+            neighbours;
+        let [halves, other_halves] = halves;
+        if std::mem::take(is_new) {
+            halves.copy_from(scorer.cells);
+            by_position.transpose_whole::<V>(halves);
+        }
+        halves.reshape(swaps.rows(), swaps.columns());
+        for (j, &link) in links.iter().enumerate() {
+            let factors = by_position.row(link.into()).iter().zip(of_token.row(FACTOR));
+            for (half, (cells, leaving)) in halves.row_mut(j).iter_mut().zip(factors) {
+                *half = (V::load(cells) * V::load(leaving)).block();
+            }
+        }
+        other_halves.transpose_whole::<V>(halves);
+
+        for (token, from) in links.iter().map(|&link| usize::from(link)).enumerate() {
+            let leaving = V::splat(of_token.at(FACTOR, token) * of_position.at(LOSS, from));
+            let row = Row {
+                from: from as f32,
+                bound: of_position.at(BOUND, from),
+                stale: of_position.at(STALE, from),
+                least,
+            };
+            for (block, ratios) in moves.row_mut(token).iter_mut().enumerate() {
+                let alone = leaving
+                    * V::load(&scorer.cells.row(token)[block])
+                    * V::load(&of_position.row(FACTOR)[block]);
+                let ratio = scorer.offsets.map(|offsets| {
+                    move |to| cepts.ratio(offsets, Change { token, other: None, from, to })
+                });
+                row.settle(ratios, alone, of_position, block, ratio);
+            }
+            for (block, ratios) in swaps.row_mut(token)[..=token / LANES].iter_mut().enumerate() {
+                let both =
+                    V::load(&other_halves.row(token)[block]) * V::load(&halves.row(token)[block]);
+                let others = V::load(&of_token.row(TOKEN)[block]);
+                let alone = V::splat(token as f32).keep_if_above(others, both);
+                let ratio = scorer.offsets.map(|offsets| {
+                    move |other: usize| {
+                        let to = links[other].into();
+                        cepts.ratio(offsets, Change { token, other: Some(other), from, to })
+                    }
+                });
+                row.settle(ratios, alone, of_token, block, ratio);
+            }
+        }
+    }
+}
+
+/// What one token's changes share: the position that it leaves.
+struct Row {
+    from: f32,
+    bound: f32,
+    stale: f32,
+    least: f32,
+}
+
+impl Row {
+    /// Sets one `block` of `ratios` from what they are `alone`, without offsets. `columns` says
+    /// where each change takes the token, and `of_offsets` gives a column's factor in Model 4.
+    #[inline(always)]
+    fn settle<V: Lanes>(
+        &self,
+        ratios: &mut Block,
+        alone: V,
+        columns: &Matrix,
+        block: usize,
+        of_offsets: Option<impl Fn(usize) -> f64>,
+    ) {
+        let distance = V::load(&columns.row(POSITION)[block]) - V::splat(self.from);
+        let alone = (distance * distance).keep_if_above(V::zero(), alone);
+        let Some(of_offsets) = of_offsets else { return *ratios = alone.block() };
+        let stale = V::load(&columns.row(STALE)[block]).max(V::splat(self.stale));
+        let most = alone * V::splat(self.bound) * V::load(&columns.row(BOUND)[block]);
+        let mut doubtful = stale.keep_if_above(V::zero(), most).above(V::splat(self.least));
+        *ratios = V::splat(1.0).keep_if_above(stale, V::load(ratios)).block();
+        let alone = alone.block();
+        while doubtful != 0 {
+            let lane = doubtful.trailing_zeros() as usize % LANES;
+            ratios.0[lane] = (f64::from(alone.0[lane]) * of_offsets(block * LANES + lane)) as f32;
+            doubtful &= doubtful - 1;
+        }
+    }
+}
