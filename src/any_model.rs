@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::{
     embedding::EncoderRecord,
     error::{Result, bail},
-    joint::{JointDecoder, JointSum, MappedModel},
+    joint::{CountsFile, CountsFileBuilder, JointDecoder},
     model::{
         Family, Model,
         decoding::{Decoder, Wanted},
@@ -32,7 +32,7 @@ pub fn decoder(state: &State, wanted: Wanted) -> Result<Box<dyn Decoder>> {
 }
 
 enum Sum {
-    Joint(Box<JointSum>),
+    Joint(Box<CountsFileBuilder>),
     Directional(Box<LinkCountsSum>),
 }
 
@@ -97,7 +97,7 @@ pub fn counts_of(state: &State) -> Result<Counts> {
 
 /// A counts file, opened for aligning.
 pub enum SavedModel {
-    Joint(Box<MappedModel>),
+    Joint(Box<CountsFile>),
     Directional(Box<LinkCountsModel>),
 }
 
@@ -106,7 +106,7 @@ impl SavedModel {
         let file = file.into();
         let name = file.unchecked_sections().origin();
         Ok(match Model::named(&Counts::summary_of(&file)?.model, name)? {
-            Model::Joint => Self::Joint(Box::new(MappedModel::open(file)?)),
+            Model::Joint => Self::Joint(Box::new(CountsFile::open(file)?)),
             model => {
                 let counts = Counts::from_container(&file)?;
                 Self::Directional(Box::new(LinkCountsModel::new(model, &counts)?))
@@ -145,7 +145,7 @@ impl SavedModel {
             }
             Self::Joint(model) => {
                 let decoder = JointDecoder::for_new_text(model, &state.corpus)?;
-                Ok(Box::new(decoder.reading(model.embedding(state)?)))
+                Ok(Box::new(decoder.with_embedding(model.embedding(state)?)))
             }
             Self::Directional(_) => self.decoder(&state.corpus),
         }

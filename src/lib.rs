@@ -71,6 +71,7 @@ mod prob;
 mod progress;
 mod report;
 mod run;
+mod sides;
 mod spill;
 mod store;
 mod text;
@@ -82,11 +83,12 @@ pub use api::{
 };
 pub use error::{Error, Result};
 pub use links::{
-    Direction, Link,
+    Link,
     score::Score,
     symmetrise::{Like, Method},
 };
 pub use model::score::{Reason, ScoreParts};
+pub use sides::Direction;
 pub use text::{pieces::Pieces, split::Split};
 
 #[cfg(doctest)]

@@ -1,44 +1,5 @@
 //! Hints to the processor and the system about memory.
 
-use std::{
-    alloc::{Layout, handle_alloc_error},
-    marker::PhantomData,
-    ops::{Deref, DerefMut},
-};
-
-use bytemuck::Pod;
-use memmap2::MmapMut;
-
-/// A large table. Huge pages spare it most of its TLB misses.
-pub struct Huge<T>(MmapMut, PhantomData<T>);
-
-impl<T: Pod> Huge<T> {
-    pub fn zeroed(len: usize) -> Self {
-        let layout = Layout::array::<T>(len).expect("a table that fits the address space");
-        let map = MmapMut::map_anon(layout.size()).unwrap_or_else(|_| handle_alloc_error(layout));
-        // It is only advice, and works as well if the system refuses it.
-        #[cfg(target_os = "linux")]
-        let _ = map.advise(memmap2::Advice::HugePage);
-        Self(map, PhantomData)
-    }
-}
-
-impl<T: Pod> Deref for Huge<T> {
-    type Target = [T];
-
-    #[inline(always)]
-    fn deref(&self) -> &[T] {
-        bytemuck::cast_slice(&self.0)
-    }
-}
-
-impl<T: Pod> DerefMut for Huge<T> {
-    #[inline(always)]
-    fn deref_mut(&mut self) -> &mut [T] {
-        bytemuck::cast_slice_mut(&mut self.0)
-    }
-}
-
 /// Starts to bring `item` into the cache.
 #[inline(always)]
 pub fn prefetch<T>(item: &T) {

@@ -8,6 +8,8 @@ use std::sync::{
 use bytemuck::{Zeroable, zeroed_vec};
 use rayon::prelude::*;
 
+use crate::sides::{BySide, Side};
+
 /// One scratch value for each thread, kept from one round of work to the next.
 pub struct Workers<S> {
     scratch: Vec<Mutex<Option<S>>>,
@@ -142,6 +144,24 @@ pub fn concat<T: Zeroable + Send>(parts: Vec<impl ExactSizeIterator<Item = T> + 
 /// Locks a mutex. A panic in another thread already ends the run, so poison is ignored.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// An array whose items are made at the same time.
+pub fn map_array<T: Send, const N: usize>(make: impl Fn(usize) -> T + Sync) -> [T; N] {
+    let mut items = [const { None }; N];
+    rayon::scope(|scope| {
+        for (index, item) in items.iter_mut().enumerate() {
+            let make = &make;
+            scope.spawn(move |_| *item = Some(make(index)));
+        }
+    });
+    items.map(|item| item.expect("the scope has ended"))
+}
+
+/// Works on the two sides at the same time.
+pub fn on_both_sides<T: Send>(work: impl Fn(Side) -> T + Sync) -> BySide<T> {
+    let (source, target) = rayon::join(|| work(Side::Source), || work(Side::Target));
+    BySide { source, target }
 }
 
 #[cfg(test)]

@@ -12,11 +12,13 @@ use crate::{
     embedding::Embedder,
     error::{Context, Result},
     links::{
-        Direction, Link,
+        Link,
         lexicon::{Format, Selection},
     },
+    model::decoding::drift::DriftDetector,
     report::lexicon::from_counts,
     run::embed,
+    sides::Direction,
     store::{
         container::{self, Container, Kind},
         counts::Counts,
@@ -209,6 +211,7 @@ impl Aligner {
             embedder: self.embedder(options)?,
             options: options.clone(),
             reader,
+            drift: DriftDetector::default(),
         })
     }
 
@@ -268,6 +271,7 @@ pub struct Stream {
     embedder: Option<Arc<Embedder>>,
     options: Options,
     reader: Reader,
+    drift: DriftDetector,
 }
 
 impl Stream {
@@ -281,7 +285,7 @@ impl Stream {
         self.aligner.file()?;
         let (model, control) = (&self.aligner.model, &self.options.control);
         let decoder = embed::decoder(model, self.embedder.as_deref(), &corpus, control)?;
-        alignments(&corpus, first_line, &*decoder, &self.options)
+        alignments(&corpus, first_line, &mut self.drift, &*decoder, &self.options)
     }
 
     /// How the pairs are split.

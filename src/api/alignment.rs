@@ -7,7 +7,7 @@ use crate::{
     error::Result,
     links::Link,
     model::{
-        decoding::{Decoder, Decoding},
+        decoding::{Decoder, Decoding, drift::DriftDetector},
         score::{Reason, ScoreParts},
     },
     report::render::Renderer,
@@ -46,6 +46,7 @@ pub struct Alignment {
 pub(super) fn alignments(
     corpus: &Corpus,
     first_line: u64,
+    drift: &mut DriftDetector,
     decoder: &dyn Decoder,
     options: &Options,
 ) -> Result<Vec<Alignment>> {
@@ -53,6 +54,7 @@ pub(super) fn alignments(
     let (wanted, progress) = (layout.wanted(), options.phase("decoding"));
     let mut all = Vec::with_capacity(corpus.lines());
     Decoding { corpus, decoder, wanted, first_line, progress }.each_line(
+        drift,
         || Renderer::new(corpus, layout),
         |renderer, _, pair, run: &mut Vec<Alignment>| {
             let mut found = Alignment::default();

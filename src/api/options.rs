@@ -9,13 +9,13 @@ use crate::{
     error::{Result, bail_usage},
     import::prior::read_prior,
     joint::JointRecipe,
-    links::Direction,
     progress::{Observer, Progress, Show},
     report::render::{Format, Layout, Selection},
     run::{
         embed::{embed, open_encoder},
         train::{Control, train},
     },
+    sides::Direction,
     store::state::State,
     text::{
         pieces::Pieces,

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     error::Result,
     progress::Progress,
+    sides::BySide,
     store::{corpus::Corpus, corpus_builder::CorpusBuilder},
     text::{
         batch::{self, Batch},
@@ -118,7 +119,7 @@ impl Reader {
             while !batch.is_full()
                 && let Some((source, target)) = pairs.next()
             {
-                push(&mut batch, [source.into(), target.into()]);
+                push(&mut batch, BySide::new(source.into(), target.into()));
             }
             self.read += batch.len() as u64;
             let done = (self.read - first) as f64;
@@ -138,12 +139,12 @@ impl Reader {
     }
 }
 
-fn push(batch: &mut Batch, sides: [Sentence; 2]) {
+fn push(batch: &mut Batch, sides: BySide<Sentence>) {
     let tokens = sides.each_ref().map(|side| match side {
         Sentence::Text(_) => Vec::new(),
         Sentence::Tokens(tokens) => tokens.iter().map(|token| token.as_bytes()).collect(),
     });
-    batch.push_sentences([0, 1].map(|side| match &sides[side] {
+    batch.push_sentences(BySide::from_fn(|side| match &sides[side] {
         Sentence::Text(text) => batch::Sentence::Text(text.as_bytes()),
         Sentence::Tokens(_) => batch::Sentence::Tokens(&tokens[side]),
     }));

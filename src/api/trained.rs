@@ -10,6 +10,7 @@ use crate::{
     error::Result,
     import::outside_links,
     links::{gold::Convention, reader::LinkReader},
+    model::decoding::drift::DriftDetector,
     store::state::State,
 };
 
@@ -77,7 +78,7 @@ impl Trained {
     /// ```
     pub fn alignments_with(&self, options: &Options) -> Result<Vec<Alignment>> {
         let decoder = decoder(&self.state, options.layout()?.wanted())?;
-        alignments(&self.state.corpus, 1, &*decoder, options)
+        alignments(&self.state.corpus, 1, &mut DriftDetector::default(), &*decoder, options)
     }
 
     /// The model without its corpus, for new text.

@@ -13,15 +13,15 @@ use super::{
 use crate::{
     any_model::{counts_of, decoder},
     error::Result,
-    links::Direction,
     progress::Show,
     report::render::Layout,
     run::{
         answer::{answer, open_model},
-        decode::write_decoded,
+        decode::Printer,
         embed::encoder_for,
         train::Control,
     },
+    sides::Direction,
     store::output::Output,
     text::pairs::PairReader,
 };
@@ -106,7 +106,7 @@ impl Bayalign {
         }
         let decoder = decoder(&state, layout.wanted())?;
         let mut output = self.output.create()?;
-        write_decoded(&state.corpus, 1, &*decoder, layout, &mut output, show)?;
+        Printer::new(layout, &mut output).print(&state.corpus, &*decoder, show)?;
         output.finish()
     }
 

@@ -12,6 +12,7 @@ use crate::{
     links::{gold::Convention, reader::LinkReader},
     progress::{Progress, Show},
     report::render::Format,
+    sides::BySide,
     store::{corpus_builder::read_corpus, state::State},
     text::{
         input,
@@ -92,7 +93,7 @@ pub struct LayoutOptions {
     /// The source and target: columns, counted from 1 or named as in the header row; keys of
     /// JSON, such as translation.en; or languages of TMX
     #[arg(long, value_name = "S,T", value_parser = columns, help_heading = READING)]
-    columns: Option<[Column; 2]>,
+    columns: Option<BySide<Column>>,
 
     /// The first line, or the first N, are no pairs and get empty output lines
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
@@ -123,14 +124,14 @@ pub struct LayoutOptions {
 
 type Parsed<T> = std::result::Result<T, &'static str>;
 
-fn columns(text: &str) -> Parsed<[Column; 2]> {
+fn columns(text: &str) -> Parsed<BySide<Column>> {
     let column = |text: &str| match text.trim().parse::<u16>() {
         Ok(0) => Err("columns are counted from 1"),
         Ok(number) => Ok(Column::Index(usize::from(number) - 1)),
         Err(_) => Ok(Column::Name(text.trim().to_owned())),
     };
     match *text.split(',').collect::<Vec<_>>() {
-        [source, target] => Ok([column(source)?, column(target)?]),
+        [source, target] => BySide { source, target }.map(column).transpose(),
         _ => Err("expected two columns, such as 2,3 or english,french"),
     }
 }
@@ -175,7 +176,7 @@ impl LayoutOptions {
 
     /// A corpus with a file for each side.
     pub fn two_files(&self, source: PathBuf, target: PathBuf, strict: bool) -> CorpusText {
-        let files = Files::Separate([source, target], self.table());
+        let files = Files::Separate(BySide { source, target }, self.table());
         CorpusText { files, encoding: self.encoding, strict }
     }
 

@@ -10,9 +10,9 @@ use super::{
 use crate::{
     any_model::decoder,
     error::{Result, bail_usage},
-    links::Direction,
     report::render::{Format, Layout, Selection},
-    run::{answer::open_model, decode::write_decoded, embed::embed_for, train::Control},
+    run::{answer::open_model, decode::Printer, embed::embed_for, train::Control},
+    sides::Direction,
     store::state::State,
 };
 
@@ -124,7 +124,7 @@ impl Filter for Decode {
             None => decoder(&state, layout.wanted())?,
         };
         let mut output = self.output.create()?;
-        write_decoded(&state.corpus, 1, &*decoder, layout, &mut output, show)?;
+        Printer::new(layout, &mut output).print(&state.corpus, &*decoder, show)?;
         output.finish()
     }
 }

@@ -11,12 +11,12 @@ use super::{
 use crate::{
     error::{Result, bail_usage},
     links::{
-        Direction,
         lexicon::{Format, Selection},
         reader::LinkReader,
         vocabulary::last_token,
     },
     report::lexicon::{from_counts, from_links, from_state},
+    sides::Direction,
     store::{
         container::{Container, Kind},
         counts::Counts,

@@ -11,10 +11,10 @@ use clap::{Args, ValueEnum, value_parser};
 use crate::{
     advice,
     error::{Context, Result, bail_usage},
-    links::Direction,
     model::training::Recipe,
     progress::Show,
     run::train::{Control, DEFAULT_SEED, train},
+    sides::Direction,
     spill,
     store::{output::Output, state::State},
 };

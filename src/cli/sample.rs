@@ -11,7 +11,7 @@ use super::{
 };
 use crate::{
     error::{Result, bail_usage},
-    joint::{JointRecipe, MappedModel},
+    joint::{CountsFile, JointRecipe},
     model::{Family, Model},
     store::container::Container,
 };
@@ -84,7 +84,7 @@ impl Filter for Sample {
 impl Sample {
     fn run_joint(&self) -> Result<()> {
         let (state, control) = self.training.open("sample")?;
-        let open = |path| MappedModel::open(Container::open(path)?.into()).map(Arc::new);
+        let open = |path| CountsFile::open(Container::open(path)?.into()).map(Arc::new);
         let recipe = JointRecipe {
             iterations: self.iterations,
             counts: self.counts.as_deref().map(open).transpose()?,

@@ -18,6 +18,7 @@ use crate::{
     papers::ibm::{Settings, Variant, ibm12::Ties, ibm34::FertilitySettings},
     progress::Show,
     run::train::Control,
+    sides::{BySide, Side},
     store::state::State,
     text::input::is_stdin,
 };
@@ -208,16 +209,16 @@ impl ModelOptions {
 impl Filter for TrainEm {
     fn run(self) -> Result<()> {
         let (variant, usual) = self.options.variant(self.model)?;
-        let class_files = [&self.options.source_classes, &self.options.target_classes];
-        refuse_stdin("source-classes", class_files[0])?;
-        refuse_stdin("target-classes", class_files[1])?;
+        let class_files = BySide::new(&self.options.source_classes, &self.options.target_classes);
+        refuse_stdin("source-classes", class_files.source)?;
+        refuse_stdin("target-classes", class_files.target)?;
         let (mut state, settings, control) = self.estimation.open(
             "train-em",
             &self.training,
             variant,
             self.iterations.unwrap_or(usual),
         )?;
-        for (side, path) in class_files.into_iter().enumerate() {
+        for (side, path) in Side::BOTH.into_iter().zip(class_files) {
             if let Some(path) = path {
                 read_classes(path, &mut state, side)?;
             }

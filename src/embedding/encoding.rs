@@ -16,6 +16,7 @@ use super::{
 use crate::{
     error::Result,
     parallel::Workers,
+    sides::{BySide, Side},
     store::{corpus::Corpus, spool::Spool, state::State},
 };
 
@@ -39,13 +40,13 @@ pub struct Encoding<'a> {
     embedder: &'a Embedder,
     corpus: Corpus,
     /// By side and spelling, once it has been met.
-    pieces: [Vec<OnceLock<Box<[u32]>>>; 2],
+    pieces: BySide<Vec<OnceLock<Box<[u32]>>>>,
     workers: Workers<Scratch>,
     /// Half of the key of each sentence that occurs more than once.
     recurring: HashSet<u64>,
     sentences: HashMap<Key, Cached>,
     /// Where the runs start, for the finished pairs that may recur.
-    pairs: HashMap<[Key; 2], u64>,
+    pairs: HashMap<BySide<Key>, u64>,
     starts: Spool<u64>,
     runs: Spool<Run>,
     summary: EncoderSummary,
@@ -117,14 +118,14 @@ impl<'a> Encoding<'a> {
         let (now, round) =
             (round.start, Vec::from_iter(round.map(|pair| (pair, keys(&self.corpus, pair)))));
         let mut listed = HashSet::default();
-        let is_new =
-            |(_, keys): &(usize, [Key; 2])| !self.pairs.contains_key(keys) && listed.insert(*keys);
+        let is_new = |(_, keys): &(usize, BySide<Key>)| {
+            !self.pairs.contains_key(keys) && listed.insert(*keys)
+        };
         let new: Vec<_> = round.iter().copied().filter(is_new).collect();
         self.encode_sentences(&new, now)?;
-        let compare = |&(pair, keys): &(usize, [Key; 2])| {
-            let [source, target] = keys.map(|key| &self.sentences[&key].vectors);
-            let (cells, key) =
-                (source.compare(target), xxh3_128(bytemuck::cast_slice(&keys)) as u64);
+        let compare = |&(pair, keys): &(usize, BySide<Key>)| {
+            let BySide { source, target } = keys.map(|key| &self.sentences[&key].vectors);
+            let (cells, key) = (source.compare(target), xxh3_128(bytemuck::bytes_of(&keys)) as u64);
             (observe(&self.corpus, pair, key, &cells), pack(&cells))
         };
         let (seen, packed): (Vec<_>, Vec<_>) = new.par_iter().map(compare).unzip();
@@ -144,17 +145,19 @@ impl<'a> Encoding<'a> {
         Ok(())
     }
 
-    fn remember(&mut self, keys: [Key; 2], start: u64) {
+    fn remember(&mut self, keys: BySide<Key>, start: u64) {
         if keys.iter().all(|&key| self.recurring.contains(&(key as u64))) {
             self.pairs.insert(keys, start);
         }
     }
 
     /// Sees to it that the cache has both sentences of each of `pairs`.
-    fn encode_sentences(&mut self, pairs: &[(usize, [Key; 2])], now: usize) -> Result<()> {
+    fn encode_sentences(&mut self, pairs: &[(usize, BySide<Key>)], now: usize) -> Result<()> {
         let (mut tasks, mut words, mut listed) =
             (Vec::<Vec<_>>::new(), TASK_WORDS, HashSet::default());
-        for (&(pair, keys), side) in pairs.iter().flat_map(|pair| [(pair, 0), (pair, 1)]) {
+        for (&(pair, keys), side) in
+            pairs.iter().flat_map(|pair| Side::BOTH.map(|side| (pair, side)))
+        {
             if let Some(cached) = self.sentences.get_mut(&keys[side]) {
                 cached.used = now;
             } else if listed.insert(keys[side]) {
@@ -167,7 +170,7 @@ impl<'a> Encoding<'a> {
             }
         }
         let Self { embedder, corpus, pieces, workers, .. } = self;
-        let pieces_of = |side: usize, spelling: u32| {
+        let pieces_of = |side: Side, spelling: u32| {
             let slot = &pieces[side][spelling as usize];
             if let Some(pieces) = slot.get() {
                 return Ok(&**pieces);
@@ -177,7 +180,7 @@ impl<'a> Encoding<'a> {
             Ok(&**slot.get_or_init(|| pieces.into()))
         };
         let encoded = workers.map(&tasks, Scratch::default, |scratch, task| -> Result<Vec<_>> {
-            let cut = |&(_, side, pair): &(Key, usize, usize)| {
+            let cut = |&(_, side, pair): &(Key, Side, usize)| {
                 corpus.sides[side].spelling_ids(pair).map(|id| pieces_of(side, id)).collect()
             };
             let sentences = task.iter().map(cut).collect::<Result<Vec<Vec<_>>>>()?;
@@ -204,6 +207,6 @@ impl<'a> Encoding<'a> {
     }
 }
 
-fn keys(corpus: &Corpus, pair: usize) -> [Key; 2] {
+fn keys(corpus: &Corpus, pair: usize) -> BySide<Key> {
     corpus.sides.each_ref().map(|side| xxh3_128(&Vec::from_iter(side.spelt(pair)).join(&b'\n')))
 }

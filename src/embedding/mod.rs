@@ -16,6 +16,6 @@ pub use self::{
     embedder::Embedder,
     encoding::Encoding,
     record::{DEFAULT_ENCODER, Download, EncoderRecord, Pretrained},
-    similarities::Similarities,
+    similarities::PairSimilarities,
     stored::{Embedding, EncoderSummary, SECTIONS, is_encoded},
 };

@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::{
     error::Result,
+    sides::BySide,
     store::{array::Array, corpus::Corpus, sections::Sections},
 };
 
@@ -43,9 +44,6 @@ pub struct Similarities {
 }
 
 impl Similarities {
-    /// What a cell that [`Self::for_each`] passes over holds.
-    pub const FLOOR: f32 = FLOOR;
-
     /// They may be those of the first pairs only.
     pub(super) fn load(sections: &Sections, corpus: &Corpus) -> Result<Self> {
         let (starts, runs) = (sections.get::<u64>("starts")?, sections.get("similarities")?);
@@ -64,20 +62,39 @@ impl Similarities {
         self.starts[pair]
     }
 
-    /// Visits the cells above the floor, by source and target word from 0, of a pair that has so
-    /// many `words`.
     #[inline]
-    pub fn for_each(&self, pair: usize, words: [usize; 2], mut visit: impl FnMut([usize; 2], f32)) {
+    pub(super) fn of_pair(&self, pair: usize, trust: f32) -> PairSimilarities<'_> {
+        PairSimilarities { runs: &self.runs[self.starts[pair] as usize..], trust }
+    }
+}
+
+/// The similarities of one pair.
+#[derive(Clone, Copy)]
+pub struct PairSimilarities<'a> {
+    /// The pair's runs, and then those of later pairs.
+    runs: &'a [Run],
+    /// From 0, for an encoder that knows nothing of the two languages, to 1.
+    pub trust: f32,
+}
+
+impl PairSimilarities<'_> {
+    /// What a cell that [`Self::for_each`] passes over holds.
+    pub const FLOOR: f32 = FLOOR;
+
+    /// Visits the cells above the floor, by their words counted from 0. The pair has so many `words`.
+    #[inline]
+    pub fn for_each(self, words: BySide<usize>, mut visit: impl FnMut(BySide<usize>, f32)) {
         let (mut source, mut target) = (0, 0);
-        for run in &self.runs[self.starts[pair] as usize..] {
+        for run in self.runs {
             target += usize::from(run.skipped);
-            while target >= words[1] {
-                (source, target) = (source + 1, target - words[1]);
+            while target >= words.target {
+                source += 1;
+                target -= words.target;
             }
-            if source >= words[0] {
+            if source >= words.source {
                 break;
             }
-            visit([source, target], FLOOR + STEP * f32::from(run.steps));
+            visit(BySide { source, target }, FLOOR + STEP * f32::from(run.steps));
             target += 1;
         }
     }
@@ -101,7 +118,9 @@ mod tests {
             prop_assert!(runs.len() <= 6 + high.len() + cells.len() / 256);
             let stored = Similarities { starts: vec![0, 1].into(), runs: runs.into() };
             let mut read = vec![FLOOR; cells.len()];
-            stored.for_each(1, words, |[i, j], cosine| read[i * words[1] + j] = cosine);
+            stored.of_pair(1, 1.0).for_each(BySide::new(words[0], words[1]), |cell, cosine| {
+                read[cell.source * words[1] + cell.target] = cosine;
+            });
             for (read, cell) in read.iter().zip(cells) {
                 prop_assert!((read - cell.max(FLOOR)).abs() < 0.501 * STEP);
             }

@@ -1,6 +1,10 @@
 //! What a state or a counts file keeps of an encoder.
 
-use super::{record::EncoderRecord, similarities::Similarities, trust::Sample};
+use super::{
+    record::EncoderRecord,
+    similarities::{PairSimilarities, Similarities},
+    trust::Sample,
+};
 use crate::{
     advice::Advice,
     error::{Result, bail},
@@ -85,6 +89,11 @@ impl Embedding {
         let own = EncoderSummary::load(&state.sections)?;
         EncoderSummary::require_same([(name, model), (state.name(), own.as_ref())])?;
         Self::trusted(state, model)
+    }
+
+    #[inline]
+    pub fn of_pair(&self, pair: usize) -> PairSimilarities<'_> {
+        self.similarities.of_pair(pair, self.trust)
     }
 
     fn trusted(state: &State, summary: Option<&EncoderSummary>) -> Result<Option<Self>> {

@@ -8,6 +8,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::{
     error::Result,
+    sides::BySide,
     store::{corpus::Corpus, sections::Sections},
 };
 
@@ -68,17 +69,17 @@ pub fn observe(corpus: &Corpus, pair: usize, key: u64, cells: &[f32]) -> Option<
         .sides
         .each_ref()
         .map(|side| Vec::from_iter(side.words(pair).map(|id| side.vocabulary.words.get(id))));
-    let [rows, columns] = [0, 1].map(|side| {
+    let BySide { source: rows, target: columns } = BySide::from_fn(|side| {
         let tells = |word: &[u8]| {
             String::from_utf8_lossy(word).contains(char::is_alphabetic)
-                && !words[1 - side].contains(&word)
+                && !words[side.other()].contains(&word)
         };
         Vec::from_iter((0..words[side].len()).filter(|&at| tells(words[side][at])))
     });
     if rows.len().min(columns.len()) < FEWEST_WORDS {
         return None;
     }
-    let cell = |i: usize, j: usize| f64::from(cells[i * words[1].len() + j]);
+    let cell = |i: usize, j: usize| f64::from(cells[i * words.target.len() + j]);
     let row_means = Vec::from_iter(rows.iter().map(|&i| mean(columns.iter().map(|&j| cell(i, j)))));
     let (overall, mut squares, mut cubes) = (mean(row_means.iter().copied()), 0.0, 0.0);
     for &j in &columns {

@@ -5,6 +5,7 @@ use memchr::memmem;
 use crate::{
     advice::warn,
     error::{Result, bail},
+    sides::BySide,
     store::{corpus::Corpus, corpus_builder::CorpusBuilder},
     text::{
         batch::Batch,
@@ -73,11 +74,12 @@ pub fn from_entries(
 ) -> Result<(Corpus, Vec<f64>)> {
     let (tokenising, mut batch) = (for_terms(tokenising), Batch::default());
     for (index, (source, target, count)) in entries.iter().enumerate() {
-        if let Err(cause) = check_terms([source, target], tokenising).and(check_count(Some(*count)))
+        if let Err(cause) =
+            check_terms(BySide::new(source, target), tokenising).and(check_count(Some(*count)))
         {
             bail!("dictionary entry {index}: {cause}");
         }
-        batch.push(Ok([source.as_bytes(), target.as_bytes()]));
+        batch.push(Ok(BySide::new(source.as_bytes(), target.as_bytes())));
     }
     let counts = entries.iter().map(|entry| entry.2).collect();
     Ok((number(&batch, "the dictionary".into(), tokenising)?, counts))
@@ -90,11 +92,11 @@ fn for_terms(tokenising: Tokenising) -> Tokenising {
 
 fn number(entries: &Batch, name: String, tokenising: Tokenising) -> Result<Corpus> {
     let mut builder = CorpusBuilder::new(tokenising);
-    builder.add(entries, &mut Problems::new([name.clone(), name], false))?;
+    builder.add(entries, &mut Problems::new(BySide::both(name), false))?;
     builder.finish()
 }
 
-fn check_terms(sides: [&str; 2], tokenising: Tokenising) -> Parsed<()> {
+fn check_terms(sides: BySide<&str>, tokenising: Tokenising) -> Parsed<()> {
     let is_term =
         |side: &str| (1..=MAX_ENTRY_WORDS).contains(&tokenising.tokens(side.as_bytes()).len());
     sides
@@ -173,7 +175,7 @@ fn is_header(cells: &[&str], is_csv: bool) -> bool {
     }
 }
 
-fn parse_entry(mut cells: Vec<&str>, tokenising: Tokenising) -> Parsed<([&str; 2], f64)> {
+fn parse_entry(mut cells: Vec<&str>, tokenising: Tokenising) -> Parsed<(BySide<&str>, f64)> {
     if let [_, second, third, ..] = *cells
         && is_part_of_speech(second)
         && !(third.is_empty() || is_number(third) || is_part_of_speech(third))
@@ -183,10 +185,11 @@ fn parse_entry(mut cells: Vec<&str>, tokenising: Tokenising) -> Parsed<([&str; 2
     let [source, target, ref rest @ ..] = *cells else {
         return Err("expected `source<TAB>target`, then perhaps a count");
     };
-    check_terms([source, target], tokenising)?;
+    let terms = BySide { source, target };
+    check_terms(terms, tokenising)?;
     let count =
         rest.iter().find(|cell| is_number(cell)).map_or(Ok(1.0), |cell| parse_count(cell))?;
-    Ok(([source, target], count))
+    Ok((terms, count))
 }
 
 /// Whether `cell` is meant as a number, be it a good one or not.

@@ -6,9 +6,10 @@ use crate::{
     advice::warn,
     error::{Result, bail},
     papers::{classes, ibm::Heldout},
+    sides::Side,
     store::{
         array::Array,
-        corpus::{Corpus, SIDE_NAMES, Vocabulary},
+        corpus::{Corpus, Vocabulary},
         corpus_builder::read_corpus,
         state::State,
         strings::Interner,
@@ -51,7 +52,7 @@ pub fn read_heldout(path: &Path, training: &Corpus) -> Result<Heldout> {
 }
 
 /// Gives one side of `state` the classes in a file of `word<TAB>class` lines, as mkcls writes.
-pub fn read_classes(path: &Path, state: &mut State, side: usize) -> Result<()> {
+pub fn read_classes(path: &Path, state: &mut State, side: Side) -> Result<()> {
     let (vocabulary, tokenising) = (&state.corpus.sides[side].vocabulary, state.corpus.tokenising);
     let (index, name) = (index_of(vocabulary), display_name(path));
     let (mut lines, mut numbers) = (Lines::open(path, None)?, BTreeMap::new());
@@ -79,7 +80,7 @@ pub fn read_classes(path: &Path, state: &mut State, side: usize) -> Result<()> {
             found[id as usize] = Some(class as u8);
         }
     }
-    let (words, side_name) = (found.len(), SIDE_NAMES[side]);
+    let (words, side_name) = (found.len(), side.name());
     match found.iter().filter(|class| class.is_none()).count() {
         0 => {}
         missing if missing == words => {

@@ -6,13 +6,14 @@ use crate::{
     advice::warn,
     error::{Result, bail},
     links::{
-        Direction, Link, Partner,
+        Link, Partner,
         fit::check_fit,
         giza,
         gold::Convention,
         line::LinkLine,
         reader::{Format, LinkReader, Records},
     },
+    sides::{ByDirection, BySide, Direction, Oriented, Side},
     store::{corpus::Corpus, spool::Spool, state::State},
     text::split::Split,
 };
@@ -28,7 +29,7 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
         ..OutsideLinks::new(reader)
     };
     let mut files: Vec<_> = readers.into_iter().zip(Direction::BOTH).map(open).collect();
-    let mut spools: [Spool<Partner>; 2] = Default::default();
+    let mut spools: ByDirection<Spool<Partner>> = Default::default();
     let (mut partners, mut warned) = (Vec::new(), false);
     for pair in 0..corpus.len() {
         files.iter_mut().try_for_each(|file| file.read(corpus, pair).map(drop))?;
@@ -44,11 +45,11 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
                     "{}: a {} token has several {} links, and only its first is kept; \
                      the forward links must come first",
                     file.records.place(0),
-                    direction.orient(["source", "target"])[1],
+                    direction.generated().name(),
                     direction.name()
                 );
             }
-            spools[index].extend(&partners)?;
+            spools[direction].extend(&partners)?;
         }
     }
     files.iter_mut().try_for_each(|file| file.check_length(corpus))?;
@@ -59,7 +60,7 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
 }
 
 /// How many tokens the printed links of `pair` count on each side.
-fn token_counts(corpus: &Corpus, pair: usize) -> [usize; 2] {
+fn token_counts(corpus: &Corpus, pair: usize) -> BySide<usize> {
     match corpus.tokenising.pieces {
         Some(_) => corpus.tokens(pair).sides.each_ref().map(Vec::len),
         None => corpus.lengths(pair),
@@ -71,14 +72,14 @@ pub fn between_words<'a>(corpus: &Corpus, pair: usize, links: &'a [Link]) -> Cow
     let Some(pieces) = corpus.tokenising.pieces.and_then(|_| corpus.tokens(pair).pieces) else {
         return links.into();
     };
-    let words = |side: usize, piece: u32| {
+    let words = |side: Side, piece: u32| {
         let first = pieces[side].partition_point(|word| word.end <= piece);
         first as u32..pieces[side].partition_point(|word| word.start <= piece) as u32
     };
     let mut between = Vec::new();
     for link in BTreeSet::from_iter(links) {
-        for source in words(0, link.source) {
-            between.extend(words(1, link.target).map(|target| Link { source, target }));
+        for source in words(Side::Source, link.source) {
+            between.extend(words(Side::Target, link.target).map(|target| Link { source, target }));
         }
     }
     between.sort_unstable();
@@ -90,14 +91,14 @@ pub fn between_words<'a>(corpus: &Corpus, pair: usize, links: &'a [Link]) -> Cow
 fn to_partners(
     links: &[Link],
     direction: Direction,
-    lengths: [usize; 2],
+    lengths: BySide<usize>,
     partners: &mut Vec<Partner>,
 ) -> bool {
     partners.clear();
-    partners.resize(direction.orient(lengths)[1], 0);
+    partners.resize(lengths[direction.generated()], 0);
     let mut kept_all = true;
     for link in links {
-        let [given, generated] = direction.orient([link.source, link.target]);
+        let Oriented { given, generated } = direction.orient(link.positions());
         let (kept, partner) = (&mut partners[generated as usize], given as Partner + 1);
         kept_all &= *kept == 0 || *kept == partner;
         *kept = if *kept == 0 { partner } else { partner.min(*kept) };
@@ -169,7 +170,7 @@ impl OutsideLinks {
         let generated = Vec::from_iter(generated.iter().map(|it| corpus.tokenising.normalise(it)));
         let tokens = corpus.tokens(pair).sides;
         let [forward, reverse] = Direction::BOTH.map(|direction| {
-            let side = direction.orient(tokens.each_ref())[1];
+            let side = &tokens[direction.generated()];
             let same = side
                 .iter()
                 .zip(&generated)

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::dictionary::{from_entries, read_dictionary};
 use crate::{
     error::Result,
-    joint::JointSum,
+    joint::CountsFileBuilder,
     store::counts::Counts,
     text::{lines::Lines, tokens::Tokenising},
 };
@@ -20,7 +20,7 @@ pub fn read_prior(
     if counts.is_none() && dictionary.is_none() && entries.is_empty() {
         return Ok(None);
     }
-    let mut sum = JointSum::default();
+    let mut sum = CountsFileBuilder::default();
     if let Some(counts) = counts {
         counts.summary.require_tokenising(counts.model.origin(), tokenising, "the corpus")?;
         sum.add_counts(counts)?;
@@ -33,5 +33,5 @@ pub fn read_prior(
         let (entries, counts) = from_entries(entries, tokenising)?;
         sum.add_dictionary(&entries, &counts);
     }
-    Ok(Some(sum.finish_bare(tokenising)))
+    Ok(Some(sum.finish_as_prior(tokenising)))
 }

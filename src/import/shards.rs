@@ -5,6 +5,7 @@
 
 use crate::{
     error::{Result, bail_usage},
+    sides::BySide,
     store::{corpus::Corpus, corpus_builder::read_part},
     text::{
         batch::Batch,
@@ -18,7 +19,7 @@ use crate::{
 pub fn count_lines(text: &CorpusText) -> Result<u64> {
     let paths = match &text.files {
         Files::Joined(path) | Files::Table(path, _) => [path, path],
-        Files::Separate([source, target], _) => [source, target],
+        Files::Separate(BySide { source, target }, _) => [source, target],
     };
     for path in paths {
         if input::is_stdin(path) || path.metadata().is_ok_and(|it| !it.is_file()) {

@@ -1,39 +1,28 @@
 //! The default model: both directions as one HMM with collapsed counts, which back off from
-//! words to prefixes to spelling. docs/joint-model.md states it in full.
+//! words to prefixes to spelling. docs/joint-model.md states it in full, and [`model::sweep`] is
+//! the place to start reading.
+//!
+//! What has been learnt takes three forms. A [`TrainingState`](counts::state::TrainingState) has
+//! each pair's soft links, and is what a state file holds. Adding those links up by word gives
+//! [`ExactCounts`](counts::exact::ExactCounts), which are integers, so the counts of shards and
+//! priors can be added in any order. Freezing the counts gives a
+//! [`FrozenModel`](model::frozen::FrozenModel), whose tables are laid out for fast reading. A sweep
+//! reads the frozen model and draws new soft links, which closes the loop. A counts file holds the
+//! second form and the third.
 
-mod affixes;
 mod counts;
-mod counts_file;
-mod decoder;
-mod dictionary;
-mod evidence;
-mod fertility;
-mod fit;
-mod index;
-mod inference;
-mod jumps;
-mod learned;
-mod levels;
-mod pass;
-mod quality;
-mod recent;
+mod decode;
+mod file;
+mod model;
 mod repeats;
-mod sample;
-mod schedule;
-mod scoring;
-mod seen;
-mod sentence;
-mod settings;
-mod soft_links;
-mod sweep;
-mod tables;
+mod score;
 #[cfg(test)]
 mod tests;
-mod trainer;
+mod train;
+mod workspaces;
 
 pub use self::{
-    counts::swept_tokens,
-    counts_file::{JointSum, MappedModel},
-    decoder::JointDecoder,
-    trainer::JointRecipe,
+    decode::decoder::JointDecoder,
+    file::{builder::CountsFileBuilder, counts_file::CountsFile, exact::swept_tokens},
+    train::recipe::JointRecipe,
 };

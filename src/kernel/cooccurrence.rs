@@ -14,8 +14,9 @@ use super::{
     occurrences::Occurrences,
 };
 use crate::{
-    memory::{Huge, prefetch_at},
-    store::corpus::Side,
+    memory::prefetch_at,
+    sides::Oriented,
+    store::{corpus::CorpusSide, scratch::Scratch},
 };
 
 /// The column of NULL, which is in every row. Word `id` has column `id + 1`.
@@ -85,7 +86,7 @@ impl Row {
 pub struct PairTable {
     rows: Vec<Row>,
     /// A vacant entry holds the value of every absent pair.
-    entries: Huge<Cooccurrence>,
+    entries: Scratch<Cooccurrence>,
 }
 
 impl PairTable {
@@ -98,7 +99,7 @@ impl PairTable {
             row.start = len;
             len += row.len();
         }
-        let mut table = Self { rows, entries: Huge::zeroed(len) };
+        let mut table = Self { rows, entries: Scratch::resident(len) };
         table.entries.fill(Cooccurrence { column: VACANT, value: absent });
         table.rows_mut().zip(columns).for_each(|(row, columns)| {
             // Frequent words go in first, so they are found at the first try.
@@ -110,8 +111,12 @@ impl PairTable {
     }
 
     /// A table of NULL and the `given` words that each `generated` word meets.
-    pub fn of_corpus([given, generated]: [&Side; 2], copies: &Copies, absent: f32) -> Self {
-        let occurrences = Occurrences::new([given, generated], copies);
+    pub fn of_corpus(
+        Oriented { given, generated }: Oriented<&CorpusSide>,
+        copies: &Copies,
+        absent: f32,
+    ) -> Self {
+        let occurrences = Occurrences::new(Oriented { given, generated }, copies);
         let no_bits = || vec![0u64; given.vocabulary.len().div_ceil(64)];
         let words = (0..generated.vocabulary.len()).into_par_iter();
         let columns = words.map_init(no_bits, |seen, word| {

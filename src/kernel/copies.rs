@@ -3,7 +3,7 @@
 use hashbrown::{HashTable, hash_table::Entry};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use crate::store::corpus::Corpus;
+use crate::{sides::BySide, store::corpus::Corpus};
 
 /// The most pairs that one stands for, which keeps tasks even and sums of floats accurate.
 pub const MOST_COPIES: u8 = 63;
@@ -18,7 +18,7 @@ pub struct Copies {
 impl Copies {
     pub fn of(corpus: &Corpus) -> Self {
         let hash = |&index: &usize| {
-            let [source, target] = corpus.pair(index).map(bytemuck::cast_slice);
+            let BySide { source, target } = corpus.pair(index).map(bytemuck::cast_slice);
             xxh3_64_with_seed(target, xxh3_64(source))
         };
         let (mut seen, mut counts) =

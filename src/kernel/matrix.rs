@@ -3,6 +3,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::simd::{Block, HALF, Kernel, LANES, Lanes, dispatch};
+use crate::sides::{BySide, Direction};
 
 /// Words are numbered from 1 both ways. Row 0 and column 0 stand for no word, so that a matrix
 /// and its transpose have the same layout, and a write that belongs nowhere has a place to go.
@@ -113,6 +114,27 @@ impl Matrix {
                 V::transpose(tile, to, self.width as u32 as usize);
             }
         }
+    }
+}
+
+/// For matrices that have a row for each source word and a column for each target word.
+impl Matrix {
+    #[inline(always)]
+    pub fn lengths(&self) -> BySide<usize> {
+        BySide { source: self.rows, target: self.columns }
+    }
+
+    /// The cells that join one generated word, at `position` from 1, to each given word.
+    #[inline(always)]
+    pub fn partners(
+        &self,
+        direction: Direction,
+        position: usize,
+    ) -> impl ExactSizeIterator<Item = f32> + Clone {
+        let stride = self.width * LANES;
+        let steps = direction.orient(BySide { source: stride, target: 1 });
+        let cells: &[f32] = &cast_slice(&self.blocks)[position * steps.generated + steps.given..];
+        (0..direction.orient(self.lengths()).given).map(move |index| cells[index * steps.given])
     }
 }
 

@@ -1,7 +1,9 @@
 //! For each generated word, the given sentences that it stands opposite.
 
 use super::copies::{Copies, MOST_COPIES};
-use crate::{memory::prefetch, store::corpus::Side, text::tokens::MAX_SIDE_TOKENS};
+use crate::{
+    memory::prefetch, sides::Oriented, store::corpus::CorpusSide, text::tokens::MAX_SIDE_TOKENS,
+};
 
 const LENGTH_BITS: u32 = MAX_SIDE_TOKENS.ilog2() + 1;
 const COPIES_BITS: u32 = MOST_COPIES.ilog2() + 1;
@@ -13,7 +15,7 @@ pub struct Occurrences {
 }
 
 impl Occurrences {
-    pub fn new([given, generated]: [&Side; 2], copies: &Copies) -> Self {
+    pub fn new(Oriented { given, generated }: Oriented<&CorpusSide>, copies: &Copies) -> Self {
         let originals = || copies.counts.iter().enumerate().filter(|(_, count)| **count > 0);
         let mut starts = vec![0; generated.vocabulary.len() + 2];
         for (pair, _) in originals() {
@@ -39,7 +41,7 @@ impl Occurrences {
     pub fn of<'a>(
         &'a self,
         word: usize,
-        given: &'a Side,
+        given: &'a CorpusSide,
     ) -> impl ExactSizeIterator<Item = (&'a [u32], u8)> {
         let sentence = |packed: u64| {
             let packed = packed >> COPIES_BITS;

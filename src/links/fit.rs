@@ -4,18 +4,19 @@ use super::line::LinkLine;
 use crate::{
     advice::Advice,
     error::{Error, Result, bail},
+    sides::BySide,
 };
 
 /// Fails unless `line` fits a source and a target of these `lengths`. `place` says where the line
 /// is, and `has_convention` whether the user can state how these links are written.
 pub fn check_fit(
     line: &LinkLine,
-    lengths: [usize; 2],
+    lengths: BySide<usize>,
     has_convention: bool,
     place: impl FnOnce() -> String,
 ) -> Result<()> {
-    let [sources, targets] = lengths;
-    if let Some([source, target]) = line.lengths.filter(|&stated| stated != lengths) {
+    let BySide { source: sources, target: targets } = lengths;
+    if let Some(BySide { source, target }) = line.lengths.filter(|&stated| stated != lengths) {
         bail!(
             "{}: its sentences have {source} and {target} tokens, but the corpus's have {sources} \
              and {targets}; was it made from other text, or were long sentences cut short?",
@@ -25,18 +26,19 @@ pub fn check_fit(
     let outside =
         line.links().find(|it| it.source as usize >= sources || it.target as usize >= targets);
     let Some(link) = outside else { return Ok(()) };
-    let fits = |base: u32, [sources, targets]: [usize; 2]| {
+    let fits = |base: u32, lengths: BySide<usize>| {
         let within = |position: u32, length| (position.wrapping_sub(base) as usize) < length;
-        line.links().all(|link| within(link.source, sources) && within(link.target, targets))
+        line.links()
+            .all(|link| within(link.source, lengths.source) && within(link.target, lengths.target))
     };
     let convention = |one_based, target_first| {
         has_convention.then_some(Advice::LinkConvention { one_based, target_first })
     };
     let (cause, advice) = if fits(1, lengths) {
         ("count from 1", convention(Some(true), None))
-    } else if fits(0, [targets, sources]) {
+    } else if fits(0, lengths.swapped()) {
         ("have the target first", convention(None, Some(true)))
-    } else if fits(1, [targets, sources]) {
+    } else if fits(1, lengths.swapped()) {
         ("count from 1 and have the target first", convention(Some(true), Some(true)))
     } else {
         ("be for other lines, or for other tokens", Some(Advice::SameTokens))

@@ -13,6 +13,7 @@ use super::{
     Link,
     line::{Fault, LinkLine, MAX_POSITION, position},
 };
+use crate::sides::BySide;
 
 const HEADER: &[u8] = b"# Sentence pair";
 
@@ -64,6 +65,6 @@ pub fn parse(record: &[u8], line: &mut LinkLine) -> Result<(), Fault> {
         }
         words += 1;
     }
-    line.lengths = Some([words.saturating_sub(1) as usize, generated]);
+    line.lengths = Some(BySide::new(words.saturating_sub(1) as usize, generated));
     Ok(())
 }

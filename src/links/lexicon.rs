@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
-use super::Direction;
+use crate::sides::{BySide, Direction};
 
 /// The word that an unlinked token is counted with.
 pub const NULL: u32 = u32::MAX;
@@ -99,18 +99,18 @@ impl Translation<'_> {
 
 /// How often words were linked.
 pub struct Lexicon {
-    /// `([source, target], weight)`, with no pair twice and no weight 0.
-    pub entries: Vec<([u32; 2], u64)>,
+    /// Pairs of ids with their weights. No pair is there twice, and no weight is 0.
+    pub entries: Vec<(BySide<u32>, u64)>,
     /// The weight of one link.
     pub unit: u64,
     /// The text of each source id and each target id but [`NULL`].
-    pub spellings: [Vec<Box<[u8]>>; 2],
+    pub spellings: BySide<Vec<Box<[u8]>>>,
 }
 
 impl Lexicon {
     /// Whether a common source token has SentencePiece's mark for a space.
     pub fn is_of_sentence_pieces(&self) -> bool {
-        self.spellings[0].iter().take(10).any(|token| token.starts_with("▁".as_bytes()))
+        self.spellings.source.iter().take(10).any(|token| token.starts_with("▁".as_bytes()))
     }
 
     /// Frequent words first, and each one's best translations first.
@@ -121,35 +121,36 @@ impl Lexicon {
             self.entries.iter().map(|&(words, weight)| (direction.orient(words), weight));
         // fast_align's model never generates NULL.
         let mut entries: Vec<_> = oriented
-            .filter(|&(words, _)| format != Format::FastAlign || words[1] != NULL)
+            .filter(|&(words, _)| format != Format::FastAlign || words.generated != NULL)
             .collect();
         let mut totals = spellings.map(|words| vec![0.0; words.len() + 1]);
         let slot = |word: u32| word.wrapping_add(1) as usize;
         for &(words, weight) in &entries {
-            (0..2).for_each(|side| totals[side][slot(words[side])] += weight as f64);
+            totals.given[slot(words.given)] += weight as f64;
+            totals.generated[slot(words.generated)] += weight as f64;
         }
         let shows_null = matches!(format, Format::Moses | Format::FastAlign);
         let count = |weight: u64| weight as f64 / self.unit as f64;
         entries.retain(|&(words, weight)| {
-            count(weight) >= min_count && (shows_null || !words.contains(&NULL))
+            count(weight) >= min_count && (shows_null || words.iter().all(|&word| word != NULL))
         });
-        entries.sort_unstable_by_key(|&([word, other], weight)| (word, Reverse(weight), other));
-        let kept = entries.chunk_by(|a, b| a.0[0] == b.0[0]).flat_map(|ranked| {
+        entries.sort_unstable_by_key(|&(words, weight)| {
+            (words.given, Reverse(weight), words.generated)
+        });
+        let kept = entries.chunk_by(|a, b| a.0.given == b.0.given).flat_map(|ranked| {
             ranked.iter().take(top).take_while(|it| it.1 as f64 / ranked[0].1 as f64 >= min_ratio)
         });
         Vec::from_iter(kept.copied()).into_iter().map(move |(words, weight)| {
-            let [word, translation] = [0, 1].map(|side| match words[side] {
+            let texts = words.zip(spellings).map(|(word, spellings)| match word {
                 NULL => format.null_word().unwrap_or_default(),
-                id => &spellings[side][id as usize],
+                id => &spellings[id as usize],
             });
-            let [probability, reverse_probability] =
-                [0, 1].map(|side| weight as f64 / totals[side][slot(words[side])]);
             Translation {
-                word,
-                translation,
+                word: texts.given,
+                translation: texts.generated,
                 count: count(weight),
-                probability,
-                reverse_probability,
+                probability: weight as f64 / totals.given[slot(words.given)],
+                reverse_probability: weight as f64 / totals.generated[slot(words.generated)],
             }
         })
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use memchr::{memchr, memmem};
 
 use super::Link;
-use crate::text::problems::printable;
+use crate::{sides::BySide, text::problems::printable};
 
 /// The highest position that is read. A higher one is an id or an offset, not a token's place.
 pub const MAX_POSITION: u32 = 9999;
@@ -59,7 +59,7 @@ pub struct LinkLine {
     /// The links written `i?j` or `ipj`.
     pub possible: Vec<Link>,
     /// The lengths of source and target, where the format gives them.
-    pub lengths: Option<[usize; 2]>,
+    pub lengths: Option<BySide<usize>>,
     /// The row number before the links, if there is one.
     pub number: Option<u64>,
 }
@@ -74,7 +74,7 @@ impl LinkLine {
     /// Exchanges source and target.
     pub fn swap(&mut self) {
         self.links_mut().for_each(|link| *link = link.swapped());
-        self.lengths = self.lengths.map(|[source, target]| [target, source]);
+        self.lengths = self.lengths.map(BySide::swapped);
     }
 
     pub fn links(&self) -> impl Iterator<Item = &Link> {

@@ -1,8 +1,10 @@
-//! One link, and the two directions in which links are learned.
+//! One link, and one direction's links as a partner for each generated token.
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+
+use crate::sides::{BySide, Direction, Oriented};
 
 /// Joins a source token to a target token, both counted from 0. Links sort by source first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -14,6 +16,11 @@ pub struct Link {
 }
 
 impl Link {
+    #[inline]
+    pub(crate) fn positions(self) -> BySide<u32> {
+        BySide { source: self.source, target: self.target }
+    }
+
     /// The same link with source and target exchanged.
     #[inline]
     pub(crate) fn swapped(self) -> Self {
@@ -27,43 +34,19 @@ impl fmt::Display for Link {
     }
 }
 
+/// The weight of one whole link. Counts are integers, so that sums do not depend on their order.
+pub const FULL_LINK: u64 = 255;
+
 /// The link of one generated token: its partner's position counted from 1, or 0 for none.
 pub type Partner = u16;
 
-/// Which side is generated from which.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Direction {
-    /// Each target token has at most one link.
-    Forward,
-    /// Each source token has at most one link.
-    Reverse,
-}
-
 impl Direction {
-    pub(crate) const BOTH: [Self; 2] = [Self::Forward, Self::Reverse];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Forward => "forward",
-            Self::Reverse => "reverse",
-        }
-    }
-
-    /// Turns `[source, target]` into `[given, generated]`, and back.
-    #[inline]
-    pub(crate) fn orient<T>(self, [source, target]: [T; 2]) -> [T; 2] {
-        match self {
-            Self::Forward => [source, target],
-            Self::Reverse => [target, source],
-        }
-    }
-
     /// Replaces `links` by the sorted links that one sentence's `partners` stand for.
     pub(crate) fn to_links(self, partners: &[Partner], links: &mut Vec<Link>) {
         links.clear();
         for (generated, &partner) in (0..).zip(partners).filter(|&(_, &partner)| partner > 0) {
-            let [source, target] = self.orient([u32::from(partner) - 1, generated]);
+            let given = u32::from(partner) - 1;
+            let BySide { source, target } = self.by_side(Oriented { given, generated });
             links.push(Link { source, target });
         }
         links.sort_unstable();

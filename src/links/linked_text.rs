@@ -6,6 +6,7 @@ use super::{
 };
 use crate::{
     error::{Result, bail},
+    sides::BySide,
     text::{
         batch::Batch,
         pairs::{PairReader, Wait},
@@ -29,7 +30,7 @@ pub struct LinkedLine<'a> {
     /// Counted from 1.
     pub number: u64,
     /// The tokens that links count, if the line has two sides.
-    pub tokens: Option<[Vec<&'a [u8]>; 2]>,
+    pub tokens: Option<BySide<Vec<&'a [u8]>>>,
     /// Its links as the only record, unless the line is no pair.
     pub links: Option<&'a Records>,
 }

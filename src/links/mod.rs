@@ -17,4 +17,4 @@ pub mod suspicion;
 pub mod symmetrise;
 pub mod vocabulary;
 
-pub use link::{Direction, Link, Partner, write_links};
+pub use link::{FULL_LINK, Link, Partner, write_links};

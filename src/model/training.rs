@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::Model;
 use crate::{
     error::Result,
-    links::Direction,
+    sides::Direction,
     store::state::{Figures, State},
 };
 

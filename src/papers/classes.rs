@@ -5,11 +5,9 @@ use rayon::prelude::*;
 
 use crate::{
     error::Result,
-    store::{
-        array::Array,
-        corpus::{SIDE_NAMES, Side},
-        state::State,
-    },
+    parallel::on_both_sides,
+    sides::{BySide, Side},
+    store::{array::Array, corpus::CorpusSide, state::State},
 };
 
 /// How many classes clustering makes. Classes from a file may be more: see [`count`].
@@ -18,9 +16,9 @@ const MAX_PASSES: usize = 20;
 /// The sentence boundary has a class to itself, after the others.
 const WITH_BOUNDARY: usize = CLUSTERS + 1;
 
-/// The class of each word id, source then target. They are computed once and kept in `state`.
-pub fn of(state: &mut State) -> Result<[Array<u8>; 2]> {
-    let of_side = |side: usize| {
+/// The class of each word id. They are computed once and kept in `state`.
+pub fn of(state: &mut State) -> Result<BySide<Array<u8>>> {
+    let of_side = |side: Side| {
         let (name, words) = (section(side), &state.corpus.sides[side]);
         if state.sections.contains(&name) {
             state.sections.get_exact(&name, words.vocabulary.len())
@@ -28,10 +26,9 @@ pub fn of(state: &mut State) -> Result<[Array<u8>; 2]> {
             Ok(cluster(words).into())
         }
     };
-    let (source, target) = rayon::join(|| of_side(0), || of_side(1));
-    let classes = [source?, target?];
-    for (side, classes) in classes.iter().enumerate() {
-        state.sections.put(&section(side), classes.clone());
+    let classes = on_both_sides(of_side).transpose()?;
+    for side in Side::BOTH {
+        state.sections.put(&section(side), classes[side].clone());
     }
     Ok(classes)
 }
@@ -48,15 +45,15 @@ pub fn of_word(classes: &[u8], word: u32) -> usize {
 }
 
 /// Gives one side classes from elsewhere.
-pub fn set(state: &mut State, side: usize, classes: Vec<u8>) {
+pub fn set(state: &mut State, side: Side, classes: Vec<u8>) {
     state.sections.put(&section(side), classes);
 }
 
-fn section(side: usize) -> String {
-    format!("classes.{}", SIDE_NAMES[side])
+fn section(side: Side) -> String {
+    format!("classes.{}", side.name())
 }
 
-fn cluster(side: &Side) -> Vec<u8> {
+fn cluster(side: &CorpusSide) -> Vec<u8> {
     let mut exchange = Exchange::new(side);
     for _ in 0..MAX_PASSES {
         if exchange.pass() == 0 {
@@ -119,7 +116,7 @@ struct Exchange {
 }
 
 impl Exchange {
-    fn new(side: &Side) -> Self {
+    fn new(side: &CorpusSide) -> Self {
         let boundary = side.vocabulary.len() as u32;
         let mut keys = Vec::with_capacity(side.tokens.len() + side.bounds.len());
         for pair in 0..side.bounds.len() - 1 {
@@ -227,7 +224,7 @@ mod tests {
     };
 
     /// The log likelihood, but for a constant, counted afresh from the text.
-    fn objective(side: &Side, classes: &[u8]) -> f64 {
+    fn objective(side: &CorpusSide, classes: &[u8]) -> f64 {
         let [mut bigrams, mut firsts, mut seconds] = [(); 3].map(|()| BTreeMap::new());
         for pair in 0..side.bounds.len() - 1 {
             let words = side.sentence(pair).iter().map(|&word| classes[word as usize]);
@@ -245,7 +242,7 @@ mod tests {
     #[test]
     fn passes_raise_the_likelihood_until_no_move_of_one_word_can() {
         let text = random_text(&mut stream(&[1]), 80, 120.0, 10);
-        let (side, mut exchange) = (text.sides()[0], Exchange::new(text.sides()[0]));
+        let (side, mut exchange) = (text.sides().given, Exchange::new(text.sides().given));
         let mut history = vec![objective(side, &exchange.classes)];
         while exchange.pass() > 0 {
             history.push(objective(side, &exchange.classes));
@@ -264,7 +261,7 @@ mod tests {
     fn words_of_different_roles_never_share_a_class() {
         let sentence = |n| [format!("noun{} verb{}", n % 41, n / 41), "x".into()];
         let text = text_of(&(0..41 * 41).map(sentence).collect::<Vec<_>>());
-        let (side, mut roles) = (text.sides()[0], BTreeMap::new());
+        let (side, mut roles) = (text.sides().given, BTreeMap::new());
         for (word, class) in side.vocabulary.words.iter().zip(cluster(side)) {
             assert_eq!(*roles.entry(class).or_insert(word[0]), word[0]);
         }

@@ -4,11 +4,12 @@ use super::{collapsed, directional::Probabilities, fertility, ibm};
 use crate::{
     advice::Advice,
     error::{Result, bail},
-    links::{Direction, Link, Partner},
+    links::{Link, Partner},
     model::{
         Family, Model,
         decoding::{Cell, Decoded, Decoder, Wanted, Worker},
     },
+    sides::{ByDirection, BySide, Direction, Oriented},
     store::{array::Array, corpus::Corpus, state::State},
 };
 
@@ -28,22 +29,19 @@ pub fn probabilities(
 /// Decodes the links that a state has from a directional model or from outside.
 pub struct StoredDecoder {
     corpus: Corpus,
-    /// Forward, then reverse.
-    links: [Option<Array<Partner>>; 2],
-    probabilities: [Option<Box<dyn Probabilities>>; 2],
+    links: ByDirection<Option<Array<Partner>>>,
+    probabilities: ByDirection<Option<Box<dyn Probabilities>>>,
 }
 
 impl StoredDecoder {
     pub fn new(state: &State, wanted: Wanted) -> Result<Self> {
-        let links = [state.links(Direction::Forward)?, state.links(Direction::Reverse)?];
+        let links = ByDirection::from_fn(|direction| state.links(direction)).transpose()?;
         if links.iter().all(Option::is_none) {
             let advice = Advice::TrainFirst { models: Vec::new() };
             bail!(advice: advice, "{} has no links yet", state.name());
         }
         let load = |direction: Direction| {
-            if links[direction as usize].is_none()
-                || !(wanted.score || wanted.cells_above.is_some())
-            {
+            if links[direction].is_none() || !(wanted.score || wanted.cells_above.is_some()) {
                 return Ok(None);
             }
             match probabilities(state, direction)? {
@@ -57,25 +55,29 @@ impl StoredDecoder {
         };
         let (forward, reverse) =
             rayon::join(|| load(Direction::Forward), || load(Direction::Reverse));
-        Ok(Self { corpus: state.corpus.clone(), probabilities: [forward?, reverse?], links })
+        Ok(Self {
+            corpus: state.corpus.clone(),
+            probabilities: ByDirection::new(forward?, reverse?),
+            links,
+        })
     }
 }
 
 impl Decoder for StoredDecoder {
     fn worker(&self, wanted: Wanted) -> Worker<'_> {
-        let mut rows = [Vec::new(), Vec::new()];
+        let mut rows = ByDirection::both(Vec::new());
         Box::new(move |pair, out| {
             let lengths = self.corpus.lengths(pair);
-            for (at, direction) in Direction::BOTH.into_iter().enumerate() {
-                let (span, [given, generated]) =
-                    (self.corpus.oriented(direction)[1].span(pair), direction.orient(lengths));
-                out.partners[at].clear();
-                out.partners[at]
-                    .extend(self.links[at].iter().flat_map(|links| &links[span.clone()]));
-                rows[at].clear();
-                if let Some(probabilities) = &self.probabilities[at] {
-                    rows[at].resize(generated * (given + 1), 0.0);
-                    probabilities.fill(pair, &mut rows[at]);
+            for direction in Direction::BOTH {
+                let span = self.corpus.oriented(direction).generated.span(pair);
+                let Oriented { given, generated } = direction.orient(lengths);
+                out.partners[direction].clear();
+                out.partners[direction]
+                    .extend(self.links[direction].iter().flat_map(|links| &links[span.clone()]));
+                rows[direction].clear();
+                if let Some(probabilities) = &self.probabilities[direction] {
+                    rows[direction].resize(generated * (given + 1), 0.0);
+                    probabilities.fill(pair, &mut rows[direction]);
                 }
             }
             if rows.iter().any(|rows| !rows.is_empty()) {
@@ -86,24 +88,24 @@ impl Decoder for StoredDecoder {
     }
 
     fn directions(&self) -> Vec<Direction> {
-        Direction::BOTH.into_iter().filter(|&it| self.links[it as usize].is_some()).collect()
+        Direction::BOTH.into_iter().filter(|&it| self.links[it].is_some()).collect()
     }
 }
 
 /// A lone direction stands in for the other.
 fn read_cells(
-    rows: &[Vec<f32>; 2],
-    [sources, targets]: [usize; 2],
+    rows: &ByDirection<Vec<f32>>,
+    BySide { source: sources, target: targets }: BySide<usize>,
     wanted: Wanted,
     out: &mut Decoded,
 ) {
     out.cells.clear();
     for source in 0..sources {
         for target in 0..targets {
-            let forward = rows[0].get(target * (sources + 1) + source + 1);
-            let reverse = rows[1].get(source * (targets + 1) + target + 1);
-            let probabilities =
-                [forward.or(reverse), reverse.or(forward)].map(|p| p.map_or(0.0, |&p| p));
+            let forward = rows.forward.get(target * (sources + 1) + source + 1);
+            let reverse = rows.reverse.get(source * (targets + 1) + target + 1);
+            let probabilities = ByDirection::new(forward.or(reverse), reverse.or(forward))
+                .map(|p| p.map_or(0.0, |&p| p));
             if wanted.cells_above.is_some_and(|floor| probabilities.iter().any(|&p| p > floor)) {
                 let link = Link { source: source as u32, target: target as u32 };
                 out.cells.push(Cell { link, probabilities });

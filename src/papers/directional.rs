@@ -4,8 +4,9 @@ use rayon::prelude::*;
 
 use crate::{
     error::Result,
-    links::{Direction, Partner},
+    links::Partner,
     model::training::{Start, Step, Trainer},
+    sides::Direction,
     store::{
         sections::Sections,
         state::{Figures, State},

@@ -1,11 +1,11 @@
 //! Counts that share their places with others: one load without a branch, and never too low.
 
 use super::dirichlet::add;
-use crate::memory::Huge;
+use crate::store::scratch::Scratch;
 
 /// A count-min sketch of one row. The contexts of one outcome lie side by side, so they never
 /// share a pool, and those with small numbers share a cache line.
-pub struct Pools(Huge<u32>);
+pub struct Pools(Scratch<u32>);
 
 impl Clone for Pools {
     fn clone(&self) -> Self {
@@ -18,7 +18,7 @@ impl Clone for Pools {
 impl Pools {
     /// With at least `len` pools, which must be no fewer than the contexts.
     pub fn new(len: usize) -> Self {
-        Self(Huge::zeroed(len.next_power_of_two()))
+        Self(Scratch::resident(len.next_power_of_two()))
     }
 
     #[inline(always)]

@@ -7,11 +7,13 @@ use serde_json::{Map, Value};
 
 use crate::{
     error::Result,
+    links::FULL_LINK,
     progress::rounded,
+    sides::{BySide, Side},
     store::{
         container::{Container, Kind},
-        corpus::{SIDE_NAMES, Vocabulary},
-        counts::{Counts, FULL_LINK},
+        corpus::Vocabulary,
+        counts::Counts,
         state::{Stage, State},
     },
     text::{problems::printable, tokens::Tokenising},
@@ -20,7 +22,7 @@ use crate::{
 const PLOT_WIDTH: usize = 40;
 
 #[derive(Serialize)]
-struct Side {
+struct SideSummary {
     words: usize,
     tokens: u64,
 }
@@ -36,8 +38,8 @@ pub struct Description {
     #[serde(skip_serializing_if = "Option::is_none")]
     lines: Option<usize>,
     pairs: u64,
-    source: Side,
-    target: Side,
+    source: SideSummary,
+    target: SideSummary,
     /// Distinct pairs of words, and their summed weight in links.
     #[serde(skip_serializing_if = "Option::is_none")]
     word_pairs: Option<usize>,
@@ -65,9 +67,9 @@ impl Description {
             .contains("model.sweeps")
             .then(|| sections.get_json("model.sweeps"))
             .transpose()?;
-        let common = |kind, vocabularies: [&Vocabulary; 2], tokenising, pairs| {
-            let [source, target] =
-                vocabularies.map(|it| Side { words: it.len(), tokens: it.tokens() });
+        let common = |kind, vocabularies: BySide<&Vocabulary>, tokenising, pairs| {
+            let BySide { source, target } =
+                vocabularies.map(|it| SideSummary { words: it.len(), tokens: it.tokens() });
             Self {
                 kind,
                 format_version: file.version,
@@ -140,7 +142,7 @@ impl Description {
         }
         let lines = self.lines.map_or(String::new(), |lines| format!(" on {lines} lines"));
         row("pairs", format!("{}{lines}", self.pairs));
-        for (name, side) in SIDE_NAMES.iter().zip([&self.source, &self.target]) {
+        for (name, side) in Side::BOTH.map(Side::name).iter().zip([&self.source, &self.target]) {
             row(name, format!("{} tokens of {} words", side.tokens, side.words));
         }
         if let Some((links, pairs)) = self.links.zip(self.word_pairs) {

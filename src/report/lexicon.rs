@@ -8,7 +8,7 @@ use crate::{
     import::outside_links::{OutsideLinks, between_words},
     joint::swept_tokens,
     links::{
-        Direction, Link,
+        FULL_LINK, Link,
         lexicon::{Format, Lexicon, NULL},
         reader::LinkReader,
         symmetrise::Symmetriser,
@@ -18,9 +18,10 @@ use crate::{
         decoding::{Decoding, Wanted},
     },
     progress::{Progress, Show},
+    sides::{ByDirection, BySide, Side},
     store::{
         corpus::Corpus,
-        counts::{Counts, FULL_LINK, PairCount},
+        counts::{Counts, PairCount},
         state::State,
         strings::Interner,
     },
@@ -31,28 +32,33 @@ use crate::{
 pub fn from_counts(counts: &Counts, format: Format) -> Result<Lexicon> {
     let mut tally =
         Tally::new(counts.vocabularies.each_ref().map(|it| it.spellings.iter()), format);
-    let all: [Vec<u64>; 2] = counts.vocabularies.each_ref().map(|it| {
+    let all: BySide<Vec<u64>> = counts.vocabularies.each_ref().map(|it| {
         it.frequencies.iter().map(|frequency| frequency.saturating_mul(FULL_LINK)).collect()
     });
     let seen = swept_tokens(counts)?.unwrap_or_else(|| all.clone().map(Into::into));
-    let scale = |side: usize, word: u32| {
+    let scale = |side: Side, word: u32| {
         (all[side][word as usize] as f64 / seen[side][word as usize].max(1) as f64).max(1.0)
     };
     let mut unlinked = seen.each_ref().map(|tokens| tokens.to_vec());
     for &PairCount { words, weight } in counts.links.iter() {
         // The rarer word is why the pair was in the sample.
-        tally.add(words, (weight as f64 * scale(0, words[0]).min(scale(1, words[1]))) as u64);
+        tally.add(
+            words,
+            (weight as f64
+                * scale(Side::Source, words.source).min(scale(Side::Target, words.target)))
+                as u64,
+        );
         for (unlinked, word) in unlinked.iter_mut().zip(words) {
             unlinked[word as usize] = unlinked[word as usize].saturating_sub(weight);
         }
     }
-    for (side, direction) in Direction::BOTH.into_iter().enumerate() {
+    for side in Side::BOTH {
         for (word, &rest) in (0..).zip(&unlinked[side]) {
             let rest = match seen[side][word as usize] {
                 0 => all[side][word as usize],
                 _ => (rest as f64 * scale(side, word)) as u64,
             };
-            tally.add(direction.orient([word, NULL]), rest);
+            tally.add(with_null(side, word), rest);
         }
     }
     Ok(tally.finish(FULL_LINK))
@@ -72,18 +78,18 @@ pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> 
     let units = Units::new(corpus, format);
     let mut tally = units.tally();
     Decoding { progress, ..Decoding::new(corpus, &*decoder, wanted) }.each_pair(
-        <(Symmetriser, [Vec<Link>; 2])>::default,
+        <(Symmetriser, ByDirection<Vec<Link>>)>::default,
         |(symmetriser, links), pair, decoded, linked: &mut Vec<_>| {
             let links = if is_joint {
-                decoded.joint_links(corpus.lengths(pair), None, &mut links[0]);
-                &links[0]
+                decoded.joint_links(corpus.lengths(pair), None, &mut links.forward);
+                &links.forward
             } else {
                 for &it in &directions {
-                    it.to_links(&decoded.partners[it as usize], &mut links[it as usize]);
+                    it.to_links(&decoded.partners[it], &mut links[it]);
                 }
                 match *directions {
-                    [only] => &links[only as usize],
-                    _ => symmetriser.merge(&links[0], &links[1]),
+                    [only] => &links[only],
+                    _ => symmetriser.merge(&links.forward, &links.reverse),
                 }
             };
             units.count_word_links(pair, links, |words| linked.push(words));
@@ -112,7 +118,7 @@ struct Units<'a> {
     corpus: &'a Corpus,
     format: Format,
     /// Most frequent first.
-    pieces: Option<[Interner; 2]>,
+    pieces: Option<BySide<Interner>>,
 }
 
 impl<'a> Units<'a> {
@@ -130,7 +136,7 @@ impl<'a> Units<'a> {
     }
 
     /// For links as a model gives them.
-    fn count_word_links(&self, pair: usize, links: &[Link], add: impl FnMut([u32; 2])) {
+    fn count_word_links(&self, pair: usize, links: &[Link], add: impl FnMut(BySide<u32>)) {
         if self.pieces.is_none() {
             return self.count(pair, links, add);
         }
@@ -139,7 +145,7 @@ impl<'a> Units<'a> {
     }
 
     /// For links as they are printed.
-    fn count_token_links(&self, pair: usize, links: &[Link], add: impl FnMut([u32; 2])) {
+    fn count_token_links(&self, pair: usize, links: &[Link], add: impl FnMut(BySide<u32>)) {
         match self.pieces {
             Some(_) => self.count(pair, links, add),
             None => self.count(pair, &between_words(self.corpus, pair, links), add),
@@ -147,28 +153,29 @@ impl<'a> Units<'a> {
     }
 
     /// Hands `add` the two units of each link, and each unlinked one with NULL.
-    fn count(&self, pair: usize, links: &[Link], mut add: impl FnMut([u32; 2])) {
+    fn count(&self, pair: usize, links: &[Link], mut add: impl FnMut(BySide<u32>)) {
         let sentences = self.ids(pair);
         let mut linked = sentences.each_ref().map(|ids| vec![false; ids.len()]);
         for link in links {
-            let [source, target] = [link.source as usize, link.target as usize];
-            (linked[0][source], linked[1][target]) = (true, true);
-            add([sentences[0][source], sentences[1][target]]);
+            let positions = link.positions().map(|position| position as usize);
+            linked.source[positions.source] = true;
+            linked.target[positions.target] = true;
+            add(BySide::from_fn(|side| sentences[side][positions[side]]));
         }
-        for (side, direction) in Direction::BOTH.into_iter().enumerate() {
+        for side in Side::BOTH {
             let unlinked =
                 sentences[side].iter().zip(&linked[side]).filter(|(_, linked)| !**linked);
-            unlinked.for_each(|(&id, _)| add(direction.orient([id, NULL])));
+            unlinked.for_each(|(&id, _)| add(with_null(side, id)));
         }
     }
 
-    fn ids(&self, pair: usize) -> [Vec<u32>; 2] {
+    fn ids(&self, pair: usize) -> BySide<Vec<u32>> {
         let sides = self.corpus.sides.each_ref();
         match &self.pieces {
             Some(pieces) => {
                 let tokens = self.corpus.tokens(pair).sides;
-                let id = |side: usize, piece| pieces[side].find(piece).unwrap_or(NULL);
-                [0, 1].map(|side| tokens[side].iter().map(|piece| id(side, piece)).collect())
+                let id = |side: Side, piece| pieces[side].find(piece).unwrap_or(NULL);
+                BySide::from_fn(|side| tokens[side].iter().map(|piece| id(side, piece)).collect())
             }
             None if self.format.keeps_spellings() => {
                 sides.map(|it| it.spelling_ids(pair).collect())
@@ -178,8 +185,15 @@ impl<'a> Units<'a> {
     }
 }
 
-fn pieces_of(corpus: &Corpus) -> [Interner; 2] {
-    let mut sides: [(Interner, Vec<u64>); 2] = Default::default();
+/// The entry for a token of `word` on `side` that has no link.
+fn with_null(side: Side, word: u32) -> BySide<u32> {
+    let mut words = BySide::both(NULL);
+    words[side] = word;
+    words
+}
+
+fn pieces_of(corpus: &Corpus) -> BySide<Interner> {
+    let mut sides: BySide<(Interner, Vec<u64>)> = Default::default();
     for pair in 0..corpus.len() {
         for ((pieces, frequencies), tokens) in sides.iter_mut().zip(corpus.tokens(pair).sides) {
             for token in tokens {
@@ -199,14 +213,14 @@ fn pieces_of(corpus: &Corpus) -> [Interner; 2] {
 }
 
 struct Tally {
-    weights: HashMap<[u32; 2], u64>,
+    weights: HashMap<BySide<u32>, u64>,
     /// On each side, the token that is spelt as the format spells NULL.
-    null_tokens: [Option<u32>; 2],
-    spellings: [Vec<Box<[u8]>>; 2],
+    null_tokens: BySide<Option<u32>>,
+    spellings: BySide<Vec<Box<[u8]>>>,
 }
 
 impl Tally {
-    fn new<'a>(spellings: [impl Iterator<Item = &'a [u8]>; 2], format: Format) -> Self {
+    fn new<'a>(spellings: BySide<impl Iterator<Item = &'a [u8]>>, format: Format) -> Self {
         let spellings = spellings.map(|side| Vec::from_iter(side.map(Box::from)));
         let null_tokens = spellings.each_ref().map(|side: &Vec<Box<[u8]>>| {
             let null = format.null_word()?;
@@ -215,9 +229,9 @@ impl Tally {
         Self { weights: HashMap::default(), null_tokens, spellings }
     }
 
-    fn add(&mut self, words: [u32; 2], weight: u64) {
-        let is_null = |side: usize| Some(words[side]) == self.null_tokens[side];
-        let words = [0, 1].map(|side| if is_null(side) { NULL } else { words[side] });
+    fn add(&mut self, words: BySide<u32>, weight: u64) {
+        let is_null = |side: Side| Some(words[side]) == self.null_tokens[side];
+        let words = BySide::from_fn(|side| if is_null(side) { NULL } else { words[side] });
         if weight > 0 {
             let sum = self.weights.entry(words).or_default();
             *sum = sum.saturating_add(weight);

@@ -8,11 +8,12 @@ use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 use crate::{
     advice::Advice,
     error::{Result, bail, bail_usage},
-    links::{Direction, Link, write_links},
+    links::{Link, write_links},
     model::{
         decoding::{Decoded, Wanted},
         score::{Reason, ScoreParts},
     },
+    sides::{BySide, Direction, Oriented, Side},
     store::{corpus::Corpus, pair_tokens::PairTokens},
     text::raw::without_spaces,
 };
@@ -109,7 +110,7 @@ pub struct Renderer<'a> {
 struct Line<'a> {
     number: u64,
     /// In words.
-    lengths: [usize; 2],
+    lengths: BySide<usize>,
     /// Empty where the format has no use for them.
     tokens: PairTokens<'a>,
 }
@@ -139,7 +140,7 @@ impl<'a> Renderer<'a> {
         if self.layout.format == Format::Pharaoh && !self.layout.scores {
             return out.push(b'\n');
         }
-        let line = Line { number, lengths: [0, 0], tokens: PairTokens::default() };
+        let line = Line { number, lengths: BySide::both(0), tokens: PairTokens::default() };
         self.print(&line, &mut Decoded::default(), out);
     }
 
@@ -162,7 +163,7 @@ impl<'a> Renderer<'a> {
     /// Sets `self.links` to a column's links between words.
     fn select_words(&mut self, column: Option<Direction>, line: &Line, decoded: &mut Decoded) {
         if let Some(direction) = column {
-            direction.to_links(&decoded.partners[direction as usize], &mut self.links);
+            direction.to_links(&decoded.partners[direction], &mut self.links);
         } else if let Selection::Joint { threshold } = self.layout.selection {
             decoded.joint_links(line.lengths, threshold, &mut self.links);
         }
@@ -186,7 +187,7 @@ impl<'a> Renderer<'a> {
         self.select_words(column, line, decoded);
         line.tokens.links(self.links.iter().map(|&link| {
             let probability = decoded.cell(link).map_or(0.0, |cell| match column {
-                Some(direction) => cell.probabilities[direction as usize],
+                Some(direction) => cell.probabilities[direction],
                 None => cell.joint_probability(),
             });
             (link, probability.min(1.0))
@@ -208,7 +209,7 @@ impl<'a> Renderer<'a> {
 
     fn giza(&mut self, line: &Line, decoded: &mut Decoded, out: &mut Vec<u8>) {
         let Selection::Only(direction) = self.layout.selection else { return };
-        let [given, generated] = direction.orient(line.tokens.sides.each_ref());
+        let Oriented { given, generated } = direction.orient(line.tokens.sides.each_ref());
         let _ = writeln!(
             out,
             "# Sentence pair ({}) source length {} target length {} alignment score : 1",
@@ -223,18 +224,21 @@ impl<'a> Renderer<'a> {
         out.push(b'\n');
         self.select(Some(direction), line, decoded);
         // Positions count from 1, and the given position 0 is NULL.
-        let positions = |link: &Link| direction.orient([link.source + 1, link.target + 1]);
+        let positions =
+            |link: &Link| direction.orient(link.positions().map(|position| position + 1));
         let mut links = Vec::from_iter(self.links.iter().map(positions));
         let mut is_free = vec![true; generated.len()];
-        links.iter().for_each(|link| is_free[link[1] as usize - 1] = false);
-        links.extend((1..).zip(is_free).filter_map(|(at, is_free)| is_free.then_some([0, at])));
+        links.iter().for_each(|link| is_free[link.generated as usize - 1] = false);
+        links.extend(
+            (1..).zip(is_free).filter_map(|(at, is_free)| is_free.then_some(Oriented::new(0, at))),
+        );
         links.sort_unstable();
         let mut links = links.iter().peekable();
         for (partner, token) in (0..).zip([&&b"NULL"[..]].into_iter().chain(given)) {
             out.extend_from_slice(&without_spaces(token));
             out.extend_from_slice(b" ({ ");
-            while let Some([_, position]) = links.next_if(|link| link[0] == partner) {
-                let _ = write!(out, "{position} ");
+            while let Some(link) = links.next_if(|link| link.given == partner) {
+                let _ = write!(out, "{} ", link.generated);
             }
             out.extend_from_slice(b"}) ");
         }
@@ -253,7 +257,7 @@ impl<'a> Renderer<'a> {
                 .serialize_entry(key, &List(tokens.iter().map(|it| String::from_utf8_lossy(it))))?;
         }
         if self.corpus.tokenising.raw {
-            for (side, key) in ["source_spans", "target_spans"].iter().enumerate() {
+            for (side, key) in Side::BOTH.into_iter().zip(["source_spans", "target_spans"]) {
                 object.serialize_entry(key, &line.tokens.spans(side).unwrap_or_default())?;
             }
         }
@@ -275,7 +279,7 @@ impl<'a> Renderer<'a> {
             if let Some(parts) = decoded.score_parts {
                 object.serialize_entry("score_parts", &parts)?;
             }
-            let is_bad = line.tokens.sides[0].is_empty();
+            let is_bad = line.tokens.sides.source.is_empty();
             let reason = decoded.score_parts.and_then(ScoreParts::reason);
             if let Some(reason) = reason.or(is_bad.then_some(Reason::BadLine)) {
                 object.serialize_entry("reason", reason.name())?;

@@ -4,8 +4,9 @@ use std::{fs, path::Path};
 
 use crate::{
     error::{Context, Result},
-    links::{Direction, Partner, write_links},
+    links::{Partner, write_links},
     papers::gibbs::kept_samples,
+    sides::Direction,
     store::{corpus::Corpus, output::Output, state::State},
 };
 
@@ -59,7 +60,8 @@ fn write_sample(
             line.push(b'\n');
         }
         for (column, (direction, partners)) in (1..).zip(columns).filter(|_| pair < corpus.len()) {
-            direction.to_links(&partners[corpus.oriented(*direction)[1].span(pair)], &mut links);
+            direction
+                .to_links(&partners[corpus.oriented(*direction).generated.span(pair)], &mut links);
             write_links(&links, &mut line);
             line.push(if column < columns.len() { b'\t' } else { b'\n' });
         }

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use crate::{
     error::Result,
+    sides::{BySide, Side},
     store::output::Output,
     text::{
         batch::{Batch, Sides},
@@ -31,7 +32,7 @@ pub fn write_words(
             match line {
                 Ok(text) => {
                     if str::from_utf8(&text).is_err() {
-                        problems.inspect_token(batch.place(index), 0, &text);
+                        problems.inspect_token(batch.place(index), Side::Source, &text);
                     }
                     output.write(&text)?;
                 }
@@ -45,11 +46,13 @@ pub fn write_words(
 
 fn joined(sides: Sides, tokenising: Tokenising) -> std::result::Result<Vec<u8>, Problem> {
     let sides = sides?;
-    let (mut line, mut lengths) =
-        (Vec::with_capacity(2 * (sides[0].len() + sides[1].len())), [0; 2]);
-    for (side, text) in sides.into_iter().enumerate() {
-        line.extend_from_slice([&b""[..], b"||| "][side]);
-        tokenising.for_each_word(text, |word| {
+    let mut line = Vec::with_capacity(2 * (sides.source.len() + sides.target.len()));
+    let mut lengths = BySide::both(0);
+    for side in Side::BOTH {
+        if side == Side::Target {
+            line.extend_from_slice(b"||| ");
+        }
+        tokenising.for_each_word(sides[side], |word| {
             line.extend_from_slice(word);
             line.push(b' ');
             lengths[side] += 1;

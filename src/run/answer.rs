@@ -2,7 +2,7 @@
 
 use std::{path::Path, sync::mpsc, thread};
 
-use super::{decode::write_decoded, embed, train::Control};
+use super::{decode::Printer, embed, train::Control};
 use crate::{
     any_model::SavedModel,
     embedding::Embedder,
@@ -69,7 +69,7 @@ pub fn answer(
 
     let progress =
         Progress::open_ended(if output.is_terminal() { Show::Nothing } else { show }, "aligning");
-    let mut answered = 0;
+    let mut printer = Printer::new(layout, output);
     while let Ok(first) = batches.recv() {
         mapped::check_watched()?;
         let (mut builder, mut lines, mut outcome) = (CorpusBuilder::new(tokenising), 0, Ok(()));
@@ -87,11 +87,11 @@ pub fn answer(
             }
         }
         let corpus = builder.finish()?;
-        write_decoded(&corpus, answered + 1, &*decoder(&corpus)?, layout, output, Show::Nothing)?;
-        output.flush()?;
+        printer.print(&corpus, &*decoder(&corpus)?, Show::Nothing)?;
+        printer.flush()?;
         outcome?;
-        answered += lines;
-        progress.report(|| format!("{answered} lines"));
+
+        progress.report(|| format!("{} lines", printer.lines));
     }
-    problems.finish(answered)
+    problems.finish(printer.lines)
 }

@@ -47,7 +47,7 @@ impl Fingerprint {
     /// As formats 1 and 2 took it, which did not pack word ids.
     fn of_unpacked(state: &State) -> Self {
         let mut state = state.clone();
-        for side in &mut state.corpus.sides {
+        for side in state.corpus.sides.iter_mut() {
             side.tokens = side.tokens.plain().clone().into();
         }
         state.sections.put_under("corpus", &state.corpus.sections());
@@ -104,7 +104,7 @@ impl Checkpoint {
             bail!(advice: Advice::RestoreSetting { name, then, now }, "{cause}");
         }
         let fingerprint: Fingerprint = saved.sections.get_json(FINGERPRINT)?;
-        let is_older = fingerprint != self.input && saved.corpus.sides[0].tokens.is_plain();
+        let is_older = fingerprint != self.input && saved.corpus.sides.source.tokens.is_plain();
         let ours = if is_older { Fingerprint::of_unpacked(input) } else { self.input };
         let difference = if fingerprint.corpus != ours.corpus {
             let (then, now) = (saved.corpus.lines(), input.corpus.lines());

@@ -7,9 +7,9 @@ use serde_json::Value;
 use super::checkpoint::Checkpoint;
 use crate::{
     error::Result,
-    links::Direction,
     model::training::{Recipe, Start, Step},
     progress::{Observer, Progress, Show, describe},
+    sides::Direction,
     store::state::{Stage, State},
 };
 

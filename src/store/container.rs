@@ -204,9 +204,10 @@ impl Container {
         xxh3_64(&self.checksums)
     }
 
-    /// Verifies the blocks under `items`, which lie in this file, unless that is already done.
+    /// Verifies the blocks under `items`, unless that is already done. Items that do not lie in
+    /// this file, such as those made for an old format, need no check.
     pub fn check<T: Pod>(&self, items: &[T]) -> Result<()> {
-        if items.is_empty() {
+        if items.is_empty() || !self.body.as_ptr_range().contains(&items.as_ptr().cast()) {
             return Ok(());
         }
         let start = items.as_ptr().addr() - self.body.as_ptr().addr();

@@ -14,11 +14,9 @@ use super::{
 };
 use crate::{
     error::{Result, bail},
-    links::Direction,
+    sides::{BySide, Direction, Oriented, Side},
     text::tokens::{MAX_SIDE_TOKENS, Tokenising},
 };
-
-pub const SIDE_NAMES: [&str; 2] = ["source", "target"];
 
 /// One language's words, most frequent first; ties are in byte order.
 #[derive(Clone)]
@@ -56,19 +54,20 @@ impl Vocabulary {
 }
 
 /// Whether the common words of `theirs` are far more often on the other side of `ours`.
-pub fn look_swapped(theirs: &[Vocabulary; 2], ours: [&Vocabulary; 2]) -> bool {
+pub fn look_swapped(theirs: &BySide<Vocabulary>, ours: BySide<&Vocabulary>) -> bool {
     let (mut same, mut crossed) = (0, 0);
-    for (side, theirs) in theirs.iter().enumerate() {
-        let common = foldhash::HashSet::from_iter(theirs.words.iter().take(1000));
+    for side in Side::BOTH {
+        let common = foldhash::HashSet::from_iter(theirs[side].words.iter().take(1000));
         let found = |ours: &Vocabulary| ours.words.iter().filter(|it| common.contains(it)).count();
-        (same, crossed) = (same + found(ours[side]), crossed + found(ours[1 - side]));
+        same += found(ours[side]);
+        crossed += found(ours[side.other()]);
     }
     crossed > 2 * same
 }
 
 /// One language's half of a corpus.
 #[derive(Clone)]
-pub struct Side {
+pub struct CorpusSide {
     pub vocabulary: Vocabulary,
     /// The word ids of all sentences, back to back.
     pub tokens: Tokens,
@@ -80,7 +79,7 @@ pub struct Side {
     pub sentences: Option<Strings>,
 }
 
-impl Side {
+impl CorpusSide {
     /// Where the sentence of `pair` lies in `tokens`, and in any array with an item per token.
     #[inline]
     pub fn span(&self, pair: usize) -> Range<usize> {
@@ -154,8 +153,7 @@ impl Side {
 /// Cloning copies no data.
 #[derive(Clone)]
 pub struct Corpus {
-    /// Source, then target.
-    pub sides: [Side; 2],
+    pub sides: BySide<CorpusSide>,
     /// For each skipped line, in order, the number of pairs that come before it.
     pub skipped: Array<u64>,
     pub tokenising: Tokenising,
@@ -164,10 +162,10 @@ pub struct Corpus {
 impl Corpus {
     pub fn load(sections: &Sections) -> Result<Self> {
         let tokenising = sections.get_json("tokenising")?;
-        let [source, target] = SIDE_NAMES.map(|name| Side::load(&sections.under(name), tokenising));
-        let corpus =
-            Self { sides: [source?, target?], skipped: sections.get("skipped")?, tokenising };
-        sections.ensure(corpus.sides[1].bounds.len() == corpus.len() + 1, "number of pairs")?;
+        let load_side = |side: Side| CorpusSide::load(&sections.under(side.name()), tokenising);
+        let sides = BySide::from_fn(load_side).transpose()?;
+        let corpus = Self { sides, skipped: sections.get("skipped")?, tokenising };
+        sections.ensure(corpus.sides.target.bounds.len() == corpus.len() + 1, "number of pairs")?;
         let within = corpus.skipped.last().is_none_or(|&last| last <= corpus.len() as u64);
         sections.ensure(within && corpus.skipped.is_sorted(), "skipped lines")?;
         Ok(corpus)
@@ -175,8 +173,8 @@ impl Corpus {
 
     pub fn sections(&self) -> Sections {
         let mut sections = Sections::default();
-        for (name, side) in SIDE_NAMES.iter().zip(&self.sides) {
-            sections.put_under(name, &side.sections());
+        for side in Side::BOTH {
+            sections.put_under(side.name(), &self.sides[side].sections());
         }
         sections.put("skipped", self.skipped.clone());
         sections.put_json("tokenising", &self.tokenising);
@@ -185,7 +183,7 @@ impl Corpus {
 
     /// The number of pairs.
     pub fn len(&self) -> usize {
-        self.sides[0].bounds.len() - 1
+        self.sides.source.bounds.len() - 1
     }
 
     /// The number of input lines, skipped ones included.
@@ -206,40 +204,42 @@ impl Corpus {
         self.skipped.partition_point(|&before| before <= pair as u64)
     }
 
-    pub fn vocabularies(&self) -> [&Vocabulary; 2] {
+    pub fn vocabularies(&self) -> BySide<&Vocabulary> {
         self.sides.each_ref().map(|side| &side.vocabulary)
     }
 
     /// In words.
     #[inline]
-    pub fn lengths(&self, pair: usize) -> [usize; 2] {
-        [self.sides[0].span(pair).len(), self.sides[1].span(pair).len()]
+    pub fn lengths(&self, pair: usize) -> BySide<usize> {
+        self.sides.each_ref().map(|side| side.span(pair).len())
     }
 
     /// The source and target word ids of a pair, in `room`.
     #[inline]
-    pub fn read<'a>(&self, pair: usize, [source, target]: &'a mut [Vec<u32>; 2]) -> [&'a [u32]; 2] {
-        [self.sides[0].words(pair).read(source), self.sides[1].words(pair).read(target)]
+    pub fn read<'a>(&self, pair: usize, room: &'a mut BySide<Vec<u32>>) -> BySide<&'a [u32]> {
+        BySide {
+            source: self.sides.source.words(pair).read(&mut room.source),
+            target: self.sides.target.words(pair).read(&mut room.target),
+        }
     }
 
     /// The same as [`Self::read`], from [`Tokens::plain`].
     #[inline]
-    pub fn pair(&self, pair: usize) -> [&[u32]; 2] {
-        [self.sides[0].sentence(pair), self.sides[1].sentence(pair)]
+    pub fn pair(&self, pair: usize) -> BySide<&[u32]> {
+        self.sides.each_ref().map(|side| side.sentence(pair))
     }
 
-    pub fn have_same_words(&self, [one, other]: [usize; 2]) -> bool {
+    pub fn have_same_words(&self, one: usize, other: usize) -> bool {
         self.sides.iter().all(|side| side.words(one).equals(&side.words(other)))
     }
 
-    /// `[given, generated]`: the sides that the papers call e and f.
-    pub fn oriented(&self, direction: Direction) -> [&Side; 2] {
+    pub fn oriented(&self, direction: Direction) -> Oriented<&CorpusSide> {
         direction.orient(self.sides.each_ref())
     }
 
     /// Cuts the pairs from `first` on into runs of about `tokens` tokens, as tasks for threads.
     pub fn chunks(&self, first: usize, tokens: u64) -> impl Iterator<Item = Range<usize>> + '_ {
-        let before = |pair: usize| self.sides[0].bounds[pair] + self.sides[1].bounds[pair];
+        let before = |pair: usize| self.sides.source.bounds[pair] + self.sides.target.bounds[pair];
         let mut end = first;
         std::iter::from_fn(move || {
             let start = end;

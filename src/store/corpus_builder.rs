@@ -15,6 +15,7 @@ use self::side::{Sentences, SideBuilder};
 use super::{corpus::Corpus, spool::Spool};
 use crate::{
     error::Result,
+    sides::{BySide, Side},
     text::{
         batch::Batch,
         pairs::PairReader,
@@ -61,7 +62,7 @@ pub fn read_part(
 
 pub struct CorpusBuilder {
     tokenising: Tokenising,
-    sides: [SideBuilder; 2],
+    sides: BySide<SideBuilder>,
     skipped: Spool<u64>,
     pairs: u64,
 }
@@ -69,14 +70,14 @@ pub struct CorpusBuilder {
 /// Some lines of a batch, as one thread has read them.
 #[derive(Default)]
 struct Task<'a> {
-    sides: [Sentences<'a>; 2],
+    sides: BySide<Sentences<'a>>,
     /// What to tell the user, in the order of the lines, each of which is given by its place.
     findings: Vec<(u64, Finding)>,
 }
 
 enum Finding {
     Skipped { pairs_before: usize, problem: Problem },
-    OddToken { side: usize, spelling: Vec<u8> },
+    OddToken { side: Side, spelling: Vec<u8> },
 }
 
 impl CorpusBuilder {
@@ -95,7 +96,7 @@ impl CorpusBuilder {
         }));
         let pairs = batches.iter().flat_map(|it| {
             (0..it.len())
-                .filter(|&index| it.is_tokenised(index) == [false; 2])
+                .filter(|&index| it.is_tokenised(index) == BySide::both(false))
                 .filter_map(|index| it.line(index).ok())
         });
         let (tasks, ()) = rayon::join(
@@ -107,7 +108,7 @@ impl CorpusBuilder {
             || problems.inspect_pairs(pairs, self.tokenising),
         );
         let (mut sources, mut targets) = (Vec::new(), Vec::new());
-        for Task { sides: [source, target], findings } in tasks {
+        for Task { sides: BySide { source, target }, findings } in tasks {
             for (line, finding) in findings {
                 match finding {
                     Finding::OddToken { side, spelling } => {
@@ -123,7 +124,7 @@ impl CorpusBuilder {
             sources.push(source);
             targets.push(target);
         }
-        let [source, target] = &mut self.sides;
+        let BySide { source, target } = &mut self.sides;
         let (source, target) = rayon::join(|| source.append(sources), || target.append(targets));
         source.and(target)
     }
@@ -133,7 +134,7 @@ impl CorpusBuilder {
         let mut has_tokens = false;
         for index in lines {
             let tokenised = batch.is_tokenised(index);
-            has_tokens |= tokenised != [false; 2];
+            has_tokens |= tokenised != BySide::both(false);
             match batch
                 .line(index)
                 .and_then(|texts| self.number_pair(texts, tokenised, &mut task.sides))
@@ -145,7 +146,8 @@ impl CorpusBuilder {
                 }
             }
         }
-        for (side, Sentences { tokens, ends, .. }) in task.sides.iter().enumerate() {
+        for side in Side::BOTH {
+            let Sentences { tokens, ends, .. } = &task.sides[side];
             for (at, spelling) in
                 tokens.unknown().filter(|(_, it)| !has_tokens && Problems::is_odd(it))
             {
@@ -162,24 +164,27 @@ impl CorpusBuilder {
     #[inline]
     fn number_pair<'a>(
         &self,
-        texts: [&'a [u8]; 2],
-        tokenised: [bool; 2],
-        sides: &mut [Sentences<'a>; 2],
+        texts: BySide<&'a [u8]>,
+        tokenised: BySide<bool>,
+        sides: &mut BySide<Sentences<'a>>,
     ) -> std::result::Result<(), Problem> {
-        let (before, mut pieces) = (sides.each_ref().map(|it| it.tokens.ids.len()), [0; 2]);
-        for (side, Sentences { tokens, .. }) in sides.iter_mut().enumerate() {
+        let before = sides.each_ref().map(|side| side.tokens.ids.len());
+        let mut pieces = BySide::both(0);
+        for side in Side::BOTH {
+            let tokens = &mut sides[side].tokens;
             let spellings = &self.sides[side].spellings;
             let tokenising =
                 if tokenised[side] { self.tokenising.for_tokens() } else { self.tokenising };
             pieces[side] =
                 tokenising.for_each_word(texts[side], |it| spellings.look_up(it, tokens));
         }
-        let words = [0, 1].map(|side| sides[side].tokens.ids.len() - before[side]);
+        let words = BySide::from_fn(|side| sides[side].tokens.ids.len() - before[side]);
         let mut outcome = Problem::check_lengths(words, self.tokenising.max_length);
         if self.tokenising.pieces.is_some() {
             outcome = outcome.and(Problem::check_lengths(pieces, MAX_SIDE_TOKENS));
         }
-        for (side, sentences) in sides.iter_mut().enumerate() {
+        for side in Side::BOTH {
+            let sentences = &mut sides[side];
             if outcome.is_err() {
                 sentences.tokens.truncate(before[side]);
                 continue;
@@ -193,13 +198,15 @@ impl CorpusBuilder {
     }
 
     pub fn finish(mut self) -> Result<Corpus> {
-        let ([source, target], tokenising) = (&mut self.sides, self.tokenising);
+        let tokenising = self.tokenising;
+        let BySide { source, target } = &mut self.sides;
         let (source_words, target_words) =
             rayon::join(|| source.vocabulary(tokenising), || target.vocabulary(tokenising));
         // One side at a time, so that the disk holds only one of them twice.
-        let [source, target] = self.sides;
-        let sides =
-            [source.finish(source_words, tokenising)?, target.finish(target_words, tokenising)?];
+        let sides = BySide {
+            source: self.sides.source.finish(source_words, tokenising)?,
+            target: self.sides.target.finish(target_words, tokenising)?,
+        };
         Ok(Corpus { sides, skipped: self.skipped.snapshot()?, tokenising })
     }
 }
@@ -224,10 +231,12 @@ mod tests {
         let mut builder = CorpusBuilder::new(Tokenising::default());
         for sentences in sentences.chunks(7000) {
             let mut batch = Batch::default();
-            sentences.iter().for_each(|it| batch.push(Ok([it.join(" ").as_bytes(), b"x"])));
+            sentences
+                .iter()
+                .for_each(|it| batch.push(Ok(BySide::new(it.join(" ").as_bytes(), b"x"))));
             builder.add(&batch, &mut Problems::new(Default::default(), true)).unwrap();
         }
-        let side = &builder.finish().unwrap().sides[0];
+        let side = &builder.finish().unwrap().sides.source;
 
         let (mut counts, mut in_order) =
             (BTreeMap::<String, BTreeMap<&str, u64>>::new(), Vec::new());

@@ -8,32 +8,29 @@ use serde::{Deserialize, Serialize};
 use super::{
     array::Array,
     container::{Container, Kind},
-    corpus::{SIDE_NAMES, Vocabulary},
+    corpus::Vocabulary,
     output::Output,
     sections::Sections,
 };
 use crate::{
     error::{Result, bail},
+    sides::{BySide, Side},
     text::tokens::Tokenising,
 };
-
-/// The weight of one whole link. Counts are integers, so that sums do not depend on their order.
-pub const FULL_LINK: u64 = 255;
 
 /// The summed weight of the links between two words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(C)]
 pub struct PairCount {
-    /// Source id, then target id.
-    pub words: [u32; 2],
+    pub words: BySide<u32>,
     pub weight: u64,
 }
 
 impl PairCount {
     /// With the ids that `ids` has for its words.
     #[inline(always)]
-    pub fn renumbered(self, ids: [&[u32]; 2]) -> Self {
-        Self { words: [ids[0][self.words[0] as usize], ids[1][self.words[1] as usize]], ..self }
+    pub fn renumbered(self, ids: BySide<&[u32]>) -> Self {
+        Self { words: ids.zip(self.words).map(|(ids, word)| ids[word as usize]), ..self }
     }
 }
 
@@ -60,8 +57,7 @@ impl Summary {
 #[derive(Clone)]
 pub struct Counts {
     pub summary: Summary,
-    /// Source, then target.
-    pub vocabularies: [Vocabulary; 2],
+    pub vocabularies: BySide<Vocabulary>,
     /// Sorted by word ids, with no pair twice.
     pub links: Array<PairCount>,
     /// Whatever else the model needs.
@@ -85,8 +81,8 @@ impl Counts {
     }
 
     pub fn load(sections: &Sections) -> Result<Self> {
-        let [source, target] = SIDE_NAMES.map(|name| Vocabulary::load(&sections.under(name)));
-        let vocabularies = [source?, target?];
+        let vocabularies =
+            BySide::from_fn(|side| Vocabulary::load(&sections.under(side.name()))).transpose()?;
         let links = Self::load_links(sections, "links", &vocabularies)?;
         let (summary, model) = (sections.get_json("summary")?, sections.under("model"));
         Ok(Self { summary, vocabularies, links, model })
@@ -96,11 +92,15 @@ impl Counts {
     pub fn load_links(
         sections: &Sections,
         name: &str,
-        vocabularies: &[Vocabulary; 2],
+        vocabularies: &BySide<Vocabulary>,
     ) -> Result<Array<PairCount>> {
         let links = sections.get::<PairCount>(name)?;
-        let known =
-            |link: &PairCount| (0..2).all(|s| (link.words[s] as usize) < vocabularies[s].len());
+        let known = |link: &PairCount| {
+            link.words
+                .iter()
+                .zip(vocabularies)
+                .all(|(&word, vocabulary)| (word as usize) < vocabulary.len())
+        };
         let sorted = links.is_sorted_by(|a, b| a.words < b.words);
         sections.ensure(sorted && links.iter().all(known), "pair counts")?;
         Ok(links)
@@ -109,10 +109,10 @@ impl Counts {
     pub fn sections(&self) -> Sections {
         let mut sections = Sections::default();
         sections.put_json("summary", &self.summary);
-        for (name, vocabulary) in SIDE_NAMES.iter().zip(&self.vocabularies) {
-            let mut side = Sections::default();
-            vocabulary.save(&mut side);
-            sections.put_under(name, &side);
+        for side in Side::BOTH {
+            let mut vocabulary = Sections::default();
+            self.vocabularies[side].save(&mut vocabulary);
+            sections.put_under(side.name(), &vocabulary);
         }
         sections.put("links", self.links.clone());
         sections.put_under("model", &self.model);

@@ -3,38 +3,41 @@
 use std::ops::Range;
 
 use super::corpus::Corpus;
-use crate::{links::Link, text::tokens::locate};
+use crate::{
+    links::Link,
+    sides::{BySide, Side},
+    text::tokens::locate,
+};
 
 #[derive(Default)]
 pub struct PairTokens<'a> {
-    /// Source, then target: the words, or their pieces.
-    pub sides: [Vec<&'a [u8]>; 2],
+    /// The words, or their pieces.
+    pub sides: BySide<Vec<&'a [u8]>>,
     /// Raw sentences, of which the tokens are slices.
-    sentences: Option<[&'a [u8]; 2]>,
+    sentences: Option<BySide<&'a [u8]>>,
     /// For each word, its pieces. A piece of raw text may lie in several words.
-    pub pieces: Option<[Vec<Range<u32>>; 2]>,
+    pub pieces: Option<BySide<Vec<Range<u32>>>>,
 }
 
 impl Corpus {
     pub fn tokens(&self, pair: usize) -> PairTokens<'_> {
-        let [Some(source), Some(target)] =
-            self.sides.each_ref().map(|side| side.sentences.as_ref())
+        let Some(sentences) = self.sides.each_ref().map(|side| side.sentences.as_ref()).complete()
         else {
             let sides = self.sides.each_ref().map(|side| side.spelt(pair).collect());
             return PairTokens { sides, sentences: None, pieces: None };
         };
-        let sentences = [source, target].map(|sentences| sentences.get(pair as u32));
-        let words = |side: usize, text: &[u8]| {
+        let sentences = sentences.map(|sentences| sentences.get(pair as u32));
+        let words = |side: Side, text: &[u8]| {
             locate(self.sides[side].spelt(pair), text, self.tokenising.raw)
         };
         let pieces = self.tokenising.pieces.map(|kind| {
-            [0, 1].map(|side| {
+            BySide::from_fn(|side| {
                 let (mut joined, mut pieces) = (Vec::new(), Vec::new());
                 kind.join(sentences[side], &mut joined, |piece| pieces.push(piece));
                 pieces_of_words(&words(side, &joined), &pieces)
             })
         });
-        let sides = [0, 1].map(|side| match pieces {
+        let sides = BySide::from_fn(|side| match pieces {
             Some(_) => self.tokenising.tokens(sentences[side]),
             None => words(side, sentences[side])
                 .into_iter()
@@ -58,7 +61,7 @@ fn pieces_of_words(words: &[Range<usize>], pieces: &[Range<usize>]) -> Vec<Range
 
 impl PairTokens<'_> {
     /// For raw text, each token's `[start, end]` in the code points of its sentence.
-    pub fn spans(&self, side: usize) -> Option<Vec<[usize; 2]>> {
+    pub fn spans(&self, side: Side) -> Option<Vec<[usize; 2]>> {
         let sentence = self.sentences?[side];
         let (mut bytes, mut letters) = (0, 0);
         let mut letters_before = |byte: usize| {
@@ -76,7 +79,9 @@ impl PairTokens<'_> {
     /// Turns sorted links between words, with their probabilities, into sorted links between
     /// tokens: every piece of a word to every piece of its partner.
     pub fn links(&self, between_words: impl IntoIterator<Item = (Link, f32)>) -> Vec<(Link, f32)> {
-        let Some([sources, targets]) = &self.pieces else { return Vec::from_iter(between_words) };
+        let Some(BySide { source: sources, target: targets }) = &self.pieces else {
+            return Vec::from_iter(between_words);
+        };
         let mut links = Vec::new();
         for (link, probability) in between_words {
             for source in sources[link.source as usize].clone() {

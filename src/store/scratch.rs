@@ -1,10 +1,11 @@
-//! A working array with an item for each pair, which lies in a temporary file if it is large.
+//! A large working array that starts as zeros.
 #![allow(unsafe_code)]
 
 use std::{
+    alloc::{Layout, handle_alloc_error},
     io::{self, Write},
     ops::{Deref, DerefMut},
-    slice,
+    ptr::NonNull,
 };
 
 use bytemuck::{Zeroable, zeroed_vec};
@@ -13,29 +14,56 @@ use memmap2::{MmapOptions, MmapRaw};
 use super::{disk::File, spool::temporary_file};
 use crate::error::{Context, Result};
 
-/// The most that stays on the heap.
+/// The most bytes of a pageable array that stay on the heap.
 const HEAP_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 22 };
 
 pub struct Scratch<T> {
-    on_heap: Vec<T>,
-    mapped: Option<MmapRaw>,
+    items: NonNull<[T]>,
+    /// The `Vec` or the map that holds the items.
+    _owner: Box<dyn Send + Sync>,
 }
 
-impl<T: Zeroable> Scratch<T> {
-    pub fn zeroed(len: usize) -> Result<Self> {
+// SAFETY: it is the only way to its items, as a `Box<[T]>` is.
+unsafe impl<T: Send> Send for Scratch<T> {}
+// SAFETY: as for `Send`.
+unsafe impl<T: Sync> Sync for Scratch<T> {}
+
+impl<T: Zeroable + Send + Sync + 'static> Scratch<T> {
+    /// For a table that is read at random. It asks for huge pages, which spare it most TLB misses.
+    pub fn resident(len: usize) -> Self {
+        let layout = Layout::array::<T>(len).expect("a table that fits the address space");
+        let map = MmapOptions::new().len(layout.size()).map_anon();
+        let map = map.unwrap_or_else(|_| handle_alloc_error(layout));
+        // This is only advice, and the table works as well if the system refuses it.
+        #[cfg(target_os = "linux")]
+        let _ = map.advise(memmap2::Advice::HugePage);
+        Self::in_map(map.into(), len)
+    }
+
+    /// For an array with an item for each pair. If it is large, it lies in a temporary file, so
+    /// that the heap does not grow with the corpus.
+    pub fn pageable(len: usize) -> Result<Self> {
+        let bytes = len * size_of::<T>();
+        if bytes > HEAP_BYTES {
+            return Ok(Self::in_map(file_of_zeros(bytes).context(temporary_file)?, len));
+        }
+        let mut items = zeroed_vec::<T>(len);
+        let start = NonNull::new(items.as_mut_ptr()).expect("a vector has an address");
+        Ok(Self { items: NonNull::slice_from_raw_parts(start, len), _owner: Box::new(items) })
+    }
+
+    /// `map` must be `len` items of zeros that nothing else can reach.
+    fn in_map(map: MmapRaw, len: usize) -> Self {
         const { assert!(align_of::<T>() <= 64 && !std::mem::needs_drop::<T>()) };
-        Ok(match len * size_of::<T>() {
-            ..=HEAP_BYTES => Self { on_heap: zeroed_vec(len), mapped: None },
-            bytes => {
-                Self { on_heap: Vec::new(), mapped: Some(zeros(bytes).context(temporary_file)?) }
-            }
-        })
+        let start = NonNull::new(map.as_mut_ptr().cast()).expect("a map has an address");
+        Self { items: NonNull::slice_from_raw_parts(start, len), _owner: Box::new(map) }
     }
 }
 
-fn zeros(bytes: usize) -> io::Result<MmapRaw> {
-    // Writing them turns a full disk into an error here, and not a signal later.
-    let (mut file, zeros) = (File::temporary()?, vec![0; HEAP_BYTES]);
+fn file_of_zeros(bytes: usize) -> io::Result<MmapRaw> {
+    // Writing the zeros turns a full disk into an error here, and not into a signal later.
+    let mut file = File::temporary()?;
+    let zeros = vec![0; HEAP_BYTES];
     for done in (0..bytes).step_by(HEAP_BYTES) {
         file.write_all(&zeros[..HEAP_BYTES.min(bytes - done)])?;
     }
@@ -47,19 +75,17 @@ impl<T> Deref for Scratch<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        let Some(map) = &self.mapped else { return &self.on_heap };
-        // SAFETY: the map starts on a page, and its file has no name, so it has held nothing but
-        // zeros, which are a `T`, and `T`s.
-        unsafe { slice::from_raw_parts(map.as_mut_ptr().cast(), map.len() / size_of::<T>()) }
+        // SAFETY: the owner keeps the items in place. A map starts on a page, so they are aligned.
+        // They began as zeros, which are a `T`, and only `T`s have been written since.
+        unsafe { self.items.as_ref() }
     }
 }
 
 impl<T> DerefMut for Scratch<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        let Some(map) = &mut self.mapped else { return &mut self.on_heap };
-        // SAFETY: as above.
-        unsafe { slice::from_raw_parts_mut(map.as_mut_ptr().cast(), map.len() / size_of::<T>()) }
+        // SAFETY: as for `deref`.
+        unsafe { self.items.as_mut() }
     }
 }
 
@@ -68,12 +94,13 @@ mod tests {
     use super::*;
 
     #[test]
-    fn it_starts_as_zeros_and_keeps_what_is_written_on_the_heap_or_off_it() {
+    fn it_starts_as_zeros_and_keeps_what_is_written_wherever_it_lies() {
         for len in [0, HEAP_BYTES / 8, HEAP_BYTES / 8 + 1, HEAP_BYTES + 3] {
-            let mut scratch = Scratch::<u64>::zeroed(len).unwrap();
-            assert_eq!(*scratch, vec![0; len]);
-            scratch.iter_mut().zip(0..).for_each(|(item, number)| *item = number);
-            assert!(scratch.iter().copied().eq(0..len as u64));
+            for mut scratch in [Scratch::<u64>::pageable(len).unwrap(), Scratch::resident(len)] {
+                assert_eq!(*scratch, vec![0; len]);
+                scratch.iter_mut().zip(0..).for_each(|(item, number)| *item = number);
+                assert!(scratch.iter().copied().eq(0..len as u64));
+            }
         }
     }
 }

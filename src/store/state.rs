@@ -14,7 +14,8 @@ use super::{
 use crate::{
     advice::Advice,
     error::{Result, bail},
-    links::{Direction, Partner},
+    links::Partner,
+    sides::{Direction, Oriented},
 };
 
 /// What one iteration measured, by name. Values are finite.
@@ -108,7 +109,7 @@ impl State {
         name: &str,
         direction: Direction,
     ) -> Result<Array<Partner>> {
-        let [given, generated] = self.corpus.oriented(direction);
+        let Oriented { given, generated } = self.corpus.oriented(direction);
         let partners = sections.get_exact::<Partner>(name, generated.tokens.len())?;
         let in_range = (0..self.corpus.len()).all(|pair| {
             let highest = partners[generated.span(pair)].iter().copied().max();

@@ -6,7 +6,10 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 use super::{corpus::Vocabulary, counts::PairCount, strings::Interner};
-use crate::parallel::{Parted, Workers, concat};
+use crate::{
+    parallel::{Parted, Workers, concat},
+    sides::BySide,
+};
 
 /// About how many items make one thread's task.
 pub const TASK_ITEMS: usize = 1 << 13;
@@ -74,10 +77,10 @@ impl WordAdder<'_> {
 
 /// For vocabularies of these `sizes`, what `count` adds to each word over all the `tasks`.
 pub fn sum_by_word<T: Sync>(
-    sizes: [usize; 2],
+    sizes: BySide<usize>,
     tasks: impl Iterator<Item = T>,
-    count: impl Fn(&T, &mut [WordAdder; 2]) + Sync,
-) -> [Vec<u64>; 2] {
+    count: impl Fn(&T, &mut BySide<WordAdder>) + Sync,
+) -> BySide<Vec<u64>> {
     const OWN: usize = if cfg!(test) { 50 } else { 1 << 14 };
     let shared = sizes.map(|size| Vec::from_iter((0..size).map(|_| AtomicU64::new(0))));
     let adders = || {
@@ -95,11 +98,11 @@ pub fn sum_by_word<T: Sync>(
 }
 
 /// By side and word, the summed weight of its `links`.
-pub fn word_totals(sizes: [usize; 2], links: &[PairCount]) -> [Vec<u64>; 2] {
-    sum_by_word(sizes, links.chunks(4 * TASK_ITEMS), |links, [sources, targets]| {
-        for &PairCount { words: [source, target], weight } in *links {
-            sources.add(source, weight);
-            targets.add(target, weight);
+pub fn word_totals(sizes: BySide<usize>, links: &[PairCount]) -> BySide<Vec<u64>> {
+    sum_by_word(sizes, links.chunks(4 * TASK_ITEMS), |links, adders| {
+        for &PairCount { words, weight } in *links {
+            adders.source.add(words.source, weight);
+            adders.target.add(words.target, weight);
         }
     })
 }
@@ -131,7 +134,7 @@ impl PairSums {
         list: impl Fn(&T, &mut Vec<PairCount>) + Sync,
     ) {
         let (parts, mut workers) = (self.parts.len(), Workers::new());
-        let part_of = |&PairCount { words: [source, target], .. }: &PairCount| {
+        let part_of = |&PairCount { words: BySide { source, target }, .. }: &PairCount| {
             (source ^ target.wrapping_mul(7)) as usize & (parts - 1)
         };
         loop {
@@ -156,9 +159,10 @@ impl PairSums {
     }
 
     /// Adds `links`, whose words go through `ids` first.
-    pub fn add_all(&mut self, links: &[PairCount], ids: &[Vec<u32>; 2]) {
+    pub fn add_all(&mut self, links: &[PairCount], ids: &BySide<Vec<u32>>) {
+        let ids = ids.each_ref().map(Vec::as_slice);
         self.add(links.chunks(TASK_ITEMS), |links, listed| {
-            listed.extend(links.iter().map(|link| link.renumbered([&ids[0], &ids[1]])));
+            listed.extend(links.iter().map(|link| link.renumbered(ids)));
         });
     }
 
@@ -169,9 +173,10 @@ impl PairSums {
     }
 
     /// The sums, whose words go through `ids` first, sorted.
-    pub fn finish_sorted(self, ids: &[Vec<u32>; 2]) -> Vec<PairCount> {
+    pub fn finish_sorted(self, ids: &BySide<Vec<u32>>) -> Vec<PairCount> {
+        let ids = ids.each_ref().map(Vec::as_slice);
         let mut sums = self.finish();
-        sums.par_iter_mut().for_each(|link| *link = link.renumbered([&ids[0], &ids[1]]));
+        sums.par_iter_mut().for_each(|link| *link = link.renumbered(ids));
         sums.par_sort_unstable_by_key(|link| link.words);
         sums
     }

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::{problems::Problem, split::VISIBLE_SPACE};
+use crate::sides::BySide;
 
 /// A line's source and target text, or why it has none.
-pub type Sides<'a> = std::result::Result<[&'a [u8]; 2], Problem>;
+pub type Sides<'a> = std::result::Result<BySide<&'a [u8]>, Problem>;
 
 /// One side of a pair in memory.
 #[derive(Clone, Copy)]
@@ -21,11 +22,11 @@ pub struct Batch {
     /// The number of the first line, counted from 1.
     pub first_line: u64,
     text: Vec<u8>,
-    lines: Vec<std::result::Result<[Range<usize>; 2], Problem>>,
+    lines: Vec<std::result::Result<BySide<Range<usize>>, Problem>>,
     /// Where the lines start in their file, if their numbers do not say.
     places: Vec<u64>,
     /// Which sides were given as tokens, as far as any were.
-    tokenised: Vec<[bool; 2]>,
+    tokenised: Vec<BySide<bool>>,
 }
 
 impl Batch {
@@ -52,14 +53,14 @@ impl Batch {
 
     /// Whether each side was given as tokens, which then have ASCII spaces between them.
     #[inline]
-    pub fn is_tokenised(&self, index: usize) -> [bool; 2] {
+    pub fn is_tokenised(&self, index: usize) -> BySide<bool> {
         self.tokenised.get(index).copied().unwrap_or_default()
     }
 
-    pub fn push_sentences(&mut self, sides: [Sentence; 2]) {
+    pub fn push_sentences(&mut self, sides: BySide<Sentence>) {
         let tokenised = sides.map(|side| matches!(side, Sentence::Tokens(_)));
-        if tokenised != [false; 2] {
-            self.tokenised.resize(self.lines.len(), [false; 2]);
+        if tokenised != BySide::both(false) {
+            self.tokenised.resize(self.lines.len(), BySide::both(false));
             self.tokenised.push(tokenised);
         }
         let stored = sides.map(|side| {
@@ -90,7 +91,7 @@ impl Batch {
     #[inline]
     pub(super) fn push_owned(
         &mut self,
-        sides: std::result::Result<[impl AsRef<[u8]>; 2], Problem>,
+        sides: std::result::Result<BySide<impl AsRef<[u8]>>, Problem>,
     ) {
         let stored = sides.map(|sides| {
             sides.each_ref().map(AsRef::as_ref).map(|side| {

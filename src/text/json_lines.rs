@@ -16,6 +16,7 @@ use super::{
 use crate::{
     advice::Advice,
     error::{Result, bail},
+    sides::{BySide, Side},
 };
 
 /// The most texts of a record that are weighed as its source and target.
@@ -44,17 +45,17 @@ fn has_separator(line: &[u8]) -> bool {
 #[derive(Clone)]
 pub struct JsonLines {
     name: String,
-    columns: Option<[Column; 2]>,
+    columns: Option<BySide<Column>>,
     /// Settled by the first record, unless both are named.
-    paths: Option<[String; 2]>,
+    paths: Option<BySide<String>>,
 }
 
 impl JsonLines {
     /// `name` is the file's.
-    pub fn new(name: &str, columns: Option<[Column; 2]>) -> Self {
+    pub fn new(name: &str, columns: Option<BySide<Column>>) -> Self {
         let paths = match &columns {
-            Some([Column::Name(source), Column::Name(target)]) => {
-                Some([source.clone(), target.clone()])
+            Some(BySide { source: Column::Name(source), target: Column::Name(target) }) => {
+                Some(BySide::new(source.clone(), target.clone()))
             }
             _ => None,
         };
@@ -74,9 +75,9 @@ impl JsonLines {
         Ok(())
     }
 
-    fn sides(&self, line: &Line) -> std::result::Result<[String; 2], Problem> {
+    fn sides(&self, line: &Line) -> std::result::Result<BySide<String>, Problem> {
         if line.too_long {
-            return Err(Problem::LineTooLong { side: 0 });
+            return Err(Problem::LineTooLong { side: Side::Source });
         }
         if line.bytes.trim_ascii().is_empty() {
             return Err(Problem::Blank);
@@ -85,7 +86,7 @@ impl JsonLines {
             candidates(line.bytes)?;
             return Err(Problem::Malformed("the record has fewer than two texts".into()));
         };
-        let mut sides: [Option<String>; 2] = Default::default();
+        let mut sides: BySide<Option<String>> = Default::default();
         walk(line.bytes, &mut |place, text| {
             for (side, path) in sides.iter_mut().zip(paths) {
                 if place.path == path {
@@ -95,25 +96,25 @@ impl JsonLines {
                 }
             }
         })?;
-        match sides {
-            [Some(source), Some(target)] => Ok([source, target]),
-            [source, _] => {
-                let (wanted, found) =
-                    (&paths[usize::from(source.is_some())], candidates(line.bytes)?);
+        match (sides.source, sides.target) {
+            (Some(source), Some(target)) => Ok(BySide { source, target }),
+            (source, _) => {
+                let wanted = if source.is_none() { &paths.source } else { &paths.target };
+                let found = candidates(line.bytes)?;
                 Err(Problem::no_field(wanted, found.iter().map(|(path, _)| path.as_str())))
             }
         }
     }
 
     /// `None` if `line` cannot tell.
-    fn choose_paths(&self, line: &Line) -> Result<Option<[String; 2]>> {
+    fn choose_paths(&self, line: &Line) -> Result<Option<BySide<String>>> {
         let mut found = candidates(line.bytes).unwrap_or_default();
         if let Some(columns) = &self.columns {
-            let [source, target] = columns.each_ref().map(|column| match column {
+            let chosen = columns.each_ref().map(|column| match column {
                 Column::Name(path) => Some(path.clone()),
                 Column::Index(index) => found.get(*index).map(|(path, _)| path.clone()),
             });
-            return Ok(source.zip(target).map(Into::into));
+            return Ok(chosen.complete());
         }
         let is_translation = |path: &str| path.starts_with("translation.");
         let has_translation = found.iter().any(|(path, _)| is_translation(path));
@@ -133,7 +134,7 @@ impl JsonLines {
         {
             paths.reverse();
         }
-        Ok(paths.try_into().ok())
+        Ok(paths.try_into().ok().map(|[source, target]: [String; 2]| BySide { source, target }))
     }
 }
 

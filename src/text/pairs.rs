@@ -14,7 +14,10 @@ use super::{
     table::{Splitter, Table},
     tmx::Tmx,
 };
-use crate::error::{Result, bail, bail_usage};
+use crate::{
+    error::{Result, bail, bail_usage},
+    sides::{BySide, Side},
+};
 
 #[derive(Clone, Debug)]
 pub enum Files {
@@ -23,7 +26,7 @@ pub enum Files {
     /// One file with a header row, further columns or CSV quoting.
     Table(PathBuf, Table),
     /// A file for each side, perhaps with a header row or further tab-separated columns.
-    Separate([PathBuf; 2], Table),
+    Separate(BySide<PathBuf>, Table),
 }
 
 /// Where a corpus is and how it is laid out.
@@ -47,7 +50,7 @@ pub enum Wait {
 pub struct PairReader {
     /// `None` only while the format changes.
     format: Option<Format>,
-    names: [String; 2],
+    names: BySide<String>,
     strict: bool,
     lines_read: u64,
     last_line: u64,
@@ -59,7 +62,7 @@ enum Format {
     Table(Lines, Box<Splitter>),
     JsonLines(Lines, JsonLines),
     Tmx(Box<Tmx>),
-    TwoFiles(Box<[(Lines, Splitter); 2]>),
+    TwoFiles(Box<BySide<(Lines, Splitter)>>),
 }
 
 impl PairReader {
@@ -71,7 +74,7 @@ impl PairReader {
                 (lines, splitter)
             })
         };
-        if let Files::Table(_, Table { columns: Some([source, target]), .. }) = &text.files
+        if let Files::Table(_, Table { columns: Some(BySide { source, target }), .. }) = &text.files
             && source == target
         {
             bail_usage!("in one file, the source and the target are different columns");
@@ -79,8 +82,10 @@ impl PairReader {
         let format = match &text.files {
             Files::Joined(path) => Format::Unknown(open(path)?, Table::default()),
             Files::Table(path, table) => Format::Unknown(open(path)?, table.clone()),
-            Files::Separate([source, target], table) => {
-                Format::TwoFiles(Box::new([side(source, 0, table)?, side(target, 1, table)?]))
+            Files::Separate(paths, table) => {
+                let source = side(&paths.source, Side::Source, table)?;
+                let target = side(&paths.target, Side::Target, table)?;
+                Format::TwoFiles(Box::new(BySide { source, target }))
             }
         };
         let names = Default::default();
@@ -92,7 +97,7 @@ impl PairReader {
             last_line: u64::MAX,
         };
         let names = Vec::from_iter(reader.files().map(|file| file.name().to_owned()));
-        reader.names = [0, names.len() - 1].map(|file| names[file].clone());
+        reader.names = BySide::new(0, names.len() - 1).map(|file| names[file].clone());
         Ok(reader)
     }
 
@@ -173,12 +178,11 @@ impl PairReader {
                 json.settled().map(|json| Format::JsonLines(lines.detach(count, waiting[0]), json))
             }
             Some(Format::TwoFiles(files)) => {
-                let splitters = files[0].1.settled(lines_read).zip(files[1].1.settled(lines_read));
-                splitters.map(|(source, target)| {
-                    let part = |(file, splitter): (usize, _)| {
-                        (files[file].0.detach(count, waiting[file]), splitter)
-                    };
-                    Format::TwoFiles(Box::new([(0, source), (1, target)].map(part)))
+                let splitters = files.each_ref().map(|(_, splitter)| splitter.settled(lines_read));
+                splitters.complete().map(|splitters| {
+                    let source = files.source.0.detach(count, waiting[0]);
+                    let target = files.target.0.detach(count, waiting[1]);
+                    Format::TwoFiles(Box::new(BySide { source, target }.zip(splitters)))
                 })
             }
             _ => None,
@@ -209,7 +213,7 @@ impl PairReader {
                 Format::Unknown(lines, _) | Format::Table(lines, _) | Format::JsonLines(lines, _),
             ) => [Some(lines), None],
             Some(Format::Tmx(tmx)) => [Some(tmx.lines_mut()), None],
-            Some(Format::TwoFiles(files)) => files.each_mut().map(|(lines, _)| Some(lines)),
+            Some(Format::TwoFiles(files)) => [Some(&mut files.source.0), Some(&mut files.target.0)],
             None => [None, None],
         };
         files.into_iter().flatten()
@@ -269,15 +273,15 @@ impl Format {
 }
 
 #[inline]
-fn read_from_both(files: &mut [(Lines, Splitter); 2], batch: &mut Batch) -> Result<bool> {
-    let [(sources, source_splitter), (targets, target_splitter)] = files;
+fn read_from_both(files: &mut BySide<(Lines, Splitter)>, batch: &mut Batch) -> Result<bool> {
+    let (sources, source_splitter) = &mut files.source;
+    let (targets, target_splitter) = &mut files.target;
     match (sources.next_line()?, targets.next_line()?) {
         (None, None) => return Ok(false),
         (Some(source), Some(target)) => {
-            let (source, target) =
-                (source_splitter.split(&source)?, target_splitter.split(&target)?);
-            batch
-                .push_owned(source.and_then(|[source, _]| Ok([source, target.map(|[it, _]| it)?])));
+            let source = source_splitter.split(&source)?.map(|sides| sides.source);
+            let target = target_splitter.split(&target)?.map(|sides| sides.target);
+            batch.push_owned(BySide { source, target }.transpose());
         }
         _ => {
             let (sources, targets) = (sources.describe_length()?, targets.describe_length()?);

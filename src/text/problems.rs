@@ -9,6 +9,7 @@ use super::{
 use crate::{
     advice::{Advice, Notice, note, warn},
     error::{Error, Result},
+    sides::{BySide, Side},
 };
 
 /// Bad lines that are named one by one, before only a total is given.
@@ -23,14 +24,14 @@ pub enum Problem {
     Continuation,
     Blank,
     EmptySide {
-        side: usize,
+        side: Side,
     },
     NoSeparator,
     /// The line has only the separator that its file does not use.
     OtherSeparator,
     NoDelimiter,
     NoColumn {
-        side: usize,
+        side: Side,
         column: usize,
         columns: usize,
     },
@@ -39,7 +40,7 @@ pub enum Problem {
         texts: [usize; 2],
     },
     WiderThanTheRest {
-        side: usize,
+        side: Side,
         columns: usize,
     },
     MixedLineEnds,
@@ -52,10 +53,10 @@ pub enum Problem {
     /// A record of JSON or TMX cannot be read, for the reason given.
     Malformed(Box<str>),
     LineTooLong {
-        side: usize,
+        side: Side,
     },
     TooManyTokens {
-        side: usize,
+        side: Side,
         tokens: usize,
         limit: usize,
     },
@@ -63,12 +64,12 @@ pub enum Problem {
 
 impl Problem {
     /// Whether sides with these numbers of tokens make a pair.
-    pub fn check_lengths(lengths: [usize; 2], limit: usize) -> std::result::Result<(), Self> {
-        match lengths {
-            [0, 0] => Err(Self::Blank),
-            [0, _] => Err(Self::EmptySide { side: 0 }),
-            [_, 0] => Err(Self::EmptySide { side: 1 }),
-            _ => match lengths.iter().position(|&tokens| tokens > limit) {
+    pub fn check_lengths(lengths: BySide<usize>, limit: usize) -> std::result::Result<(), Self> {
+        match (lengths.source, lengths.target) {
+            (0, 0) => Err(Self::Blank),
+            (0, _) => Err(Self::EmptySide { side: Side::Source }),
+            (_, 0) => Err(Self::EmptySide { side: Side::Target }),
+            _ => match Side::BOTH.into_iter().find(|&side| lengths[side] > limit) {
                 Some(side) => Err(Self::TooManyTokens { side, tokens: lengths[side], limit }),
                 None => Ok(()),
             },
@@ -82,15 +83,15 @@ impl Problem {
         }
     }
 
-    /// The side at fault: 0 is the source, or the line as a whole.
-    fn side(&self) -> usize {
+    /// The side at fault. A fault of the whole line counts as the source's.
+    fn side(&self) -> Side {
         match *self {
             Self::EmptySide { side }
             | Self::NoColumn { side, .. }
             | Self::WiderThanTheRest { side, .. }
             | Self::LineTooLong { side }
             | Self::TooManyTokens { side, .. } => side,
-            _ => 0,
+            _ => Side::Source,
         }
     }
 
@@ -125,7 +126,7 @@ impl Problem {
 
 impl fmt::Display for Problem {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        let side = ["source", "target"][self.side()];
+        let side = self.side().name();
         match self {
             Self::Header => write!(out, "the line is a header"),
             Self::Continuation => write!(out, "the line goes on with a quoted cell"),
@@ -158,7 +159,7 @@ impl fmt::Display for Problem {
 /// Warns about a corpus's bad lines and odd tokens, without flooding the terminal.
 pub struct Problems {
     /// The files that the source and the target come from.
-    names: [String; 2],
+    names: BySide<String>,
     /// Whether the pairs are in memory, where they have an index from 0 and no line.
     in_memory: bool,
     strict: bool,
@@ -168,12 +169,12 @@ pub struct Problems {
     /// How many lines have each fault of layout.
     malformed: BTreeMap<(&'static str, Option<Advice>), u64>,
     survey: Survey,
-    noted_encoding: [bool; 2],
+    noted_encoding: BySide<bool>,
     noted_space: bool,
 }
 
 impl Problems {
-    pub fn new(names: [String; 2], strict: bool) -> Self {
+    pub fn new(names: BySide<String>, strict: bool) -> Self {
         Self {
             names,
             in_memory: false,
@@ -182,16 +183,16 @@ impl Problems {
             unwritten: 0,
             malformed: BTreeMap::new(),
             survey: Survey::default(),
-            noted_encoding: [false; 2],
+            noted_encoding: BySide::both(false),
             noted_space: false,
         }
     }
 
     pub fn for_pairs(strict: bool) -> Self {
-        Self { in_memory: true, ..Self::new(["the pairs".into(), "the pairs".into()], strict) }
+        Self { in_memory: true, ..Self::new(BySide::both("the pairs".into()), strict) }
     }
 
-    fn place(&self, side: usize, line: u64) -> String {
+    fn place(&self, side: Side, line: u64) -> String {
         match self.in_memory {
             true => format!("pair {}", line.saturating_sub(1)),
             false => format!("{}:{line}", self.names[side]),
@@ -230,7 +231,7 @@ impl Problems {
     /// Looks at the first pairs of a corpus as a whole, and at no more than it needs.
     pub fn inspect_pairs<'a>(
         &mut self,
-        mut pairs: impl Iterator<Item = [&'a [u8]; 2]>,
+        mut pairs: impl Iterator<Item = BySide<&'a [u8]>>,
         tokenising: Tokenising,
     ) {
         // In raw text, a token has a no-break space only if it is a number.
@@ -246,10 +247,9 @@ impl Problems {
 
     fn report_survey(&self) {
         if let Some(Finding { side, sign, advice }) =
-            self.survey.finding(self.names[0] != self.names[1])
+            self.survey.finding(self.names.source != self.names.target)
         {
-            let message =
-                format!("{}: the {} side {sign}", self.names[side], ["source", "target"][side]);
+            let message = format!("{}: the {} side {sign}", self.names[side], side.name());
             Notice { level: log::Level::Info, message, advice }.send();
         }
     }
@@ -261,9 +261,9 @@ impl Problems {
     }
 
     /// Speaks of the first odd token of each kind.
-    pub fn inspect_token(&mut self, line: u64, side: usize, token: &[u8]) {
-        let name = &self.names[side];
-        let file = usize::from(*name != self.names[0]);
+    pub fn inspect_token(&mut self, line: u64, side: Side, token: &[u8]) {
+        // Two sides in one file share one warning.
+        let file = if self.names.source == self.names.target { Side::Source } else { side };
         if str::from_utf8(token).is_err() {
             if !std::mem::replace(&mut self.noted_encoding[file], true) {
                 warn!(
@@ -282,7 +282,7 @@ impl Problems {
 
     /// Gives the total, or an error if the input's `lines` are mostly not pairs.
     pub fn finish(&self, lines: u64) -> Result<()> {
-        let name = &self.names[0];
+        let name = &self.names.source;
         let (malformed, written) = (self.malformed.values().sum::<u64>(), lines - self.unwritten);
         let commonest = self.malformed.iter().max_by_key(|&(_, count)| count);
         if let Some(((fault, advice), _)) = commonest.filter(|_| 2 * malformed > written) {

@@ -6,7 +6,10 @@ use super::{
     split::Split,
     tokens::Tokenising,
 };
-use crate::advice::Advice;
+use crate::{
+    advice::Advice,
+    sides::{BySide, Side},
+};
 
 /// The pairs that are looked at.
 const PAIRS: u64 = 1000;
@@ -14,7 +17,7 @@ const PAIRS: u64 = 1000;
 #[derive(Default)]
 pub struct Survey {
     pairs: u64,
-    sides: [Signs; 2],
+    sides: BySide<Signs>,
 }
 
 #[derive(Default)]
@@ -37,7 +40,7 @@ struct Signs {
 
 /// What one side shows, and what to do about it.
 pub struct Finding {
-    pub side: usize,
+    pub side: Side,
     pub sign: &'static str,
     pub advice: Option<Advice>,
 }
@@ -47,7 +50,7 @@ impl Survey {
         self.pairs >= PAIRS
     }
 
-    pub fn observe(&mut self, sides: [&[u8]; 2], tokenising: Tokenising) {
+    pub fn observe(&mut self, sides: BySide<&[u8]>, tokenising: Tokenising) {
         self.pairs += 1;
         let mut joined = Vec::new();
         for (signs, mut text) in self.sides.iter_mut().zip(sides) {
@@ -75,14 +78,16 @@ impl Survey {
     /// The gravest thing found, if any. In `two_files`, each side has its own columns.
     pub fn finding(&self, two_files: bool) -> Option<Finding> {
         let find = |test: &dyn Fn(&Signs) -> bool, sign, advice| {
-            Some(Finding { side: self.sides.iter().position(test)?, sign, advice })
+            let side = Side::BOTH.into_iter().find(|&side| test(&self.sides[side]))?;
+            Some(Finding { side, sign, advice })
         };
         let mostly = |count: u64| count >= 2 && 2 * count > self.pairs;
         // Words have about two syllables; clauses have many more.
         let unsegmented = |it: &Signs| {
             2 * it.unspaced_tokens > it.tokens && it.unspaced_length >= 15 * it.unspaced_tokens
         };
-        let columns = self.sides.each_ref().map(|it| (it.text_column.unwrap_or(0) + 1).to_string());
+        let columns =
+            Side::BOTH.map(|side| (self.sides[side].text_column.unwrap_or(0) + 1).to_string());
         let kind = self.sides.iter().find_map(|it| it.other_pieces.1).map_or("", Into::into);
         [
             find(

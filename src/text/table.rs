@@ -15,6 +15,7 @@ use super::{
 use crate::{
     advice::{Advice, warn},
     error::{Result, bail},
+    sides::{BySide, Side},
 };
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -28,8 +29,8 @@ pub enum Column {
 /// How a file differs from plain pairs.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
-    /// Source, then target. Without this, a record must have just two candidates.
-    pub columns: Option<[Column; 2]>,
+    /// Without this, a record must have just two candidates.
+    pub columns: Option<BySide<Column>>,
     /// The lines before the first pair, of which the last names the columns.
     pub header_lines: u64,
     /// Whether the file is CSV, and with which delimiter, if that is stated.
@@ -58,11 +59,11 @@ type Cells<'a> = Vec<Cow<'a, [u8]>>;
 pub struct Splitter {
     name: String,
     /// The side that messages blame.
-    side: usize,
+    side: Side,
     table: Table,
     /// Found in the first line that has one, so that no line waits for a later one.
     separator: Option<Separator>,
-    columns: Option<[usize; 2]>,
+    columns: Option<BySide<usize>>,
     bars: Finder<'static>,
     csv: Option<Csv>,
     widths: Widths,
@@ -72,17 +73,19 @@ impl Splitter {
     /// `name` is the file's.
     pub fn new(name: &str, table: Table) -> Self {
         let columns = match table.columns {
-            Some([Column::Index(source), Column::Index(target)]) => Some([source, target]),
+            Some(BySide { source: Column::Index(source), target: Column::Index(target) }) => {
+                Some(BySide { source, target })
+            }
             _ => None,
         };
         let separator = table.csv.flatten().map(Separator::Csv);
         let (name, bars, widths) = (name.to_owned(), Finder::new(BARS), Widths::default());
-        Self { name, side: 0, table, separator, columns, bars, csv: None, widths }
+        Self { name, side: Side::Source, table, separator, columns, bars, csv: None, widths }
     }
 
     /// For the file of one `side`, whose sentence [`Self::split`] gives twice.
-    pub fn for_side(name: &str, side: usize, table: &Table) -> Self {
-        let columns = table.columns.as_ref().map(|it| [it[side].clone(), it[side].clone()]);
+    pub fn for_side(name: &str, side: Side, table: &Table) -> Self {
+        let columns = table.columns.as_ref().map(|columns| BySide::both(columns[side].clone()));
         let separator =
             if columns.is_some() { Separator::Columns { bars: false } } else { Separator::None };
         Self {
@@ -127,7 +130,8 @@ impl Splitter {
             let Some(line) = lines.next_line()? else { return Ok(false) };
             (sides, more_lines) = (self.split(&line)?, 0);
         }
-        if is_first && sides.as_ref().is_ok_and(|[source, target]| are_column_names(source, target))
+        if is_first
+            && sides.as_ref().is_ok_and(|sides| are_column_names(&sides.source, &sides.target))
         {
             warn!(
                 advice: Advice::StateHeader,
@@ -174,14 +178,14 @@ impl Splitter {
 
     /// The sides of a line that is not CSV.
     #[inline]
-    pub fn split<'a>(&mut self, line: &Line<'a>) -> Result<Split<[Cow<'a, [u8]>; 2]>> {
+    pub fn split<'a>(&mut self, line: &Line<'a>) -> Result<Split<BySide<Cow<'a, [u8]>>>> {
         let is_plain = line.number > self.table.header_lines && !line.too_long;
         match self.separator {
             Some(Separator::Plain { bars, settled }) if is_plain => {
                 let bars = if settled { bars } else { self.settle(line.bytes, bars) };
                 Ok(self.plain_sides(line.bytes, bars).map_err(|problem| refine(problem, line)))
             }
-            Some(Separator::None) if is_plain => Ok(Ok([line.bytes.into(), line.bytes.into()])),
+            Some(Separator::None) if is_plain => Ok(Ok(BySide::both(line.bytes.into()))),
             Some(Separator::Columns { bars: true }) => {
                 self.choose(line, Ok(self.cells_at_bars(line.bytes)))
             }
@@ -205,18 +209,20 @@ impl Splitter {
     }
 
     #[inline]
-    fn plain_sides<'a>(&self, line: &'a [u8], bars: bool) -> Split<[Cow<'a, [u8]>; 2]> {
+    fn plain_sides<'a>(&self, line: &'a [u8], bars: bool) -> Split<BySide<Cow<'a, [u8]>>> {
         let extra =
             |cells: Cells| Err(Problem::ExtraSeparator { texts: likeliest_text_columns(&cells) });
         match if bars { self.bars.find(line) } else { memchr(b'\t', line) } {
             Some(at) if bars => match &line[at + BARS.len()..] {
                 target if self.bars.find(target).is_some() => extra(self.cells_at_bars(line)),
                 // Spans count from after the space that belongs to the bars.
-                [b' ' | b'\t', target @ ..] | target => Ok([line[..at].into(), target.into()]),
+                [b' ' | b'\t', target @ ..] | target => {
+                    Ok(BySide::new(line[..at].into(), target.into()))
+                }
             },
             Some(at) => match line[at + 1..].trim_ascii_end() {
                 target if memchr(b'\t', target).is_some() => extra(cells_at_tabs(line).collect()),
-                target => Ok([tab_cell(&line[..at]), tab_cell(target)]),
+                target => Ok(BySide::new(tab_cell(&line[..at]), tab_cell(target))),
             },
             None if line.contains(&b'\t') || self.bars.find(line).is_some() => {
                 Err(Problem::OtherSeparator)
@@ -247,16 +253,16 @@ impl Splitter {
         &mut self,
         line: &Line,
         cells: Split<Cells<'a>>,
-    ) -> Result<Split<[Cow<'a, [u8]>; 2]>> {
+    ) -> Result<Split<BySide<Cow<'a, [u8]>>>> {
         if line.number < self.table.header_lines {
             return Ok(Err(Problem::Header));
         }
         if line.number == self.table.header_lines || self.lacks_names() {
             let cells = cells.unwrap_or_default();
             self.widths.header = cells.len();
-            if let Some([source, target]) = &self.table.columns {
+            if let Some(columns) = &self.table.columns {
                 let locate = |column| self.locate(column, &cells, line.number);
-                self.columns = Some([locate(source)?, locate(target)?]);
+                self.columns = Some(columns.each_ref().map(locate).transpose()?);
             }
             return Ok(Err(Problem::Header));
         }
@@ -285,8 +291,9 @@ impl Splitter {
         }
     }
 
-    fn choose_cells<'a>(&mut self, cells: Cells<'a>) -> Split<[Cow<'a, [u8]>; 2]> {
-        let (side, [source, target]) = (self.side, self.columns.unwrap_or([0, 1]));
+    fn choose_cells<'a>(&mut self, cells: Cells<'a>) -> Split<BySide<Cow<'a, [u8]>>> {
+        let side = self.side;
+        let BySide { source, target } = self.columns.unwrap_or(BySide::new(0, 1));
         if cells.len() < 2 && source != target {
             let is_csv =
                 self.table.csv.is_some() || matches!(self.separator, Some(Separator::Csv(_)));
@@ -304,7 +311,7 @@ impl Splitter {
                 columns: cells.len(),
             })
         };
-        let sides = [cell(source)?, cell(target)?];
+        let sides = BySide::new(cell(source)?, cell(target)?);
         match self.widths.admit(cells.len(), filled) {
             true => Ok(sides),
             false => Err(Problem::WiderThanTheRest { side, columns: filled }),

@@ -21,6 +21,7 @@ use super::{
 use crate::{
     advice::Advice,
     error::{Error, Result, bail},
+    sides::BySide,
 };
 
 /// The parser holds a tag, a comment or a run of text whole.
@@ -44,9 +45,9 @@ pub struct Tmx {
     event: Vec<u8>,
     /// What each open element is.
     open: Vec<Element>,
-    columns: Option<[Column; 2]>,
+    columns: Option<BySide<Column>>,
     /// Settled by the first unit that has enough, unless both are named.
-    languages: Option<[String; 2]>,
+    languages: Option<BySide<String>>,
     /// The header's `srclang`.
     source_language: String,
     has_root: bool,
@@ -67,13 +68,13 @@ enum Element {
 }
 
 impl Tmx {
-    pub fn new(lines: Lines, columns: Option<[Column; 2]>) -> Self {
+    pub fn new(lines: Lines, columns: Option<BySide<Column>>) -> Self {
         let mut parser = Reader::from_reader(Bounded { lines, end: 0 });
         parser.config_mut().expand_empty_elements = true;
         parser.config_mut().allow_dangling_amp = true;
         let languages = match &columns {
-            Some([Column::Name(source), Column::Name(target)]) => {
-                Some([source.clone(), target.clone()])
+            Some(BySide { source: Column::Name(source), target: Column::Name(target) }) => {
+                Some(BySide::new(source.clone(), target.clone()))
             }
             _ => None,
         };
@@ -180,7 +181,7 @@ impl Tmx {
     }
 
     /// `None` if `unit` cannot tell.
-    fn choose_languages(&self, unit: &Unit, line: u64) -> Result<Option<[String; 2]>> {
+    fn choose_languages(&self, unit: &Unit, line: u64) -> Result<Option<BySide<String>>> {
         let mut found: Vec<&str> = Vec::new();
         for (language, _) in &unit.variants {
             if !found.contains(&language.as_str()) {
@@ -188,19 +189,19 @@ impl Tmx {
             }
         }
         if let Some(columns) = &self.columns {
-            let [source, target] = columns.each_ref().map(|column| match column {
+            let chosen = columns.each_ref().map(|column| match column {
                 Column::Name(language) => Some(language.clone()),
                 Column::Index(index) => found.get(*index).map(|&language| language.to_owned()),
             });
-            return Ok(source.zip(target).map(Into::into));
+            return Ok(chosen.complete());
         }
         let source = &self.source_language;
         found.sort_by_key(|it| (!is_language(it, source), primary(it) != primary(source)));
         match *found {
             [source, target] if primary(source) == primary(target) => {
-                Ok(Some([source, target].map(Into::into)))
+                Ok(Some(BySide { source, target }.map(Into::into)))
             }
-            [source, target] => Ok(Some([source, target].map(primary))),
+            [source, target] => Ok(Some(BySide { source, target }.map(primary))),
             [source, target, ..] => bail!(
                 advice: Advice::ChooseColumns {
                     likely: Some([source, target].map(|it| printable(it.as_bytes(), 40)))
@@ -211,11 +212,11 @@ impl Tmx {
         }
     }
 
-    fn sides<'a>(&self, unit: &'a Unit) -> std::result::Result<[&'a [u8]; 2], Problem> {
+    fn sides<'a>(&self, unit: &'a Unit) -> std::result::Result<BySide<&'a [u8]>, Problem> {
         if let Some(fault) = &unit.fault {
             return Err(fault.clone());
         }
-        let Some([source, target]) = &self.languages else {
+        let Some(BySide { source, target }) = &self.languages else {
             return Err(Problem::Malformed("the unit has fewer than two languages".into()));
         };
         let text = |wanted: &str, other: &str| {
@@ -229,7 +230,7 @@ impl Tmx {
                 .map(|(_, text)| text.as_bytes())
                 .ok_or_else(|| Problem::no_field(wanted, found()))
         };
-        Ok([text(source, target)?, text(target, source)?])
+        Ok(BySide::new(text(source, target)?, text(target, source)?))
     }
 
     fn error(&self, cause: impl Display) -> Error {

@@ -1,54 +1,94 @@
-//! The distinct pairs of all the shards of a corpus, and how many near-repeats each has.
+//! A census lists the distinct pairs of all the shards of a corpus. From it, each shard learns
+//! which of its pairs have repeats in the others.
+
+use std::array::from_fn;
 
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
 use super::{
     BATCH,
-    groups::Groups,
-    signature::{Keys, Signature},
+    duplicates::DuplicateFinder,
+    groups::{Groups, weight_in_group},
+    identity::{PairKey, PairKeys},
+    min_hash::{BANDS, band},
     sorter::{Record, Sorter, find},
-    twins::TwinFinder,
-    weight,
 };
 use crate::{
     advice::Advice,
     error::{Result, bail},
+    links::FULL_LINK,
     parallel::Workers,
-    store::{array::Array, counts::FULL_LINK, sections::Sections, spool::Spool},
+    sides::{BySide, Side},
+    store::{array::Array, sections::Sections, spool::Spool},
 };
 
 pub struct Census {
-    /// Sorted by key, each with the least id of a shard that has it. Only a sum reads them.
+    /// One for each distinct pair, sorted by key. Only a further sum reads them.
     signatures: Array<Signature>,
-    /// Those that have exact or near repeats, which are few enough to search.
+    /// The pairs that have exact or near repeats, sorted by key. They are few enough to search.
     repeated: Array<Repeated>,
     /// The id of each shard, sorted.
     shards: Array<u64>,
-    /// On each side, at their pairs' weights.
-    pub tokens: [u64; 2],
+    /// The whole tokens of all shards, at their pairs' weights.
+    pub tokens: BySide<u64>,
+    /// The file that it came from, for messages.
     origin: String,
+}
+
+/// All that is needed to find a pair's repeats without its text.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Signature {
+    key: PairKey,
+    /// The least id of a shard that has the pair. That shard counts it.
+    shard: u64,
+    bands: [u64; BANDS],
+    lengths: BySide<u16>,
+    /// How often the pair was met.
+    copies: u32,
 }
 
 /// What a census says of a pair that has repeats.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Repeated {
-    key: u64,
-    pub place: u64,
-    pub copies: u32,
+    key: PairKey,
+    /// The id of the shard that counts it.
+    pub shard: u64,
+    copies: u32,
     /// The number of its near-repeats, itself included.
-    pub group: u32,
+    pub group_size: u32,
+}
+
+/// What a census says of a shard.
+#[derive(Clone, Copy)]
+pub struct Shard {
+    pub id: u64,
+    /// Whether another shard is the same text, and so has the same id.
+    pub has_twin: bool,
+}
+
+impl Signature {
+    fn new(keys: &PairKeys, pair: usize, shard: u64) -> Self {
+        let bands = from_fn(|number| band(keys, pair, number));
+        let key = keys.of_sentences(pair, BySide::new(bands[0], bands[1]));
+        let lengths = keys.corpus.lengths(pair).map(|len| len as u16);
+        Self { key, shard, bands, lengths, copies: 1 }
+    }
 }
 
 impl Record for Signature {
     fn key(&self) -> u64 {
-        self.key
+        self.key.0
     }
 
     fn merge(&mut self, other: &Self) {
         let copies = self.copies.saturating_add(other.copies);
-        *self = Self { copies, ..std::cmp::min_by_key(*self, *other, |it| it.place) };
+        if other.shard < self.shard {
+            *self = *other;
+        }
+        self.copies = copies;
     }
 }
 
@@ -60,16 +100,14 @@ pub struct CensusSum {
 }
 
 impl CensusSum {
-    pub fn add_shard(&mut self, keys: &Keys) -> Result<()> {
+    pub fn add_shard(&mut self, keys: &PairKeys) -> Result<()> {
         let id = keys.of_corpus();
         self.shards.push(id);
         let mut batch = Vec::new();
         for first in (0..keys.corpus.len()).step_by(BATCH / 4) {
             let pairs = (first..keys.corpus.len().min(first + BATCH / 4)).into_par_iter();
-            pairs
-                .with_min_len(256)
-                .map(|pair| keys.signature(pair, id))
-                .collect_into_vec(&mut batch);
+            let signatures = pairs.with_min_len(256).map(|pair| Signature::new(keys, pair, id));
+            signatures.collect_into_vec(&mut batch);
             self.signatures.extend(&batch)?;
         }
         Ok(())
@@ -83,42 +121,57 @@ impl CensusSum {
     pub fn finish(mut self) -> Result<Census> {
         let signatures = self.signatures.finish()?;
         let groups = Groups::find(
-            TwinFinder::new(signatures.len())?,
-            |at| Some(signatures[at].key),
-            |at, band| Some(signatures[at].bands[band]),
+            DuplicateFinder::new(signatures.len())?,
+            |pair| Some(signatures[pair].key),
+            |pair, number| Some(signatures[pair].bands[number]),
         )?;
-        let (repeated, weighed) = list_repeated(&signatures, &groups)?;
+        let (repeated, tokens) = list_repeated(&signatures, &groups)?;
         self.shards.sort_unstable();
-        let (shards, tokens) = (self.shards.into(), weighed.map(|tokens| tokens / FULL_LINK));
-        Ok(Census { signatures, repeated, shards, tokens, origin: String::new() })
+        Ok(Census {
+            signatures,
+            repeated,
+            shards: self.shards.into(),
+            tokens,
+            origin: String::new(),
+        })
     }
 }
 
-/// The pairs that have repeats, and each side's tokens in 255ths.
-fn list_repeated(signatures: &[Signature], groups: &Groups) -> Result<(Array<Repeated>, [u64; 2])> {
-    let (mut repeated, mut sums) = (Spool::default(), [0u64; 2]);
-    Workers::new().for_each_in_order(
-        (0..).step_by(1024).zip(signatures.chunks(1024)),
-        || (),
-        |(), &(first, signatures)| {
-            let (mut repeated, mut sums) = (Vec::new(), [0; 2]);
-            for (at, &Signature { key, place, copies, lengths, .. }) in (first..).zip(signatures) {
-                let group = groups.size(at);
-                for (sum, length) in sums.iter_mut().zip(lengths) {
-                    *sum += u64::from(length) * u64::from(weight(key, group));
-                }
-                if copies > 1 || group > 1 {
-                    repeated.push(Repeated { key, place, copies, group: group.into() });
-                }
+/// The pairs that have repeats, and the whole tokens of all pairs at their weights.
+fn list_repeated(
+    signatures: &[Signature],
+    groups: &Groups,
+) -> Result<(Array<Repeated>, BySide<u64>)> {
+    const TASK_PAIRS: usize = 1024;
+    let list_task = |(): &mut (), &(first, signatures): &(usize, &[Signature])| {
+        let mut repeated = Vec::new();
+        let mut tokens = BySide::both(0);
+        for (pair, &Signature { key, shard, copies, lengths, .. }) in (first..).zip(signatures) {
+            let size = groups.size(pair);
+            for side in Side::BOTH {
+                tokens[side] += u64::from(lengths[side]) * u64::from(weight_in_group(key, size));
             }
-            (repeated, sums)
-        },
-        |_, (part, part_sums)| {
-            sums = [0, 1].map(|side| sums[side].saturating_add(part_sums[side]));
-            repeated.extend(&part)
+            if copies > 1 || size > 1 {
+                repeated.push(Repeated { key, shard, copies, group_size: size.into() });
+            }
+        }
+        (repeated, tokens)
+    };
+    let mut all_repeated = Spool::default();
+    let mut all_tokens = BySide::both(0u64);
+    let tasks = (0..).step_by(TASK_PAIRS).zip(signatures.chunks(TASK_PAIRS));
+    Workers::new().for_each_in_order(
+        tasks,
+        || (),
+        list_task,
+        |_, (repeated, tokens)| {
+            for side in Side::BOTH {
+                all_tokens[side] = all_tokens[side].saturating_add(tokens[side]);
+            }
+            all_repeated.extend(&repeated)
         },
     )?;
-    Ok((repeated.snapshot()?, sums))
+    Ok((all_repeated.snapshot()?, all_tokens.map(|in_255ths| in_255ths / FULL_LINK)))
 }
 
 impl Census {
@@ -144,24 +197,24 @@ impl Census {
         model.put_json("census.tokens", &self.tokens);
     }
 
-    /// The distinct ones.
-    pub fn pairs(&self) -> u64 {
+    pub fn distinct_pairs(&self) -> u64 {
         self.signatures.len() as u64
     }
 
+    /// `None` for a pair that has no repeats.
     #[inline]
-    pub fn find(&self, key: u64) -> Option<&Repeated> {
-        find(&self.repeated, key, |it| it.key)
+    pub fn find(&self, key: PairKey) -> Option<&Repeated> {
+        find(&self.repeated, key.0, |repeated| repeated.key.0)
     }
 
-    /// The id of the shard that `keys` are of, and how many of the shards have that id.
-    pub fn shard(&self, keys: &Keys) -> Result<(u64, usize)> {
+    /// The shard whose pairs have these `keys`. It is an error if there is none.
+    pub fn shard(&self, keys: &PairKeys) -> Result<Shard> {
         let id = keys.of_corpus();
-        match self.shards.iter().filter(|&&shard| shard == id).count() {
-            0 => {
-                bail!(advice: Advice::SumShards, "the state is not among the shards that {} counts", self.origin)
-            }
-            copies => Ok((id, copies)),
+        let with_id = self.shards.iter().filter(|&&shard| shard == id).count();
+        if with_id == 0 {
+            let origin = &self.origin;
+            bail!(advice: Advice::SumShards, "the state is not among the shards that {origin} counts");
         }
+        Ok(Shard { id, has_twin: with_id > 1 })
     }
 }

@@ -3,47 +3,46 @@
 use std::sync::atomic::{AtomicU16, AtomicU32, Ordering::Relaxed};
 
 use super::{
-    signature::{BANDS, Keys},
-    twins::{TwinFinder, Twins},
-    weight,
+    duplicates::{DuplicateFinder, Duplicates},
+    identity::{PairKey, PairKeys},
+    min_hash::BANDS,
 };
-use crate::{
-    error::Result,
-    store::{counts::FULL_LINK, scratch::Scratch},
-};
+use crate::{error::Result, links::FULL_LINK, store::scratch::Scratch};
 
-/// A corpus of fewer groups than this has nothing to learn from but its templates, so its
+/// A corpus with fewer groups than this has nothing to learn from but its templates, so its
 /// near-repeats count in full.
 const LEAST_GROUPS: u64 = 100;
 
+/// How a pair stands to the others with the same words.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Exact {
     Alone,
-    /// The first of several pairs with the same words.
+    /// It is the first of several.
     Original,
-    /// So many pairs after its original; 0 if that is too many to say, or if only the key is the same.
+    /// It stands so many pairs after its original. The distance is 0 if it is too great to store,
+    /// or if the two pairs share only their key.
     Copy(u32),
 }
 
-/// By pair: 0, one of the two marks, or how far back its original stands.
+/// By pair, how far back its original stands, or 0, or one of the two marks below.
 pub struct ExactRepeats(Scratch<AtomicU32>);
 
 const ORIGINAL: u32 = u32::MAX;
-const STRAY: u32 = u32::MAX - 1;
+const WITHOUT_DISTANCE: u32 = u32::MAX - 1;
 
 impl ExactRepeats {
-    pub fn find(keys: &Keys, finder: &mut TwinFinder) -> Result<Self> {
-        let backs = Scratch::<AtomicU32>::zeroed(finder.items())?;
-        let note = |pair: usize, Twins { first, .. }| {
-            let back = match pair - first {
+    pub fn find(keys: &PairKeys, finder: &mut DuplicateFinder) -> Result<Self> {
+        let distances = Scratch::<AtomicU32>::pageable(finder.items())?;
+        let record = |pair: usize, Duplicates { first, .. }| {
+            let distance = match pair - first {
                 0 => ORIGINAL,
-                _ if !keys.corpus.have_same_words([first, pair]) => STRAY,
-                back => back.min(STRAY as usize) as u32,
+                _ if !keys.corpus.have_same_words(first, pair) => WITHOUT_DISTANCE,
+                distance => distance.min(WITHOUT_DISTANCE as usize) as u32,
             };
-            backs[pair].store(back, Relaxed);
+            distances[pair].store(distance, Relaxed);
         };
-        finder.find(|pair| Some(keys.of(pair)), note);
-        Ok(Self(backs))
+        finder.find(&|pair| Some(keys.of(pair).0), &record);
+        Ok(Self(distances))
     }
 
     #[inline(always)]
@@ -51,41 +50,45 @@ impl ExactRepeats {
         match self.0[pair].load(Relaxed) {
             0 => Exact::Alone,
             ORIGINAL => Exact::Original,
-            STRAY => Exact::Copy(0),
-            back => Exact::Copy(back),
+            WITHOUT_DISTANCE => Exact::Copy(0),
+            distance => Exact::Copy(distance),
         }
     }
 
+    /// Whether no earlier pair has the same words.
     #[inline(always)]
     pub fn is_first(&self, pair: usize) -> bool {
         !matches!(self.of(pair), Exact::Copy(_))
     }
 }
 
-/// By pair, the size of its group, or 0 if it has no near-repeats.
+/// By pair, the size of its group of near-repeats, or 0 if it has none.
 pub struct Groups(Scratch<AtomicU16>);
 
 impl Groups {
-    /// A pair that is not the first with its words has neither a `key` nor a `band`.
+    /// `key` and `band` give `None` for a pair that is an exact repeat of an earlier one.
     pub fn find(
-        mut finder: TwinFinder,
-        key: impl Fn(usize) -> Option<u64>,
+        mut finder: DuplicateFinder,
+        key: impl Fn(usize) -> Option<PairKey>,
         band: impl Fn(usize, usize) -> Option<u64> + Sync,
     ) -> Result<Self> {
-        let mut groups = Self(Scratch::zeroed(finder.items())?);
-        // Leaving out too little lets a pair vouch for itself, so the fullest band decides.
-        let note = |pair: usize, Twins { count, .. }| {
+        let mut groups = Self(Scratch::pageable(finder.items())?);
+        // It is worse to leave out too little than too much, so the fullest band decides.
+        let record = |pair: usize, Duplicates { count, .. }| {
             if count > groups.size(pair).into() {
                 groups.0[pair].store(count.min(u16::MAX.into()) as u16, Relaxed);
             }
         };
-        (0..BANDS).for_each(|number| finder.find(|pair| band(pair, number), note));
-        let mut weighed = 0;
-        let has_enough = (0..finder.items()).any(|pair| {
-            weighed += key(pair).map_or(0, |key| weight(key, groups.size(pair)).into());
-            weighed >= LEAST_GROUPS * FULL_LINK
+        for number in 0..BANDS {
+            finder.find(&|pair| band(pair, number), &record);
+        }
+        let mut total_weight = 0;
+        let has_enough_groups = (0..finder.items()).any(|pair| {
+            total_weight +=
+                key(pair).map_or(0, |key| weight_in_group(key, groups.size(pair)).into());
+            total_weight >= LEAST_GROUPS * FULL_LINK
         });
-        if !has_enough {
+        if !has_enough_groups {
             groups.0.fill_with(AtomicU16::default);
         }
         Ok(groups)
@@ -96,4 +99,10 @@ impl Groups {
     pub fn size(&self, pair: usize) -> u16 {
         self.0[pair].load(Relaxed).max(1)
     }
+}
+
+/// `255 / size`. The key decides whether that is rounded up or down, so a group sums to about 255.
+pub fn weight_in_group(key: PairKey, size: u16) -> u8 {
+    let size = u64::from(size.max(1));
+    ((FULL_LINK + key.0 % size) / size) as u8
 }

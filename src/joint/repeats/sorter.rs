@@ -57,7 +57,8 @@ impl<T: Record> Sorter<T> {
         sort(&mut self.unsorted);
         self.ranges.resize_with(RANGES, || Runs { records: Spool::default(), ends: Vec::new() });
         self.ranges.par_iter_mut().enumerate().try_for_each(|(range, runs)| {
-            let start = |range| self.unsorted.partition_point(|it| place(it.key(), RANGES) < range);
+            let start =
+                |range| self.unsorted.partition_point(|record| place(record.key(), RANGES) < range);
             runs.records.write_through(&self.unsorted[start(range)..start(range + 1)])?;
             runs.ends.push(runs.records.len());
             Ok::<_, Error>(())
@@ -73,15 +74,19 @@ impl<T: Record> Sorter<T> {
             return Ok(self.unsorted.into());
         }
         self.end_run()?;
-        let (mut part, mut sorted) = (self.unsorted, Spool::default());
+        let mut part = self.unsorted;
+        let mut sorted = Spool::default();
         for (range, Runs { mut records, ends }) in self.ranges.into_iter().enumerate() {
-            let (all, starts) = (records.snapshot()?, [0].into_iter().chain(ends.iter().copied()));
+            let all = records.snapshot()?;
+            let starts = [0].into_iter().chain(ends.iter().copied());
             let mut runs = Vec::from_iter(starts.zip(&ends).map(|(start, &end)| &all[start..end]));
+            // The range is cut into parts that fit on the heap. Each run gives each part its next records.
             let parts = all.len() / Self::RUN + 1;
             for number in range * parts..(range + 1) * parts {
+                let is_due = |record: &T| place(record.key(), RANGES * parts) <= number;
                 part.clear();
                 for run in &mut runs {
-                    let len = run.partition_point(|it| place(it.key(), RANGES * parts) <= number);
+                    let len = run.partition_point(is_due);
                     part.extend_from_slice(run.split_off(..len).unwrap_or_default());
                 }
                 sort(&mut part);
@@ -112,7 +117,8 @@ fn place(key: u64, len: usize) -> usize {
 /// The record with `key`, in a few steps if the keys are evenly spread.
 #[inline]
 pub fn find<T>(sorted: &[T], key: u64, key_of: impl Fn(&T) -> u64) -> Option<&T> {
-    let (mut low, mut high, mut at) = (0, sorted.len(), place(key, sorted.len()));
+    let (mut low, mut high) = (0, sorted.len());
+    let mut at = place(key, sorted.len());
     for step in 0.. {
         if low >= high {
             break;

@@ -34,16 +34,3 @@ fn the_last_sweep_takes_every_rare_word_and_a_further_one_takes_all() {
     assert!(share(&last) < share(&before) + 0.011 && share(&further) == 1.0);
     assert!((0..pairs.len()).all(|pair| last[pair] == (before[pair] || pair.is_multiple_of(100))));
 }
-
-#[test]
-fn concentrations_rise_with_the_corpus_between_their_bounds() {
-    let Settings { concentrations: least, growth, .. } = Settings::CURRENT;
-    let (most, [from, to]) = growth.map(|it| (it.concentrations, it.tokens)).unwrap();
-    let at = |tokens: f32| Settings::CURRENT.grown_concentrations(tokens as u64);
-    assert_eq!([at(0.0), at(from)], [least; 2]);
-    for level in 0..least.len() {
-        assert!((at((from * to).sqrt())[level] - (least[level] * most[level]).sqrt()).abs() < 0.01);
-        assert!((at(1e12)[level] - most[level]).abs() < 0.01);
-    }
-    assert_eq!(Settings::FORMAT_1.grown_concentrations(u64::MAX), least);
-}

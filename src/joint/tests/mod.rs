@@ -1,4 +1,4 @@
-//! The tuned sweep against the plain one.
+//! The tuned model against a plain statement of it.
 
 mod large;
 mod plain;
@@ -7,25 +7,30 @@ use std::collections::HashMap;
 
 use rand::RngExt;
 
-use self::plain::*;
+use self::plain::{Context, Pair, Plain, anywhere};
 use super::{
     JointRecipe,
-    evidence::sketch,
-    inference::{Inference, Method, Question},
-    learned::Learned,
-    quality::Features,
-    recent::Recent,
-    repeats::Repeats,
-    sample::RandomKeys,
-    schedule::{Effort, Plan},
-    settings::Settings,
-    soft_links::{SoftLink, SoftLinks, SoftLinksWriter, Thresholds},
-    tables::{Tables, index},
+    counts::{
+        freeze::freeze_for_decoding, look_up::CorpusWords, prepared::PreparedCorpus,
+        state::TrainingState,
+    },
+    decode::decoder::last_pass,
+    file::state::load_state,
+    model::{
+        draw_links::Thresholds,
+        evidence::spelling::sketch,
+        pair::Posteriors,
+        settings::{Effort, Settings},
+        sweep::{Workspace, infer},
+    },
+    score::features::Features,
+    train::{sample::PairSeeds, schedule::SweepPlan},
 };
 use crate::{
     kernel::hmm::{BUCKETS, tests::plain_with_ends},
     prob::streams::stream,
     run::train::{Control, DEFAULT_SEED, train},
+    sides::{BySide, Side},
     store::{corpus_builder::CorpusBuilder, state::State},
     text::{batch::Batch, problems::Problems, tokens::Tokenising},
 };
@@ -64,10 +69,10 @@ fn settings(effort: Effort) -> Settings {
     Settings { effort, ..Settings::CURRENT }
 }
 
-fn trained(pairs: &[Pair], effort: Effort, sweeps: u32) -> (State, Learned) {
+fn trained(pairs: &[Pair], effort: Effort, sweeps: u32) -> (State, TrainingState) {
     let (mut builder, mut batch) = (CorpusBuilder::new(Tokenising::default()), Batch::default());
     for [source, target] in pairs {
-        batch.push(Ok([source.join(" ").as_bytes(), target.join(" ").as_bytes()]));
+        batch.push(Ok(BySide::new(source.join(" ").as_bytes(), target.join(" ").as_bytes())));
     }
     builder.add(&batch, &mut Problems::new(Default::default(), true)).unwrap();
     let recipe = JointRecipe {
@@ -77,7 +82,7 @@ fn trained(pairs: &[Pair], effort: Effort, sweeps: u32) -> (State, Learned) {
     };
     let state =
         train(State::new(builder.finish().unwrap()), &recipe, &Control::new("sample")).unwrap();
-    let learned = Learned::of(&state).unwrap();
+    let learned = load_state(&state).unwrap();
     (state, learned)
 }
 
@@ -97,8 +102,10 @@ fn a_sweep_gives_the_links_and_jumps_of_the_plain_model() {
             Plain::new(&pairs, &before, 0.75),
             Plain::new(&pairs, &trained(&pairs, effort, number + 1).1, 0.75),
         );
-        let (keys, plan) =
-            (RandomKeys::new(&state.corpus, DEFAULT_SEED), Plan::new(&settings(effort), number, 1));
+        let (keys, plan) = (
+            PairSeeds::new(&state.corpus, DEFAULT_SEED),
+            SweepPlan::new(&settings(effort), number, 1),
+        );
         let mut jumps: HashMap<(usize, Context), [f64; BUCKETS]> = HashMap::new();
         let mut edges = [[[[0.0; 16]; 2]; 2]; 2];
         assert!(plain.roles.iter().any(|role| role.1) && plain.roles.contains(&(0.0, false)));
@@ -140,17 +147,17 @@ fn a_sweep_gives_the_links_and_jumps_of_the_plain_model() {
                 let beside = beside.into_iter().flatten().fold(0.0, f64::max);
                 let lead = (forward - reverse).abs();
                 let attached = if lead > 0.5 {
-                    f64::from(plan.attachment) * forward.max(reverse) * beside
+                    f64::from(plan.weighing.attachment) * forward.max(reverse) * beside
                 } else {
                     0.0
                 };
-                let weight = if plan.explores {
+                let weight = if plan.weighing.explores {
                     forward.midpoint(reverse)
                 } else {
                     attached.max(forward * reverse)
                 };
                 let draws =
-                    Thresholds::new(keys.of(index), number, 0.06).uniform(i + 1, (j + 1) / 16);
+                    Thresholds::new(keys.of(index), number, 0.06).shares(i + 1, (j + 1) / 16);
                 let draw = 0.06 * f64::from(draws[(j + 1) % 16]);
                 let found = after.links[index]
                     .iter()
@@ -180,43 +187,32 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
     let pairs = corpus();
     for effort in [Effort::Quick, Effort::Thorough] {
         let (state, learned) = trained(&pairs, effort, 4);
-        let (plain, counts) =
-            (Plain::new(&pairs, &learned, 1.0), learned.counts(&state.corpus).unwrap());
-        let settings = settings(effort);
-        let tables = &Tables::new(&counts, &index(&counts, &settings), settings);
-        let (jumps, mut features) =
-            (&tables.jump_tables(&settings.order, false), Features::default());
-        let (text, mut inference) =
-            (&tables.text(state.corpus.vocabularies()).unwrap(), Inference::default());
-        for (index, pair) in pairs.iter().enumerate() {
-            let question = Question {
-                tables,
-                jumps,
-                text,
-                embedding: None,
-                index,
-                words: state.corpus.pair(index),
-                own: learned.links.of(learned.repeats.original(index)),
-                group: 1 + u16::from(plain.roles[index].1),
-                method: Method::last(&settings),
-            };
-            inference.answer(question);
-            features.measure(&inference, question);
-            assert_plain_features(&features, &inference, pair);
+        let plain = Plain::new(&pairs, &learned, 1.0);
+        let model = freeze_for_decoding(&learned.counts(), settings(effort));
+        let prepared = PreparedCorpus {
+            words: CorpusWords::look_up(&state.corpus, &model, None).unwrap(),
+            corpus: state.corpus.clone(),
+            old_links: learned.links.clone(),
+            repeats: learned.repeats.clone(),
+            embedding: None,
+        };
+        let (mut ids, mut workspace, mut features) =
+            (BySide::default(), Workspace::default(), Features::default());
+        for (index, words) in pairs.iter().enumerate() {
+            let pair = prepared.pair(index, &mut ids);
+            let posteriors = infer(&model, &pair, last_pass(&model.settings), &mut workspace);
+            features.measure(&model, &pair, &prepared.words.traits, &posteriors);
+            assert_plain_features(&features, &posteriors, words);
             let ratios = plain.ratios(index, effort == Effort::Thorough);
-            for (side, found) in
-                [&inference.posteriors[0], &inference.by_target].into_iter().enumerate()
-            {
-                for (row, expected) in (1..).zip(plain.competing(
-                    index,
-                    side,
-                    &ratios[side],
-                    if effort == Effort::Thorough { 3 } else { 0 },
-                )) {
-                    let errors = found.cells(row)[1..]
-                        .iter()
-                        .zip(expected)
-                        .map(|(&a, b)| (f64::from(a) - b).abs());
+            let rounds = if effort == Effort::Thorough { 3 } else { 0 };
+            for (side, generated) in Side::BOTH.into_iter().enumerate() {
+                let direction = generated.generated_by();
+                for (row, expected) in
+                    (1..).zip(plain.competing(index, side, &ratios[side], rounds))
+                {
+                    let found = posteriors.links[direction].partners(direction, row);
+                    assert_eq!(found.len(), expected.len());
+                    let errors = found.zip(expected).map(|(a, b)| (f64::from(a) - b).abs());
                     assert!(
                         errors.fold(0.0, f64::max) < 5e-3,
                         "{effort:?}, pair {index}, row {row}"
@@ -225,61 +221,26 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
                 let words = plain.words(index, side, &ratios[side]);
                 let staying: f64 = words.iter().map(|word| word.null_odds.ln_1p()).sum();
                 let expected = plain_with_ends(&words, &plain.edge(side, 1)).log_weight - staying;
-                assert!((f64::from(inference.log_ratios[side]) - expected).abs() < 0.01);
+                assert!((f64::from(posteriors.log_ratios[generated]) - expected).abs() < 0.01);
             }
         }
     }
 }
 
-fn assert_plain_features(features: &Features, inference: &Inference, pair: &Pair) {
-    let [q, p] = &inference.posteriors;
+fn assert_plain_features(features: &Features, posteriors: &Posteriors, pair: &Pair) {
+    let (p, q) = (&posteriors.links.forward, &posteriors.links.reverse);
     let agreed = |[i, j]: [usize; 2]| p.cells(i + 1)[j + 1] * q.cells(i + 1)[j + 1];
     let sketches =
         pair.each_ref().map(|side| Vec::from_iter(side.iter().map(|it| sketch(it.as_bytes()))));
-    for side in 0..2 {
-        assert_eq!(features.explained[side].len(), pair[side].len());
-        for (at, found) in features.explained[side].iter().enumerate() {
+    for (side, named) in Side::BOTH.into_iter().enumerate() {
+        assert_eq!(features.explained[named].len(), pair[side].len());
+        for (at, found) in features.explained[named].iter().enumerate() {
             let cells = (0..pair[1 - side].len()).map(|other| [[at, other], [other, at]][side]);
             assert!((found - cells.map(agreed).sum::<f32>()).abs() < 1e-4);
         }
         let changed = sketches[side].iter().filter(|it| !sketches[1 - side].contains(it));
-        assert_eq!(features.buckets[side].len(), changed.count());
+        assert_eq!(features.prefix_buckets[named].len(), changed.count());
         let bits = sketches[side].as_flattened().iter().map(|it| it.count_ones());
-        assert_eq!(features.letters[side], bits.sum::<u32>() as f32);
+        assert_eq!(features.letters[named], bits.sum::<u32>() as f32);
     }
-}
-
-#[test]
-fn settings_that_would_not_stay_finite_are_refused() {
-    let load = |settings: Settings| {
-        let mut model = Default::default();
-        settings.save(&mut model);
-        Settings::load(&model)
-    };
-    assert_eq!(load(Settings::CURRENT).unwrap(), Settings::CURRENT);
-    assert_eq!(load(Settings::FORMAT_1).unwrap(), Settings::FORMAT_1);
-    assert!(load(Settings { doubt: 0.0, ..Settings::CURRENT }).is_err());
-}
-
-#[test]
-fn light_links_are_kept_in_proportion_to_their_weight() {
-    let draws = (0..20_000).flat_map(|key| Thresholds::new(key, 1, 0.06).uniform(1, 0));
-    for weight in [0.0006, 0.015, 0.054] {
-        let kept = draws.clone().filter(|&&draw| weight > 0.06 * draw).count() as f32 / 320_000.0;
-        assert!((kept * 0.06 / weight - 1.0).abs() < 0.05, "{weight}: {kept}");
-    }
-}
-
-#[test]
-fn a_result_is_recalled_only_for_the_same_words_and_old_links() {
-    let pair = |source: &str, target: &str| [source, target].map(|word| vec![word.to_owned()]);
-    let pairs = [pair("a", "x"), pair("a", "x"), pair("a", "y"), pair("a", "x")];
-    let mut old = SoftLinksWriter::continuing(&SoftLinks::default()).unwrap();
-    let links = [255, 255, 255, 9].map(|weight| SoftLink::new([1, 1], weight));
-    old.append(&links, &[(0, 1), (1, 2), (2, 3), (3, 4)], 4).unwrap();
-    let corpus = trained(&pairs, Effort::Quick, 1).0.corpus;
-    let repeats = Recent::new(&corpus, &old.snapshot().unwrap(), &Repeats::default());
-    repeats.slot(0).unwrap().keep(|found| *found = 7);
-    let recalled = [1, 2, 3].map(|pair| repeats.slot(pair).unwrap().recall(|&found| found));
-    assert_eq!(recalled, [Some(7), None, None]);
 }

@@ -3,7 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::{
-    joint::{affixes::End, evidence::sketch, learned::Learned},
+    joint::{
+        counts::state::TrainingState,
+        model::{affixes::Affix, evidence::spelling::sketch},
+    },
     kernel::hmm::{
         BUCKETS,
         tests::{PlainWord, plain_with_ends},
@@ -39,9 +42,10 @@ struct Level<'a> {
 }
 
 impl<'a> Plain<'a> {
-    pub fn new(pairs: &'a [Pair], learned: &Learned, power: f64) -> Self {
+    pub fn new(pairs: &'a [Pair], learned: &TrainingState, power: f64) -> Self {
         let repeats = &learned.repeats;
-        let role = |pair| (f64::from(repeats.weight(pair)) / 255.0, repeats.role(pair).group > 1);
+        let role =
+            |pair| (f64::from(repeats.weight(pair)) / 255.0, repeats.role(pair).group_size > 1);
         let roles = Vec::from_iter((0..pairs.len()).map(role));
         let frequent = [0, 1].map(|side| {
             let mut weights = BTreeMap::<&String, u64>::new();
@@ -57,21 +61,29 @@ impl<'a> Plain<'a> {
         let links = (0..pairs.len()).map(|pair| {
             let links = learned.links.of(repeats.original(pair)).iter();
             links
-                .map(|link| (link.positions().map(|at| at - 1), f64::from(link.weight()) / 255.0))
+                .map(|link| {
+                    (
+                        [link.positions().source - 1, link.positions().target - 1],
+                        f64::from(link.weight()) / 255.0,
+                    )
+                })
                 .collect()
         });
+        let counted = [&learned.jumps.reverse, &learned.jumps.forward];
         let jumps = [0, 1].map(|side| {
             let word = |class: usize| frequent[side].get(class).cloned().unwrap_or_default();
-            let rows = learned.jumps[side].seen();
+            let rows = counted[side].counted_contexts();
             rows.map(|(at, row)| ([word(at / 41), word(at % 41)], row.map(|n| n as f64 / 65536.0)))
                 .collect()
         });
         let real = |counts: [u64; 16]| counts.map(|count| count as f64 / 65536.0);
-        let edges = learned.jumps.each_ref().map(|it| it.edges.map(|edge| edge.map(real)));
+        let edges = counted.map(|jumps| {
+            [jumps.edges.start, jumps.edges.end].map(|edge| [edge.linked, edge.by_chance].map(real))
+        });
         Self { pairs, links: links.collect(), roles, edges, power, jumps, frequent }
     }
 
-    fn level(&self, end: End, level: usize, left_out: usize) -> Level<'a> {
+    fn level(&self, end: Affix, level: usize, left_out: usize) -> Level<'a> {
         let (mut counts, cut) =
             (Level::default(), |word: &'a String| end.levels(word.as_bytes())[level]);
         for side in 0..2 {
@@ -105,10 +117,10 @@ impl<'a> Plain<'a> {
 
     pub fn ratios(&self, index: usize, suffixes: bool) -> Cells {
         let pair = &self.pairs[index];
-        let levels =
-            [End::Front, End::Back].map(|end| [0, 1, 2].map(|level| self.level(end, level, index)));
+        let levels = [Affix::Prefix, Affix::Suffix]
+            .map(|end| [0, 1, 2].map(|level| self.level(end, level, index)));
         let ratio = |side: usize, generated: &String, given: &String| {
-            let smooth = |end: End, level: usize, a: f64, prior: f64| {
+            let smooth = |end: Affix, level: usize, a: f64, prior: f64| {
                 let counts = &levels[end as usize][level];
                 let [f, e] = [generated, given].map(|word| end.levels(word.as_bytes())[level]);
                 let c = counts.pairs.get(&if side == 0 { [f, e] } else { [e, f] }).unwrap_or(&0.0);
@@ -124,10 +136,10 @@ impl<'a> Plain<'a> {
             if suffixes {
                 let factors = (0..)
                     .zip([300.0, 30.0, 20.0])
-                    .map(|(level, a)| smooth(End::Back, level, a, 1.0));
+                    .map(|(level, a)| smooth(Affix::Suffix, level, a, 1.0));
                 r *= factors.product::<f64>().clamp(1e-8, 1e6);
             }
-            (0..).zip([8.0, 8.0, 6.0]).fold(r, |r, (level, a)| smooth(End::Front, level, a, r))
+            (0..).zip([8.0, 8.0, 6.0]).fold(r, |r, (level, a)| smooth(Affix::Prefix, level, a, r))
         };
         [0, 1].map(|side| {
             pair[side]
@@ -138,7 +150,7 @@ impl<'a> Plain<'a> {
     }
 
     pub fn null_odds(&self, index: usize, side: usize) -> Vec<f64> {
-        let linked = self.level(End::Front, 2, index).linked;
+        let linked = self.level(Affix::Prefix, 2, index).linked;
         let shares = self.roles.iter().map(|role| role.0).enumerate().chain([(index, -1.0)]);
         let swept = shares.filter(|&(other, _)| !self.links[other].is_empty());
         let odds = |word: &String| {

@@ -3,9 +3,10 @@
 
 use rayon::prelude::*;
 
-use super::{LinkTable, MAX_DENSE, Partnered, Row};
+use super::{LinkTable, MAX_DENSE, Partnered, Row, rarer_side};
 use crate::{
     parallel::{Parted, concat},
+    sides::{BySide, Side},
     store::counts::PairCount,
 };
 
@@ -20,7 +21,7 @@ struct Share {
     /// Where each row starts; then the end.
     starts: Vec<usize>,
     /// What belongs in the dense block instead.
-    dense: Vec<([u32; 2], f32)>,
+    dense: Vec<(BySide<u32>, f32)>,
 }
 
 impl LinkTable {
@@ -29,13 +30,15 @@ impl LinkTable {
     pub fn new(
         links: &[PairCount],
         renumber: impl Fn(PairCount) -> PairCount + Sync,
-        totals: [&[u64]; 2],
+        totals: BySide<&[u64]>,
     ) -> Self {
         let dense_side = (2 * links.len().isqrt()).min(MAX_DENSE);
         let shares = (links.len() / SHARE / 2).next_power_of_two().min(MOST_SHARES);
         let shift = shares.trailing_zeros();
-        let share_of = |&PairCount { words: [source, target], .. }: &PairCount| {
-            usize::from(source < target) << shift | source.max(target) as usize & (shares - 1)
+        // The source's shares come first, and then the target's.
+        let share_of = |&PairCount { words, .. }: &PairCount| {
+            let owner = words.source.max(words.target) as usize;
+            (rarer_side(words) as usize) << shift | owner & (shares - 1)
         };
         let deal = |renumbered: &mut Vec<PairCount>, links: &[PairCount]| {
             renumbered.clear();
@@ -45,23 +48,24 @@ impl LinkTable {
         let dealt: Vec<_> = links.par_chunks(SHARE).map_init(Vec::new, deal).collect();
         let sort = |share: usize| {
             let links = dealt.iter().flat_map(move |dealt| dealt.part(share));
-            let rows = totals[share >> shift].len().div_ceil(shares);
-            let row_of = |link: &PairCount| link.words[0].max(link.words[1]) as usize >> shift;
+            let rows = totals[Side::BOTH[share >> shift]].len().div_ceil(shares);
+            let row_of =
+                |link: &PairCount| link.words.source.max(link.words.target) as usize >> shift;
             Share::new(&Parted::new(links, rows, row_of), dense_side)
         };
         let sorted: Vec<Share> = (0..2 * shares).into_par_iter().map(sort).collect();
         drop(dealt);
         let mut dense = vec![0.0; dense_side * dense_side];
-        for &([source, target], count) in sorted.iter().flat_map(|share| &share.dense) {
+        for &(BySide { source, target }, count) in sorted.iter().flat_map(|share| &share.dense) {
             dense[source as usize * dense_side + target as usize] = count;
         }
-        let sides = [0, 1].map(|side| &sorted[side * shares..][..shares]);
+        let sides = BySide::new(&sorted[..shares], &sorted[shares..]);
         let entries =
             sides.map(|it| concat(it.iter().map(|it| it.entries.iter().copied()).collect()));
         Self {
             dense: dense.into(),
             dense_side,
-            rows: [0, 1].map(|side| rows(sides[side], totals[side]).into()),
+            rows: BySide::from_fn(|side| rows(sides[side], totals[side]).into()),
             entries: entries.map(Into::into),
         }
     }
@@ -93,11 +97,11 @@ impl Share {
         let longest = rows.parts().map(<[_]>::len).max().unwrap_or(0);
         let mut sums = PartnerSums::new(longest);
         for row in rows.parts() {
-            let owner = row.first().map_or(0, |link| link.words[0].max(link.words[1]));
+            let owner = row.first().map_or(0, |link| link.words.source.max(link.words.target));
             if (owner as usize) < dense_side {
                 sums.merge(row, |link| share.dense.push((link.words, link.weight as f32)));
             } else {
-                sums.merge(row, |PairCount { words: [source, target], weight }| {
+                sums.merge(row, |PairCount { words: BySide { source, target }, weight }| {
                     share
                         .entries
                         .push(Partnered { partner: source.min(target), count: weight as f32 });
@@ -128,7 +132,7 @@ impl PartnerSums {
     fn merge(&mut self, row: &[PairCount], visit: impl FnMut(PairCount)) {
         let mask = self.slots.len() - 1;
         for link in row {
-            let partner = link.words[0].min(link.words[1]);
+            let partner = link.words.source.min(link.words.target);
             let mut slot = (u64::from(partner).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as usize;
             loop {
                 let place = &mut self.slots[slot & mask];

@@ -9,6 +9,7 @@ use crate::{
         simd::{Ints, LANES},
     },
     memory::prefetch_at,
+    sides::{BySide, Side},
 };
 
 /// The columns of the dense block that are copied together.
@@ -16,7 +17,7 @@ const GROUP: usize = 4;
 
 /// One sentence's ids. Of the positions with one id, the first stands for them all.
 #[derive(Default)]
-pub struct Sentence {
+pub struct SortedIds {
     len: usize,
     /// By position from 1, padded with [`super::UNKNOWN`].
     ids: Vec<Ints>,
@@ -32,11 +33,11 @@ pub struct Sentence {
     spans: Vec<Span>,
 }
 
-impl Sentence {
+impl SortedIds {
     /// Forgets the last sentence, and returns room for the ids of one with `len` words on a
     /// `side` of `table`. [`Self::index`] must follow.
     #[inline(always)]
-    pub fn restart(&mut self, len: usize, table: &LinkTable, side: usize) -> &mut [Ints] {
+    pub fn restart(&mut self, len: usize, table: &LinkTable, side: Side) -> &mut [Ints] {
         let size = table.size(side);
         if self.position_of.len() == size + 1 {
             let position_of = &mut self.position_of[..=size];
@@ -66,7 +67,7 @@ impl Sentence {
     /// Sorts the positions into their three kinds, and starts to load the rows of the rare ids.
     /// `span` gives that of the word at an index from 0, from [`LinkTable::span`].
     #[inline(always)]
-    pub fn index(&mut self, table: &LinkTable, side: usize, span: impl Fn(usize) -> Span) {
+    pub fn index(&mut self, table: &LinkTable, side: Side, span: impl Fn(usize) -> Span) {
         self.sort(table.dense_side as u32);
         let rare = &self.lists[self.len + GROUP..self.ends[1].into()];
         let entries = &*table.entries[side];
@@ -139,7 +140,7 @@ impl Sentence {
 
 impl LinkTable {
     /// Makes `sentence` the one with `ids`, on a side of this table.
-    pub fn read_sentence(&self, side: usize, ids: &[u32], sentence: &mut Sentence) {
+    pub fn read_sentence(&self, side: Side, ids: &[u32], sentence: &mut SortedIds) {
         let room = sentence.restart(ids.len(), self, side).as_flattened_mut();
         room.fill(UNKNOWN);
         room[1..=ids.len()].copy_from_slice(ids);
@@ -148,7 +149,7 @@ impl LinkTable {
 
     /// Fills `cells` with the count of each source and target id, where their delegates meet.
     #[inline(never)]
-    pub fn fetch(&self, [source, target]: [&Sentence; 2], cells: &mut Matrix) {
+    pub fn fetch(&self, BySide { source, target }: BySide<&SortedIds>, cells: &mut Matrix) {
         cells.reshape(source.len(), target.len());
         let (cells, stride) = cells.flat_mut();
         cells[..(source.len() + 1) * stride].fill(0.0);
@@ -171,7 +172,7 @@ impl LinkTable {
             }
         }
         // Partners that are not in the sentence land in row or column 0, without a branch.
-        let (entries, position_of) = (&*self.entries[0], &*target.position_of);
+        let (entries, position_of) = (&*self.entries.source, &*target.position_of);
         for (span, row) in source.rare() {
             let cells = &mut cells[row * stride..];
             for entry in span.of(entries) {
@@ -179,7 +180,7 @@ impl LinkTable {
                 cells[usize::from(column)] = entry.count;
             }
         }
-        let (entries, position_of) = (&*self.entries[1], &*source.position_of);
+        let (entries, position_of) = (&*self.entries.target, &*source.position_of);
         for (span, column) in target.rare() {
             let cells = &mut cells[column..];
             for entry in span.of(entries) {
@@ -192,7 +193,7 @@ impl LinkTable {
 
 /// Copies each delegate's column to those that it stands for. Rows are read through theirs.
 #[inline(always)]
-pub fn copy_repeated_columns(target: &Sentence, cells: &mut Matrix) {
+pub fn copy_repeated_columns(target: &SortedIds, cells: &mut Matrix) {
     let rows = cells.rows();
     let (cells, stride) = cells.flat_mut();
     for &[_, column] in &target.lists[2 * (target.len + GROUP)..target.ends[2].into()] {

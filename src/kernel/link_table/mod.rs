@@ -12,7 +12,8 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::{
     error::Result,
-    store::{array::Array, container::Container, corpus::SIDE_NAMES, sections::Sections},
+    sides::{BySide, Side},
+    store::{array::Array, container::Container, sections::Sections},
 };
 
 /// The id of what the table has never seen.
@@ -38,12 +39,14 @@ struct Partnered {
     count: f32,
 }
 
+/// Cloning copies no counts.
+#[derive(Clone)]
 pub struct LinkTable {
     /// `dense_side` rows of source ids by as many target ids.
     dense: Array<f32>,
     dense_side: usize,
-    rows: [Array<Row>; 2],
-    entries: [Array<Partnered>; 2],
+    rows: BySide<Array<Row>>,
+    entries: BySide<Array<Partnered>>,
 }
 
 /// Where an id's entries lie: their start in the high 40 bits, their number in the low 24.
@@ -71,20 +74,21 @@ impl Span {
 impl LinkTable {
     /// Reads nothing; each id must pass [`Self::check`] before it is used.
     pub fn load_unchecked(sections: &Sections) -> Result<Self> {
-        let [source, target] = SIDE_NAMES.map(|name| sections.under(name));
+        let sides = BySide::from_fn(|side| sections.under(side.name()));
         let dense: Array<f32> = sections.get("dense")?;
         Ok(Self {
             dense_side: dense.len().isqrt().min(MAX_DENSE),
             dense,
-            rows: [source.get("rows")?, target.get("rows")?],
-            entries: [source.get("entries")?, target.get("entries")?],
+            rows: sides.each_ref().map(|side| side.get("rows")).transpose()?,
+            entries: sides.each_ref().map(|side| side.get("entries")).transpose()?,
         })
     }
 
     pub fn sections(&self) -> Sections {
         let mut sections = Sections::default();
         sections.put("dense", self.dense.clone());
-        for (side, name) in SIDE_NAMES.iter().enumerate() {
+        for side in Side::BOTH {
+            let name = side.name();
             sections.put(&format!("{name}.rows"), self.rows[side].clone());
             sections.put(&format!("{name}.entries"), self.entries[side].clone());
         }
@@ -92,39 +96,39 @@ impl LinkTable {
     }
 
     /// Verifies every byte of `file` that a sentence with `id` can lead to.
-    pub fn check(&self, side: usize, id: u32, file: &Container) -> Result<()> {
+    pub fn check(&self, side: Side, id: u32, file: &Container) -> Result<()> {
         let Some(row) = self.rows[side].get(id as usize) else { return Ok(()) };
         file.check(std::slice::from_ref(row))?;
         let entries = self.span(side, id).of(&self.entries[side]);
         file.unchecked_sections().ensure(entries.len() == row.len as usize, "rows of counts")?;
         file.check(entries)?;
-        file.check(if side == 0 { self.dense_row(id) } else { &[] })
+        file.check(if side == Side::Source { self.dense_row(id) } else { &[] })
     }
 
     /// The number of ids on a side.
     #[inline(always)]
-    fn size(&self, side: usize) -> usize {
+    fn size(&self, side: Side) -> usize {
         self.rows[side].len()
     }
 
     /// The summed count of an id's pairs.
     #[inline(always)]
-    pub fn total(&self, side: usize, id: u32) -> f32 {
+    pub fn total(&self, side: Side, id: u32) -> f32 {
         self.rows[side].get(id as usize).map_or(0.0, |row| row.total)
     }
 
     /// The count of one pair of ids. [`Self::fetch`] is far quicker for many.
-    pub fn count(&self, ids: [u32; 2]) -> f32 {
-        let side = usize::from(ids[0] < ids[1]);
+    pub fn count(&self, ids: BySide<u32>) -> f32 {
+        let side = rarer_side(ids);
         if (ids[side] as usize) < self.dense_side {
-            return self.dense_row(ids[0])[ids[1] as usize];
+            return self.dense_row(ids.source)[ids.target as usize];
         }
         let row = self.span(side, ids[side]).of(&self.entries[side]);
-        row.iter().find(|entry| entry.partner == ids[1 - side]).map_or(0.0, |entry| entry.count)
+        row.iter().find(|entry| entry.partner == ids[side.other()]).map_or(0.0, |entry| entry.count)
     }
 
     #[inline(always)]
-    pub fn span(&self, side: usize, id: u32) -> Span {
+    pub fn span(&self, side: Side, id: u32) -> Span {
         let span = |row: &Row| Span(row.start << 24 | u64::from(row.len.min(0xff_ffff)));
         self.rows[side].get(id as usize).map_or(Span::default(), span)
     }
@@ -135,4 +139,10 @@ impl LinkTable {
         let len = if (source as usize) < side { side } else { 0 };
         &self.dense[source as usize * len..][..len]
     }
+}
+
+/// The side whose row holds a pair of ids, unless the pair is in the dense block.
+#[inline(always)]
+fn rarer_side(ids: BySide<u32>) -> Side {
+    if ids.source < ids.target { Side::Target } else { Side::Source }
 }

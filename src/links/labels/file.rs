@@ -8,6 +8,7 @@ use super::conll::{self, Columns, Sentence};
 use crate::{
     advice::{Advice, warn},
     error::{Result, bail},
+    sides::BySide,
     text::{lines::Lines, split::Split},
 };
 
@@ -58,7 +59,7 @@ impl LabelFile {
     pub fn rewrite(
         &mut self,
         line: u64,
-        [source, target]: [&[&[u8]]; 2],
+        BySide { source, target }: BySide<&[&[u8]]>,
         out: &mut Vec<u8>,
         mut project: impl FnMut(&[&[u8]]) -> Vec<Vec<u8>>,
     ) -> Result<()> {

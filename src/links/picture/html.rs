@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::{Mark, Picture};
-use crate::links::score::Score;
+use crate::{links::score::Score, sides::BySide};
 
 /// The page for `pictures` of the corpus `name`. `remark` is HTML to follow their number.
 pub fn page(name: &str, pictures: &[Picture], remark: &str) -> String {
@@ -73,10 +73,11 @@ fn legend_entry(mark: Mark) -> String {
 }
 
 fn section(picture: &Picture) -> String {
-    let [source, target] = picture.tokens.each_ref().map(|tokens| -> String {
+    let BySide { source, target } = picture.tokens.each_ref().map(|tokens| -> String {
         tokens.iter().map(|token| format!("<bdi>{}</bdi> ", escape(token))).collect()
     });
-    let [source_way, target_way] = picture.tokens.each_ref().map(|tokens| direction(tokens));
+    let BySide { source: source_way, target: target_way } =
+        picture.tokens.each_ref().map(|tokens| direction(tokens));
     let line = |(link, &mark)| format!(r#"<line class="{}" data-link="{link}"/>"#, class(mark));
     let lines: String = picture.marks.iter().map(line).collect();
     let (aer, errors) = picture.score.map_or((-1.0, 0), |score| (score.aer(), score.errors()));

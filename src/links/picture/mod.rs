@@ -6,6 +6,7 @@ pub mod terminal;
 use std::collections::BTreeMap;
 
 use super::{Link, line::LinkLine, score::Score};
+use crate::sides::BySide;
 
 /// What a picture says about one link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +42,7 @@ pub struct Picture {
     /// In the corpus, counted from 1.
     pub line: u64,
     /// Source, then target, with nothing in them that steers a terminal.
-    pub tokens: [Vec<String>; 2],
+    pub tokens: BySide<Vec<String>>,
     /// Every link lies within the tokens.
     pub marks: BTreeMap<Link, Mark>,
     /// Against the gold links, if the pair has any.

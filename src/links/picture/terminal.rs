@@ -14,7 +14,7 @@ use std::{collections::BTreeSet, ops::Range};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Mark, Picture};
-use crate::links::Link;
+use crate::{links::Link, sides::BySide};
 
 /// Room beside the grid for the last target token of a band.
 const LABEL_ROOM: usize = 16;
@@ -40,7 +40,7 @@ impl Terminal {
             out += &format!("\n{}", legend.collect::<Vec<_>>().join("  "));
         }
         out.push('\n');
-        let [source, target] = &picture.tokens;
+        let BySide { source, target } = &picture.tokens;
         if source.len() * target.len() > MAX_CELLS {
             return out + &self.list(picture);
         }
@@ -66,7 +66,7 @@ impl Terminal {
 
     /// A line for each link, in place of a grid.
     fn list(self, picture: &Picture) -> String {
-        let [source, target] = &picture.tokens;
+        let BySide { source, target } = &picture.tokens;
         let line = |(link, &mark): (&Link, &Mark)| {
             let (source, target) = (&source[link.source as usize], &target[link.target as usize]);
             format!("{} {link} {source} {target}\n", self.symbol(mark))

@@ -1,16 +1,19 @@
 //! Symmetrisation on bit sets, pass by pass as atools and symal do it.
 
 use super::{Like, Method, STEPS};
-use crate::links::{
-    Link,
-    grid::{Frame, Grid},
+use crate::{
+    links::{
+        Link,
+        grid::{Frame, Grid},
+    },
+    sides::ByDirection,
 };
 
 #[derive(Default)]
 pub struct Grids {
     frame: Frame,
     /// Forward, then reverse.
-    directions: [Grid; 2],
+    directions: ByDirection<Grid>,
     /// The links that only one direction has.
     disputed: Grid,
     /// The disputed cells that may yet be accepted, ascending.
@@ -45,16 +48,16 @@ impl Grids {
     pub fn merge(
         &mut self,
         frame: Frame,
-        [forward, reverse]: [&[Link]; 2],
+        ByDirection { forward, reverse }: ByDirection<&[Link]>,
         method: Method,
         like: Like,
         links: &mut Vec<Link>,
     ) {
         self.frame = frame;
-        let [first, second] = &mut self.directions;
-        first.set(frame, forward);
-        second.set(frame, reverse);
-        self.accepted.cells.combine(first, second, |a, b| method.start(a, b));
+        let grids = &mut self.directions;
+        grids.forward.set(frame, forward);
+        grids.reverse.set(frame, reverse);
+        self.accepted.cells.combine(&grids.forward, &grids.reverse, |a, b| method.start(a, b));
         if method.steps() > 0 {
             self.grow(forward, method, like);
         }
@@ -62,7 +65,7 @@ impl Grids {
     }
 
     fn grow(&mut self, forward: &[Link], method: Method, like: Like) {
-        self.disputed.combine(&self.directions[0], &self.directions[1], |a, b| a ^ b);
+        self.disputed.combine(&self.directions.forward, &self.directions.reverse, |a, b| a ^ b);
         self.candidates.clear();
         self.disputed.for_each(|cell| self.candidates.push(cell));
         if self.candidates.is_empty() {

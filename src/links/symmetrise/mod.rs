@@ -12,6 +12,7 @@ mod sparse;
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 use super::{Link, grid::Frame};
+use crate::sides::ByDirection;
 
 /// Which links of two directions to keep. A token is free while no kept link touches it.
 #[derive(
@@ -101,7 +102,7 @@ pub struct Symmetriser {
     method: Method,
     like: Like,
     grids: dense::Grids,
-    swapped: [Vec<Link>; 2],
+    swapped: ByDirection<Vec<Link>>,
     links: Vec<Link>,
 }
 
@@ -118,7 +119,7 @@ impl Symmetriser {
     /// The merged links, sorted. The inputs may be in any order and may repeat links.
     pub fn merge(&mut self, forward: &[Link], reverse: &[Link]) -> &[Link] {
         let Self { method, like, grids, swapped, links } = self;
-        let mut directions = [forward, reverse];
+        let mut directions = ByDirection { forward, reverse };
         // symal goes through links by target first.
         if *like == Like::Symal {
             for (swapped, links) in swapped.iter_mut().zip(directions) {
@@ -128,7 +129,7 @@ impl Symmetriser {
             directions = swapped.each_ref().map(Vec::as_slice);
         }
         links.clear();
-        match Frame::around(&directions) {
+        match Frame::around(&[directions.forward, directions.reverse]) {
             Some(frame) => grids.merge(frame, directions, *method, *like, links),
             None => links.extend(sparse::merge(directions, *method, *like)),
         }

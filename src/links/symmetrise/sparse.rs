@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 use foldhash::HashSet;
 
 use super::{Like, Method, STEPS};
-use crate::links::Link;
+use crate::{links::Link, sides::ByDirection};
 
 #[derive(Default)]
 struct Accepted {
@@ -32,8 +32,9 @@ impl Accepted {
     }
 }
 
-pub fn merge(directions: [&[Link]; 2], method: Method, like: Like) -> BTreeSet<Link> {
-    let [forward, reverse] = directions.map(|links| BTreeSet::from_iter(links.iter().copied()));
+pub fn merge(directions: ByDirection<&[Link]>, method: Method, like: Like) -> BTreeSet<Link> {
+    let ByDirection { forward, reverse } =
+        directions.map(|links| BTreeSet::from_iter(links.iter().copied()));
     let (mut accepted, mut disputed) = (Accepted::default(), HashSet::default());
     for &link in forward.union(&reverse) {
         match method.start(forward.contains(&link).into(), reverse.contains(&link).into()) {

@@ -7,6 +7,7 @@ use crate::{
     },
     links::{Link, Partner},
     model::score::ScoreParts,
+    sides::{ByDirection, BySide, Direction},
 };
 
 /// The least `√(P·Q)` of a joint link, unless the model or the user says otherwise.
@@ -46,21 +47,20 @@ impl Wanted {
 #[derive(Clone, Copy, Debug)]
 pub struct Cell {
     pub link: Link,
-    /// Forward, then reverse.
-    pub probabilities: [f32; 2],
+    pub probabilities: ByDirection<f32>,
 }
 
 impl Cell {
     pub fn joint_probability(&self) -> f32 {
-        (self.probabilities[0] * self.probabilities[1]).sqrt()
+        (self.probabilities.forward * self.probabilities.reverse).sqrt()
     }
 }
 
 /// What a model makes of one pair.
 #[derive(Default)]
 pub struct Decoded {
-    /// Forward, then reverse: a partner for each generated token.
-    pub partners: [Vec<Partner>; 2],
+    /// A partner for each generated token.
+    pub partners: ByDirection<Vec<Partner>>,
     /// Sorted by link.
     pub cells: Vec<Cell>,
     /// From 0 to 1, higher for a better translation.
@@ -71,40 +71,49 @@ pub struct Decoded {
     pub is_related: Option<bool>,
     /// The model's own threshold for joint links, if it is above the default.
     pub threshold: Option<f32>,
-    /// Scratch: by side and position, whether the word has a link.
-    linked: [Vec<bool>; 2],
+    /// Working space that says of each word whether it has a link.
+    linked: BySide<Vec<bool>>,
 }
 
 impl Decoded {
     /// Becomes equal to `other`, in the room that it has.
     pub fn copy_from(&mut self, other: &Self) {
-        self.partners.clone_from(&other.partners);
+        self.partners.forward.clone_from(&other.partners.forward);
+        self.partners.reverse.clone_from(&other.partners.reverse);
         self.cells.clone_from(&other.cells);
-        (self.score, self.threshold) = (other.score, other.threshold);
-        (self.score_parts, self.is_related) = (other.score_parts, other.is_related);
+        self.score = other.score;
+        self.score_parts = other.score_parts;
+        self.is_related = other.is_related;
+        self.threshold = other.threshold;
     }
 
-    /// Fills the partners and cells from forward and reverse posteriors with a row for each
-    /// source word, and the forward ones again with a row for each target word.
-    pub fn read_posteriors(&mut self, wanted: Wanted, [p, q]: [&Matrix; 2], by_target: &Matrix) {
+    /// Fills the partners and cells from `posteriors` that have a row for each source word.
+    pub fn read_posteriors(&mut self, wanted: Wanted, posteriors: ByDirection<&Matrix>) {
         if wanted.partners {
-            for (partners, rows) in self.partners.iter_mut().zip([by_target, q]) {
-                partners.clear();
-                partners.extend((1..=rows.rows()).map(|row| likeliest(&rows.cells(row)[1..])));
+            for direction in Direction::BOTH {
+                let posteriors = posteriors[direction];
+                let positions = 1..=posteriors.lengths()[direction.generated()];
+                let partner = |position| likeliest(posteriors.partners(direction, position));
+                self.partners[direction].clear();
+                self.partners[direction].extend(positions.map(partner));
             }
         }
         self.cells.clear();
         if let Some(floor) = wanted.cells_above {
-            dispatch(CellsAbove { floor, posteriors: [p, q], cells: &mut self.cells });
+            dispatch(CellsAbove { floor, posteriors, cells: &mut self.cells });
         }
     }
 
     /// Sets the score to the expected share of words in links that both directions make.
-    pub fn score_by_agreement(&mut self, [sources, targets]: [usize; 2]) {
-        let each = self.cells.iter().map(|cell| cell.probabilities);
-        let agreement =
-            each.filter(|[p, q]| p.max(*q) > LEAST_AGREEMENT).fold(0.0, |sum, [p, q]| sum + p * q);
-        self.score = (2.0 * agreement / (sources + targets) as f32).min(1.0);
+    pub fn score_by_agreement(&mut self, lengths: BySide<usize>) {
+        let mut agreement = 0.0;
+        for cell in &self.cells {
+            let ByDirection { forward, reverse } = cell.probabilities;
+            if forward.max(reverse) > LEAST_AGREEMENT {
+                agreement += forward * reverse;
+            }
+        }
+        self.score = (2.0 * agreement / (lengths.source + lengths.target) as f32).min(1.0);
     }
 
     /// The cell of `link`, if it was wanted.
@@ -116,7 +125,7 @@ impl Decoded {
     /// still without one, a link to its neighbour's partner if its own direction is sure of it.
     pub fn joint_links(
         &mut self,
-        lengths: [usize; 2],
+        lengths: BySide<usize>,
         threshold: Option<f32>,
         links: &mut Vec<Link>,
     ) {
@@ -125,7 +134,7 @@ impl Decoded {
         links.clear();
         links.extend(self.cells.iter().map(|cell| cell.link));
         let (mut agreed, mut may_attach) = (0, false);
-        for cell @ &Cell { link, probabilities: [forward, reverse] } in &self.cells {
+        for cell @ &Cell { link, probabilities: ByDirection { forward, reverse } } in &self.cells {
             let is_agreed = cell.joint_probability() > threshold;
             links[agreed] = link;
             agreed += usize::from(is_agreed);
@@ -140,18 +149,18 @@ impl Decoded {
             linked.resize(len, false);
         }
         for link in links.iter() {
-            self.linked[0][link.source as usize] = true;
-            self.linked[1][link.target as usize] = true;
+            self.linked.source[link.source as usize] = true;
+            self.linked.target[link.target as usize] = true;
         }
-        for &Cell { link, probabilities: [forward, reverse] } in &self.cells {
+        for &Cell { link, probabilities: ByDirection { forward, reverse } } in &self.cells {
             let Link { source, target } = link;
             let has =
                 |source, target| links[..agreed].binary_search(&Link { source, target }).is_ok();
             let attaches_target = (forward > NEIGHBOUR_THRESHOLD)
-                & !self.linked[1][target as usize]
+                & !self.linked.target[target as usize]
                 && (has(source, target.wrapping_sub(1)) || has(source, target + 1));
             let attaches_source = (reverse > NEIGHBOUR_THRESHOLD)
-                & !self.linked[0][source as usize]
+                & !self.linked.source[source as usize]
                 && (has(source.wrapping_sub(1), target) || has(source + 1, target));
             if attaches_target || attaches_source {
                 links.push(link);
@@ -165,7 +174,7 @@ impl Decoded {
 
 struct CellsAbove<'a> {
     floor: f32,
-    posteriors: [&'a Matrix; 2],
+    posteriors: ByDirection<&'a Matrix>,
     cells: &'a mut Vec<Cell>,
 }
 
@@ -174,7 +183,7 @@ impl Kernel for CellsAbove<'_> {
 
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        let [p, q] = self.posteriors;
+        let ByDirection { forward: p, reverse: q } = self.posteriors;
         for row in 1..=p.rows() {
             for (block, (p, q)) in p.row(row).iter().zip(q.row(row)).enumerate() {
                 let mut kept = V::load(p).max(V::load(q)).above(V::splat(self.floor));
@@ -182,7 +191,8 @@ impl Kernel for CellsAbove<'_> {
                     let lane = kept.trailing_zeros() as usize % LANES;
                     let link =
                         Link { source: row as u32 - 1, target: (block * LANES + lane) as u32 - 1 };
-                    self.cells.push(Cell { link, probabilities: [p.0[lane], q.0[lane]] });
+                    self.cells
+                        .push(Cell { link, probabilities: ByDirection::new(p.0[lane], q.0[lane]) });
                     kept &= kept - 1;
                 }
             }
@@ -191,9 +201,9 @@ impl Kernel for CellsAbove<'_> {
 }
 
 /// A word's likeliest partner, or none if NULL, which has what the rest leave, is likelier.
-fn likeliest(posteriors: &[f32]) -> Partner {
-    let mut best = (0, 1.0 - posteriors.iter().sum::<f32>());
-    for (partner, &posterior) in (1..).zip(posteriors) {
+fn likeliest(posteriors: impl Iterator<Item = f32> + Clone) -> Partner {
+    let mut best = (0, 1.0 - posteriors.clone().sum::<f32>());
+    for (partner, posterior) in (1..).zip(posteriors) {
         if posterior > best.1 {
             best = (partner, posterior);
         }

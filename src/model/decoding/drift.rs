@@ -2,14 +2,16 @@
 
 use crate::advice::{self, Advice};
 
-/// The lead of unrelated pairs over related ones that makes a run: a two-hundredth of the lines
-/// so far, within these bounds. Even good corpora of some size slip for a page or two.
-const RUN: [u64; 2] = [40, 200];
+/// A run is reported when its unrelated pairs outnumber its related ones by a two-hundredth of the
+/// lines so far, within these bounds. Even good corpora of some size slip for a page or two.
+const LEAST_LEAD: u64 = 40;
+const MOST_LEAD: u64 = 200;
 const MOST_WARNINGS: u32 = 5;
 
-/// Page's cumulative sum test, over the lines in order.
+/// Page's cumulative sum test, over the lines of one text in order.
 #[derive(Default)]
-pub struct Watch {
+pub struct DriftDetector {
+    /// By how many the unrelated pairs of the present run outnumber the related ones.
     lead: u64,
     /// The line at which `lead` last left 0.
     start: u64,
@@ -20,17 +22,19 @@ pub struct Watch {
     pub is_explained: bool,
 }
 
-impl Watch {
-    pub fn see(&mut self, line: u64, is_related: bool) {
+impl DriftDetector {
+    pub fn observe(&mut self, line: u64, is_related: bool) {
         if self.lead == 0 {
-            (self.start, self.is_reported) = (line, false);
+            self.start = line;
+            self.is_reported = false;
         }
-        let run = (line / 200).clamp(RUN[0], RUN[1]);
-        self.lead = if is_related { self.lead.saturating_sub(1) } else { run.min(self.lead + 1) };
-        if self.lead < run || self.is_reported || self.is_explained {
+        let limit = (line / 200).clamp(LEAST_LEAD, MOST_LEAD);
+        self.lead = if is_related { self.lead.saturating_sub(1) } else { limit.min(self.lead + 1) };
+        if self.lead < limit || self.is_reported || self.is_explained {
             return;
         }
-        (self.is_reported, self.warnings) = (true, self.warnings + 1);
+        self.is_reported = true;
+        self.warnings += 1;
         if self.warnings <= MOST_WARNINGS {
             let last =
                 if self.warnings == MOST_WARNINGS { " (later runs get no warning)" } else { "" };

@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::{
     decoded::{Decoded, Wanted},
     decoder::Decoder,
+    drift::DriftDetector,
 };
 use crate::{
     error::Result,
-    parallel::{Workers, lock},
+    parallel::Workers,
     progress::{Progress, Show},
     store::corpus::Corpus,
 };
@@ -44,13 +45,14 @@ impl<'a> Decoding<'a> {
                 visit(scratch, pair, decoded, run);
             }
         };
-        self.each_line(new_scratch, visit_line, consume)
+        self.each_line(&mut DriftDetector::default(), new_scratch, visit_line, consume)
     }
 
     /// As [`Self::each_pair`], but `visit` gets each line's number, and its pair unless the line
-    /// was skipped.
+    /// was skipped. `drift` has seen the earlier lines of the same text.
     pub fn each_line<S: Send, R: Default + Send>(
         &self,
+        drift: &mut DriftDetector,
         new_scratch: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, u64, Option<(usize, &mut Decoded)>, &mut R) + Sync,
         mut consume: impl FnMut(R) -> Result<()> + Send,
@@ -59,7 +61,7 @@ impl<'a> Decoding<'a> {
         // Skipped lines go with the pair that follows them, and the last with an empty run.
         let ends_skipped = corpus.skipped.last() == Some(&(corpus.len() as u64));
         let last = ends_skipped.then(|| corpus.len()..corpus.len());
-        let watch = decoder.watch(wanted, first_line == 1)?;
+        drift.is_explained = drift.is_explained || decoder.warn_of_text(wanted)?;
         Workers::new().for_each_in_order(
             corpus.chunks(0, TASK_TOKENS).chain(last),
             || (decoder.worker(wanted), Decoded::default(), new_scratch()),
@@ -82,8 +84,8 @@ impl<'a> Decoding<'a> {
                 (run, judged)
             },
             |pairs, (run, judged)| {
-                if let Some(mut watch) = watch.map(lock) {
-                    judged.into_iter().for_each(|(line, is_related)| watch.see(line, is_related));
+                for (line, is_related) in judged {
+                    drift.observe(line, is_related);
                 }
                 progress.advance(pairs.end as f64 / corpus.len().max(1) as f64)?;
                 consume(run)

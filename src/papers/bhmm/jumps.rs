@@ -6,6 +6,7 @@ use crate::{
     links::Partner,
     papers::collapsed::sampler::{COLLOCATED, Pair, Text},
     prob::dirichlet::{self, Evidence},
+    sides::Oriented,
 };
 
 /// Stands for the outgoing jump where there is none. It weighs the same for every candidate,
@@ -44,7 +45,7 @@ pub struct Neighbours {
 
 impl Neighbours {
     #[inline(always)]
-    pub fn on_diagonal(j: u32, [given, generated]: [u32; 2]) -> Self {
+    pub fn on_diagonal(j: u32, Oriented { given, generated }: Oriented<u32>) -> Self {
         Self { origin: (j + 1) * given / generated, after_null: false, next: 0, is_last: true }
     }
 
@@ -90,7 +91,7 @@ impl Jumps {
         if self.from_diagonal {
             return Neighbours::on_diagonal(
                 j as u32,
-                [pair.given.len() as u32, links.len() as u32],
+                Oriented::new(pair.given.len() as u32, links.len() as u32),
             );
         }
         let beside = [j.wrapping_sub(1), j + 1].map(|j| links.get(j).map_or(0, |&it| it.into()));

@@ -13,6 +13,7 @@ use crate::{
     memory::prefetch_at,
     papers::collapsed::sampler::Text,
     prob::streams::{Stream, mix_32},
+    sides::Oriented,
 };
 
 /// A run ends with the pair that reaches this. Its proposals then fit in the nearest cache.
@@ -70,9 +71,9 @@ impl Run {
     /// Takes the next few of `pairs`.
     #[inline(always)]
     pub fn lay_out(&mut self, text: &Text, pairs: &mut Range<usize>, random: &mut Stream) {
-        let bounds =
-            [&text.given, &text.generated].map(|side| &side.bounds[pairs.start..=pairs.end]);
-        let [given, generated] = bounds;
+        let bounds = Oriented::new(&text.given, &text.generated)
+            .map(|side| &side.bounds[pairs.start..=pairs.end]);
+        let Oriented { given, generated } = bounds;
         let (first, mut taken) = (generated[0], 0);
         while generated[taken] - first < TOKENS && taken < pairs.len() {
             taken += 1;

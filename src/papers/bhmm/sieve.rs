@@ -14,6 +14,7 @@ use crate::{
     kernel::simd::{Block, Ints, LANES, Lanes},
     memory::prefetch_at,
     papers::collapsed::sampler::Part,
+    sides::Oriented,
 };
 
 /// How far a jump's count can be from what a step sees: each token of a batch moves two jumps.
@@ -80,9 +81,11 @@ impl Proposals {
             let (mut into, mut onward) = ([0; LANES], [0; LANES]);
             if model.jumps.from_diagonal {
                 for lane in 0..LANES {
-                    let shape = [shapes[lane] & 0xffff, shapes[lane] >> 16];
-                    let around =
-                        Neighbours::on_diagonal((places[lane] & 0xffff).min(shape[1] - 1), shape);
+                    let shape = Oriented::new(shapes[lane] & 0xffff, shapes[lane] >> 16);
+                    let around = Neighbours::on_diagonal(
+                        (places[lane] & 0xffff).min(shape.generated - 1),
+                        shape,
+                    );
                     [into[lane], onward[lane]] = around.events::<NULL>(positions[lane]);
                 }
             } else {

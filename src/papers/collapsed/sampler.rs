@@ -12,11 +12,12 @@ use std::{
 use super::settings::Settings;
 use crate::{
     error::{Result, bail},
-    links::{Direction, Partner},
+    links::Partner,
     prob::streams::Stream,
+    sides::{BySide, Direction, Oriented},
     store::{
         array::Array,
-        corpus::{Corpus, Side},
+        corpus::{Corpus, CorpusSide},
         sections::Sections,
     },
     text::tokens::MAX_SIDE_TOKENS,
@@ -61,19 +62,19 @@ pub struct Hyperparameter<'a> {
 /// A corpus as one direction sees it.
 #[derive(Clone)]
 pub struct Text {
-    pub given: Side,
-    pub generated: Side,
-    /// Of given and generated words; empty unless the model needs them.
-    pub classes: [Array<u8>; 2],
+    pub given: CorpusSide,
+    pub generated: CorpusSide,
+    /// The words' classes. They are empty unless the model needs them.
+    pub classes: Oriented<Array<u8>>,
 }
 
 impl Text {
-    pub fn new(corpus: &Corpus, direction: Direction, classes: &[Array<u8>; 2]) -> Result<Self> {
+    pub fn new(corpus: &Corpus, direction: Direction, classes: &BySide<Array<u8>>) -> Result<Self> {
         // Counts have 32 bits, and a token makes up to two events of one kind.
         if corpus.sides.iter().any(|side| side.tokens.len() > i32::MAX as usize) {
             bail!("this model takes at most {} tokens a side", i32::MAX);
         }
-        let [given, generated] = corpus.oriented(direction).map(Side::clone);
+        let Oriented { given, generated } = corpus.oriented(direction).map(CorpusSide::clone);
         Ok(Self { given, generated, classes: direction.orient(classes.clone()) })
     }
 

@@ -8,8 +8,9 @@ use super::{
 };
 use crate::{
     error::Result,
-    links::{Direction, Partner},
+    links::Partner,
     papers::directional::{self, Probabilities},
+    sides::Direction,
     store::{array::Array, sections::Sections, state::State},
 };
 

@@ -9,9 +9,9 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::{
     error::{Result, bail_usage},
-    links::Direction,
     model::{Family, Model},
     prob::{dirichlet::CONCENTRATIONS, slice::Gamma},
+    sides::Direction,
     store::state::State,
 };
 

@@ -10,9 +10,8 @@ use crate::{
     error::Result,
     kernel::cooccurrence::PairTable,
     links::Partner,
-    memory::Huge,
     papers::directional::{Chain, Probabilities},
-    store::{sections::Sections, state::Figures},
+    store::{scratch::Scratch, sections::Sections, state::Figures},
 };
 
 pub struct Learner<A> {
@@ -22,7 +21,7 @@ pub struct Learner<A> {
     estimator: Estimator,
     pub heldout: Option<Text>,
     /// A zero for each entry of the table, between iterations.
-    link_counts: Option<Huge<f64>>,
+    link_counts: Option<Scratch<f64>>,
 }
 
 impl<A: Aligner> Learner<A> {
@@ -34,7 +33,7 @@ impl<A: Aligner> Learner<A> {
     pub fn iterate(&mut self) -> Figures {
         let table = &self.translation.table;
         let link_counts =
-            self.link_counts.get_or_insert_with(|| Huge::zeroed(table.entries().len()));
+            self.link_counts.get_or_insert_with(|| Scratch::resident(table.entries().len()));
         let counts = match self.aligner.expect_all(&self.text, table, link_counts) {
             Some(counts) => counts,
             None => self.text.expect(table, &self.aligner, Some(link_counts)),

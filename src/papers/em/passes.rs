@@ -16,7 +16,7 @@ use crate::{
     links::Partner,
     memory::prefetch,
     parallel::Workers,
-    store::corpus::Side,
+    store::corpus::CorpusSide,
 };
 
 const TASK_TOKENS: u64 = 4096;
@@ -95,7 +95,7 @@ impl Text {
         aligner: &A,
         mut link_counts: Option<&mut [f64]>,
     ) -> Counts {
-        let bands = link_counts.is_some().then(|| Bands::new(table, self.sides()[1]));
+        let bands = link_counts.is_some().then(|| Bands::new(table, self.sides().generated));
         let shapes = aligner.shapes();
         let mut positions = vec![0.0; shapes.map_or(0, |shapes| shapes.cells())];
         let (mut workers, mut log_likelihood) = (Workers::new(), 0.0);
@@ -131,8 +131,11 @@ impl Text {
         workspace: &mut Workspace<A::Scratch>,
         tally: &mut Tally,
     ) -> Found {
-        let cells: usize =
-            self.originals(task).map(|pair| pair.shape()).map(|[i, j]| (i + 1) * j).sum();
+        let cells: usize = self
+            .originals(task)
+            .map(|pair| pair.shape())
+            .map(|shape| (shape.given + 1) * shape.generated)
+            .sum();
         let band_count = bands.map_or(0, |bands| bands.starts.len());
         let mut found = Found {
             log_likelihood: 0.0,
@@ -174,7 +177,7 @@ impl Text {
     }
 
     pub fn decode<A: Aligner>(&self, table: &PairTable, aligner: &A) -> Vec<Partner> {
-        let generated = self.sides()[1];
+        let generated = self.sides().generated;
         let of_task = |workspace: &mut Workspace<A::Scratch>, task: &Range<usize>| {
             let first = generated.bounds[task.start];
             let mut links = vec![0; (generated.bounds[task.end] - first) as usize];
@@ -201,7 +204,7 @@ struct Bands {
 }
 
 impl Bands {
-    fn new(table: &PairTable, generated: &Side) -> Self {
+    fn new(table: &PairTable, generated: &CorpusSide) -> Self {
         let share = generated.tokens.len().div_ceil(rayon::current_num_threads()) as u64;
         let (mut starts, mut start, mut tokens) = (vec![0], 0, 0u64);
         let place = |(word, &frequency)| {

@@ -3,10 +3,11 @@
 use std::{collections::BTreeSet, ops::Range};
 
 use super::text::{Pair, Text};
+use crate::sides::Oriented;
 
 /// Gives each pair of lengths (I, J) in a corpus a matrix of J rows and I + 1 columns, in order.
 pub struct Shapes {
-    pub shapes: Vec<[usize; 2]>,
+    pub shapes: Vec<Oriented<usize>>,
     /// The first cell of each matrix, and the end of the last.
     pub starts: Vec<usize>,
 }
@@ -16,7 +17,7 @@ impl Shapes {
         let mut shapes = BTreeSet::new();
         shapes.extend(text.pairs().map(|pair| pair.shape()));
         let mut starts = vec![0];
-        for [given, generated] in &shapes {
+        for Oriented { given, generated } in &shapes {
             starts.push(starts[starts.len() - 1] + (given + 1) * generated);
         }
         Self { shapes: shapes.into_iter().collect(), starts }

@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use crate::{
     kernel::copies::Copies,
-    links::Direction,
-    store::corpus::{Corpus, Side},
+    sides::{Direction, Oriented},
+    store::corpus::{Corpus, CorpusSide},
 };
 
 /// One sentence pair: e₁…e_I is given and f₁…f_J is generated. In held-out text, an unknown
@@ -20,7 +20,7 @@ pub struct Pair<'a> {
 }
 
 impl<'a> Pair<'a> {
-    pub fn of([given, generated]: [&'a Side; 2], index: usize) -> Self {
+    pub fn of(Oriented { given, generated }: Oriented<&'a CorpusSide>, index: usize) -> Self {
         Self {
             index,
             given: given.sentence(index),
@@ -29,9 +29,9 @@ impl<'a> Pair<'a> {
         }
     }
 
-    /// `[I, J]`.
-    pub fn shape(&self) -> [usize; 2] {
-        [self.given.len(), self.generated.len()]
+    /// I and J.
+    pub fn shape(&self) -> Oriented<usize> {
+        Oriented::new(self.given.len(), self.generated.len())
     }
 }
 
@@ -48,8 +48,7 @@ impl Text {
         Self { corpus: corpus.clone(), direction, copies: Arc::default() }
     }
 
-    /// `[given, generated]`.
-    pub fn sides(&self) -> [&Side; 2] {
+    pub fn sides(&self) -> Oriented<&CorpusSide> {
         self.corpus.oriented(self.direction)
     }
 
@@ -62,8 +61,9 @@ impl Text {
     }
 
     /// The greatest I and the greatest J, and at least 1.
-    pub fn longest(&self) -> [usize; 2] {
-        let lengths = |side: &Side| side.bounds.windows(2).map(|ends| ends[1] - ends[0]).max();
+    pub fn longest(&self) -> Oriented<usize> {
+        let lengths =
+            |side: &CorpusSide| side.bounds.windows(2).map(|ends| ends[1] - ends[0]).max();
         self.sides().map(|side| lengths(side).unwrap_or(1) as usize)
     }
 
@@ -73,6 +73,6 @@ impl Text {
 
     /// Per generated token.
     pub fn perplexity(&self, log_likelihood: f64) -> f64 {
-        libm::exp(-log_likelihood / self.sides()[1].tokens.len().max(1) as f64)
+        libm::exp(-log_likelihood / self.sides().generated.tokens.len().max(1) as f64)
     }
 }

@@ -6,7 +6,8 @@ use super::text::Text;
 use crate::{
     error::Result,
     kernel::cooccurrence::{Cooccurrence, PairTable},
-    store::{array::Array, corpus::Side, sections::Sections, strings::are_bounds},
+    sides::Oriented,
+    store::{array::Array, corpus::CorpusSide, sections::Sections, strings::are_bounds},
 };
 
 /// No probability falls below this, so that no word loses all its candidates.
@@ -31,13 +32,13 @@ impl Estimator {
 pub struct Translation {
     pub table: PairTable,
     /// The sizes of the given and generated vocabularies.
-    words: [usize; 2],
+    words: Oriented<usize>,
 }
 
 impl Translation {
     pub fn uniform(text: &Text) -> Self {
         let mut new = Self::at_floor(text);
-        let uniform = FLOOR.max(1.0 / new.words[1] as f32);
+        let uniform = FLOOR.max(1.0 / new.words.generated as f32);
         let entries = new.table.entries_mut().iter_mut();
         entries.filter(|entry| !entry.is_vacant()).for_each(|entry| entry.value = uniform);
         new
@@ -61,7 +62,7 @@ impl Translation {
     }
 
     /// Loads the pairs above the floor alone, which is all that decoding needs.
-    pub fn load_table(sections: &Sections, sides: [&Side; 2]) -> Result<PairTable> {
+    pub fn load_table(sections: &Sections, sides: Oriented<&CorpusSide>) -> Result<PairTable> {
         let saved = Saved::load(sections, sides)?;
         let columns: Vec<_> = saved.rows().map(|(columns, _)| columns).collect();
         let mut table = PairTable::new(&columns, FLOOR);
@@ -72,7 +73,7 @@ impl Translation {
     pub fn save(&self, sections: &mut Sections) {
         let (mut bounds, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
         let mut row: Vec<Cooccurrence> = Vec::new();
-        for word in 0..self.words[1] as u32 {
+        for word in 0..self.words.generated as u32 {
             let entries = &self.table.entries()[self.table.span(word)];
             row.clear();
             row.extend(entries.iter().filter(|entry| entry.value > FLOOR));
@@ -89,7 +90,7 @@ impl Translation {
     /// Re-estimates the table from a count for each of its entries, and zeroes the counts.
     pub fn maximise(&mut self, counts: &mut [f64], estimator: Estimator) {
         // Vacant entries go to a spare total.
-        let spare = self.words[0] + 1;
+        let spare = self.words.given + 1;
         let mut totals = vec![0.0; spare + 1];
         for (entry, count) in self.table.entries().iter().zip(&*counts) {
             totals[spare.min(entry.column as usize)] += count;
@@ -100,7 +101,7 @@ impl Translation {
                 self.set_each(counts, &totals, |count, scale| count * scale);
             }
             Estimator::Variational { alpha } => {
-                let prior = alpha * self.words[1] as f64;
+                let prior = alpha * self.words.generated as f64;
                 totals.iter_mut().for_each(|total| *total = digamma((*total + prior).max(1e-300)));
                 let least = libm::log(FLOOR.into());
                 self.set_each(counts, &totals, |count, of_total| {
@@ -143,7 +144,10 @@ struct Saved {
 }
 
 impl Saved {
-    fn load(sections: &Sections, [given, generated]: [&Side; 2]) -> Result<Self> {
+    fn load(
+        sections: &Sections,
+        Oriented { given, generated }: Oriented<&CorpusSide>,
+    ) -> Result<Self> {
         let bounds = sections.get_exact("translation.bounds", generated.vocabulary.len() + 1)?;
         let columns: Array<u32> = sections.get("translation.given")?;
         let values =

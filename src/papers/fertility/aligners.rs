@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     kernel::{lattice::Lattice, matrix::Matrix},
-    links::{Direction, Partner},
+    links::Partner,
     papers::{
         em::{
             aligner::{Aligner, Counts, Tally},
@@ -25,6 +25,7 @@ use crate::{
         log_product::LogProduct,
         streams::{Stream, stream},
     },
+    sides::Direction,
     store::sections::Sections,
 };
 

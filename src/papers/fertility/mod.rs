@@ -30,11 +30,11 @@ use super::{
 };
 use crate::{
     error::Result,
-    links::Direction,
     model::{
         Model,
         training::{Recipe, Start, Trainer},
     },
+    sides::Direction,
     store::{sections::Sections, state::State},
 };
 

@@ -25,7 +25,7 @@ pub struct Rates {
 
 impl Rates {
     pub fn initial(text: &Text) -> Self {
-        let frequencies = text.sides()[0].vocabulary.frequencies.clone();
+        let frequencies = text.sides().given.vocabulary.frequencies.clone();
         let mut rates = vec![1.0; frequencies.len() + 1];
         rates[0] = 0.1;
         Self { rates: rates.into(), frequencies }

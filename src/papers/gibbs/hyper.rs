@@ -11,7 +11,6 @@ use super::{
 use crate::{
     advice::{Advice, note},
     error::Result,
-    links::Direction,
     model::{Family, Model},
     papers::{
         collapsed::{
@@ -21,6 +20,7 @@ use crate::{
         },
         directional,
     },
+    sides::Direction,
     store::state::{Figures, Stage, State},
 };
 

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    links::{Direction, Partner},
+    links::Partner,
     model::{
         Model,
         training::{Recipe, Start, Trainer},
@@ -16,6 +16,7 @@ use crate::{
         collapsed::{sampler::Text, saved, settings::Sampling},
         directional,
     },
+    sides::{BySide, Direction},
     store::{array::Array, state::State},
 };
 
@@ -43,7 +44,7 @@ impl Recipe for Sampling {
 }
 
 /// The classes of source and target words; empty for a model that has no use for them.
-pub fn word_classes(model: Model, state: &mut State) -> Result<[Array<u8>; 2]> {
+pub fn word_classes(model: Model, state: &mut State) -> Result<BySide<Array<u8>>> {
     match model {
         Model::PyIbm3 | Model::PyIbm4 => classes::of(state),
         _ => Ok(Default::default()),

@@ -7,7 +7,7 @@ use crate::{
     error::Result,
     joint::JointDecoder,
     links::{
-        Direction, Partner,
+        Partner,
         symmetrise::{Like, Method, Symmetriser},
     },
     model::{
@@ -26,6 +26,7 @@ use crate::{
         ibm::{self, Variant},
     },
     prob::streams::stream,
+    sides::{ByDirection, Direction},
     store::{
         array::Array,
         corpus::Corpus,
@@ -42,8 +43,8 @@ pub struct Links<'a> {
     method: Method,
     /// The directions in which the state holds no chain to go on with.
     new: Vec<Direction>,
-    /// The forward and reverse links of the stage before, as far as they are needed.
-    found: [Option<Array<Partner>>; 2],
+    /// The links of the stage before, as far as they are needed.
+    found: ByDirection<Option<Array<Partner>>>,
 }
 
 impl<'a> Links<'a> {
@@ -53,11 +54,11 @@ impl<'a> Links<'a> {
             new.retain(|&direction| !is_saved(&directional::saved(state, direction)));
         }
         let needs_both = model == Model::PyMarkov && !new.is_empty();
-        let mut found = [None, None];
+        let mut found = ByDirection::both(None);
         for direction in Direction::BOTH.into_iter().filter(|it| needs_both || new.contains(it)) {
-            found[direction as usize] = starting_links(state, direction)?;
+            found[direction] = starting_links(state, direction)?;
         }
-        if needs_both && new.iter().any(|&direction| found[direction as usize].is_none()) {
+        if needs_both && new.iter().any(|&direction| found[direction].is_none()) {
             let trained = model4(&state.corpus)?;
             for (links, direction) in found.iter_mut().zip(Direction::BOTH) {
                 *links = links.take().or(trained.links(direction)?);
@@ -77,7 +78,7 @@ impl<'a> Links<'a> {
             return Ok(None);
         }
         let model1 = |allow_null| ibm::model1_links(&self.state.corpus, direction, allow_null);
-        Ok(Some(match (self.model, &self.found[direction as usize]) {
+        Ok(Some(match (self.model, &self.found[direction]) {
             (Model::BhmmZ | Model::Bibm2Z, Some(links)) => {
                 self.without_null(links, direction, text)?
             }
@@ -124,19 +125,21 @@ impl<'a> Links<'a> {
 
     /// Those of `links` that survive symmetrising with the other direction.
     fn agreed(&self, links: &[Partner], direction: Direction, text: &Text) -> Vec<Partner> {
-        let [_, opposite] = direction.orient(Direction::BOTH);
+        let opposite = direction.other();
         let mut links = links.to_vec();
-        let Some(other) = &self.found[opposite as usize] else { return links };
+        let Some(other) = &self.found[opposite] else { return links };
         let mut symmetriser = Symmetriser::new(self.method, Like::Symal);
         let (mut ours, mut theirs) = (Vec::new(), Vec::new());
         for pair in 0..text.len() {
             let links = &mut links[text.generated.span(pair)];
             direction.to_links(links, &mut ours);
             opposite.to_links(&other[text.given.span(pair)], &mut theirs);
-            let [forward, reverse] = direction.orient([&ours, &theirs]);
-            let grown = symmetriser.merge(forward, reverse);
+            let grown = match direction {
+                Direction::Forward => symmetriser.merge(&ours, &theirs),
+                Direction::Reverse => symmetriser.merge(&theirs, &ours),
+            };
             for link in ours.iter().filter(|link| grown.binary_search(link).is_err()) {
-                links[direction.orient([link.source, link.target])[1] as usize] = 0;
+                links[link.positions()[direction.generated()] as usize] = 0;
             }
         }
         links
@@ -170,9 +173,7 @@ fn starting_links(state: &State, direction: Direction) -> Result<Option<Array<Pa
     let mut partners = Spool::default();
     Decoding::new(&state.corpus, &decoder, wanted).each_pair(
         || (),
-        |(), _, decoded, run: &mut Vec<_>| {
-            run.extend_from_slice(&decoded.partners[direction as usize])
-        },
+        |(), _, decoded, run: &mut Vec<_>| run.extend_from_slice(&decoded.partners[direction]),
         |run| partners.extend(&run),
     )?;
     partners.snapshot().map(Some)

@@ -49,7 +49,7 @@ pub struct HmmScratch {
 impl Hmm {
     pub fn uniform(text: &Text, classes: Option<Array<u8>>, transitions: Transitions) -> Self {
         let rows = classes.as_ref().map_or(1, |classes| classes::count(classes) + 2);
-        let reach = text.longest()[0];
+        let reach = text.longest().given;
         let weights = vec![0.5 / reach as f32; rows * 2 * reach].into();
         Self { transitions, classes, rows, reach, weights }
     }
@@ -59,7 +59,7 @@ impl Hmm {
     }
 
     pub fn load(sections: &Sections, text: &Text) -> Result<Self> {
-        let words = text.sides()[0].vocabulary.len();
+        let words = text.sides().given.vocabulary.len();
         let classes =
             sections.contains("jumps.classes").then(|| sections.get_exact("jumps.classes", words));
         let transitions: Transitions = sections.get_json("jumps.settings")?;

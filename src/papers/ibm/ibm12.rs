@@ -106,7 +106,7 @@ impl Aligner for Model1 {
         table: &PairTable,
         link_counts: &mut [f64],
     ) -> Option<Counts> {
-        let [given, _] = text.sides();
+        let given = text.sides().given;
         let occurrences =
             self.occurrences.get_or_init(|| Occurrences::new(text.sides(), text.copies()));
         let rows: Vec<_> = table.rows_with(link_counts).map(Mutex::new).enumerate().collect();

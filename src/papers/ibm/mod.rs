@@ -30,11 +30,12 @@ use super::{
 use crate::{
     advice::Advice,
     error::{Result, bail},
-    links::{Direction, Partner},
+    links::Partner,
     model::{
         Family, Model,
         training::{Recipe, Start, Trainer},
     },
+    sides::Direction,
     store::{corpus::Corpus, sections::Sections, state::State},
 };
 
@@ -152,7 +153,7 @@ impl Recipe for Settings {
             Variant::Hmm { transitions, plain } => {
                 let classes = (!plain).then(|| classes::of(state)).transpose()?;
                 self.trainer(state, start, |saved, text, _| {
-                    let given = classes.clone().map(|both| text.direction.orient(both)[0].clone());
+                    let given = classes.clone().map(|both| text.direction.orient(both).given);
                     Hmm::uniform(text, given, transitions).inherit(saved, text)
                 })
             }
@@ -185,7 +186,7 @@ impl Settings {
         };
         let (model, name) = (model.name(), state.name());
         let models = first.iter().map(|it| it.name()).collect();
-        let other = direction.orient(Direction::BOTH)[1];
+        let other = direction.other();
         match Model::of(state)?.map(Model::name) {
             None => {
                 let advice = Advice::TrainFirst { models };

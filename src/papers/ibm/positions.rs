@@ -8,6 +8,7 @@ use crate::{
         text::{Pair, Text},
         translation::{Estimator, FLOOR, digamma, load_probabilities},
     },
+    sides::Oriented,
     store::{array::Array, sections::Sections},
 };
 
@@ -28,7 +29,7 @@ impl Predicts {
         }
     }
 
-    fn uniform(self, [given, generated]: [usize; 2], column: usize) -> f32 {
+    fn uniform(self, Oriented { given, generated }: Oriented<usize>, column: usize) -> f32 {
         match self {
             Self::Partner => 1.0 / (given + 1) as f32,
             Self::Place if column == 0 => 1.0,
@@ -86,8 +87,8 @@ impl Positions {
     pub fn maximise(&mut self, counts: &[f64], estimator: Estimator) {
         let mut probabilities = Vec::with_capacity(counts.len());
         for (&shape, ends) in self.shapes.shapes.iter().zip(self.shapes.starts.windows(2)) {
-            let rows = counts[ends[0]..ends[1]].chunks(shape[0] + 1);
-            let mut column_totals = vec![0.0; shape[0] + 1];
+            let rows = counts[ends[0]..ends[1]].chunks(shape.given + 1);
+            let mut column_totals = vec![0.0; shape.given + 1];
             for row in rows.clone() {
                 column_totals
                     .iter_mut()

@@ -11,6 +11,7 @@ use crate::{
         translation::{FLOOR, digamma},
     },
     prob::streams::{Stream, stream},
+    sides::{BySide, Oriented},
     store::corpus_builder::CorpusBuilder,
     text::{batch::Batch, problems::Problems, tokens::Tokenising},
 };
@@ -18,17 +19,17 @@ use crate::{
 pub fn text_of(pairs: &[[impl AsRef<str>; 2]]) -> Text {
     let (mut builder, mut batch) = (CorpusBuilder::new(Tokenising::default()), Batch::default());
     batch.restart(1);
-    pairs
-        .iter()
-        .for_each(|sides| batch.push(Ok(sides.each_ref().map(|it| it.as_ref().as_bytes()))));
-    builder.add(&batch, &mut Problems::new(["e".into(), "f".into()], true)).unwrap();
+    pairs.iter().for_each(|[source, target]| {
+        batch.push(Ok(BySide { source, target }.map(|it| it.as_ref().as_bytes())))
+    });
+    builder.add(&batch, &mut Problems::new(BySide::new("e".into(), "f".into()), true)).unwrap();
     Text::new(&builder.finish().unwrap(), Direction::Forward)
 }
 
 /// Zipfian words; half of the generated ones translate a given one.
 pub fn random_text(random: &mut Stream, pairs: usize, words: f64, longest: usize) -> Text {
     let mut pair = |_| {
-        let [given, mut generated] = [(); 2].map(|()| {
+        let Oriented { given, mut generated } = Oriented::both(()).map(|()| {
             let len = random.random_range(1..=longest);
             (0..len).map(|_| words.powf(random.random()) as u32).collect::<Vec<_>>()
         });
@@ -39,7 +40,7 @@ pub fn random_text(random: &mut Stream, pairs: usize, words: f64, longest: usize
     text_of(&(0..pairs).map(&mut pair).collect::<Vec<_>>())
 }
 
-pub fn random_cells(random: &mut Stream, [given, generated]: [usize; 2]) -> Matrix {
+pub fn random_cells(random: &mut Stream, Oriented { given, generated }: Oriented<usize>) -> Matrix {
     let mut cells = Matrix::default();
     cells.reset(generated, given + 1);
     for j in 0..generated {
@@ -49,7 +50,9 @@ pub fn random_cells(random: &mut Stream, [given, generated]: [usize; 2]) -> Matr
 }
 
 /// All (I + 1)^J alignments.
-pub fn alignments([given, generated]: [usize; 2]) -> impl Iterator<Item = Vec<Partner>> {
+pub fn alignments(
+    Oriented { given, generated }: Oriented<usize>,
+) -> impl Iterator<Item = Vec<Partner>> {
     let digit = move |number: usize, j| (number / (given + 1).pow(j) % (given + 1)) as Partner;
     (0..(given + 1).pow(generated as u32))
         .map(move |it| (0..generated as u32).map(|j| digit(it, j)).collect())
@@ -119,7 +122,7 @@ fn plain_model2(
     [alpha, position_alpha]: [Option<f64>; 2],
     iterations: usize,
 ) -> Vec<f64> {
-    let words = text.sides()[1].vocabulary.len() as f64;
+    let words = text.sides().generated.vocabulary.len() as f64;
     let (mut t, mut a) = (BTreeMap::new(), BTreeMap::new());
     let mut iterate = |_| {
         let (mut of_pair, mut of_word) = (BTreeMap::new(), BTreeMap::new());
@@ -156,10 +159,10 @@ fn plain_model2(
             .map(|(&key, &count)| (key, estimate(count, of_word[&key.0]).max(1e-7)))
             .collect();
         if by_position {
-            let estimate = |place: (usize, [usize; 2]), count: f64| match position_alpha {
+            let estimate = |place: (usize, Oriented<usize>), count: f64| match position_alpha {
                 None => count / of_token[&place],
                 Some(alpha) => {
-                    let all = (place.1[0] + 1) as f64 * alpha;
+                    let all = (place.1.given + 1) as f64 * alpha;
                     (digamma(count + alpha) - digamma(of_token[&place] + all)).exp().max(1e-7)
                 }
             };
@@ -214,7 +217,7 @@ fn variational_bayes_for_positions_follows_a_plain_implementation() {
 fn ties_go_to_the_diagonal_or_to_the_first_position() {
     let mut random = stream(&[7]);
     for (given, generated) in [(1, 1), (3, 9), (15, 15), (16, 5), (40, 33)] {
-        let mut cells = random_cells(&mut random, [given, generated]);
+        let mut cells = random_cells(&mut random, Oriented { given, generated });
         for j in 0..generated {
             cells.cells_mut(j).iter_mut().for_each(|cell| *cell = (*cell * 3.0).ceil());
         }
@@ -316,7 +319,8 @@ fn a_saved_table_gives_the_same_cells_however_it_is_loaded() {
                 .all(|j| [whole.cells(j), pruned.cells(j)] == [trained.cells(j); 2])
         );
     }
-    let [e, f] = text.sides().map(|side| [side.vocabulary.len() as u32, 0]);
+    let Oriented { given: e, generated: f } =
+        text.sides().map(|side| [side.vocabulary.len() as u32, 0]);
     let unknown = cells_of(&whole, Pair { index: 0, given: &e, generated: &f, copies: 1 });
     assert_eq!([unknown.at(0, 0), unknown.at(0, 2), unknown.at(1, 1)], [FLOOR; 3]);
 }
@@ -346,7 +350,7 @@ fn the_hmm_matches_enumeration() {
     let (null, smoothing, mut random) = (0.3, 0.2, stream(&[5]));
     let text = random_text(&mut random, 40, 10.0, 4);
     let classes: Vec<u8> =
-        (0..text.sides()[0].vocabulary.len() as u8).map(|word| word % 3).collect();
+        (0..text.sides().given.vocabulary.len() as u8).map(|word| word % 3).collect();
     let transitions = Transitions { null_probability: null, jump_smoothing: smoothing };
     let (mut hmm, mut saved) =
         (Hmm::uniform(&text, Some(classes.clone().into()), transitions), Sections::default());

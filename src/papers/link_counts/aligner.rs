@@ -7,20 +7,21 @@ use crate::{
         hmm::{Jumps, Move, Trellis},
         link_table::{
             LinkTable, UNKNOWN,
-            fetch::{Sentence, copy_repeated_columns},
+            fetch::{SortedIds, copy_repeated_columns},
         },
         matrix::Matrix,
         simd::{Kernel, Lanes, dispatch},
     },
-    links::Direction,
+    links::FULL_LINK,
     model::{
         Model,
         decoding::{Decoded, Decoder, Wanted, Worker},
     },
+    sides::{ByDirection, BySide, Direction, Oriented, Side},
     store::{
         array::Array,
         corpus::Corpus,
-        counts::{Counts, FULL_LINK, PairCount, Summary},
+        counts::{Counts, PairCount, Summary},
         strings::Interner,
         sums::word_totals,
     },
@@ -35,7 +36,7 @@ const LEAST_RATIO: f32 = 1e-8;
 
 struct OneDirection {
     direction: Direction,
-    /// With the generated side first.
+    /// Its source side is the generated one, so that a fetch gives a row for each generated word.
     table: LinkTable,
     /// `None` for Model 1.
     jumps: Option<[Jumps; 1]>,
@@ -45,9 +46,9 @@ struct OneDirection {
 
 pub struct LinkCountsModel {
     pub summary: Summary,
-    words: [Interner; 2],
-    frequencies: [Array<u64>; 2],
-    tokens: [f32; 2],
+    words: BySide<Interner>,
+    frequencies: BySide<Array<u64>>,
+    tokens: BySide<f32>,
     directions: Vec<OneDirection>,
 }
 
@@ -82,7 +83,7 @@ impl LinkCountsModel {
                     generated_first(direction, totals.each_ref().map(Vec::as_slice)),
                 ),
                 jumps: has_jumps.then(|| [Jumps::new(&weights)]),
-                null_share: (1.0 - linked as f32 / LINK / direction.orient(tokens)[1])
+                null_share: (1.0 - linked as f32 / LINK / tokens[direction.generated()])
                     .clamp(0.01, 0.9),
             }
         });
@@ -102,7 +103,7 @@ impl LinkCountsModel {
     }
 
     pub fn decoder(&self, corpus: &Corpus) -> impl Decoder + use<'_> {
-        let ids = [0, 1].map(|side| {
+        let ids = BySide::from_fn(|side| {
             let words = corpus.sides[side].vocabulary.words.iter();
             words.map(|word| self.words[side].find(word).unwrap_or(UNKNOWN)).collect()
         });
@@ -110,25 +111,29 @@ impl LinkCountsModel {
     }
 }
 
-fn generated_first<T>(direction: Direction, sides: [T; 2]) -> [T; 2] {
-    let [given, generated] = direction.orient(sides);
-    [generated, given]
+/// The sides of a direction's table.
+const GENERATED: Side = Side::Source;
+const GIVEN: Side = Side::Target;
+
+fn generated_first<T>(direction: Direction, sides: BySide<T>) -> BySide<T> {
+    if direction.generated() == GENERATED { sides } else { sides.swapped() }
 }
 
 struct NewText<'a> {
     model: &'a LinkCountsModel,
     corpus: Corpus,
     /// By side and word of the corpus, the model's id.
-    ids: [Vec<u32>; 2],
+    ids: BySide<Vec<u32>>,
 }
 
 #[derive(Default)]
 struct Scratch {
-    ids: [Vec<u32>; 2],
-    sentences: [Sentence; 2],
+    ids: BySide<Vec<u32>>,
+    sentences: BySide<SortedIds>,
     counts: Matrix,
-    /// Forward, then reverse, with a row for each generated word.
-    posteriors: [Matrix; 2],
+    /// Each has a row for each generated word.
+    posteriors: ByDirection<Matrix>,
+    /// The forward ones, with a row for each source word.
     by_source: Matrix,
     moves: Vec<Move>,
     trellis: Trellis,
@@ -161,14 +166,15 @@ impl Kernel for Decode<'_> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
         let Self { text, scratch, pair, wanted, out } = self;
-        for (side, words) in text.corpus.pair(pair).into_iter().enumerate() {
+        for side in Side::BOTH {
+            let words = text.corpus.sides[side].sentence(pair);
             scratch.ids[side].clear();
             scratch.ids[side].extend(words.iter().map(|&word| text.ids[side][word as usize]));
         }
         for direction in &text.model.directions {
             direction.infer(text.model, scratch);
         }
-        let [forward, reverse] = &mut scratch.posteriors;
+        let ByDirection { forward, reverse } = &mut scratch.posteriors;
         // A lone direction stands in for the other.
         match text.model.directions.as_slice() {
             [only] if only.direction == Direction::Forward => reverse.transpose::<V>(forward),
@@ -176,22 +182,25 @@ impl Kernel for Decode<'_> {
             _ => {}
         }
         scratch.by_source.transpose::<V>(forward);
-        out.read_posteriors(wanted.with_cells_for_score(), [&scratch.by_source, reverse], forward);
-        out.score_by_agreement(scratch.sentences.each_ref().map(Sentence::len));
+        out.read_posteriors(
+            wanted.with_cells_for_score(),
+            ByDirection::new(&scratch.by_source, reverse),
+        );
+        out.score_by_agreement(scratch.sentences.each_ref().map(SortedIds::len));
     }
 }
 
 impl OneDirection {
     #[inline(always)]
     fn infer(&self, model: &LinkCountsModel, scratch: &mut Scratch) {
-        let sides @ [side, _] = generated_first(self.direction, [0, 1]);
-        for (at, side) in sides.into_iter().enumerate() {
-            self.table.read_sentence(at, &scratch.ids[side], &mut scratch.sentences[side]);
+        let side = self.direction.generated();
+        for (in_table, side) in [(GENERATED, side), (GIVEN, side.other())] {
+            self.table.read_sentence(in_table, &scratch.ids[side], &mut scratch.sentences[side]);
         }
-        let [generated, given] = sides.map(|side| &scratch.sentences[side]);
-        self.table.fetch([generated, given], &mut scratch.counts);
+        let Oriented { given, generated } = self.direction.orient(scratch.sentences.each_ref());
+        self.table.fetch(BySide::new(generated, given), &mut scratch.counts);
         copy_repeated_columns(given, &mut scratch.counts);
-        let cells = &mut scratch.posteriors[self.direction as usize];
+        let cells = &mut scratch.posteriors[self.direction];
         cells.reshape(generated.len(), given.len());
         scratch.moves.clear();
         for row in 1..=generated.len() {
@@ -202,7 +211,7 @@ impl OneDirection {
             let rarity = model.tokens[side] / frequency;
             let ratio =
                 |count: f32, total: f32| (count * rarity + CONCENTRATION) / (total + CONCENTRATION);
-            let unlinked = (frequency - self.table.total(0, word) / LINK).max(0.0);
+            let unlinked = (frequency - self.table.total(GENERATED, word) / LINK).max(0.0);
             let null_ratio = ratio(unlinked, self.null_share * model.tokens[side]).max(0.01);
             let null_odds = null_ratio * self.null_share / (1.0 - self.null_share);
             scratch.moves.push(Move { jumps: 0, null_odds });
@@ -211,7 +220,7 @@ impl OneDirection {
             let weights: &mut [f32] = bytemuck::cast_slice_mut(cells.row_mut(row));
             weights.fill(0.0);
             for column in 1..=given.len() {
-                let total = self.table.total(1, given.ids()[column]);
+                let total = self.table.total(GIVEN, given.ids()[column]);
                 weights[column] = ratio(counts[column] / LINK, total / LINK).max(LEAST_RATIO);
             }
             if self.jumps.is_none() {

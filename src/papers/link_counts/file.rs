@@ -3,7 +3,7 @@
 use crate::{
     error::Result,
     kernel::hmm::BUCKETS,
-    links::Direction,
+    sides::Direction,
     store::{
         array::Array,
         counts::{Counts, PairCount},

@@ -5,11 +5,12 @@ use crate::{
     advice::Advice,
     error::{Result, bail},
     kernel::hmm::{BUCKETS, FAR, add_buckets},
-    links::Direction,
+    links::FULL_LINK,
     model::decoding::{Decoder, Decoding, Wanted},
     papers::decoder::StoredDecoder,
+    sides::{ByDirection, BySide, Direction},
     store::{
-        counts::{Counts, FULL_LINK, PairCount, Summary},
+        counts::{Counts, PairCount, Summary},
         sections::Sections,
         state::State,
         sums::{PairSums, TASK_ITEMS, WordSums},
@@ -19,10 +20,9 @@ use crate::{
 #[derive(Default)]
 pub struct LinkCountsSum {
     directions: Vec<Direction>,
-    words: [WordSums; 2],
-    /// Forward, then reverse.
-    links: [PairSums; 2],
-    jumps: [Option<JumpCounts>; 2],
+    words: BySide<WordSums>,
+    links: ByDirection<PairSums>,
+    jumps: ByDirection<Option<JumpCounts>>,
     pairs: u64,
 }
 
@@ -32,31 +32,34 @@ impl LinkCountsSum {
         let wanted = Wanted { partners: true, cells_above: Some(0.5 / link), score: false };
         let (decoder, corpus) = (StoredDecoder::new(state, wanted)?, &state.corpus);
         self.require_directions(decoder.directions(), state.name())?;
-        let ids = [0, 1].map(|side| self.words[side].add(&corpus.sides[side].vocabulary));
+        let ids = BySide::from_fn(|side| self.words[side].add(&corpus.sides[side].vocabulary));
         let (directions, links, jumps) = (&self.directions, &mut self.links, &mut self.jumps);
         self.pairs = self.pairs.saturating_add(corpus.len() as u64);
-        let mut waiting: [Vec<PairCount>; 2] = Default::default();
-        let mut add_waiting = |waiting: &mut [Vec<PairCount>; 2]| {
-            for (sums, waiting) in links.iter_mut().zip(waiting) {
+        let mut waiting: ByDirection<Vec<PairCount>> = Default::default();
+        let mut add_waiting = |waiting: &mut ByDirection<Vec<PairCount>>| {
+            for (sums, waiting) in links.iter_mut().zip(waiting.iter_mut()) {
                 sums.add_all(waiting, &ids);
                 waiting.clear();
             }
         };
         Decoding::new(corpus, &decoder, wanted).each_pair(
-            <[Vec<u32>; 2]>::default,
-            |room, pair, decoded, run: &mut [(Vec<PairCount>, Option<JumpCounts>); 2]| {
-                let [source, target] = corpus.read(pair, room);
-                for at in directions.iter().map(|&direction| direction as usize) {
-                    let (listed, counted) = &mut run[at];
+            BySide::default,
+            |room, pair, decoded, run: &mut ByDirection<(Vec<PairCount>, Option<JumpCounts>)>| {
+                let ids = corpus.read(pair, room);
+                for &direction in directions {
+                    let (listed, counted) = &mut run[direction];
                     for cell in &decoded.cells {
-                        let words =
-                            [source[cell.link.source as usize], target[cell.link.target as usize]];
-                        let weight = (cell.probabilities[at] * link).round() as u64;
+                        let words = ids
+                            .zip(cell.link.positions())
+                            .map(|(ids, position)| ids[position as usize]);
+                        let weight = (cell.probabilities[direction] * link).round() as u64;
                         listed.extend((weight > 0).then_some(PairCount { words, weight }));
                     }
                     let (counted, mut from) = (counted.get_or_insert([0; BUCKETS]), 0);
-                    for to in
-                        decoded.partners[at].iter().map(|&to| usize::from(to)).filter(|&to| to > 0)
+                    for to in decoded.partners[direction]
+                        .iter()
+                        .map(|&to| usize::from(to))
+                        .filter(|&to| to > 0)
                     {
                         counted[(FAR + to).saturating_sub(from).min(2 * FAR)] += 1;
                         from = to;
@@ -64,9 +67,9 @@ impl LinkCountsSum {
                 }
             },
             |run| {
-                for (at, (listed, counted)) in run.into_iter().enumerate() {
-                    waiting[at].extend(listed);
-                    counted.iter().for_each(|counted| add_jumps(&mut jumps[at], counted));
+                for (direction, (listed, counted)) in Direction::BOTH.into_iter().zip(run) {
+                    waiting[direction].extend(listed);
+                    counted.iter().for_each(|counted| add_jumps(&mut jumps[direction], counted));
                 }
                 if waiting.iter().any(|links| links.len() > 64 * TASK_ITEMS) {
                     add_waiting(&mut waiting);
@@ -81,10 +84,10 @@ impl LinkCountsSum {
     pub fn add_counts(&mut self, counts: &Counts, name: &str) -> Result<()> {
         let parts = load(counts)?;
         self.require_directions(parts.iter().map(|part| part.direction).collect(), name)?;
-        let ids = [0, 1].map(|side| self.words[side].add(&counts.vocabularies[side]));
+        let ids = BySide::from_fn(|side| self.words[side].add(&counts.vocabularies[side]));
         for part in parts {
-            self.links[part.direction as usize].add_all(&part.links, &ids);
-            add_jumps(&mut self.jumps[part.direction as usize], &part.jumps);
+            self.links[part.direction].add_all(&part.links, &ids);
+            add_jumps(&mut self.jumps[part.direction], &part.jumps);
         }
         self.pairs = self.pairs.saturating_add(counts.summary.pairs);
         Ok(())
@@ -103,9 +106,9 @@ impl LinkCountsSum {
 
     /// The file's own `links` are the mean of the directions'.
     pub fn finish(self, summary: Summary) -> Counts {
-        let [(source, source_ids), (target, target_ids)] = self.words.map(WordSums::finish);
-        let (ids, mut model, mut both) =
-            ([source_ids, target_ids], Sections::default(), Vec::new());
+        let (vocabularies, ids) = self.words.map(WordSums::finish).unzip();
+        let mut model = Sections::default();
+        let mut both = Vec::new();
         for ((direction, links), jumps) in
             Direction::BOTH.into_iter().zip(self.links).zip(self.jumps)
         {
@@ -125,12 +128,7 @@ impl LinkCountsSum {
             PairCount { words: same[0].words, weight: shares.fold(0, u64::saturating_add) }
         });
         let summary = Summary { pairs: self.pairs, ..summary };
-        Counts {
-            summary,
-            vocabularies: [source, target],
-            links: Vec::from_iter(mean).into(),
-            model,
-        }
+        Counts { summary, vocabularies, links: Vec::from_iter(mean).into(), model }
     }
 }
 

@@ -14,6 +14,7 @@ use crate::{
         franchise::{ChainNames, Draw, Event},
         streams::mix,
     },
+    sides::Oriented,
     store::array::Array,
 };
 
@@ -88,7 +89,7 @@ pub struct Fertile {
     /// Whether the NULL words pay for their order, as in the paper's formula.
     orders_nulls: bool,
     vocabulary: u32,
-    classes: [Array<u8>; 2],
+    classes: Oriented<Array<u8>>,
 }
 
 /// The tokens that are linked to one real word, in order.
@@ -144,11 +145,11 @@ impl Fertile {
     }
 
     fn given_class(&self, pair: &Pair, i: Partner) -> u64 {
-        self.classes[0][pair.given[usize::from(i) - 1] as usize].into()
+        self.classes.given[pair.given[usize::from(i) - 1] as usize].into()
     }
 
     fn generated_class(&self, pair: &Pair, j: usize) -> u64 {
-        self.classes[1][pair.generated[j] as usize].into()
+        self.classes.generated[pair.generated[j] as usize].into()
     }
 
     fn phrase(&self, pair: &Pair, i: Partner, cept: &Cept) -> Emitted {

@@ -11,7 +11,7 @@ use crate::{
     parallel::Workers,
     store::{
         corpus::{
-            Side, Vocabulary,
+            CorpusSide, Vocabulary,
             tokens::{Ids, TokensWriter, bits_for, pack},
         },
         spool::Spool,
@@ -82,7 +82,7 @@ impl SideBuilder {
         mut self,
         (vocabulary, renumbering): (Vocabulary, Renumbering),
         tokenising: Tokenising,
-    ) -> Result<Side> {
+    ) -> Result<CorpusSide> {
         let (packed, bits) = (self.packed.snapshot()?, bits_for(vocabulary.len()));
         let renumber = |ids: &mut Vec<u32>, &[start, before, len, old_bits]: &[usize; 4]| {
             Ids::new(&packed[start..], old_bits, len).read(ids);
@@ -107,7 +107,7 @@ impl SideBuilder {
         )?;
         let sentences =
             Strings { text: self.text.snapshot()?, bounds: self.text_bounds.0.snapshot()? };
-        Ok(Side {
+        Ok(CorpusSide {
             vocabulary,
             tokens: tokens.finish()?,
             bounds: self.bounds.0.snapshot()?,

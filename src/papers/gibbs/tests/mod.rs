@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::chain::{MarkovChain, Origin};
 use crate::{
     error::Result,
-    links::{Direction, Partner},
+    links::Partner,
     model::Model,
     papers::{
         collapsed::{
@@ -20,6 +20,7 @@ use crate::{
         },
         directional::{Chain, Probabilities},
     },
+    sides::{BySide, Direction},
     store::{corpus_builder::CorpusBuilder, sections::Sections, state::State},
     text::{batch::Batch, problems::Problems, tokens::Tokenising},
 };
@@ -50,9 +51,9 @@ impl Setup {
         let (mut builder, mut batch) =
             (CorpusBuilder::new(Tokenising::default()), Batch::default());
         batch.restart(1);
-        pairs
-            .iter()
-            .for_each(|pair| batch.push(Ok(pair.each_ref().map(|it| it.as_ref().as_bytes()))));
+        pairs.iter().for_each(|[source, target]| {
+            batch.push(Ok(BySide { source, target }.map(|it| it.as_ref().as_bytes())))
+        });
         builder.add(&batch, &mut Problems::new(Default::default(), true)).unwrap();
         let state = State::new(builder.finish().unwrap());
         let classes = state.corpus.sides.each_ref().map(|side| {

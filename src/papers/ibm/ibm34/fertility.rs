@@ -41,7 +41,7 @@ impl Fertility {
     pub fn uniform(text: &Text) -> Self {
         let characters = |word: &[u8]| word.iter().filter(|&byte| byte & 0xc0 != 0x80).count();
         let lengths: Vec<_> =
-            text.sides()[0].vocabulary.words.iter().map(characters).chain([0]).collect();
+            text.sides().given.vocabulary.words.iter().map(characters).chain([0]).collect();
         let table = vec![1.0 / WIDTH as f32; lengths.len() * WIDTH].into();
         Self { table, p1: 0.5, lengths, smoothing: 0.0, fixed_p1: None }
     }

@@ -33,6 +33,7 @@ use crate::{
         text::{Pair, Text},
         translation::Estimator,
     },
+    sides::Oriented,
     store::{array::Array, sections::Sections},
 };
 
@@ -140,7 +141,7 @@ impl Model34 {
         text: &Text,
         table: &PairTable,
         settings: FertilitySettings,
-        model4: Option<([Array<u8>; 2], f32)>,
+        model4: Option<(Oriented<Array<u8>>, f32)>,
     ) -> Result<Self> {
         let mut model = Self::inherit(saved, text)?;
         model.fertility.fixed_p1 = settings.p0.map(|p0| (1.0 - p0) as f32);

@@ -16,21 +16,23 @@ use crate::{
         ibm::rows::normalise_pooled,
     },
     prob::log_product::LogProduct,
-    store::{array::Array, sections::Sections},
+    sides::Oriented,
+    store::{array::Array, corpus::CorpusSide, sections::Sections},
     text::tokens::MAX_SIDE_TOKENS,
 };
 
 /// Offsets beyond this have only the uniform share, which keeps the table small.
 const MAX_REACH: usize = 100;
-const CLASS_SECTIONS: [&str; 2] = ["offsets.given-classes", "offsets.generated-classes"];
+const CLASS_SECTIONS: Oriented<&str> =
+    Oriented::new("offsets.given-classes", "offsets.generated-classes");
 
 /// The table has a row for each context and class of the token placed. The contexts are a head
 /// after a cept of each given class, a head with no cept before it, and a token that is no head.
 /// A row has the offsets `-reach..=reach`, and then a zero for all the others.
 pub struct Offsets {
     /// Given, then generated.
-    classes: [Array<u8>; 2],
-    class_counts: [usize; 2],
+    classes: Oriented<Array<u8>>,
+    class_counts: Oriented<usize>,
     reach: usize,
     table: Array<f32>,
     /// The uniform distribution's share.
@@ -38,10 +40,11 @@ pub struct Offsets {
 }
 
 impl Offsets {
-    pub fn untrained(text: &Text, classes: [Array<u8>; 2], smoothing: f32) -> Self {
+    pub fn untrained(text: &Text, classes: Oriented<Array<u8>>, smoothing: f32) -> Self {
         let class_counts = classes.each_ref().map(|classes| classes::count(classes));
-        let reach = text.longest()[1].min(MAX_REACH);
-        let table = vec![0.0; (class_counts[0] + 2) * class_counts[1] * (2 * reach + 2)].into();
+        let reach = text.longest().generated.min(MAX_REACH);
+        let table =
+            vec![0.0; (class_counts.given + 2) * class_counts.generated * (2 * reach + 2)].into();
         Self { classes, class_counts, reach, table, smoothing }
     }
 
@@ -50,11 +53,14 @@ impl Offsets {
     }
 
     pub fn load(sections: &Sections, text: &Text) -> Result<Self> {
-        let load = |side: usize| {
-            sections.get_exact(CLASS_SECTIONS[side], text.sides()[side].vocabulary.len())
-        };
+        let load =
+            |(name, side): (&str, &CorpusSide)| sections.get_exact(name, side.vocabulary.len());
         let smoothing = load_probabilities(sections, "offsets.smoothing", 1, 0.0)?[0];
-        let mut new = Self::untrained(text, [load(0)?, load(1)?], smoothing);
+        let mut new = Self::untrained(
+            text,
+            CLASS_SECTIONS.zip(text.sides()).map(load).transpose()?,
+            smoothing,
+        );
         new.table = load_probabilities(sections, "offsets.table", new.table.len(), 0.0)?;
         Ok(new)
     }
@@ -67,8 +73,8 @@ impl Offsets {
         sections.put("offsets.table", self.table.clone());
     }
 
-    pub fn has_classes(&self, classes: &[Array<u8>; 2]) -> bool {
-        (0..2).all(|side| self.classes[side][..] == classes[side][..])
+    pub fn has_classes(&self, classes: &Oriented<Array<u8>>) -> bool {
+        self.classes.iter().zip(classes).all(|(ours, theirs)| **ours == **theirs)
     }
 
     fn width(&self) -> usize {
@@ -77,7 +83,7 @@ impl Offsets {
 
     /// Where the rows of a context start.
     fn context(&self, index: usize) -> usize {
-        index * self.class_counts[1] * self.width()
+        index * self.class_counts.generated * self.width()
     }
 
     pub fn events(&self) -> usize {
@@ -85,7 +91,7 @@ impl Offsets {
     }
 
     pub fn maximise(&mut self, events: &[f64]) {
-        let (heads, others) = events.split_at(self.context(self.class_counts[0] + 1));
+        let (heads, others) = events.split_at(self.context(self.class_counts.given + 1));
         let mut table = Vec::with_capacity(events.len());
         for counts in [heads, others] {
             normalise_pooled(counts, self.width(), &mut table);
@@ -198,13 +204,14 @@ type Edits = [(usize, Cept); 2];
 
 impl Cepts {
     pub fn set(&mut self, offsets: &Offsets, pair: Pair, links: &[Partner]) {
-        let ([given_classes, generated_classes], tokens) = (&offsets.classes, links.len());
+        let Oriented { given: given_classes, generated: generated_classes } = &offsets.classes;
+        let tokens = links.len();
         let at = |context| Position {
             anchor: Anchor { context: offsets.context(context), centre: 0 },
             ..Position::default()
         };
         self.positions.clear();
-        self.positions.push(at(offsets.class_counts[0]));
+        self.positions.push(at(offsets.class_counts.given));
         self.positions
             .extend(pair.given.iter().map(|&word| at(classes::of_word(given_classes, word))));
         self.positions.push(Position::default());
@@ -216,7 +223,7 @@ impl Cepts {
                 .map(|&word| classes::of_word(generated_classes, word) * offsets.width()),
         );
         (self.following, self.reach) =
-            (offsets.context(offsets.class_counts[0] + 1), offsets.reach);
+            (offsets.context(offsets.class_counts.given + 1), offsets.reach);
         self.learned_share = 1.0 - offsets.smoothing;
         self.uniform = [2 * tokens, tokens.max(2) - 1]
             .map(|choices| FLOOR.max(offsets.smoothing / choices as f32));

@@ -1,0 +1,148 @@
+//! Finds the words of a corpus in a frozen model.
+//!
+//! A model may lie in a large file, of which one text needs little. So its bytes are not verified
+//! when it is opened. They are verified here, as far as the corpus's words can lead to them.
+
+use std::slice;
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::{
+    error::Result,
+    joint::{
+        model::{
+            affixes::{Affix, ByAffix, WORD_LEVEL},
+            evidence::spelling::sketch,
+            frozen::{FrozenModel, Levels},
+            word_index::{Slot, whole_tokens},
+            words::{RowSpans, Word, WordTable},
+        },
+        score::features::WordTraits,
+    },
+    links::FULL_LINK,
+    parallel::on_both_sides,
+    sides::{BySide, Side},
+    store::{container::Container, corpus::Corpus, strings::Strings},
+};
+
+/// What a model knows of each word of one corpus.
+pub struct CorpusWords {
+    pub tables: ByAffix<BySide<WordTable>>,
+    pub traits: BySide<Vec<WordTraits>>,
+}
+
+impl CorpusWords {
+    /// `file` is where the model lies, if its bytes have yet to be verified.
+    pub fn look_up(corpus: &Corpus, model: &FrozenModel, file: Option<&Container>) -> Result<Self> {
+        let texts = corpus.vocabularies().map(|vocabulary| &vocabulary.words);
+        let look_up = |levels: &Levels| {
+            on_both_sides(|side| Finder { model, levels, side, file }.words(texts[side]))
+                .transpose()
+        };
+        let tables = model.levels.map(look_up).transpose()?;
+        let traits = on_both_sides(|side| {
+            let finder = Finder { model, levels: &model.levels.prefixes, side, file };
+            finder.traits(texts[side], &tables.prefixes[side].words)
+        });
+        let mut words = Self { tables, traits: traits.transpose()? };
+        words.update(model);
+        Ok(words)
+    }
+
+    /// Takes over what changes from sweep to sweep, from a model with the same vocabularies.
+    pub fn update(&mut self, model: &FrozenModel) {
+        for (levels, BySide { source, target }) in model.levels.iter().zip(self.tables.iter_mut()) {
+            rayon::join(
+                || update_table(model, levels, Side::Source, source),
+                || update_table(model, levels, Side::Target, target),
+            );
+        }
+    }
+}
+
+fn update_table(model: &FrozenModel, levels: &Levels, side: Side, table: &mut WordTable) {
+    let words = table.words.par_iter_mut().zip(&mut table.rows).with_min_len(4096);
+    words.for_each(|(word, RowSpans(spans))| {
+        for (level, counts) in levels.tables.iter().enumerate() {
+            word.linked[level] = counts.total(side, word.ids[level]);
+            spans[level] = counts.span(side, word.ids[level]);
+        }
+        if levels.affix == Affix::Prefix {
+            word.swept_tokens = swept_tokens(model, side, word).copied().map_or(0.0, whole_tokens);
+        }
+    });
+}
+
+/// `None` for a word that the model does not know.
+fn swept_tokens<'a>(model: &'a FrozenModel, side: Side, word: &Word) -> Option<&'a u64> {
+    model.swept_tokens[side].get(word.ids[WORD_LEVEL] as usize)
+}
+
+/// Finds the words of one side among the levels of one kind of affix.
+#[derive(Clone, Copy)]
+struct Finder<'a> {
+    model: &'a FrozenModel,
+    levels: &'a Levels,
+    side: Side,
+    file: Option<&'a Container>,
+}
+
+impl Finder<'_> {
+    /// Fills in what no sweep changes.
+    fn words(self, texts: &Strings) -> Result<WordTable> {
+        let class_of = self.model.jump_counts[self.side.generated_by()].classifier();
+        let tokens = self.model.tokens[self.side].max(1) as f32;
+        let mut words = vec![Word::zeroed(); texts.len()];
+        words.par_iter_mut().enumerate().with_min_len(512).try_for_each(|(id, word)| {
+            let text = texts.get(id as u32);
+            for (level, affix) in self.levels.affix.levels(text).into_iter().enumerate() {
+                let slot = self.find(level, affix)?;
+                word.ids[level] = slot.id;
+                word.rarity[level] = tokens / slot.frequency;
+            }
+            if self.levels.affix == Affix::Suffix {
+                return Ok(());
+            }
+            word.sketch = sketch(text);
+            word.sketch_size = word.sketch.iter().map(|part| part.count_ones() as f32).sum();
+            word.jump_class = class_of(text).into();
+            swept_tokens(self.model, self.side, word).map_or(Ok(()), |count| self.verify(count))
+        })?;
+        Ok(WordTable { words, rows: vec![RowSpans::default(); texts.len()] })
+    }
+
+    fn traits(self, texts: &Strings, words: &[Word]) -> Result<Vec<WordTraits>> {
+        let table = &self.levels.tables[WORD_LEVEL];
+        let other_side = Self { side: self.side.other(), ..self };
+        let mut traits = vec![WordTraits::default(); words.len()];
+        traits.par_iter_mut().enumerate().with_min_len(512).try_for_each(
+            |(id, traits)| -> Result<()> {
+                let text = texts.get(id as u32);
+                let word = &words[id];
+                let mut ids = BySide::both(word.ids[WORD_LEVEL]);
+                ids[other_side.side] = other_side.find(WORD_LEVEL, text)?.id;
+                let all_links = table.total(self.side, ids[self.side]);
+                *traits =
+                    WordTraits::new(text, word, table.count(ids) / (all_links + FULL_LINK as f32));
+                Ok(())
+            },
+        )?;
+        Ok(traits)
+    }
+
+    /// The entry of `text` at one level. Its row of counts may be read afterwards.
+    fn find(self, level: usize, text: &[u8]) -> Result<Slot> {
+        let index = &self.levels.indices[self.side][level];
+        let slot = index.find(xxh3_64(text), |slot| self.verify(slot))?;
+        if let Some(file) = self.file {
+            self.levels.tables[level].check(self.side, slot.id, file)?;
+        }
+        Ok(slot)
+    }
+
+    fn verify<T: Pod>(self, item: &T) -> Result<()> {
+        self.file.map_or(Ok(()), |file| file.check(slice::from_ref(item)))
+    }
+}

@@ -1,0 +1,5 @@
+//! Decoding is one more sweep. Its posteriors become links and scores at once, and are never stored.
+
+mod cache;
+pub mod decoder;
+mod misfit;

@@ -1,0 +1,135 @@
+//! A counts file that is open for aligning. Opening it costs the same whatever its size.
+
+use std::sync::Arc;
+
+use super::{
+    compat::upgrade_mapped, exact::require_joint, frozen::map_frozen, pair_sample::PairSample,
+};
+use crate::{
+    advice::Advice,
+    embedding::{self, Embedding, EncoderSummary},
+    error::{Result, bail},
+    joint::{
+        counts::{look_up::CorpusWords, state::TrainingState},
+        model::frozen::FrozenModel,
+        repeats::census::Census,
+        score::calibration::{Calibration, CalibrationSums},
+    },
+    store::{
+        container::Container,
+        corpus::Corpus,
+        counts::{Counts, Summary},
+        sections::Sections,
+        state::State,
+    },
+};
+
+/// How the names of the small sections begin that are read when a file is opened.
+const READ_AT_ONCE: [&str; 7] =
+    ["sweeps", "effort", "settings", "calibration", "jumps", "tables.tokens", embedding::SECTIONS];
+
+pub struct CountsFile {
+    container: Arc<Container>,
+    pub summary: Summary,
+    /// Its tables may be read only for words that have been through [`Self::look_up`].
+    pub model: Arc<FrozenModel>,
+    pub calibration: Arc<Calibration>,
+    pub encoder: Option<EncoderSummary>,
+    /// The fewest and the most sweeps that any of its parts has had.
+    sweeps: (u32, u32),
+}
+
+impl CountsFile {
+    pub fn open(container: Arc<Container>) -> Result<Self> {
+        let summary = Counts::summary_of(&container)?;
+        require_joint(&summary, container.unchecked_sections().origin())?;
+        verify(&container, &READ_AT_ONCE)?;
+        let model = upgrade_mapped(&container)?;
+        Ok(Self {
+            summary,
+            sweeps: model.get_json("sweeps")?,
+            model: Arc::new(map_frozen(&model)?),
+            calibration: Arc::new(Calibration::new(&CalibrationSums::load(&model)?)),
+            encoder: EncoderSummary::load(&model)?,
+            container,
+        })
+    }
+
+    /// What messages call it.
+    pub fn name(&self) -> &str {
+        self.container.unchecked_sections().origin()
+    }
+
+    /// Tells this file from others.
+    pub fn fingerprint(&self) -> u64 {
+        self.container.fingerprint()
+    }
+
+    /// Finds the words of `corpus`, and verifies the parts of the file that they lead to.
+    pub fn look_up(&self, corpus: &Corpus) -> Result<CorpusWords> {
+        CorpusWords::look_up(corpus, &self.model, Some(&self.container))
+    }
+
+    /// The similarities of `state` at this model's trust. The two must have had the same encoder.
+    pub fn embedding(&self, state: &State) -> Result<Option<Embedding>> {
+        Embedding::for_model(state, self.name(), self.encoder.as_ref())
+    }
+
+    /// The census of the shards, if no sweep has seen them yet.
+    pub fn census(&self) -> Result<Option<Census>> {
+        Census::load(&verify(&self.container, &["census"])?)
+    }
+
+    pub fn pair_sample(&self) -> Result<Option<PairSample>> {
+        PairSample::load(&verify(&self.container, &["seen"])?)
+    }
+
+    /// Fails if the file has nothing to align new text by.
+    pub fn require_links(&self) -> Result<()> {
+        let (_, most_sweeps) = self.sweeps;
+        if self.summary.pairs == 0 {
+            bail!("{} counts no pairs, so it cannot align any", self.name());
+        }
+        if most_sweeps == 0 {
+            bail!(advice: Advice::TrainBeforeSumming, "{} counts words but no links", self.name());
+        }
+        Ok(())
+    }
+
+    /// Fails unless this file can be the sum of some shards, of which the one named `shard` is one.
+    pub fn require_shard(&self, shard: &str, state: &TrainingState) -> Result<()> {
+        let name = self.name();
+        let sweeps = state.sweeps;
+        self.summary.require_tokenising(name, state.corpus.tokenising, shard)?;
+        if self.sweeps != (sweeps, sweeps) {
+            let (fewest, most) = self.sweeps;
+            let theirs =
+                if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
+            bail!(
+                advice: Advice::SumShards,
+                "{shard} has had {sweeps} sweeps, but {name} counts text that has had {theirs}"
+            );
+        }
+        if self.summary.pairs < state.corpus.len() as u64 {
+            bail!("{name} counts fewer pairs than {shard} has, so it cannot include them");
+        }
+        if let Some(sample) = self.pair_sample()?
+            && sweeps > 0
+            && !sample.includes(&PairSample::of(state))
+        {
+            bail!(advice: Advice::SumShards, "{shard} is not among the shards that {name} counts");
+        }
+        Ok(())
+    }
+}
+
+/// The model's sections. Those whose names begin with one of the `prefixes` may now be read.
+fn verify(container: &Container, prefixes: &[&str]) -> Result<Sections> {
+    let model = container.unchecked_sections().under("model");
+    for (name, bytes) in model.iter() {
+        if prefixes.iter().any(|prefix| name.starts_with(prefix)) {
+            container.check(bytes)?;
+        }
+    }
+    Ok(model)
+}

@@ -1,0 +1,79 @@
+//! Hashes that are likely to be equal for pairs that share most of their words.
+//!
+//! Each pair has seven of them, called bands. Two are of a whole side, and find one sentence with
+//! several translations. The other five each take three MinHash values from each side. Counts
+//! files store the bands, so the arithmetic must not change.
+
+use super::identity::PairKeys;
+use crate::{
+    kernel::simd::{HALF, Kernel, Lanes, dispatch},
+    prob::streams::mix,
+    sides::{BySide, Side},
+};
+
+pub const BANDS: usize = 7;
+/// How many MinHash values of each side go into a band.
+const ROWS: usize = 3;
+
+/// One odd multiplier for each of the MinHash's functions.
+static MULTIPLIERS: [u32; BANDS * ROWS] = {
+    let mut multipliers = [0; BANDS * ROWS];
+    let mut state = 1u64;
+    let mut index = 0;
+    while index < multipliers.len() {
+        state = state.wrapping_mul(0x5851_f42d_4c95_7f2d).wrapping_add(0x1405_7b7e_f767_814f);
+        multipliers[index] = (state >> 32) as u32 | 1;
+        index += 1;
+    }
+    multipliers
+};
+
+/// The band of `pair` that has this `number`. The first two are the hashes of its sentences.
+#[inline]
+pub fn band(keys: &PairKeys, pair: usize, number: usize) -> u64 {
+    if let Some(&side) = Side::BOTH.get(number) {
+        return keys.hash_sentence(pair, side);
+    }
+    let first_function = (number - Side::BOTH.len()) * ROWS;
+    let multipliers = MULTIPLIERS[first_function..].first_chunk().unwrap_or(&[0; HALF]);
+    let minima = dispatch(MinHashes { keys, pair, multipliers });
+    let used = minima.iter().flat_map(|side| &side[..ROWS]);
+    used.fold(number as u64, |hash, &minimum| mix(hash, minimum.into()))
+}
+
+/// For each side of a pair, the least of its words under each of eight hash functions. A band uses
+/// the first three, and the rest only fill a register.
+struct MinHashes<'a> {
+    keys: &'a PairKeys<'a>,
+    pair: usize,
+    multipliers: &'a [u32; HALF],
+}
+
+impl Kernel for MinHashes<'_> {
+    type Output = BySide<[u32; HALF]>;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) -> Self::Output {
+        let Self { keys, pair, multipliers } = self;
+        let mut minima = BySide::both([0; HALF]);
+        for side in Side::BOTH {
+            let word_hashes = keys.word_hashes[side].as_slice();
+            minima[side] = keys.corpus.sides[side].words(pair).fold(
+                [u32::MAX; HALF],
+                #[inline(always)]
+                |mut least, word| {
+                    let word_hash = word_hashes[word as usize];
+                    let hash = (word_hash >> 32) as u32;
+                    let handicap = u32::from(word_hash as u8);
+                    for row in 0..HALF {
+                        let value =
+                            (hash.wrapping_mul(multipliers[row]) >> 8).wrapping_mul(handicap);
+                        least[row] = least[row].min(value);
+                    }
+                    least
+                },
+            );
+        }
+        minima
+    }
+}

@@ -1,0 +1,219 @@
+//! What each pair of a corpus counts for, given its repeats.
+
+use bytemuck::{Pod, Zeroable};
+use rayon::prelude::*;
+
+use super::{
+    BATCH,
+    census::Census,
+    duplicates::DuplicateFinder,
+    groups::{Exact, ExactRepeats, Groups, weight_in_group},
+    identity::PairKeys,
+    min_hash::band,
+};
+use crate::{
+    error::Result,
+    links::FULL_LINK,
+    sides::{BySide, Side},
+    store::{
+        array::Array,
+        corpus::{Corpus, Vocabulary},
+        sections::Sections,
+        spool::Spool,
+        sums::{TASK_ITEMS, sum_by_word},
+    },
+};
+
+/// How one pair counts.
+#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Role {
+    /// How many pairs earlier the first pair with the same words stands.
+    distance: u32,
+    /// The number of its near-repeats, itself included.
+    pub group_size: u16,
+    /// In 255ths of a pair.
+    weight: u8,
+    flags: u8,
+}
+
+/// The flag of a pair that another shard has too, and counts.
+const COUNTED_ELSEWHERE: u8 = 1;
+/// The flag of a pair that this corpus has more than once.
+const RECURS: u8 = 2;
+
+impl Role {
+    const ALONE: Self = Self { distance: 0, group_size: 1, weight: FULL_LINK as u8, flags: 0 };
+
+    /// The role of a pair, as far as its exact repeats decide it.
+    fn of_exact(exact: Exact) -> Self {
+        match exact {
+            Exact::Alone => Self::ALONE,
+            Exact::Original => Self { flags: RECURS, ..Self::ALONE },
+            Exact::Copy(distance) => Self { distance, flags: RECURS, ..Self::ALONE },
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_copy(self) -> bool {
+        self.distance > 0
+    }
+
+    #[inline(always)]
+    pub fn recurs(self) -> bool {
+        self.flags & RECURS != 0
+    }
+
+    /// Whether it counts for an eighth of a pair or more.
+    #[inline(always)]
+    pub fn counts_much(self) -> bool {
+        self.weight >= 32
+    }
+}
+
+/// The role of each pair of a corpus. By default, every pair stands alone.
+#[derive(Clone, Default)]
+pub struct Repeats {
+    /// This is empty if every pair stands alone.
+    roles: Array<Role>,
+    /// Whether the other shards' counts are added to this corpus's.
+    pub among_shards: bool,
+    /// The shard's id, if another shard is the same text line for line. Neither of them can tell
+    /// which one should count that text, so a sum takes only one shard with this id.
+    pub twin_shard: Option<u64>,
+}
+
+impl Repeats {
+    /// Finds the repeats in the corpus of `keys`. With a `census`, that corpus is a shard, and the
+    /// other shards' pairs count too. Also returns the number of the corpus's distinct pairs.
+    pub fn find(keys: &PairKeys, census: Option<&Census>) -> Result<(Self, u64)> {
+        let pairs = keys.corpus.len();
+        let shard = census.map(|census| census.shard(keys)).transpose()?;
+        let mut finder = DuplicateFinder::new(pairs)?;
+        let exact = ExactRepeats::find(keys, &mut finder)?;
+        let key_of_first = |pair| exact.is_first(pair).then(|| keys.of(pair));
+        let band_of_first = |pair, number| exact.is_first(pair).then(|| band(keys, pair, number));
+        let groups = match census {
+            Some(_) => None,
+            None => Some(Groups::find(finder, key_of_first, band_of_first)?),
+        };
+        let roles = collect_roles(pairs, &|pair| {
+            let mut role = Role::of_exact(exact.of(pair));
+            if let Some(groups) = &groups {
+                role.group_size = groups.size(pair - role.distance as usize);
+            }
+            if let Some(repeated) = census.and_then(|census| census.find(keys.of(pair))) {
+                role.group_size = repeated.group_size as u16;
+                if shard.is_some_and(|shard| shard.id != repeated.shard) {
+                    role.flags |= COUNTED_ELSEWHERE;
+                }
+            }
+            if !exact.is_first(pair) {
+                role.weight = 0;
+            } else if role.group_size != 1 {
+                role.weight = weight_in_group(keys.of(pair), role.group_size);
+            }
+            role
+        })?;
+        let twin_shard = shard.filter(|shard| shard.has_twin).map(|shard| shard.id);
+        let all = (0..pairs).into_par_iter().with_min_len(BATCH);
+        let distinct = all.filter(|&pair| exact.is_first(pair)).count() as u64;
+        Ok((Self { roles, among_shards: census.is_some(), twin_shard }, distinct))
+    }
+
+    /// The exact repeats of text that is not counted. Each pair knows its original, and keeps its
+    /// full weight.
+    pub fn of_new_text(corpus: &Corpus) -> Result<Self> {
+        // Lines that arrive one at a time should not wait for a search.
+        if corpus.len() < 2 {
+            return Ok(Self::default());
+        }
+        let mut finder = DuplicateFinder::new(corpus.len())?;
+        let exact = ExactRepeats::find(&PairKeys::new(corpus), &mut finder)?;
+        let roles = collect_roles(corpus.len(), &|pair| Role::of_exact(exact.of(pair)))?;
+        Ok(Self { roles, ..Self::default() })
+    }
+
+    pub fn load(model: &Sections, corpus: &Corpus) -> Result<Self> {
+        let mut repeats = Self::default();
+        if model.contains("repeats") {
+            repeats.roles = model.get_exact("repeats", corpus.len())?;
+            // A copy takes its original's links, which must fit it.
+            let fits = |(pair, role): (usize, &Role)| {
+                let Some(original) = pair.checked_sub(role.distance as usize) else { return false };
+                !role.is_copy() || corpus.lengths(original) == corpus.lengths(pair)
+            };
+            model.ensure(repeats.roles.par_iter().enumerate().all(fits), "repeats")?;
+        }
+        if model.contains("twin-shard") {
+            repeats.twin_shard = Some(model.get_json("twin-shard")?);
+        }
+        Ok(repeats)
+    }
+
+    pub fn save(&self, model: &mut Sections) {
+        if !self.roles.is_empty() {
+            model.put("repeats", self.roles.clone());
+        }
+        if let Some(id) = self.twin_shard {
+            model.put_json("twin-shard", &id);
+        }
+    }
+
+    #[inline(always)]
+    pub fn role(&self, pair: usize) -> Role {
+        self.roles.get(pair).copied().unwrap_or(Role::ALONE)
+    }
+
+    /// The first pair with the same words. It holds the links of them all.
+    #[inline(always)]
+    pub fn original(&self, pair: usize) -> usize {
+        pair - self.role(pair).distance as usize
+    }
+
+    /// What the pair counts for, in 255ths.
+    #[inline(always)]
+    pub fn weight(&self, pair: usize) -> u8 {
+        let role = self.role(pair);
+        if self.among_shards && role.flags & COUNTED_ELSEWHERE != 0 { 0 } else { role.weight }
+    }
+
+    /// Each word's tokens at their pairs' weights, in 255ths.
+    pub fn frequencies(&self, corpus: &Corpus) -> BySide<Vec<u64>> {
+        // Most pairs count in full, so it is quicker to add up what the others lose.
+        let pairs = self.roles.len();
+        let sizes = corpus.vocabularies().map(Vocabulary::len);
+        let mut sums = sum_by_word(sizes, (0..pairs).step_by(TASK_ITEMS), |&first, adders| {
+            for pair in first..pairs.min(first + TASK_ITEMS) {
+                let loss = FULL_LINK - u64::from(self.weight(pair));
+                if loss > 0 {
+                    for side in Side::BOTH {
+                        corpus.sides[side]
+                            .words(pair)
+                            .for_each(|word| adders[side].add(word, loss));
+                    }
+                }
+            }
+        });
+        for (sums, vocabulary) in sums.iter_mut().zip(corpus.vocabularies()) {
+            for (sum, tokens) in sums.iter_mut().zip(vocabulary.frequencies.iter()) {
+                *sum = tokens.saturating_mul(FULL_LINK).saturating_sub(*sum);
+            }
+        }
+        sums
+    }
+}
+
+/// The role of each of so many `pairs`, off the heap. It is empty if they all stand alone.
+fn collect_roles(pairs: usize, role_of: &(dyn Fn(usize) -> Role + Sync)) -> Result<Array<Role>> {
+    let mut roles = Spool::default();
+    let mut batch = Vec::new();
+    let mut all_stand_alone = true;
+    for first in (0..pairs).step_by(BATCH) {
+        let batch_pairs = (first..pairs.min(first + BATCH)).into_par_iter();
+        batch_pairs.with_min_len(512).map(role_of).collect_into_vec(&mut batch);
+        all_stand_alone = all_stand_alone && batch.iter().all(|&role| role == Role::ALONE);
+        roles.extend(&batch)?;
+    }
+    if all_stand_alone { Ok(Array::default()) } else { roles.snapshot() }
+}
