@@ -65,6 +65,7 @@ mod kernel;
 mod links;
 mod memory;
 mod model;
+mod options;
 mod papers;
 mod parallel;
 mod prob;
@@ -78,8 +79,8 @@ mod text;
 
 pub use advice::{Advice, Notice, listen};
 pub use api::{
-    Aligner, Alignment, Options, Sentence, Stream, Tokeniser, Trained, Translation, evaluate,
-    parse_links, symmetrise,
+    Aligner, Alignment, Sentence, Stream, Tokeniser, Trained, Translation, evaluate, parse_links,
+    symmetrise,
 };
 pub use error::{Error, Result};
 pub use links::{
@@ -88,6 +89,7 @@ pub use links::{
     symmetrise::{Like, Method},
 };
 pub use model::score::{Reason, ScoreParts};
+pub use options::list::Options;
 pub use sides::Direction;
 pub use text::{pieces::Pieces, split::Split};
 

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 
     from typing_extensions import Unpack
 
-    from ._options import Aligning, Linking, Pairs, Path, Sentence, Training
+    from ._keywords import Linking, Path, Sentence, Training
+    from ._options import Aligning, Pairs
 
 # A notebook draws so many pairs of a list.
 DRAWN = 10

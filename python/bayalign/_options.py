@@ -1,49 +1,13 @@
-"""The keyword arguments, by the work that they bear on. `align` documents them."""
+"""Checks the keyword arguments. `_keywords` has their types, and `align` documents them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, Literal, TypedDict, Union
 
-if TYPE_CHECKING:
-    from ._aligner import Aligner
+from ._keywords import Dictionary, Linking, Path, Sentence, Training
 
-Path = Union[str, PathLike[str]]
-Sentence = Union[str, Sequence[str]]
 Pairs = Iterable[Sequence[Sentence]]
-Dictionary = Union[Path, Mapping[str, Sentence], Iterable[Sequence[Union[str, float]]]]
-
-
-class Reading(TypedDict, total=False):
-    raw: bool
-    pieces: Literal["sentencepiece", "bpe"] | None
-    split: Literal["ascii", "unicode"] | None
-    keep_case: bool
-    max_length: int | None
-    strict: bool
-    pretrained: bool | Path | None
-    pretrained_layer: int | None
-    threads: int | None
-    quiet: bool
-    progress: bool | Callable[[str, float], object] | None
-
-
-class Training(Reading, total=False):
-    thorough: bool
-    prior: Aligner | Path | None
-    dictionary: Dictionary | None
-    links: Path | Sequence[Path] | None
-    seed: int
-    checkpoint: Path | None
-    checkpoint_every: float | None
-
-
-class Linking(Reading, total=False):
-    threshold: float | None
-    forward: bool
-    reverse: bool
-    scores: bool
 
 
 class Aligning(Training, Linking, total=False):

@@ -19,7 +19,7 @@ from ._options import TRAINING, check
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._options import Path, Training
+    from ._keywords import Path, Training
 
 __all__ = ["Aligner", "calculate_priors", "sentences_from_joint_file", "write_priors"]
 

@@ -1,8 +1,11 @@
-//! Keyword arguments, which have the names of the flags.
+//! Keyword arguments. Most are the library's declared options, and have the names of the flags.
 
-use std::{path::PathBuf, str::FromStr, time::Duration};
+use std::{ffi::OsString, path::PathBuf, str::FromStr};
 
-use bayalign::{Direction, Options};
+use bayalign::{
+    Options,
+    cli::{DeclaredOption, Form, OPTIONS},
+};
 use pyo3::{
     exceptions::{PyTypeError, PyValueError},
     prelude::*,
@@ -11,113 +14,98 @@ use pyo3::{
 
 use crate::{call::Call, model::Model};
 
-const CHECKPOINT_EVERY: Duration = Duration::from_secs(600);
 const MOST_THREADS: usize = 4096;
 
 /// The package has checked which of the arguments the function takes.
 pub fn parse(arguments: &Bound<PyDict>) -> PyResult<(Options, Call)> {
-    let given = Arguments(arguments);
     let mut options = Options::new().scores(true);
     let mut call = Call::default();
     for (name, value) in arguments.iter().filter(|(_, value)| !value.is_none()) {
         let name: String = name.extract()?;
-        options = given.apply(&name, &value, options, &mut call).map_err(|error| {
-            let (py, message) = (value.py(), error.value(value.py()).to_string());
-            match error.is_instance_of::<PyTypeError>(py) {
-                true => PyTypeError::new_err(format!("{name}: {message}")),
-                false => PyValueError::new_err(format!("{name}: {message}")),
-            }
-        })?;
+        let outcome = match OPTIONS.iter().find(|option| option.name == name) {
+            Some(option) => check_company(option, arguments).and_then(|()| set(option, &value, &mut options)),
+            None => set_for_call(&name, &value, &mut call),
+        };
+        outcome.map_err(|error| named(&name, &error, value.py()))?;
+        call.saves |= name == "checkpoint";
     }
     Ok((call.observe(options), call))
 }
 
-struct Arguments<'a, 'py>(&'a Bound<'py, PyDict>);
+/// Gives a declared option its value.
+fn set(option: &DeclaredOption, value: &Bound<PyAny>, options: &mut Options) -> PyResult<()> {
+    let text = |value: &dyn ToString| vec![OsString::from(value.to_string())];
+    let path = || value.extract::<PathBuf>().map(|path| vec![path.into_os_string()]);
+    let words = match option.declaration.form {
+        Form::Flag => text(&value.extract::<bool>()?),
+        Form::FlagOrName => match value.extract::<bool>() {
+            Ok(true) => Vec::new(),
+            Ok(false) => return Ok(()),
+            Err(_) => path()?,
+        },
+        Form::Choice(_) => text(&value.extract::<String>()?),
+        Form::Integer(_) => text(&value.extract::<u64>()?),
+        Form::Probability => text(&value.extract::<f32>()?),
+        Form::Seconds => text(&value.extract::<f64>()?),
+        Form::Path => path()?,
+        Form::Paths => match path() {
+            Ok(one) => one,
+            Err(_) => value.extract::<Vec<PathBuf>>()?.into_iter().map(Into::into).collect(),
+        },
+        Form::Model => {
+            *options = std::mem::take(options).prior(&value.cast::<Model>()?.get().0);
+            return Ok(());
+        }
+        Form::Dictionary => match path() {
+            Ok(file) => file,
+            Err(_) => {
+                let entries = value.extract::<Vec<(String, String, f64)>>()?;
+                *options = std::mem::take(options).entries(entries);
+                return Ok(());
+            }
+        },
+    };
+    (option.set)(options, &words).map_err(PyValueError::new_err)
+}
 
-impl<'py> Arguments<'_, 'py> {
-    fn get(&self, name: &str) -> PyResult<Option<Bound<'py, PyAny>>> {
-        Ok(self.0.get_item(name)?.filter(|value| !value.is_none()))
+/// Fails if an option lacks another that it needs, or has one that it contradicts.
+fn check_company(option: &DeclaredOption, arguments: &Bound<PyDict>) -> PyResult<()> {
+    let is_on = |name: &str| arguments.get_item(name)?.map_or(Ok(false), |value| value.is_truthy());
+    let complaint = match (option.name, option.declaration.requires) {
+        (_, Some(other)) if !is_on(other)? => format!("it needs a {other}"),
+        ("pretrained_layer", _) if !is_on("pretrained")? => "it needs pretrained".into(),
+        ("forward", _) if is_on("forward")? && is_on("reverse")? => "it cannot go with reverse".into(),
+        _ => return Ok(()),
+    };
+    Err(PyValueError::new_err(complaint))
+}
+
+/// Takes one of the arguments that say how a call is run.
+fn set_for_call(name: &str, value: &Bound<PyAny>, call: &mut Call) -> PyResult<()> {
+    match name {
+        "threads" => {
+            call.threads = value.extract()?;
+            if !(1..=MOST_THREADS).contains(&call.threads) {
+                return Err(PyValueError::new_err(format!("expected 1 to {MOST_THREADS}")));
+            }
+        }
+        "quiet" => call.quiet = value.extract()?,
+        "progress" => call.progress = Some(value.clone().unbind()),
+        _ => return Err(PyTypeError::new_err("no such option")),
     }
+    Ok(())
+}
 
-    fn is_set(&self, name: &str) -> PyResult<bool> {
-        self.get(name)?.map_or(Ok(false), |value| value.is_truthy())
-    }
-
-    fn apply(
-        &self,
-        name: &str,
-        value: &Bound<PyAny>,
-        options: Options,
-        call: &mut Call,
-    ) -> PyResult<Options> {
-        Ok(match name {
-            "keep_case" => options.keep_case(value.extract()?),
-            "split" => options.split(choice(value, "'ascii' or 'unicode'")?),
-            "raw" => options.raw(value.extract()?),
-            "pieces" => options.pieces(choice(value, "'sentencepiece' or 'bpe'")?),
-            "max_length" => options.max_length(value.extract()?),
-            "strict" => options.strict(value.extract()?),
-            "thorough" => options.thorough(value.extract()?),
-            "pretrained" => match value.extract::<bool>() {
-                Ok(true) => options.pretrained(true),
-                Ok(false) => options,
-                Err(_) => options.encoder(value.extract::<PathBuf>()?.to_string_lossy()),
-            },
-            "pretrained_layer" if self.is_set("pretrained")? => {
-                options.encoder_layer(value.extract()?)
-            }
-            "pretrained_layer" => return Err(PyValueError::new_err("it needs pretrained")),
-            "prior" => options.prior(&value.cast::<Model>()?.get().0),
-            "dictionary" => match value.extract::<PathBuf>() {
-                Ok(path) => options.dictionary(path),
-                Err(_) => options.entries(value.extract::<Vec<(String, String, f64)>>()?),
-            },
-            "links" => match value.extract::<PathBuf>() {
-                Ok(path) => options.links([path]),
-                Err(_) => options.links(value.extract::<Vec<PathBuf>>()?),
-            },
-            "seed" => options.seed(value.extract()?),
-            "checkpoint" => {
-                call.saves = true;
-                let every = self.get("checkpoint_every")?.map(|it| seconds(&it)).transpose()?;
-                options.checkpoint(value.extract::<PathBuf>()?, every.unwrap_or(CHECKPOINT_EVERY))
-            }
-            "checkpoint_every" if self.is_set("checkpoint")? => options,
-            "checkpoint_every" => return Err(PyValueError::new_err("it needs a checkpoint")),
-            "forward" | "reverse" if !value.extract::<bool>()? => options,
-            "forward" if self.is_set("reverse")? => {
-                return Err(PyValueError::new_err("it cannot go with reverse"));
-            }
-            "forward" => options.direction(Direction::Forward),
-            "reverse" => options.direction(Direction::Reverse),
-            "threshold" => options.threshold(value.extract()?),
-            "scores" => options.scores(value.extract()?),
-            "threads" => {
-                call.threads = value.extract()?;
-                if !(1..=MOST_THREADS).contains(&call.threads) {
-                    return Err(PyValueError::new_err(format!("expected 1 to {MOST_THREADS}")));
-                }
-                options
-            }
-            "quiet" => {
-                call.quiet = value.extract()?;
-                options
-            }
-            "progress" => {
-                call.progress = Some(value.clone().unbind());
-                options
-            }
-            _ => return Err(PyTypeError::new_err("no such option")),
-        })
+/// `error`, with the name of the argument that it is about.
+fn named(name: &str, error: &PyErr, py: Python) -> PyErr {
+    let message = format!("{name}: {}", error.value(py));
+    match error.is_instance_of::<PyTypeError>(py) {
+        true => PyTypeError::new_err(message),
+        false => PyValueError::new_err(message),
     }
 }
 
 pub fn choice<T: FromStr>(value: &Bound<PyAny>, expected: &str) -> PyResult<T> {
     let name: String = value.extract()?;
     name.parse().map_err(|_| PyValueError::new_err(format!("expected {expected}, not '{name}'")))
-}
-
-fn seconds(value: &Bound<PyAny>) -> PyResult<Duration> {
-    Duration::try_from_secs_f64(value.extract()?)
-        .map_err(|_| PyValueError::new_err("expected a number of seconds between saves, 0 or more"))
 }

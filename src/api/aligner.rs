@@ -6,7 +6,10 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
-use super::{Alignment, Options, Sentence, Tokeniser, alignment::alignments, sentence::Reader};
+use super::{
+    alignment::{Alignment, alignments},
+    sentence::{Reader, Sentence, Tokeniser},
+};
 use crate::{
     any_model::SavedModel,
     embedding::Embedder,
@@ -16,6 +19,8 @@ use crate::{
         lexicon::{Format, Selection},
     },
     model::decoding::drift::DriftDetector,
+    options::{list::Options, values::PriorModel},
+    progress::Show,
     report::lexicon::from_counts,
     run::embed,
     sides::Direction,
@@ -25,7 +30,6 @@ use crate::{
         output::Output,
         sections::Sections,
     },
-    text::tokens::Tokenising,
 };
 
 /// What messages call a model that has no file.
@@ -63,15 +67,6 @@ pub struct Translation {
 }
 
 impl Aligner {
-    /// Learns from `(source, target)` pairs. Returns the model, and each pair's sorted links:
-    /// those that the `bayalign` command prints. [`Options::train`] offers more.
-    pub fn train<S: AsRef<str>>(
-        pairs: impl IntoIterator<Item = (S, S)>,
-    ) -> Result<(Self, Vec<Vec<Link>>)> {
-        let trained = Options::new().train(owned(pairs))?;
-        Ok((trained.aligner()?, links_of(trained.alignments()?)))
-    }
-
     /// Maps a counts file, as [`Self::save`], `bayalign --save-counts` and `sum-counts` write it.
     /// Its parts are read and verified as they are first used.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -135,12 +130,8 @@ impl Aligner {
         self.file.check_unchanged().map(|()| &*self.file)
     }
 
-    pub(super) fn counts(&self) -> Result<Counts> {
+    fn counts(&self) -> Result<Counts> {
         Counts::from_container(self.file()?)
-    }
-
-    pub(crate) fn tokenising(&self) -> Tokenising {
-        self.model.summary().tokenising
     }
 
     /// The number of pairs that it was trained on. [`Self::to_bytes`] has an example.
@@ -161,14 +152,18 @@ impl Aligner {
 
     /// Only the recorded weights and layer are ever loaded, so one copy serves wherever it lay.
     fn embedder(&self, options: &Options) -> Result<Option<Arc<Embedder>>> {
-        let choice = options.pretrained.as_ref();
-        let layer = choice.and_then(|choice| choice.layer);
+        let choice = options.encoder_choice();
+        let layer = choice.as_ref().and_then(|choice| choice.layer);
         if let Some(loaded) = self.embedder.get()
             && layer.is_none_or(|layer| layer == loaded.record.layer)
         {
             return Ok(Some(Arc::clone(loaded)));
         }
-        let loaded = embed::encoder_for(&self.model, choice, &options.control)?;
+        let loaded = embed::encoder_for(
+            &self.model,
+            choice.as_ref(),
+            &options.control("sample", Show::Nothing),
+        )?;
         Ok(loaded.map(|loaded| Arc::clone(self.embedder.get_or_init(|| loaded.into()))))
     }
 
@@ -197,7 +192,7 @@ impl Aligner {
     /// Starts to align new text, as `bayalign --counts` does. Options for training are ignored.
     /// See [`Stream`] for an example.
     pub fn stream(&self, options: &Options) -> Result<Stream> {
-        options.layout()?;
+        options.check()?;
         let summary = self.model.summary();
         let tokenising = options.tokenising(summary.tokenising);
         summary.require_tokenising(
@@ -205,7 +200,7 @@ impl Aligner {
             tokenising,
             "the text",
         )?;
-        let reader = Reader::new(tokenising, options.strict);
+        let reader = Reader::new(tokenising, options.is_strict());
         Ok(Stream {
             aligner: self.clone(),
             embedder: self.embedder(options)?,
@@ -242,6 +237,14 @@ impl Aligner {
             reverse_probability: row.reverse_probability,
         });
         Ok(rows.collect())
+    }
+}
+
+impl Options {
+    /// Learns on top of a model of other text.
+    pub fn prior(mut self, model: &Aligner) -> Self {
+        self.given.prior = Some(PriorModel::Open(Arc::clone(&model.file)));
+        self
     }
 }
 
@@ -283,8 +286,9 @@ impl Stream {
         let first_line = self.reader.read + 1;
         let corpus = self.reader.read(pairs, &self.options.phase("reading"))?;
         self.aligner.file()?;
-        let (model, control) = (&self.aligner.model, &self.options.control);
-        let decoder = embed::decoder(model, self.embedder.as_deref(), &corpus, control)?;
+        let control = self.options.control("sample", Show::Nothing);
+        let decoder =
+            embed::decoder(&self.aligner.model, self.embedder.as_deref(), &corpus, &control)?;
         alignments(&corpus, first_line, &mut self.drift, &*decoder, &self.options)
     }
 
@@ -305,12 +309,12 @@ impl fmt::Debug for Stream {
     }
 }
 
-fn owned<S: AsRef<str>>(
+pub(super) fn owned<S: AsRef<str>>(
     pairs: impl IntoIterator<Item = (S, S)>,
 ) -> impl Iterator<Item = (String, String)> {
     pairs.into_iter().map(|(source, target)| (source.as_ref().into(), target.as_ref().into()))
 }
 
-fn links_of(alignments: Vec<Alignment>) -> Vec<Vec<Link>> {
+pub(super) fn links_of(alignments: Vec<Alignment>) -> Vec<Vec<Link>> {
     alignments.into_iter().map(|alignment| alignment.links).collect()
 }

@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Options;
 use crate::{
     error::Result,
     links::Link,
@@ -10,7 +9,8 @@ use crate::{
         decoding::{Decoder, Decoding, drift::DriftDetector},
         score::{Reason, ScoreParts},
     },
-    report::render::Renderer,
+    options::list::Options,
+    report::render::{Format, Layout, Renderer},
     store::corpus::Corpus,
 };
 
@@ -42,6 +42,14 @@ pub struct Alignment {
     pub reason: Option<Reason>,
 }
 
+/// What a decoder is asked for. Fails if an option is out of range.
+pub(super) fn layout(options: &Options) -> Result<Layout> {
+    options.check()?;
+    // Symmetric links always come with their probabilities, and a direction's only in this format.
+    let format = if options.one_direction().is_some() { Format::Jsonl } else { Format::Pharaoh };
+    Ok(options.layout(format))
+}
+
 /// An alignment for each line of `corpus`, of which the first has the number `first_line`.
 pub(super) fn alignments(
     corpus: &Corpus,
@@ -50,7 +58,7 @@ pub(super) fn alignments(
     decoder: &dyn Decoder,
     options: &Options,
 ) -> Result<Vec<Alignment>> {
-    let layout = options.layout()?.fit(&decoder.directions())?;
+    let layout = layout(options)?.fit(&decoder.directions())?;
     let (wanted, progress) = (layout.wanted(), options.phase("decoding"));
     let mut all = Vec::with_capacity(corpus.lines());
     Decoding { corpus, decoder, wanted, first_line, progress }.each_line(

@@ -3,7 +3,7 @@
 mod aligner;
 mod alignment;
 mod links;
-mod options;
+
 mod sentence;
 mod trained;
 
@@ -11,7 +11,6 @@ pub use self::{
     aligner::{Aligner, Stream, Translation},
     alignment::Alignment,
     links::{evaluate, parse_links, symmetrise},
-    options::Options,
     sentence::{Sentence, Tokeniser},
     trained::Trained,
 };

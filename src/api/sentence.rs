@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     error::Result,
+    options::list::Options,
     progress::Progress,
     sides::BySide,
     store::{corpus::Corpus, corpus_builder::CorpusBuilder},
@@ -27,7 +28,7 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Sentence<'a> {
-    /// Split at white space, or as [`Options::raw`](crate::Options::raw) says.
+    /// Split at white space, or as [`Options::raw`] says.
     Text(Cow<'a, str>),
     /// Never split again, so links count these tokens whatever they hold.
     Tokens(Vec<Cow<'a, str>>),
@@ -84,6 +85,13 @@ impl<'a, S: Into<Cow<'a, str>>, const N: usize> From<[S; N]> for Sentence<'a> {
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Tokeniser(pub(super) Tokenising);
+
+impl Options {
+    /// How text is split under these options, if no model or prior says otherwise.
+    pub fn tokeniser(&self) -> Tokeniser {
+        Tokeniser(self.tokenising(Tokenising::default()))
+    }
+}
 
 impl Tokeniser {
     /// Where each token lies in `text`, in bytes. The type's example shows it.

@@ -3,14 +3,18 @@
 use std::fmt;
 
 use super::{
-    Aligner, Alignment, Options, Sentence, Tokeniser, alignment::alignments, sentence::Reader,
+    aligner::{Aligner, links_of, owned},
+    alignment::{Alignment, alignments, layout},
+    sentence::{Reader, Sentence, Tokeniser},
 };
 use crate::{
     any_model::{counts_of, decoder},
     error::Result,
     import::outside_links,
-    links::{gold::Convention, reader::LinkReader},
+    links::{Link, gold::Convention, reader::LinkReader},
     model::decoding::drift::DriftDetector,
+    options::list::Options,
+    progress::Show,
     store::state::State,
 };
 
@@ -30,6 +34,17 @@ pub struct Trained {
     options: Options,
 }
 
+impl Aligner {
+    /// Learns from `(source, target)` pairs. Returns the model, and each pair's sorted links:
+    /// those that the `bayalign` command prints. [`Options::train`] offers more.
+    pub fn train<S: AsRef<str>>(
+        pairs: impl IntoIterator<Item = (S, S)>,
+    ) -> Result<(Self, Vec<Vec<Link>>)> {
+        let trained = Options::new().train(owned(pairs))?;
+        Ok((trained.aligner()?, links_of(trained.alignments()?)))
+    }
+}
+
 impl Options {
     /// Learns from `(source, target)` pairs, as the `bayalign` command does. See [`Trained`] for
     /// an example.
@@ -37,13 +52,14 @@ impl Options {
         &self,
         pairs: impl IntoIterator<Item = (impl Into<Sentence<'a>>, impl Into<Sentence<'a>>)>,
     ) -> Result<Trained> {
-        self.layout()?;
+        self.check()?;
         let state = self.train_on(
+            Show::Nothing,
             |inherited| self.tokenising(inherited),
             |tokenising| {
-                let links = self.links.iter().map(|path| LinkReader::open(path));
+                let links = self.link_files().iter().map(|path| LinkReader::open(path));
                 let links = links.collect::<Result<Vec<_>>>()?;
-                let mut reader = Reader::new(tokenising, self.strict);
+                let mut reader = Reader::new(tokenising, self.is_strict());
                 let corpus = reader.read(pairs, &self.phase("reading"))?;
                 reader.finish()?;
                 corpus.require_pairs("the pairs")?;
@@ -77,7 +93,7 @@ impl Trained {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn alignments_with(&self, options: &Options) -> Result<Vec<Alignment>> {
-        let decoder = decoder(&self.state, options.layout()?.wanted())?;
+        let decoder = decoder(&self.state, layout(options)?.wanted())?;
         alignments(&self.state.corpus, 1, &mut DriftDetector::default(), &*decoder, options)
     }
 

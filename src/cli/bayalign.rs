@@ -4,11 +4,10 @@ use clap::Parser;
 
 use super::{
     corpus_options::CorpusOptions,
+    declared::{CheckpointFlags, EncoderFlags, ModelFlags},
     decode::LayoutOptions,
-    embed_words::PretrainedOptions,
     filter::Filter,
-    joint_options::JointOptions,
-    options::{Checkpointing, OutputOption, Running},
+    options::{OutputOption, Running},
 };
 use crate::{
     any_model::{counts_of, decoder},
@@ -62,13 +61,13 @@ pub struct Bayalign {
     counts: Option<PathBuf>,
 
     #[command(flatten)]
-    joint: JointOptions,
+    model: ModelFlags,
 
     #[command(flatten)]
-    pretrained: PretrainedOptions,
+    encoder: EncoderFlags,
 
     #[command(flatten)]
-    checkpointing: Checkpointing,
+    checkpoints: CheckpointFlags,
 
     #[command(flatten)]
     running: Running,
@@ -90,10 +89,12 @@ impl Bayalign {
         if let Some(path) = &self.save_counts {
             Output::check_binary(Some(path))?;
         }
-        let mut options = self.joint.options()?.seed(self.running.seed);
-        options.pretrained = self.pretrained.choice();
-        (options.control.show, options.control.checkpoint) = (show, self.checkpointing.settings());
+        let mut options = self.running.options();
+        options = self.model.over(options);
+        options = self.encoder.over(options);
+        options = self.checkpoints.over(options);
         let state = options.train_on(
+            show,
             |inherited| self.corpus.tokenising(inherited),
             |tokenising| {
                 let state = self.corpus.read(tokenising, show)?;
@@ -113,7 +114,8 @@ impl Bayalign {
     fn answer(&self, counts: &Path, layout: Layout, show: Show) -> Result<()> {
         let model = open_model(counts, |own| self.corpus.tokenising(own))?;
         let control = Control { show, ..Control::new("decode") };
-        let embedder = encoder_for(&model, self.pretrained.choice().as_ref(), &control)?;
+        let embedder =
+            encoder_for(&model, self.encoder.options().encoder_choice().as_ref(), &control)?;
         let reader = PairReader::open(&self.corpus.text()?)?;
         let tokenising = self.corpus.tokenising(model.summary().tokenising);
         let mut output = self.output.create()?;

@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::{Args, value_parser};
+use clap::Args;
 use encoding_rs::Encoding;
 
-use super::choices::value_enum;
+use super::{
+    choices::value_enum,
+    declared::{OutsideLinkFlags, StrictnessFlags, TokenFlags, WordFlags},
+};
 use crate::{
     error::{Result, bail_usage},
     import::outside_links,
@@ -17,17 +20,15 @@ use crate::{
     text::{
         input,
         pairs::{CorpusText, Files, PairReader},
-        pieces::Pieces,
-        split::Split,
         table::{Column, Table},
-        tokens::{MAX_SIDE_TOKENS, Tokenising},
+        tokens::Tokenising,
     },
 };
 
 const READING: &str = "Reading text";
 const OUTSIDE_LINKS: &str = "Starting from other links";
 
-value_enum!(Split, Pieces, Format);
+value_enum!(Format);
 
 /// For every command that reads one corpus and names no other file without a flag.
 #[derive(Args, Debug)]
@@ -53,9 +54,8 @@ pub struct TextOptions {
     #[command(flatten)]
     pub layout: LayoutOptions,
 
-    /// Stop at a bad line, instead of warning and giving it an empty output line
-    #[arg(long, help_heading = READING)]
-    strict: bool,
+    #[command(flatten)]
+    strictness: StrictnessFlags,
 }
 
 /// For every command that builds a state from text.
@@ -64,19 +64,11 @@ pub struct CorpusOptions {
     #[command(flatten)]
     text: TextOptions,
 
-    /// Tell words apart by case
-    #[arg(long, help_heading = READING)]
-    keep_case: bool,
+    #[command(flatten)]
+    words: WordFlags,
 
-    /// Skip pairs with more than N tokens on a side [default: 2000]
-    #[arg(long, value_name = "N", help_heading = READING)]
-    #[arg(value_parser = value_parser!(u16).range(1..=MAX_SIDE_TOKENS as i64))]
-    max_length: Option<u16>,
-
-    /// Start from these links: one column, forward<TAB>reverse, or GIZA++'s A3.
-    /// Give it twice for a forward and a reverse file
-    #[arg(long, value_name = "FILE", help_heading = OUTSIDE_LINKS)]
-    links: Vec<PathBuf>,
+    #[command(flatten)]
+    links: OutsideLinkFlags,
 
     /// Those links count positions from 1
     #[arg(long, requires = "links", help_heading = OUTSIDE_LINKS)]
@@ -105,17 +97,8 @@ pub struct LayoutOptions {
     #[arg(help_heading = READING)]
     csv: Option<Option<u8>>,
 
-    /// The text is not tokenised: split it into words and punctuation marks, in any script
-    #[arg(long, conflicts_with = "split", help_heading = READING)]
-    raw: bool,
-
-    /// The tokens are subword pieces: learn from whole words, and link their pieces
-    #[arg(long, value_name = "KIND", value_enum, help_heading = READING)]
-    pieces: Option<Pieces>,
-
-    /// What separates tokens [default: ascii]
-    #[arg(long, value_enum, help_heading = READING)]
-    pub split: Option<Split>,
+    #[command(flatten)]
+    pub tokens: TokenFlags,
 
     /// The text's encoding, such as windows-1252, when it is not UTF-8 or UTF-16
     #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
@@ -181,16 +164,7 @@ impl LayoutOptions {
     }
 
     pub fn tokenising(&self) -> Tokenising {
-        self.over(Tokenising::default())
-    }
-
-    fn over(&self, defaults: Tokenising) -> Tokenising {
-        Tokenising {
-            split: self.split.unwrap_or(defaults.split),
-            raw: self.raw || defaults.raw && self.split.is_none(),
-            pieces: self.pieces.or(defaults.pieces),
-            ..defaults
-        }
+        self.tokens.options().tokenising(Tokenising::default())
     }
 }
 
@@ -206,9 +180,10 @@ impl TextOptions {
 
     pub fn locate(&self) -> CorpusText {
         let paths = self.paths();
+        let strict = self.strictness.options().is_strict();
         match paths.get(1) {
-            Some(target) => self.layout.two_files(paths[0].clone(), target.clone(), self.strict),
-            None => self.layout.text(paths[0].clone(), self.strict),
+            Some(target) => self.layout.two_files(paths[0].clone(), target.clone(), strict),
+            None => self.layout.text(paths[0].clone(), strict),
         }
     }
 }
@@ -216,7 +191,7 @@ impl TextOptions {
 impl CorpusOptions {
     /// The text alone, for a run that trains nothing.
     pub fn text(&self) -> Result<CorpusText> {
-        if !self.links.is_empty() {
+        if self.links.first_given().is_some() {
             bail_usage!("--links is where training starts, but this run trains nothing");
         }
         Ok(self.text.locate())
@@ -229,21 +204,21 @@ impl CorpusOptions {
 
     /// The options given, over `defaults` for the rest.
     pub fn tokenising(&self, defaults: Tokenising) -> Tokenising {
-        Tokenising {
-            keep_case: self.keep_case || defaults.keep_case,
-            max_length: self.max_length.map_or(defaults.max_length, usize::from),
-            ..self.text.layout.over(defaults)
-        }
+        let options = self.words.over(self.text.layout.tokens.options());
+        // --split says that the text is tokenised, whatever a saved model's was.
+        let raw = defaults.raw && options.given.split.is_none();
+        options.tokenising(Tokenising { raw, ..defaults })
     }
 
     /// Reads the whole corpus, and any outside links, into a new state.
     pub fn read(&self, defaults: Tokenising, show: Show) -> Result<State> {
-        if self.links.len() > 2 {
+        let options = self.links.options();
+        if options.link_files().len() > 2 {
             bail_usage!("--links takes one file, or is given twice: forward, then reverse");
         }
         self.text.paths().iter().try_for_each(|path| input::refuse_terminal(path))?;
         let reader = PairReader::open(&self.text.locate())?;
-        let links = self.links.iter().map(|path| LinkReader::open(path));
+        let links = options.link_files().iter().map(|path| LinkReader::open(path));
         let links = links.collect::<Result<Vec<_>>>()?;
         let progress = Progress::open_ended(show, "reading");
         let on_batch = |lines| progress.set_status(format!("{lines} lines"));

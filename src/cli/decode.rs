@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use clap::{Args, Parser};
 
 use super::{
-    embed_words::PretrainedOptions,
+    declared::{EncoderFlags, LinkingFlags},
     filter::Filter,
     options::{OutputOption, Running},
 };
@@ -12,7 +12,6 @@ use crate::{
     error::{Result, bail_usage},
     report::render::{Format, Layout, Selection},
     run::{answer::open_model, decode::Printer, embed::embed_for, train::Control},
-    sides::Direction,
     store::state::State,
 };
 
@@ -50,7 +49,7 @@ pub struct Decode {
     output: OutputOption,
 
     #[command(flatten)]
-    pretrained: PretrainedOptions,
+    encoder: EncoderFlags,
 
     #[command(flatten)]
     running: Running,
@@ -60,53 +59,29 @@ pub struct Decode {
 #[derive(Args, Debug)]
 #[group(id = "printing")]
 pub struct LayoutOptions {
-    /// Print the forward links alone: each target word has at most one
-    #[arg(long, conflicts_with_all = ["reverse", "threshold"])]
-    forward: bool,
-
-    /// Print the reverse links alone: each source word has at most one
-    #[arg(long, conflicts_with = "threshold")]
-    reverse: bool,
-
-    /// The least probability of a symmetric link; raise it for precision [default: 0.3; 0.4 for a
-    /// thorough model]
-    #[arg(long, value_name = "P", value_parser = probability)]
-    threshold: Option<f32>,
-
-    /// Add a last column from 0 to 1: under the default model, the probability that the pair is a
-    /// whole translation, so keep what scores 0.5 or more
-    #[arg(long)]
-    scores: bool,
+    #[command(flatten)]
+    linking: LinkingFlags,
 
     /// How each line is written
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
 
-fn probability(text: &str) -> std::result::Result<f32, &'static str> {
-    text.parse().ok().filter(|p| (0.0..=1.0).contains(p)).ok_or("expected a number from 0 to 1")
-}
-
 impl LayoutOptions {
-    /// A threshold, like `joint`, asks for the symmetric links unless a direction is named.
+    /// Unless a direction is named, a threshold asks for the symmetric links as `joint` does.
     pub fn layout(&self, joint: bool) -> Layout {
-        let selection = if self.forward {
-            Selection::Only(Direction::Forward)
-        } else if self.reverse {
-            Selection::Only(Direction::Reverse)
-        } else if joint || self.threshold.is_some() {
-            Selection::Joint { threshold: self.threshold }
-        } else {
-            Selection::Directions
-        };
-        Layout { selection, format: self.format, scores: self.scores }
+        let mut layout = self.linking.options().layout(self.format);
+        if layout.selection == (Selection::Joint { threshold: None }) && !joint {
+            layout.selection = Selection::Directions;
+        }
+        layout
     }
 }
 
 impl Filter for Decode {
     fn run(self) -> Result<()> {
         let (show, layout) = (self.running.start()?, self.layout.layout(self.joint));
-        let choice = self.pretrained.choice();
+        let choice = self.encoder.options().encoder_choice();
         if choice.is_some() && self.counts.is_none() {
             bail_usage!(
                 "here --pretrained says where the encoder of --counts is; to train with one, put `embed-words` before `sample`"

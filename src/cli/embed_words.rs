@@ -1,18 +1,15 @@
 use std::path::PathBuf;
 
-use clap::{Args, Parser};
+use clap::Parser;
 
 use super::{
+    declared::{CheckpointFlags, EncoderFlags},
     filter::Filter,
-    options::{Checkpointing, OutputOption, Running},
+    options::{OutputOption, Running},
 };
 use crate::{
-    embedding::{DEFAULT_ENCODER, Pretrained},
     error::Result,
-    run::{
-        embed::{embed_stage, open_encoder},
-        train::Control,
-    },
+    run::embed::{embed_stage, open_encoder},
     store::{output::Output, state::State},
 };
 
@@ -41,7 +38,7 @@ pub struct EmbedWords {
     output: OutputOption,
 
     #[command(flatten)]
-    pretrained: PretrainedOptions,
+    encoder: EncoderFlags,
 
     /// Fetch and check the encoder, and read no state
     #[arg(long, conflicts_with_all = ["input", "output", "checkpoint"])]
@@ -49,42 +46,20 @@ pub struct EmbedWords {
     download_only: bool,
 
     #[command(flatten)]
-    checkpointing: Checkpointing,
+    checkpoints: CheckpointFlags,
 
     #[command(flatten)]
     running: Running,
 }
 
-#[derive(Args, Debug)]
-#[command(next_help_heading = "Pretrained encoder")]
-pub struct PretrainedOptions {
-    #[arg(long, value_name = "NAME", require_equals = true, help = format!(
-        "Use a multilingual encoder as the prior, which is slower and more accurate. NAME is a \
-         folder or a name on the Hugging Face hub [default: {DEFAULT_ENCODER}]"
-    ))]
-    pretrained: Option<Option<String>>,
-
-    /// The encoder's layer, counted from 1; implies --pretrained [default: just over half way up]
-    #[arg(long, value_name = "N")]
-    pretrained_layer: Option<usize>,
-}
-
-impl PretrainedOptions {
-    /// `None` if neither flag was given.
-    pub fn choice(&self) -> Option<Pretrained> {
-        let (name, layer) = (self.pretrained.clone(), self.pretrained_layer);
-        (name.is_some() || layer.is_some()).then(|| Pretrained { name: name.flatten(), layer })
-    }
-}
-
 impl Filter for EmbedWords {
     fn run(self) -> Result<()> {
-        let (show, checkpoint) = (self.running.start()?, self.checkpointing.settings());
-        let control = Control { show, checkpoint, ..Control::new("embed-words") };
+        let options = self.encoder.over(self.checkpoints.options());
+        let control = options.control("embed-words", self.running.start()?);
         if !self.download_only {
             Output::check_binary(self.output.path())?;
         }
-        let encoder = open_encoder(&self.pretrained.choice().unwrap_or_default(), &control)?;
+        let encoder = open_encoder(&options.encoder_choice().unwrap_or_default(), &control)?;
         if self.download_only {
             return Ok(());
         }

@@ -12,7 +12,7 @@ use super::{
 use crate::{
     error::Result,
     papers::gibbs::hyper::{self, Request},
-    progress::{rounded, say},
+    progress::{Show, rounded, say},
     store::{output::Output, state::State},
 };
 
@@ -68,7 +68,11 @@ impl Filter for Hyper {
         let Self { iterations, concentrations, .. } = self;
         hyper::resample(
             &mut state,
-            Request { iterations, concentrations, seed: self.running.seed },
+            Request {
+                iterations,
+                concentrations,
+                seed: self.running.options().control("hyper", Show::Nothing).seed,
+            },
         )?;
         if self.print {
             for (direction, values) in hyper::values(&state)? {

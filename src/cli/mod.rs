@@ -9,6 +9,7 @@ mod checks;
 mod choices;
 mod collapsed_options;
 mod corpus_options;
+mod declared;
 mod decode;
 mod embed_words;
 mod fertility_options;
@@ -16,7 +17,7 @@ mod filter;
 mod foreign_flags;
 mod hyper;
 mod init_ibm1;
-mod joint_options;
+
 mod launcher;
 mod lexicon;
 mod options;
@@ -54,7 +55,14 @@ const EXIT_USAGE: u8 = 2;
 /// `EX_TEMPFAIL`: a signal stopped the run, and the same command resumes from its checkpoint.
 const EXIT_STOPPED: u8 = 75;
 
-pub use crate::spill::Spilling;
+pub use crate::{
+    options::{
+        declaration::Stage,
+        list::{DeclaredOption, OPTIONS},
+        values::Form,
+    },
+    spill::Spilling,
+};
 
 /// The whole of a command's binary: its `main`, and the allocator that `--memory` needs. With no
 /// filter, it is the command that the process is called as.

@@ -3,17 +3,18 @@
 use std::{
     io::{self, IsTerminal},
     path::{Path, PathBuf},
-    time::Duration,
 };
 
 use clap::{Args, ValueEnum, value_parser};
 
+use super::declared::{CheckpointFlags, SeedFlags};
 use crate::{
     advice,
     error::{Context, Result, bail_usage},
     model::training::Recipe,
+    options::list::Options,
     progress::Show,
-    run::train::{Control, DEFAULT_SEED, train},
+    run::train::{Control, train},
     sides::Direction,
     spill,
     store::{output::Output, state::State},
@@ -50,9 +51,8 @@ pub struct Running {
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory: Option<usize>,
 
-    /// Seed for random choices
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_SEED)]
-    pub seed: u64,
+    #[command(flatten)]
+    seed: SeedFlags,
 
     /// Print only errors: no warnings, notes or progress
     #[arg(short, long, overrides_with = "progress")]
@@ -84,6 +84,11 @@ impl Running {
         })
     }
 
+    /// The options among these that bear on results.
+    pub fn options(&self) -> Options {
+        self.seed.options()
+    }
+
     fn cap_heap(&self) -> Result<()> {
         let threads = rayon::current_num_threads();
         let least = spill::reserve(threads);
@@ -104,25 +109,6 @@ impl Running {
     }
 }
 
-#[derive(Args, Debug)]
-#[command(next_help_heading = "Checkpoints")]
-pub struct Checkpointing {
-    /// Save progress to FILE, and resume from it if it exists; a signal saves too, and exits 75
-    #[arg(long, value_name = "FILE")]
-    checkpoint: Option<PathBuf>,
-
-    /// Time between checkpoints
-    #[arg(long, value_name = "SECONDS", default_value = "600", requires = "checkpoint")]
-    #[arg(value_parser = seconds)]
-    checkpoint_every: Duration,
-}
-
-impl Checkpointing {
-    pub fn settings(&self) -> Option<(PathBuf, Duration)> {
-        self.checkpoint.clone().map(|path| (path, self.checkpoint_every))
-    }
-}
-
 /// Bytes, or powers of 1,024 as `sort -S` and Slurm write them.
 fn size(text: &str) -> std::result::Result<usize, &'static str> {
     let text = text.to_ascii_uppercase();
@@ -132,11 +118,6 @@ fn size(text: &str) -> std::result::Result<usize, &'static str> {
     let number = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0);
     let bytes = number.zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
     bytes.map(|bytes| bytes as usize).ok_or("expected a size, such as 500M or 8G")
-}
-
-fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
-    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.ok_or("expected a number of seconds, 0 or more")
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -164,7 +145,7 @@ pub struct Training {
     direction: Directions,
 
     #[command(flatten)]
-    checkpointing: Checkpointing,
+    checkpoints: CheckpointFlags,
 
     #[command(flatten)]
     running: Running,
@@ -174,15 +155,12 @@ impl Training {
     /// Starts the threads, checks the output and opens the input state.
     pub fn open(&self, command: &'static str) -> Result<(State, Control)> {
         let control = Control {
-            seed: self.running.seed,
             direction: match self.direction {
                 Directions::Both => None,
                 Directions::Forward => Some(Direction::Forward),
                 Directions::Reverse => Some(Direction::Reverse),
             },
-            show: self.running.start()?,
-            checkpoint: self.checkpointing.settings(),
-            ..Control::new(command)
+            ..self.checkpoints.over(self.running.options()).control(command, self.running.start()?)
         };
         Output::check_binary(self.output.path())?;
         Ok((State::open(&self.input)?, control))

@@ -6,8 +6,8 @@ use clap::{
 };
 
 use super::{
-    collapsed_options::CollapsedOptions, fertility_options::FertilityOptions, filter::Filter,
-    joint_options::JointOptions, options::Training,
+    collapsed_options::CollapsedOptions, declared::ModelFlags, fertility_options::FertilityOptions,
+    filter::Filter, options::Training,
 };
 use crate::{
     error::{Result, bail_usage},
@@ -48,7 +48,7 @@ pub struct Sample {
     counts: Option<PathBuf>,
 
     #[command(flatten)]
-    joint: JointOptions,
+    joint: ModelFlags,
 
     #[command(flatten)]
     fertility: FertilityOptions,
@@ -67,7 +67,8 @@ impl Filter for Sample {
     fn run(self) -> Result<()> {
         self.fertility.check(self.model)?;
         self.collapsed.check(self.model)?;
-        let joint_flag = self.joint.given().or(self.counts.as_ref().map(|_| "--counts"));
+        let joint_flag =
+            self.joint.first_given().or(self.counts.as_ref().map(|_| "--counts".into()));
         match (self.model.family(), joint_flag) {
             (Family::Joint, _) => self.run_joint(),
             (_, Some(flag)) => {
@@ -85,10 +86,11 @@ impl Sample {
     fn run_joint(&self) -> Result<()> {
         let (state, control) = self.training.open("sample")?;
         let open = |path| CountsFile::open(Container::open(path)?.into()).map(Arc::new);
+        let options = self.joint.options();
         let recipe = JointRecipe {
             iterations: self.iterations,
             counts: self.counts.as_deref().map(open).transpose()?,
-            ..self.joint.recipe(self.joint.open_prior()?, state.corpus.tokenising)?
+            ..options.recipe(options.open_prior()?.as_ref(), state.corpus.tokenising)?
         };
         self.training.run(state, &recipe, &control).map(drop)
     }

@@ -40,7 +40,8 @@ impl Filter for SplitWords {
     fn run(self) -> Result<()> {
         self.running.start()?;
         let stated = self.text.layout.tokenising();
-        let raw = stated.raw || stated.pieces.is_none() && self.text.layout.split.is_none();
+        let raw = stated.raw
+            || stated.pieces.is_none() && self.text.layout.tokens.options().given.split.is_none();
         let mut output = self.output.create()?;
         let corpus = PairReader::open(&self.text.locate())?;
         write_words(corpus, Tokenising { raw, ..stated }, &mut output)?;
