@@ -1,7 +1,7 @@
 # make                      builds the commands
 # make install              puts them, their man pages and completions under PREFIX
 # make uninstall            removes them again
-# make man                  regenerates man/man1 and completions/ from the commands' definitions
+# make man                  regenerates man/man1, completions/ and Python's keyword types
 # make python/Cargo.lock    gives the Python module the dependencies of Cargo.lock
 # make bench CORPORA=DIR    runs the benchmark; ROWS chooses rows, and BENCH_FLAGS=--help says more
 
@@ -17,12 +17,17 @@ PEERS ?= $(CARGO_TARGET_DIR)/peers
 export CARGO_TARGET_DIR
 
 commands := $(basename $(notdir $(wildcard src/bin/*.rs)))
-binaries := $(addprefix $(CARGO_TARGET_DIR)/$(PROFILE:dev=debug)/,$(commands))
+built := $(CARGO_TARGET_DIR)/$(PROFILE:dev=debug)
+# `bayalign` holds every command. Each other name gets a copy of one small launcher, which runs
+# `bayalign` as the command that the copy is named after.
+launcher := $(built)/bayalign-tokid
+launched := $(filter-out bayalign,$(commands))
+binaries := $(built)/bayalign $(launcher)
 root := $(DESTDIR)$(PREFIX)
 
 # Calls $1 with each folder under PREFIX, the files that go there, and their mode.
 define each_folder
-$(call $1,bin,$(binaries),755)
+$(call $1,bin,$(built)/bayalign,755)
 $(call $1,share/man/man1,$(wildcard man/man1/*),644)
 $(call $1,share/man/man5,$(wildcard man/man5/*),644)
 $(call $1,share/man/man7,$(wildcard man/man7/*),644)
@@ -47,9 +52,11 @@ $(binaries): Cargo.toml Cargo.lock $(shell find src crates -name '*.rs')
 
 install: $(binaries)
 	$(call each_folder,put)
+	for name in $(launched); do install -m 755 $(launcher) "$(root)/bin/$$name" || exit; done
 
 uninstall:
 	$(call each_folder,remove)
+	$(call remove,bin,$(launched))
 	-rmdir "$(root)/share/bayalign/"* "$(root)/share/bayalign"
 
 man:

@@ -33,20 +33,7 @@
 //! # Ok::<(), bayalign::Error>(())
 //! ```
 //!
-//! # Map of the crate
-//!
-//! Imports run from the top of this table to the bottom.
-//!
-//! | module | job |
-//! |---|---|
-//! | `cli` | the commands' arguments; `src/bin` has a one-line `main` for each |
-//! | `api` | what this page lists |
-//! | `run` | the loops: training with checkpoints and progress, decoding, answering |
-//! | `import`, `report` | outside links, priors and dictionaries coming in; what is printed |
-//! | `model` | one module for each family of models |
-//! | `kernel`, `prob` | SIMD inner loops; restaurants, slice sampling and seeded streams |
-//! | `store` | the container, and the state and counts files viewed through it |
-//! | `links`, `text` | link sets and their formats; encodings, lines and tokens |
+//! For contributors, docs/architecture.md in the repository describes the modules.
 #![warn(missing_docs)]
 
 mod advice;
@@ -62,6 +49,8 @@ pub mod fuzzing;
 mod import;
 mod joint;
 mod kernel;
+#[cfg(test)]
+mod layers;
 mod links;
 mod memory;
 mod model;

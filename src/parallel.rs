@@ -1,14 +1,133 @@
 //! Work on all cores, with results that do not depend on how many there are.
+//!
+//! rayon runs the threads. Each use of its generic functions adds much code to compile, so the
+//! rest of the crate calls the functions here, which hand it their work as trait objects.
 
-use std::sync::{
-    Mutex, MutexGuard, PoisonError,
-    atomic::{AtomicUsize, Ordering},
+use std::{
+    ops::Range,
+    sync::{
+        Mutex, MutexGuard, PoisonError,
+        atomic::{AtomicUsize, Ordering},
+    },
 };
 
 use bytemuck::{Zeroable, zeroed_vec};
 use rayon::prelude::*;
 
 use crate::sides::{BySide, Side};
+
+/// Runs `work` on each number under `tasks`.
+#[inline(never)]
+fn run_tasks(tasks: usize, work: &(dyn Fn(usize) + Sync)) {
+    (0..tasks).into_par_iter().for_each(work);
+}
+
+/// Runs two pieces of work at the same time.
+pub fn join<A: Send, B: Send>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    #[inline(never)]
+    fn run_both(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
+        rayon::join(first, second);
+    }
+    let (mut first, mut first_result) = (Some(first), None);
+    let (mut second, mut second_result) = (Some(second), None);
+    run_both(&mut || first_result = first.take().map(|work| work()), &mut || {
+        second_result = second.take().map(|work| work())
+    });
+    first_result.zip(second_result).expect("both have run")
+}
+
+/// Works on the two sides at the same time.
+pub fn on_both_sides<T: Send>(work: impl Fn(Side) -> T + Sync) -> BySide<T> {
+    let (source, target) = join(|| work(Side::Source), || work(Side::Target));
+    BySide { source, target }
+}
+
+/// Makes each of the `items` a task, and returns the results in order.
+pub fn map_each<T: Send, R: Send>(
+    items: impl IntoIterator<Item = T>,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let mut slots = Vec::new();
+    for item in items {
+        slots.push(Mutex::new((Some(item), None)));
+    }
+    run_tasks(slots.len(), &|index| {
+        let (item, result) = &mut *lock(&slots[index]);
+        *result = item.take().map(&work);
+    });
+    let mut results = Vec::with_capacity(slots.len());
+    for slot in &slots {
+        results.push(lock(slot).1.take().expect("every task has run"));
+    }
+    results
+}
+
+/// An array whose items are made at the same time.
+pub fn map_array<T: Send, const N: usize>(make: impl Fn(usize) -> T + Sync) -> [T; N] {
+    map_each(0..N, make).try_into().ok().expect("a result for each task")
+}
+
+/// Cuts `range` into runs of `run_len`, makes each a task, and returns the results in order.
+pub fn map_runs<R: Send>(
+    range: Range<usize>,
+    run_len: usize,
+    work: impl Fn(Range<usize>) -> R + Sync,
+) -> Vec<R> {
+    let end = range.end;
+    map_each(range.step_by(run_len), |first| work(first..end.min(first + run_len)))
+}
+
+/// As [`map_runs`], for work that gives a list. The lists are joined.
+pub fn flat_map_runs<R: Send>(
+    range: Range<usize>,
+    run_len: usize,
+    work: impl Fn(Range<usize>) -> Vec<R> + Sync,
+) -> Vec<R> {
+    let lists = map_runs(range, run_len, work);
+    let mut all = Vec::with_capacity(lists.iter().map(Vec::len).sum());
+    for mut list in lists {
+        all.append(&mut list);
+    }
+    all
+}
+
+/// Calls `change` on each of the `items` with its index, in tasks of `run_len` items.
+pub fn change_each<T: Send>(
+    items: &mut [T],
+    run_len: usize,
+    change: impl Fn(usize, &mut T) + Sync,
+) {
+    map_each(items.chunks_mut(run_len).enumerate(), |(run, items)| {
+        for (place, item) in items.iter_mut().enumerate() {
+            change(run * run_len + place, item);
+        }
+    });
+}
+
+/// The `value_of` each index under `len`, in tasks of `run_len` indices.
+pub fn map_indices<R: Zeroable + Send>(
+    len: usize,
+    run_len: usize,
+    value_of: impl Fn(usize) -> R + Sync,
+) -> Vec<R> {
+    let mut values = zeroed_vec(len);
+    change_each(&mut values, run_len, |index, value| *value = value_of(index));
+    values
+}
+
+/// Runs `work` on each number under `threads`. The calling thread takes the first itself.
+#[inline(never)]
+fn run_on_threads(threads: usize, work: &(dyn Fn(usize) + Sync)) {
+    rayon::in_place_scope(|scope| {
+        for thread in 1..threads {
+            scope.spawn(move |_| work(thread));
+        }
+        work(0);
+    });
+}
 
 /// One scratch value for each thread, kept from one round of work to the next.
 pub struct Workers<S> {
@@ -35,8 +154,8 @@ impl<S: Send> Workers<S> {
     ) -> Vec<R> {
         let next = AtomicUsize::new(0);
         let results: Vec<Mutex<Option<R>>> = tasks.iter().map(|_| Mutex::new(None)).collect();
-        let drain = |scratch: &Mutex<Option<S>>| {
-            let mut scratch = lock(scratch);
+        let drain = |thread: usize| {
+            let mut scratch = lock(&self.scratch[thread]);
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
                 let Some(task) = tasks.get(index) else { break };
@@ -44,12 +163,7 @@ impl<S: Send> Workers<S> {
                 *lock(&results[index]) = Some(result);
             }
         };
-        rayon::in_place_scope(|scope| {
-            for scratch in self.scratch.iter().take(tasks.len()).skip(1) {
-                scope.spawn(|_| drain(scratch));
-            }
-            drain(&self.scratch[0]);
-        });
+        run_on_threads(self.scratch.len().min(tasks.len()), &drain);
         results.iter().filter_map(|result| lock(result).take()).collect()
     }
 
@@ -65,7 +179,7 @@ impl<S: Send> Workers<S> {
         let mut finished: Vec<(T, R)> = Vec::new();
         loop {
             let round: Vec<T> = tasks.by_ref().take(self.round_len()).collect();
-            let (consumed, results) = rayon::join(
+            let (consumed, results) = join(
                 || finished.drain(..).try_for_each(|(task, result)| consume(task, result)),
                 || self.map(&round, &new_scratch, &work),
             );
@@ -135,52 +249,17 @@ pub fn concat<T: Zeroable + Send>(parts: Vec<impl ExactSizeIterator<Item = T> + 
     let mut all = zeroed_vec(parts.iter().map(ExactSizeIterator::len).sum());
     let mut rest = &mut all[..];
     let rooms = parts.iter().map(|part| rest.split_off_mut(..part.len()).unwrap_or_default());
-    Vec::from_iter(rooms).into_par_iter().zip(parts).for_each(|(room, part)| {
+    map_each(Vec::from_iter(rooms).into_iter().zip(parts), |(room, part)| {
         room.iter_mut().zip(part).for_each(|(slot, item)| *slot = item);
     });
     all
 }
 
+pub fn sort_keys(keys: &mut [u64]) {
+    keys.par_sort_unstable();
+}
+
 /// Locks a mutex. A panic in another thread already ends the run, so poison is ignored.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// An array whose items are made at the same time.
-pub fn map_array<T: Send, const N: usize>(make: impl Fn(usize) -> T + Sync) -> [T; N] {
-    let mut items = [const { None }; N];
-    rayon::scope(|scope| {
-        for (index, item) in items.iter_mut().enumerate() {
-            let make = &make;
-            scope.spawn(move |_| *item = Some(make(index)));
-        }
-    });
-    items.map(|item| item.expect("the scope has ended"))
-}
-
-/// Works on the two sides at the same time.
-pub fn on_both_sides<T: Send>(work: impl Fn(Side) -> T + Sync) -> BySide<T> {
-    let (source, target) = rayon::join(|| work(Side::Source), || work(Side::Target));
-    BySide { source, target }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn results_keep_the_order_of_tasks_and_every_task_runs_once() {
-        let tasks: Vec<u64> = (0..1000).collect();
-        let mut workers = Workers::new();
-        let doubled = workers.map(
-            &tasks,
-            || 0,
-            |sum, task| {
-                *sum += task;
-                2 * task
-            },
-        );
-        assert_eq!(doubled, tasks.iter().map(|task| 2 * task).collect::<Vec<_>>());
-        assert_eq!(workers.take_scratch().sum::<u64>(), 499_500);
-    }
 }

@@ -8,10 +8,10 @@ use serde::Serialize;
 use super::{checks::within, choices::value_enum, options::Training};
 use crate::{
     error::{Result, bail_usage},
-    model::Model,
+    model::{Model, training::Record},
     papers::collapsed::settings::{
-        Candidates, Factors, Jumps, Length, MOST_SHARDS, NullTerm, Record, SHAPES_AND_SCALES,
-        Sampling, StartFrom, Step, record_of, takes,
+        Candidates, Factors, Jumps, Length, MOST_SHARDS, NullTerm, SHAPES_AND_SCALES, Sampling,
+        StartFrom, Step, fields_set, takes,
     },
     prob::dirichlet::CONCENTRATIONS,
     report::samples::SampleFolder,
@@ -129,7 +129,7 @@ impl CollapsedOptions {
     }
 
     fn given(&self) -> Record {
-        let mut given = record_of(self);
+        let mut given = fields_set(self);
         given.extend(self.write_samples.as_ref().map(|_| ("write-samples".into(), true.into())));
         given
     }

@@ -129,7 +129,18 @@ pub fn main_by_name() -> ExitCode {
 
 /// Parses the process's arguments and runs a command.
 pub fn main<F: Filter>() -> ExitCode {
-    let command = F::command();
+    run(F::command(), |matches| {
+        let filter = F::from_arg_matches(matches)?;
+        Ok(Box::new(|| filter.run()))
+    })
+}
+
+/// Makes a command's work from its arguments.
+type Prepare =
+    fn(&clap::ArgMatches) -> std::result::Result<Box<dyn FnOnce() -> Result<()>>, clap::Error>;
+
+/// What all commands share. It is not generic, so it is compiled once.
+fn run(command: clap::Command, prepare: Prepare) -> ExitCode {
     let messages = Box::leak(Box::new(Messages { command: command.get_name().to_owned() }));
     if log::set_logger(messages).is_ok() {
         log::set_max_level(log::LevelFilter::Info);
@@ -139,7 +150,7 @@ pub fn main<F: Filter>() -> ExitCode {
     });
     mapped::watch();
     signals::install(&messages.command);
-    let outcome = parse::<F>(command).and_then(F::run);
+    let outcome = parse(command, prepare).and_then(|work| work());
     if let Some([peak, limit]) = crate::spill::excess().map(|it| it.map(|bytes| bytes >> 20)) {
         log::info!(
             "the run needed over {peak}M of memory and had {limit}M, so the rest lay in temporary \
@@ -161,16 +172,16 @@ pub fn main<F: Filter>() -> ExitCode {
     })
 }
 
-/// The process's arguments, whose paths have been checked.
-fn parse<F: Filter>(mut command: clap::Command) -> Result<F> {
+/// The work that the process's arguments ask for, once their paths have been checked.
+fn parse(mut command: clap::Command, prepare: Prepare) -> Result<Box<dyn FnOnce() -> Result<()>>> {
     let matches = command.try_get_matches_from_mut(std::env::args_os()).map_err(|refusal| {
         let arguments = std::env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned());
         let advice = foreign_flags::advice(command.get_name(), &Vec::from_iter(arguments));
         Error::Usage(advice.unwrap_or_else(|| refusal.exit()))
     })?;
-    let filter = F::from_arg_matches(&matches).unwrap_or_else(|it| it.format(&mut command).exit());
+    let work = prepare(&matches).unwrap_or_else(|error| error.format(&mut command).exit());
     paths::check(&command, &matches)?;
-    Ok(filter)
+    Ok(work)
 }
 
 /// Prints the library's warnings and notes under the command's name.

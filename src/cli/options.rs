@@ -167,7 +167,7 @@ impl Training {
     }
 
     /// Trains `recipe` on `state`, writes the result and returns it.
-    pub fn run(&self, state: State, recipe: &impl Recipe, control: &Control) -> Result<State> {
+    pub fn run(&self, state: State, recipe: &dyn Recipe, control: &Control) -> Result<State> {
         let state = train(state, recipe, control)?;
         state.write(self.output.path())?;
         Ok(state)

@@ -3,7 +3,6 @@
 use std::sync::OnceLock;
 
 use foldhash::{HashMap, HashSet};
-use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::{
@@ -15,7 +14,7 @@ use super::{
 };
 use crate::{
     error::Result,
-    parallel::Workers,
+    parallel::{Workers, flat_map_runs, map_each, sort_keys},
     sides::{BySide, Side},
     store::{corpus::Corpus, spool::Spool, state::State},
 };
@@ -54,9 +53,10 @@ pub struct Encoding<'a> {
 
 impl<'a> Encoding<'a> {
     pub fn new(embedder: &'a Embedder, corpus: &Corpus) -> Self {
-        let each = (0..corpus.len()).into_par_iter().flat_map_iter(|pair| keys(corpus, pair));
-        let mut all: Vec<u64> = each.map(|key| key as u64).collect();
-        all.par_sort_unstable();
+        let mut all = flat_map_runs(0..corpus.len(), 256, |run| {
+            run.flat_map(|pair| keys(corpus, pair)).map(|key| key as u64).collect()
+        });
+        sort_keys(&mut all);
         let unmet = |len| std::iter::repeat_with(OnceLock::new).take(len).collect();
         Self {
             embedder,
@@ -128,7 +128,7 @@ impl<'a> Encoding<'a> {
             let (cells, key) = (source.compare(target), xxh3_128(bytemuck::bytes_of(&keys)) as u64);
             (observe(&self.corpus, pair, key, &cells), pack(&cells))
         };
-        let (seen, packed): (Vec<_>, Vec<_>) = new.par_iter().map(compare).unzip();
+        let (seen, packed): (Vec<_>, Vec<_>) = map_each(&new, compare).into_iter().unzip();
         self.summary.sample.extend(seen.into_iter().flatten());
         self.forget();
         let mut packed = packed.into_iter();

@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
 use super::{
     copies::Copies,
@@ -15,6 +14,7 @@ use super::{
 };
 use crate::{
     memory::prefetch_at,
+    parallel::{Workers, change_each, flat_map_runs},
     sides::Oriented,
     store::{corpus::CorpusSide, scratch::Scratch},
 };
@@ -89,10 +89,15 @@ pub struct PairTable {
     entries: Scratch<Cooccurrence>,
 }
 
+/// The rows of frequent words are far longer than the rest, so tasks must be small.
+const ROWS_PER_TASK: usize = 64;
+
 impl PairTable {
     /// A table of the sorted `columns` of each row, in which every pair has the value `absent`.
     pub fn new(columns: &[impl AsRef<[u32]> + Sync], absent: f32) -> Self {
-        let mut rows: Vec<Row> = columns.par_iter().map(|it| Row::holding(it.as_ref())).collect();
+        let shape_of = |word: usize| Row::holding(columns[word].as_ref());
+        let mut rows =
+            flat_map_runs(0..columns.len(), ROWS_PER_TASK, |run| run.map(shape_of).collect());
         rows.push(Row::holding(&[]));
         let mut len = 0;
         for row in &mut rows {
@@ -101,7 +106,8 @@ impl PairTable {
         }
         let mut table = Self { rows, entries: Scratch::resident(len) };
         table.entries.fill(Cooccurrence { column: VACANT, value: absent });
-        table.rows_mut().zip(columns).for_each(|(row, columns)| {
+        table.change_rows(|word, row| {
+            let Some(columns) = columns.get(word) else { return };
             // Frequent words go in first, so they are found at the first try.
             for &column in columns.as_ref() {
                 row.entries[row.shape.find(row.entries, column)].column = column;
@@ -118,11 +124,11 @@ impl PairTable {
     ) -> Self {
         let occurrences = Occurrences::new(Oriented { given, generated }, copies);
         let no_bits = || vec![0u64; given.vocabulary.len().div_ceil(64)];
-        let words = (0..generated.vocabulary.len()).into_par_iter();
-        let columns = words.map_init(no_bits, |seen, word| {
+        let words = Vec::from_iter(0..generated.vocabulary.len());
+        let columns = Workers::new().map(&words, no_bits, |seen, &word| {
             met_in(occurrences.of(word, given).map(|it| it.0), seen)
         });
-        Self::new(&columns.collect::<Vec<_>>(), absent)
+        Self::new(&columns, absent)
     }
 
     /// All the rows, back to back.
@@ -142,18 +148,20 @@ impl PairTable {
         row.start..row.start + row.len()
     }
 
-    pub fn rows_mut(&mut self) -> impl IndexedParallelIterator<Item = RowMut<'_>> {
-        cut(&self.rows, &mut self.entries)
-            .zip(&self.rows)
-            .map(|(entries, &shape)| RowMut { shape, entries })
+    /// Calls `change` on each row with its number, on all cores.
+    pub fn change_rows(&mut self, change: impl Fn(usize, RowMut) + Sync) {
+        let mut rows = Vec::from_iter(cut(&self.rows, &mut self.entries));
+        change_each(&mut rows, ROWS_PER_TASK, |word, entries| {
+            change(word, RowMut { shape: self.rows[word], entries })
+        });
     }
 
     /// Each row's entries, with its part of `items`, which has an item for each entry.
-    pub fn rows_with<'a, T: Send>(
+    pub fn rows_with<'a, T>(
         &'a self,
         items: &'a mut [T],
-    ) -> impl IndexedParallelIterator<Item = (&'a [Cooccurrence], &'a mut [T])> {
-        let entries = self.rows.par_iter().map(|row| &self.entries[row.start..][..row.len()]);
+    ) -> impl Iterator<Item = (&'a [Cooccurrence], &'a mut [T])> {
+        let entries = self.rows.iter().map(|row| &self.entries[row.start..][..row.len()]);
         entries.zip(cut(&self.rows, items))
     }
 
@@ -213,9 +221,9 @@ impl PairTable {
     }
 }
 
-fn cut<'a, T: Send>(rows: &[Row], mut items: &'a mut [T]) -> rayon::vec::IntoIter<&'a mut [T]> {
-    let split = |row: &Row| items.split_off_mut(..row.len()).expect("an item for each entry");
-    rows.iter().map(split).collect::<Vec<_>>().into_par_iter()
+fn cut<'a, T>(rows: &[Row], mut items: &'a mut [T]) -> impl Iterator<Item = &'a mut [T]> {
+    let split = move |row: &Row| items.split_off_mut(..row.len()).expect("an item for each entry");
+    rows.iter().map(split)
 }
 
 /// NULL's column and those of the words in `sentences`, sorted. `seen` is left all zeros.

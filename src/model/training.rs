@@ -1,6 +1,7 @@
 //! What a model gives the training loop.
 
 use serde::Serialize;
+use serde_json::{Map, Value};
 
 use super::Model;
 use crate::{
@@ -19,9 +20,22 @@ pub struct Start {
     pub resumed_after: Option<u32>,
 }
 
-/// A model and its settings. It serialises to an object with each setting that bears on the
-/// result, under the name of its flag: the state records that, and checkpoints compare it.
-pub trait Recipe: Serialize {
+/// Settings by the names of their flags.
+pub type Record = Map<String, Value>;
+
+/// What `settings` serialise to, which must be an object.
+pub fn record_of(settings: &impl Serialize) -> Record {
+    match serde_json::to_value(settings) {
+        Ok(Value::Object(record)) => record,
+        _ => Record::new(),
+    }
+}
+
+/// A model and its settings.
+pub trait Recipe {
+    /// Each setting that bears on the result. The state records these, and checkpoints compare them.
+    fn record(&self) -> Record;
+
     fn model(&self) -> Model;
 
     /// Loads the model from `state`, or initialises it from what is there. Sections that later

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use crate::{
     error::Result,
-    parallel::on_both_sides,
+    parallel::{on_both_sides, sort_keys},
     sides::{BySide, Side},
     store::{array::Array, corpus::CorpusSide, state::State},
 };
@@ -126,7 +126,7 @@ impl Exchange {
                 previous = word;
             }
         }
-        keys.par_sort_unstable();
+        sort_keys(&mut keys);
         let mut counted: Vec<_> = (keys.chunk_by(u64::eq))
             .map(|run| ([(run[0] >> 32) as u32, run[0] as u32], run.len() as u64))
             .collect();

@@ -9,6 +9,7 @@ use crate::{
         Family, Model,
         decoding::{Cell, Decoded, Decoder, Wanted, Worker},
     },
+    parallel::join,
     sides::{ByDirection, BySide, Direction, Oriented},
     store::{array::Array, corpus::Corpus, state::State},
 };
@@ -53,8 +54,7 @@ impl StoredDecoder {
                 found => Ok(found),
             }
         };
-        let (forward, reverse) =
-            rayon::join(|| load(Direction::Forward), || load(Direction::Reverse));
+        let (forward, reverse) = join(|| load(Direction::Forward), || load(Direction::Reverse));
         Ok(Self {
             corpus: state.corpus.clone(),
             probabilities: ByDirection::new(forward?, reverse?),

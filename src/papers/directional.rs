@@ -1,11 +1,10 @@
 //! What the models that train each direction by itself have in common.
 
-use rayon::prelude::*;
-
 use crate::{
     error::Result,
     links::Partner,
     model::training::{Start, Step, Trainer},
+    parallel::map_each,
     sides::Direction,
     store::{
         sections::Sections,
@@ -41,27 +40,35 @@ pub fn side_by_side<C: Chain + 'static>(
     iterations: u32,
     open: impl Fn(Direction) -> Result<C> + Sync,
 ) -> Result<Box<dyn Trainer>> {
-    let chains = start.directions.par_iter().map(|&direction| Ok((direction, open(direction)?)));
+    open_chains(start, iterations, &|direction| Ok(Box::new(open(direction)?)))
+}
+
+fn open_chains(
+    start: &Start,
+    iterations: u32,
+    open: &(dyn Fn(Direction) -> Result<Box<dyn Chain>> + Sync),
+) -> Result<Box<dyn Trainer>> {
+    let chains = map_each(&start.directions, |&direction| Ok((direction, open(direction)?)));
     Ok(Box::new(SideBySide { chains: in_order(chains)?, iterations }))
 }
 
 /// The forward direction's error comes first, whichever thread met one first.
-fn in_order<T: Send>(results: impl ParallelIterator<Item = Result<T>>) -> Result<Vec<T>> {
-    results.collect::<Vec<_>>().into_iter().collect()
+fn in_order<T>(results: Vec<Result<T>>) -> Result<Vec<T>> {
+    results.into_iter().collect()
 }
 
-struct SideBySide<C> {
-    chains: Vec<(Direction, C)>,
+struct SideBySide {
+    chains: Vec<(Direction, Box<dyn Chain>)>,
     iterations: u32,
 }
 
-impl<C: Chain> Trainer for SideBySide<C> {
+impl Trainer for SideBySide {
     fn iterations(&self) -> u32 {
         self.iterations
     }
 
     fn step(&mut self, iteration: u32) -> Result<Step> {
-        let steps = in_order(self.chains.par_iter_mut().map(|(_, chain)| chain.step(iteration)))?;
+        let steps = in_order(map_each(&mut self.chains, |(_, chain)| chain.step(iteration)))?;
         let named = self.chains.iter().zip(steps).flat_map(|((direction, _), figures)| {
             figures.into_iter().map(|(name, value)| (format!("{} {name}", direction.name()), value))
         });
@@ -69,7 +76,7 @@ impl<C: Chain> Trainer for SideBySide<C> {
     }
 
     fn save(&mut self, state: &mut State) -> Result<()> {
-        let saved = in_order(self.chains.par_iter_mut().map(|(direction, chain)| {
+        let saved = in_order(map_each(&mut self.chains, |(direction, chain)| {
             let mut sections = Sections::default();
             Ok((*direction, chain.save(&mut sections)?, sections))
         }))?;

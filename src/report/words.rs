@@ -1,9 +1,8 @@
 //! Prints a corpus as `source ||| target`, with a space between its words.
 
-use rayon::prelude::*;
-
 use crate::{
     error::Result,
+    parallel::flat_map_runs,
     sides::{BySide, Side},
     store::output::Output,
     text::{
@@ -26,9 +25,9 @@ pub fn write_words(
         if batch.is_empty() {
             return problems.finish(batch.first_line - 1);
         }
-        let lines =
-            (0..batch.len()).into_par_iter().map(|index| joined(batch.line(index), tokenising));
-        for (index, line) in lines.collect::<Vec<_>>().into_iter().enumerate() {
+        let join_line = |index| joined(batch.line(index), tokenising);
+        let lines = flat_map_runs(0..batch.len(), 64, |run| run.map(join_line).collect());
+        for (index, line) in lines.into_iter().enumerate() {
             match line {
                 Ok(text) => {
                     if str::from_utf8(&text).is_err() {

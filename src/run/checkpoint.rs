@@ -16,6 +16,7 @@ use serde_json::Value;
 use crate::{
     advice::{Advice, warn},
     error::{Context, Error, Result, bail, bail_usage},
+    parallel::join,
     store::{
         container::Kind,
         destination::{Destination, Stamp},
@@ -37,7 +38,7 @@ struct Fingerprint {
 
 impl Fingerprint {
     fn of(state: &State) -> Self {
-        let (corpus, everything) = rayon::join(
+        let (corpus, everything) = join(
             || state.sections.under("corpus").fingerprint(),
             || state.all_sections().fingerprint(),
         );

@@ -2,8 +2,6 @@
 
 use std::{path::PathBuf, time::Duration};
 
-use serde_json::Value;
-
 use super::checkpoint::Checkpoint;
 use crate::{
     error::Result,
@@ -42,11 +40,8 @@ impl Control {
         }
     }
 
-    fn stage(&self, recipe: &impl Recipe) -> Stage {
-        let mut settings = match serde_json::to_value(recipe) {
-            Ok(Value::Object(settings)) => settings,
-            _ => Default::default(),
-        };
+    fn stage(&self, recipe: &dyn Recipe) -> Stage {
+        let mut settings = recipe.record();
         settings.insert("seed".into(), self.seed.into());
         settings.insert("direction".into(), self.direction.map_or("both", Direction::name).into());
         let model = Some(recipe.model().name());
@@ -55,7 +50,7 @@ impl Control {
 }
 
 /// Runs one stage on `input`, or finishes it from its checkpoint.
-pub fn train(input: State, recipe: &impl Recipe, control: &Control) -> Result<State> {
+pub fn train(input: State, recipe: &dyn Recipe, control: &Control) -> Result<State> {
     let stage = control.stage(recipe);
     let open = |(path, every): &(PathBuf, Duration)| Checkpoint::open(path, *every, &input);
     let mut checkpoint = control.checkpoint.as_ref().map(open).transpose()?;

@@ -6,6 +6,7 @@
 use std::{
     fs::File,
     io::{self, Read, Seek, Write},
+    ops::Range,
     path::Path,
     sync::{
         Arc,
@@ -15,13 +16,13 @@ use std::{
 
 use bytemuck::Pod;
 use byteorder::{ByteOrder, LE};
-use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::{array::Array, disk, mapped::MappedFile, sections::Sections, spool::temporary_file};
 use crate::{
     advice::Advice,
     error::{Context, Result, bail},
+    parallel::map_runs,
     text::input::{self, CONTAINER_MAGIC},
 };
 
@@ -217,10 +218,10 @@ impl Container {
 
     /// Verifies the whole file, on all cores.
     pub fn check_all(&self) -> Result<Sections> {
-        let blocks = (0..self.checked.len()).into_par_iter();
-        blocks
-            .find_map_first(|at| self.check_block(at).err())
-            .map_or(Ok(self.sections.clone()), Err)
+        let check_run =
+            |mut blocks: Range<usize>| blocks.try_for_each(|block| self.check_block(block));
+        map_runs(0..self.checked.len(), 16, check_run).into_iter().collect::<Result<()>>()?;
+        Ok(self.sections.clone())
     }
 
     fn check_block(&self, block: usize) -> Result<()> {

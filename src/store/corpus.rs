@@ -4,8 +4,6 @@ pub mod tokens;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use self::tokens::{Ids, Tokens};
 use super::{
     array::Array,
@@ -14,6 +12,7 @@ use super::{
 };
 use crate::{
     error::{Result, bail},
+    parallel::map_runs,
     sides::{BySide, Direction, Oriented, Side},
     text::tokens::{MAX_SIDE_TOKENS, Tokenising},
 };
@@ -125,11 +124,10 @@ impl CorpusSide {
         let bounded = are_bounds(&side.bounds, side.tokens.len())
             && side.bounds.windows(2).all(|ends| lengths.contains(&(ends[1] - ends[0])));
         sections.ensure(bounded, "sentence bounds")?;
-        let (len, run) = (side.tokens.len(), 1 << 16);
-        let runs = (0..len).into_par_iter().step_by(run);
         let highest =
-            runs.map(|first| side.tokens.ids(first..len.min(first + run)).fold(0, u32::max));
-        sections.ensure(highest.all(|id| (id as usize) < side.vocabulary.len()), "word ids")?;
+            map_runs(0..side.tokens.len(), 1 << 16, |run| side.tokens.ids(run).fold(0, u32::max));
+        sections
+            .ensure(highest.iter().all(|&id| (id as usize) < side.vocabulary.len()), "word ids")?;
         let spellings = side.vocabulary.spellings.len() as u64;
         sections.ensure(side.respelt.iter().all(|&[_, id]| id < spellings), "spelling ids")?;
         let sentences = side.sentences.as_ref().map_or(&side.bounds, |it| &it.bounds);

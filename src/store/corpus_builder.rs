@@ -9,12 +9,11 @@ mod vocabulary;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use self::side::{Sentences, SideBuilder};
 use super::{corpus::Corpus, spool::Spool};
 use crate::{
     error::Result,
+    parallel::{join, map_each},
     sides::{BySide, Side},
     text::{
         batch::Batch,
@@ -52,7 +51,7 @@ pub fn read_part(
     while !batches.is_empty() {
         progress(reader.lines_read());
         let (added, read) =
-            rayon::join(|| builder.add_all(&batches, problems), || reader.read_many(&mut next));
+            join(|| builder.add_all(&batches, problems), || reader.read_many(&mut next));
         added.and(read)?;
         std::mem::swap(&mut batches, &mut next);
     }
@@ -99,12 +98,8 @@ impl CorpusBuilder {
                 .filter(|&index| it.is_tokenised(index) == BySide::both(false))
                 .filter_map(|index| it.line(index).ok())
         });
-        let (tasks, ()) = rayon::join(
-            || {
-                runs.into_par_iter()
-                    .map(|(batch, lines)| self.number(batch, lines))
-                    .collect::<Vec<_>>()
-            },
+        let (tasks, ()) = join(
+            || map_each(runs, |(batch, lines)| self.number(batch, lines)),
             || problems.inspect_pairs(pairs, self.tokenising),
         );
         let (mut sources, mut targets) = (Vec::new(), Vec::new());
@@ -125,7 +120,7 @@ impl CorpusBuilder {
             targets.push(target);
         }
         let BySide { source, target } = &mut self.sides;
-        let (source, target) = rayon::join(|| source.append(sources), || target.append(targets));
+        let (source, target) = join(|| source.append(sources), || target.append(targets));
         source.and(target)
     }
 
@@ -201,7 +196,7 @@ impl CorpusBuilder {
         let tokenising = self.tokenising;
         let BySide { source, target } = &mut self.sides;
         let (source_words, target_words) =
-            rayon::join(|| source.vocabulary(tokenising), || target.vocabulary(tokenising));
+            join(|| source.vocabulary(tokenising), || target.vocabulary(tokenising));
         // One side at a time, so that the disk holds only one of them twice.
         let sides = BySide {
             source: self.sides.source.finish(source_words, tokenising)?,

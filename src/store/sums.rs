@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{corpus::Vocabulary, counts::PairCount, strings::Interner};
 use crate::{
-    parallel::{Parted, Workers, concat},
+    parallel::{Parted, Workers, change_each, concat},
     sides::BySide,
 };
 
@@ -147,7 +147,7 @@ impl PairSums {
                 list(task, links);
                 Parted::new(links.iter(), parts, part_of)
             });
-            self.parts.par_iter_mut().enumerate().for_each(|(part, sums)| {
+            change_each(&mut self.parts, 1, |part, sums| {
                 for links in &listed {
                     for link in links.part(part) {
                         let sum = sums.entry(bytemuck::cast(link.words)).or_default();
@@ -176,8 +176,13 @@ impl PairSums {
     pub fn finish_sorted(self, ids: &BySide<Vec<u32>>) -> Vec<PairCount> {
         let ids = ids.each_ref().map(Vec::as_slice);
         let mut sums = self.finish();
-        sums.par_iter_mut().for_each(|link| *link = link.renumbered(ids));
-        sums.par_sort_unstable_by_key(|link| link.words);
+        change_each(&mut sums, TASK_ITEMS, |_, link| *link = link.renumbered(ids));
+        sort_by_words(&mut sums);
         sums
     }
+}
+
+/// Sorts links in which no pair of words stands twice.
+pub fn sort_by_words(links: &mut [PairCount]) {
+    links.par_sort_unstable_by_key(|link| link.words);
 }

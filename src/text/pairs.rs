@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use encoding_rs::Encoding;
-use rayon::prelude::*;
 
 use super::{
     batch::Batch,
@@ -16,6 +15,7 @@ use super::{
 };
 use crate::{
     error::{Result, bail, bail_usage},
+    parallel::map_each,
     sides::{BySide, Side},
 };
 
@@ -142,7 +142,7 @@ impl PairReader {
         let split = |(part, batch): (Option<Self>, _)| {
             part.map_or(Ok(()), |mut it| it.read_until(batch, |_, _| false))
         };
-        parts.into_par_iter().zip(batches).try_for_each(split)
+        map_each(parts.into_iter().zip(batches), split).into_iter().collect()
     }
 
     fn read_until(

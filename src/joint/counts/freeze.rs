@@ -1,6 +1,5 @@
 //! Builds a frozen model from exact counts. Counts of whole words become counts at every level.
 
-use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::exact::{ExactCounts, renumbered, total_tokens};
@@ -13,7 +12,7 @@ use crate::{
         word_index::WordIndex,
     },
     kernel::link_table::LinkTable,
-    parallel::{map_array, on_both_sides},
+    parallel::{join, map_array, map_indices, on_both_sides},
     sides::BySide,
     store::{corpus::Vocabulary, counts::PairCount, strings::Strings, sums::word_totals},
 };
@@ -53,10 +52,8 @@ impl IndexedVocabularies {
         let totals =
             word_totals(counts.vocabularies.each_ref().map(Vocabulary::len), &counts.links);
         let levels_of = |vocabularies| build_levels(&counts.links, &totals, vocabularies);
-        let (prefixes, suffixes) = rayon::join(
-            || levels_of(&indexed.prefixes),
-            || indexed.suffixes.as_ref().map(levels_of),
-        );
+        let (prefixes, suffixes) =
+            join(|| levels_of(&indexed.prefixes), || indexed.suffixes.as_ref().map(levels_of));
         let swept_tokens = BySide::from_fn(|side| {
             renumbered(&indexed.prefixes[side].ids[WORD_LEVEL], &counts.swept_tokens[side]).into()
         });
@@ -73,8 +70,8 @@ pub fn freeze_for_decoding(counts: &ExactCounts, settings: Settings) -> FrozenMo
 
 impl IndexedVocabulary {
     fn new(words: &Strings, frequencies: &[u64], affix: Affix) -> Self {
-        let ids = (0..words.len() as u32).into_par_iter().with_min_len(4096);
-        let hashes: Vec<_> = ids.map(|id| affix.levels(words.get(id)).map(xxh3_64)).collect();
+        let hashes =
+            map_indices(words.len(), 4096, |id| affix.levels(words.get(id as u32)).map(xxh3_64));
         let levels: [_; LEVELS] = map_array(|level| {
             WordIndex::new(hashes.iter().map(|hashes| hashes[level]), frequencies)
         });

@@ -6,7 +6,6 @@
 use std::slice;
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{
@@ -22,7 +21,7 @@ use crate::{
         score::features::WordTraits,
     },
     links::FULL_LINK,
-    parallel::on_both_sides,
+    parallel::{join, map_each, on_both_sides},
     sides::{BySide, Side},
     store::{container::Container, corpus::Corpus, strings::Strings},
 };
@@ -54,7 +53,7 @@ impl CorpusWords {
     /// Takes over what changes from sweep to sweep, from a model with the same vocabularies.
     pub fn update(&mut self, model: &FrozenModel) {
         for (levels, BySide { source, target }) in model.levels.iter().zip(self.tables.iter_mut()) {
-            rayon::join(
+            join(
                 || update_table(model, levels, Side::Source, source),
                 || update_table(model, levels, Side::Target, target),
             );
@@ -63,8 +62,7 @@ impl CorpusWords {
 }
 
 fn update_table(model: &FrozenModel, levels: &Levels, side: Side, table: &mut WordTable) {
-    let words = table.words.par_iter_mut().zip(&mut table.rows).with_min_len(4096);
-    words.for_each(|(word, RowSpans(spans))| {
+    let update = |word: &mut Word, RowSpans(spans): &mut RowSpans| {
         for (level, counts) in levels.tables.iter().enumerate() {
             word.linked[level] = counts.total(side, word.ids[level]);
             spans[level] = counts.span(side, word.ids[level]);
@@ -72,6 +70,9 @@ fn update_table(model: &FrozenModel, levels: &Levels, side: Side, table: &mut Wo
         if levels.affix == Affix::Prefix {
             word.swept_tokens = swept_tokens(model, side, word).copied().map_or(0.0, whole_tokens);
         }
+    };
+    map_each(table.words.chunks_mut(4096).zip(table.rows.chunks_mut(4096)), |(words, rows)| {
+        words.iter_mut().zip(rows).for_each(|(word, rows)| update(word, rows));
     });
 }
 
@@ -95,7 +96,7 @@ impl Finder<'_> {
         let class_of = self.model.jump_counts[self.side.generated_by()].classifier();
         let tokens = self.model.tokens[self.side].max(1) as f32;
         let mut words = vec![Word::zeroed(); texts.len()];
-        words.par_iter_mut().enumerate().with_min_len(512).try_for_each(|(id, word)| {
+        try_change_each(&mut words, |id, word| {
             let text = texts.get(id as u32);
             for (level, affix) in self.levels.affix.levels(text).into_iter().enumerate() {
                 let slot = self.find(level, affix)?;
@@ -117,18 +118,16 @@ impl Finder<'_> {
         let table = &self.levels.tables[WORD_LEVEL];
         let other_side = Self { side: self.side.other(), ..self };
         let mut traits = vec![WordTraits::default(); words.len()];
-        traits.par_iter_mut().enumerate().with_min_len(512).try_for_each(
-            |(id, traits)| -> Result<()> {
-                let text = texts.get(id as u32);
-                let word = &words[id];
-                let mut ids = BySide::both(word.ids[WORD_LEVEL]);
-                ids[other_side.side] = other_side.find(WORD_LEVEL, text)?.id;
-                let all_links = table.total(self.side, ids[self.side]);
-                *traits =
-                    WordTraits::new(text, word, table.count(ids) / (all_links + FULL_LINK as f32));
-                Ok(())
-            },
-        )?;
+        try_change_each(&mut traits, |id, traits| {
+            let text = texts.get(id as u32);
+            let word = &words[id];
+            let mut ids = BySide::both(word.ids[WORD_LEVEL]);
+            ids[other_side.side] = other_side.find(WORD_LEVEL, text)?.id;
+            let all_links = table.total(self.side, ids[self.side]);
+            *traits =
+                WordTraits::new(text, word, table.count(ids) / (all_links + FULL_LINK as f32));
+            Ok(())
+        })?;
         Ok(traits)
     }
 
@@ -145,4 +144,16 @@ impl Finder<'_> {
     fn verify<T: Pod>(self, item: &T) -> Result<()> {
         self.file.map_or(Ok(()), |file| file.check(slice::from_ref(item)))
     }
+}
+
+/// Calls `change` on each of the `items` with its index, on all cores, and returns the first error.
+fn try_change_each<T: Send>(
+    items: &mut [T],
+    change: impl Fn(usize, &mut T) -> Result<()> + Sync,
+) -> Result<()> {
+    const RUN: usize = 512;
+    let outcomes = map_each(items.chunks_mut(RUN).enumerate(), |(run, items)| {
+        (run * RUN..).zip(items).try_for_each(|(index, item)| change(index, item))
+    });
+    outcomes.into_iter().collect()
 }

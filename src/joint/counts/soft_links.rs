@@ -2,12 +2,11 @@
 
 use std::{iter::successors, ops::Range};
 
-use rayon::prelude::*;
-
 use crate::{
     error::Result,
     joint::model::soft_link::SoftLink,
     links::{FULL_LINK, Partner},
+    parallel::map_each,
     sides::{BySide, Direction, Oriented},
     store::{array::Array, corpus::Corpus, sections::Sections, spool::Spool, strings::are_bounds},
 };
@@ -81,8 +80,8 @@ impl SoftLinks {
         if self.pairs > corpus.len() {
             return false;
         }
-        let tasks = Vec::from_iter(self.chunks(1 << 14));
-        tasks.into_par_iter().all(|pairs| self.within(pairs).all(fits_its_pair))
+        !map_each(self.chunks(1 << 14), |pairs| self.within(pairs).all(fits_its_pair))
+            .contains(&false)
     }
 
     pub fn save(&self, sections: &mut Sections) {

@@ -13,6 +13,7 @@ use crate::{
         repeats::roles::Repeats,
         score::calibration::CalibrationSums,
     },
+    parallel::join,
     sides::{ByDirection, BySide},
     store::{array::Array, corpus::Corpus, counts::Counts},
 };
@@ -73,7 +74,7 @@ impl TrainingState {
     pub fn own_counts(&self) -> ExactCounts {
         let Self { corpus, repeats, links, .. } = self;
         let frequencies = self.frequencies().clone();
-        let (link_counts, swept_tokens) = rayon::join(
+        let (link_counts, swept_tokens) = join(
             || count_links(corpus, repeats, links),
             || count_swept_tokens(corpus, repeats, links),
         );

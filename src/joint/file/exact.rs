@@ -1,7 +1,5 @@
 //! [`ExactCounts`] as the sections of a counts file.
 
-use rayon::prelude::*;
-
 use super::{
     compat::{has_weighted_tokens, upgrade_counts},
     jumps::{load_jumps, save_jumps},
@@ -15,6 +13,7 @@ use crate::{
         array::Array,
         counts::{Counts, Summary},
         sections::Sections,
+        sums::sort_by_words,
     },
 };
 
@@ -46,7 +45,7 @@ pub fn save_counts(counts: ExactCounts, summary: Summary) -> Counts {
     let mut links = counts.links;
     if !links.is_sorted() {
         let mut sorted = links.to_vec();
-        sorted.par_sort_unstable_by_key(|link| *link);
+        sort_by_words(&mut sorted);
         links = sorted.into();
     }
     Counts { summary, vocabularies: counts.vocabularies, links, model }

@@ -13,6 +13,7 @@ use crate::{
         counts::state::TrainingState,
         repeats::identity::{PairKey, PairKeys},
     },
+    parallel::flat_map_runs,
     store::{array::Array, corpus::Corpus, sections::Sections},
 };
 
@@ -43,8 +44,8 @@ impl PairSample {
                 let hash_links = || xxh3_64(cast_slice(state.links.of(pair)));
                 (key <= highest).then(|| SampledPair { key, hash_of_links: hash_links() })
             };
-            let pairs = (first..state.corpus.len().min(first + BATCH)).into_par_iter();
-            sample.par_extend(pairs.with_min_len(1024).filter_map(sampled));
+            let pairs = first..state.corpus.len().min(first + BATCH);
+            sample.append(&mut flat_map_runs(pairs, 1024, |run| run.filter_map(sampled).collect()));
             keep_least(&mut sample);
         }
         Self(sample.into())

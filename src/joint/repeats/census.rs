@@ -4,7 +4,6 @@
 use std::array::from_fn;
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
 use super::{
     BATCH,
@@ -18,7 +17,7 @@ use crate::{
     advice::Advice,
     error::{Result, bail},
     links::FULL_LINK,
-    parallel::Workers,
+    parallel::{Workers, map_indices},
     sides::{BySide, Side},
     store::{array::Array, sections::Sections, spool::Spool},
 };
@@ -103,11 +102,10 @@ impl CensusSum {
     pub fn add_shard(&mut self, keys: &PairKeys) -> Result<()> {
         let id = keys.of_corpus();
         self.shards.push(id);
-        let mut batch = Vec::new();
+
         for first in (0..keys.corpus.len()).step_by(BATCH / 4) {
-            let pairs = (first..keys.corpus.len().min(first + BATCH / 4)).into_par_iter();
-            let signatures = pairs.with_min_len(256).map(|pair| Signature::new(keys, pair, id));
-            signatures.collect_into_vec(&mut batch);
+            let len = (keys.corpus.len() - first).min(BATCH / 4);
+            let batch = map_indices(len, 256, |place| Signature::new(keys, first + place, id));
             self.signatures.extend(&batch)?;
         }
         Ok(())

@@ -5,9 +5,12 @@
 
 use bytemuck::{Pod, Zeroable};
 use foldhash::HashMap;
-use rayon::prelude::*;
 
-use crate::{error::Result, parallel::Parted, store::scratch::Scratch};
+use crate::{
+    error::Result,
+    parallel::{Parted, Workers, map_each},
+    store::scratch::Scratch,
+};
 
 /// The most items in a run.
 const LONGEST_RUN: usize = 1 << 16;
@@ -52,8 +55,8 @@ impl DuplicateFinder {
         let run_len = (self.items() / tasks).clamp(KEYS_PER_RANGE / 4, LONGEST_RUN);
         let ranges = (self.items() / KEYS_PER_RANGE).next_power_of_two().min(MOST_RANGES);
         let range_of = |keyed: &Keyed| (keyed.key >> 32) as usize & (ranges - 1);
-        let sort_run = |keyed: &mut Vec<Keyed>, (run, room): (usize, &mut [Keyed])| {
-            keyed.clear();
+        let sort_run = |(run, room): (usize, &mut [Keyed])| {
+            let mut keyed = Vec::with_capacity(room.len());
             for place in 0..room.len() {
                 if let Some(key) = key_of(run * run_len + place) {
                     keyed.push(Keyed { key, place_in_run: place as u16 });
@@ -62,10 +65,9 @@ impl DuplicateFinder {
             Parted::new(keyed.iter(), ranges, range_of).move_to(room)
         };
         // For each run, where each range starts in it.
-        let starts: Vec<_> =
-            self.0.par_chunks_mut(run_len).enumerate().map_init(Vec::new, sort_run).collect();
+        let starts = map_each(self.0.chunks_mut(run_len).enumerate(), sort_run);
         let all = &*self.0;
-        (0..ranges).into_par_iter().for_each_init(RangeSearch::default, |search, range| {
+        Workers::new().map(&Vec::from_iter(0..ranges), RangeSearch::default, |search, &range| {
             for (first, starts) in (0..).step_by(run_len).zip(&starts) {
                 for keyed in &all[first + starts[range]..first + starts[range + 1]] {
                     search.add(first + usize::from(keyed.place_in_run), keyed.key);

@@ -3,12 +3,14 @@
 //! Everything here hashes a word's letters and never its id, which differs between a shard and the
 //! whole corpus. Files store the results, so the arithmetic must not change.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{
     embedding::is_encoded,
+    parallel::{map_indices, map_runs},
     prob::streams::mix,
     sides::{BySide, Side},
     store::{corpus::Corpus, state::State},
@@ -67,8 +69,10 @@ impl<'a> PairKeys<'a> {
 
     /// A shard's id. Two corpora share it only if they are the same pairs in the same order.
     pub fn of_corpus(&self) -> u64 {
-        let pairs = (0..self.corpus.len()).into_par_iter();
-        pairs.map(|pair| mix(self.of(pair).0, pair as u64)).reduce(|| 0, u64::wrapping_add)
+        let hash_run = |run: Range<usize>| {
+            run.map(|pair| mix(self.of(pair).0, pair as u64)).fold(0, u64::wrapping_add)
+        };
+        map_runs(0..self.corpus.len(), 4096, hash_run).into_iter().fold(0, u64::wrapping_add)
     }
 }
 
@@ -82,7 +86,6 @@ fn handicap(word: &[u8]) -> u64 {
 /// Applies `hash` to each word of both vocabularies.
 pub fn hash_words(corpus: &Corpus, hash: fn(&[u8]) -> u64) -> BySide<Vec<u64>> {
     corpus.vocabularies().map(|vocabulary| {
-        let ids = (0..vocabulary.len() as u32).into_par_iter().with_min_len(8192);
-        ids.map(|id| hash(vocabulary.words.get(id))).collect()
+        map_indices(vocabulary.len(), 8192, |id| hash(vocabulary.words.get(id as u32)))
     })
 }

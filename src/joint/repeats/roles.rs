@@ -1,7 +1,6 @@
 //! What each pair of a corpus counts for, given its repeats.
 
 use bytemuck::{Pod, Zeroable};
-use rayon::prelude::*;
 
 use super::{
     BATCH,
@@ -14,6 +13,7 @@ use super::{
 use crate::{
     error::Result,
     links::FULL_LINK,
+    parallel::{map_indices, map_runs},
     sides::{BySide, Side},
     store::{
         array::Array,
@@ -116,8 +116,7 @@ impl Repeats {
             role
         })?;
         let twin_shard = shard.filter(|shard| shard.has_twin).map(|shard| shard.id);
-        let all = (0..pairs).into_par_iter().with_min_len(BATCH);
-        let distinct = all.filter(|&pair| exact.is_first(pair)).count() as u64;
+        let distinct = (0..pairs).filter(|&pair| exact.is_first(pair)).count() as u64;
         Ok((Self { roles, among_shards: census.is_some(), twin_shard }, distinct))
     }
 
@@ -139,11 +138,13 @@ impl Repeats {
         if model.contains("repeats") {
             repeats.roles = model.get_exact("repeats", corpus.len())?;
             // A copy takes its original's links, which must fit it.
-            let fits = |(pair, role): (usize, &Role)| {
+            let fits = |pair: usize| {
+                let role = repeats.roles[pair];
                 let Some(original) = pair.checked_sub(role.distance as usize) else { return false };
                 !role.is_copy() || corpus.lengths(original) == corpus.lengths(pair)
             };
-            model.ensure(repeats.roles.par_iter().enumerate().all(fits), "repeats")?;
+            let runs_fit = map_runs(0..corpus.len(), BATCH, |mut run| run.all(fits));
+            model.ensure(!runs_fit.contains(&false), "repeats")?;
         }
         if model.contains("twin-shard") {
             repeats.twin_shard = Some(model.get_json("twin-shard")?);
@@ -207,11 +208,10 @@ impl Repeats {
 /// The role of each of so many `pairs`, off the heap. It is empty if they all stand alone.
 fn collect_roles(pairs: usize, role_of: &(dyn Fn(usize) -> Role + Sync)) -> Result<Array<Role>> {
     let mut roles = Spool::default();
-    let mut batch = Vec::new();
+
     let mut all_stand_alone = true;
     for first in (0..pairs).step_by(BATCH) {
-        let batch_pairs = (first..pairs.min(first + BATCH)).into_par_iter();
-        batch_pairs.with_min_len(512).map(role_of).collect_into_vec(&mut batch);
+        let batch = map_indices((pairs - first).min(BATCH), 1024, |place| role_of(first + place));
         all_stand_alone = all_stand_alone && batch.iter().all(|&role| role == Role::ALONE);
         roles.extend(&batch)?;
     }

@@ -4,7 +4,8 @@ use bytemuck::Pod;
 use rayon::prelude::*;
 
 use crate::{
-    error::{Error, Result},
+    error::Result,
+    parallel::map_each,
     store::{array::Array, spool::Spool},
 };
 
@@ -56,13 +57,14 @@ impl<T: Record> Sorter<T> {
     fn end_run(&mut self) -> Result<()> {
         sort(&mut self.unsorted);
         self.ranges.resize_with(RANGES, || Runs { records: Spool::default(), ends: Vec::new() });
-        self.ranges.par_iter_mut().enumerate().try_for_each(|(range, runs)| {
+        let written = map_each(self.ranges.iter_mut().enumerate(), |(range, runs)| {
             let start =
                 |range| self.unsorted.partition_point(|record| place(record.key(), RANGES) < range);
             runs.records.write_through(&self.unsorted[start(range)..start(range + 1)])?;
             runs.ends.push(runs.records.len());
-            Ok::<_, Error>(())
-        })?;
+            Ok(())
+        });
+        written.into_iter().collect::<Result<()>>()?;
         self.unsorted.clear();
         Ok(())
     }

@@ -2,8 +2,6 @@
 
 use std::sync::Arc;
 
-use serde::{Serialize, Serializer};
-
 use super::trainer::JointTrainer;
 use crate::{
     advice,
@@ -21,7 +19,7 @@ use crate::{
     },
     model::{
         Model,
-        training::{Recipe, Start, Trainer},
+        training::{Recipe, Record, Start, Trainer, record_of},
     },
     store::{corpus::look_swapped, counts::Counts, state::State},
 };
@@ -38,21 +36,18 @@ pub struct JointRecipe {
     pub prior: Option<Counts>,
 }
 
-/// A state records the recipe's files by their fingerprints.
-impl Serialize for JointRecipe {
-    fn serialize<S: Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+impl Recipe for JointRecipe {
+    /// Files are recorded by their fingerprints.
+    fn record(&self) -> Record {
         let describe = |fingerprint: u64| format!("counts {fingerprint:016x}");
-        let record = serde_json::json!({
+        record_of(&serde_json::json!({
             "iterations": self.iterations,
             "thorough": self.thorough,
             "counts": self.counts.as_deref().map(CountsFile::fingerprint).map(describe),
             "prior": self.prior.as_ref().map(prior_fingerprint).map(describe),
-        });
-        record.serialize(serializer)
+        }))
     }
-}
 
-impl Recipe for JointRecipe {
     fn model(&self) -> Model {
         Model::Joint
     }

@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{
@@ -12,7 +11,7 @@ use crate::{
         model::{affixes::WORD_LEVEL, frozen::FrozenModel},
         repeats::identity::hash_words,
     },
-    parallel::Workers,
+    parallel::{Workers, map_indices},
     prob::streams::mix,
     sides::{BySide, Side},
     store::{array::Array, corpus::Corpus, spool::Spool},
@@ -86,10 +85,9 @@ impl Sample {
     ) -> Self {
         Self::RareWords(BySide::from_fn(|side| {
             let unit = enough_tokens / model.tokens[side].max(1) as f32;
-            let words = words.tables.prefixes[side].words.par_iter().with_min_len(8192);
-            let chances =
-                words.map(|word| (unit * word.rarity[WORD_LEVEL]).max(least_chance as f32));
-            chances.collect::<Vec<_>>().into()
+            let words = &words.tables.prefixes[side].words;
+            let chance = |id: usize| (unit * words[id].rarity[WORD_LEVEL]).max(least_chance as f32);
+            map_indices(words.len(), 8192, chance).into()
         }))
     }
 

@@ -1,11 +1,9 @@
 //! Builds a table on all cores: pairs are dealt out by their rarer id, which owns them, and each
 //! share is sorted into rows by itself.
 
-use rayon::prelude::*;
-
 use super::{LinkTable, MAX_DENSE, Partnered, Row, rarer_side};
 use crate::{
-    parallel::{Parted, concat},
+    parallel::{Parted, concat, map_each, map_indices},
     sides::{BySide, Side},
     store::counts::PairCount,
 };
@@ -40,12 +38,11 @@ impl LinkTable {
             let owner = words.source.max(words.target) as usize;
             (rarer_side(words) as usize) << shift | owner & (shares - 1)
         };
-        let deal = |renumbered: &mut Vec<PairCount>, links: &[PairCount]| {
-            renumbered.clear();
-            renumbered.extend(links.iter().map(|&link| renumber(link)));
+        let deal = |links: &[PairCount]| {
+            let renumbered = Vec::from_iter(links.iter().map(|&link| renumber(link)));
             Parted::new(renumbered.iter(), 2 * shares, share_of)
         };
-        let dealt: Vec<_> = links.par_chunks(SHARE).map_init(Vec::new, deal).collect();
+        let dealt = map_each(links.chunks(SHARE), deal);
         let sort = |share: usize| {
             let links = dealt.iter().flat_map(move |dealt| dealt.part(share));
             let rows = totals[Side::BOTH[share >> shift]].len().div_ceil(shares);
@@ -53,7 +50,7 @@ impl LinkTable {
                 |link: &PairCount| link.words.source.max(link.words.target) as usize >> shift;
             Share::new(&Parted::new(links, rows, row_of), dense_side)
         };
-        let sorted: Vec<Share> = (0..2 * shares).into_par_iter().map(sort).collect();
+        let sorted = map_each(0..2 * shares, sort);
         drop(dealt);
         let mut dense = vec![0.0; dense_side * dense_side];
         for &(BySide { source, target }, count) in sorted.iter().flat_map(|share| &share.dense) {
@@ -78,16 +75,16 @@ fn rows(shares: &[Share], totals: &[u64]) -> Vec<Row> {
         end += share.entries.len();
         end - share.entries.len()
     }));
-    let row = |(id, &total): (usize, &u64)| {
+    let row = |id: usize| {
         let (share, row) = (id & (shares.len() - 1), id >> shares.len().trailing_zeros());
         let [start, end] = [row, row + 1].map(|row| shares[share].starts[row]);
         Row {
             start: (firsts[share] + start) as u64,
             len: (end - start) as u32,
-            total: total as f32,
+            total: totals[id] as f32,
         }
     };
-    totals.par_iter().enumerate().with_min_len(SHARE).map(row).collect()
+    map_indices(totals.len(), SHARE, row)
 }
 
 impl Share {

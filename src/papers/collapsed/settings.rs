@@ -4,19 +4,19 @@
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::Value;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use crate::{
     error::{Result, bail_usage},
-    model::{Family, Model},
+    model::{
+        Family, Model,
+        training::{Record, record_of},
+    },
     prob::{dirichlet::CONCENTRATIONS, slice::Gamma},
     sides::Direction,
     store::state::State,
 };
-
-/// Settings by name.
-pub type Record = Map<String, Value>;
 
 pub const MOST_SHARDS: u32 = 1024;
 pub const SHAPES_AND_SCALES: RangeInclusive<f64> = 1e-6..=1e6;
@@ -234,8 +234,8 @@ impl Settings {
 }
 
 /// The fields of `options` that are set.
-pub fn record_of(options: &impl Serialize) -> Record {
-    let Ok(Value::Object(mut record)) = serde_json::to_value(options) else { return Record::new() };
+pub fn fields_set(options: &impl Serialize) -> Record {
+    let mut record = record_of(options);
     record.retain(|_, value| !value.is_null());
     record
 }
@@ -290,7 +290,7 @@ impl Sampling {
         }
 
         let earlier = state.trained_by().filter(|_| trained == Some(model));
-        let mut record = record_of(&defaults);
+        let mut record = fields_set(&defaults);
         for (name, value) in earlier.iter().flat_map(|stage| &stage.settings) {
             let of_one_stage = matches!(&**name, "iterations" | "burn-in" | "write-samples")
                 || name == "hyper-every" && given.contains_key("concentrations") && value == 0;
@@ -306,7 +306,7 @@ impl Sampling {
 
         record.retain(|name, _| takes(model, name));
         // Old states and checkpoints lack these two, and must still match.
-        let usual = record_of(&defaults);
+        let usual = fields_set(&defaults);
         record.retain(|name, value| {
             !["length", "start-from"].contains(&&**name) || usual[name] != *value
         });

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use rayon::prelude::*;
-
 use super::{
     aligner::{Aligner, Counts, Tally},
     text::{Pair, Text},
@@ -15,7 +13,7 @@ use crate::{
     },
     links::Partner,
     memory::prefetch,
-    parallel::Workers,
+    parallel::{Workers, map_each},
     store::corpus::CorpusSide,
 };
 
@@ -223,7 +221,7 @@ impl Bands {
     fn add(&self, round: &[Found], mut counts: &mut [f64]) {
         let split = |&start| counts.split_off_mut(start..).expect("bands lie within the table");
         let bands: Vec<_> = self.starts.iter().rev().map(split).collect();
-        bands.into_par_iter().rev().enumerate().for_each(|(band, counts)| {
+        map_each(bands.into_iter().rev().enumerate(), |(band, counts)| {
             for links in round.iter().map(|found| &found.links[band]) {
                 for (at, &(entry, weight)) in links.iter().enumerate() {
                     if let Some(&(soon, _)) = links.get(at + 16) {

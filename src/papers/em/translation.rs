@@ -1,11 +1,10 @@
 //! The translation table t(f | e), and its M-step by maximum likelihood or variational Bayes.
 
-use rayon::prelude::*;
-
 use super::text::Text;
 use crate::{
     error::Result,
     kernel::cooccurrence::{Cooccurrence, PairTable},
+    parallel::map_each,
     sides::Oriented,
     store::{array::Array, corpus::CorpusSide, sections::Sections, strings::are_bounds},
 };
@@ -123,10 +122,9 @@ impl Translation {
         to: impl Fn(f64, f64) -> f64 + Sync,
     ) {
         const CHUNK: usize = 1 << 14;
-        let chunks =
-            self.table.entries_mut().par_chunks_mut(CHUNK).zip(counts.par_chunks_mut(CHUNK));
+        let chunks = self.table.entries_mut().chunks_mut(CHUNK).zip(counts.chunks_mut(CHUNK));
         let spare = totals.len() - 1;
-        chunks.for_each(|(entries, counts)| {
+        map_each(chunks, |(entries, counts)| {
             for (entry, count) in entries.iter_mut().zip(counts) {
                 let value = to(std::mem::take(count), totals[spare.min(entry.column as usize)]);
                 let ceiling = if entry.is_vacant() { FLOOR } else { 1.0 };
@@ -168,8 +166,10 @@ impl Saved {
     }
 
     fn fill(&self, table: &mut PairTable) {
-        table.rows_mut().zip(self.rows().collect::<Vec<_>>()).for_each(|(mut row, saved)| {
-            saved.0.iter().zip(saved.1).for_each(|(&column, &value)| row.set(column, value));
+        let saved = Vec::from_iter(self.rows());
+        table.change_rows(|word, mut row| {
+            let Some(&(columns, values)) = saved.get(word) else { return };
+            columns.iter().zip(values).for_each(|(&column, &value)| row.set(column, value));
         });
     }
 }

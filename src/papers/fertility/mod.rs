@@ -32,7 +32,7 @@ use crate::{
     error::Result,
     model::{
         Model,
-        training::{Recipe, Start, Trainer},
+        training::{Recipe, Record, Start, Trainer, record_of},
     },
     sides::Direction,
     store::{sections::Sections, state::State},
@@ -67,6 +67,10 @@ impl Effort {
 }
 
 impl Recipe for Settings {
+    fn record(&self) -> Record {
+        record_of(self)
+    }
+
     fn model(&self) -> Model {
         self.model
     }

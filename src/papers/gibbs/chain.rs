@@ -3,7 +3,6 @@
 use std::{collections::BTreeMap, ops::Range};
 
 use rand::seq::SliceRandom;
-use rayon::prelude::*;
 
 use crate::{
     advice::Advice,
@@ -23,6 +22,7 @@ use crate::{
         py_ibm::{Fertile, Positional},
         py_markov::Markov,
     },
+    parallel::map_each,
     prob::streams::{Stream, stream},
     store::{sections::Sections, spool::Spool, state::Figures},
 };
@@ -188,7 +188,7 @@ impl MarkovChain {
             }
             links
         };
-        (0..shards).into_par_iter().map(shard).collect::<Vec<_>>().concat()
+        map_each(0..shards, shard).concat()
     }
 
     fn keep_sample(&mut self) -> Result<()> {

@@ -1,6 +1,5 @@
 //! Resampling a trained model's hyperparameters, with its links and seating held fixed.
 
-use rayon::prelude::*;
 use serde::Serialize;
 
 pub use super::chain::Values;
@@ -11,15 +10,16 @@ use super::{
 use crate::{
     advice::{Advice, note},
     error::Result,
-    model::{Family, Model},
+    model::{Family, Model, training::Record},
     papers::{
         collapsed::{
             sampler::Text,
             saved::is_saved,
-            settings::{Record, Sampling, record_of, takes},
+            settings::{Sampling, fields_set, takes},
         },
         directional,
     },
+    parallel::map_each,
     sides::Direction,
     store::state::{Figures, Stage, State},
 };
@@ -56,20 +56,18 @@ pub fn resample(state: &mut State, request: Request) -> Result<()> {
     }
 
     let classes = word_classes(model, state)?;
-    let updates: Vec<_> = (trained_directions(state).into_par_iter())
-        .map(|direction| {
-            let text = Text::new(&state.corpus, direction, &classes)?;
-            let origin = Origin::Saved(directional::saved(state, direction));
-            let key = [request.seed, direction as u64];
-            let mut chain = MarkovChain::open(&stage, text, key, origin)?;
-            let update = |iteration| {
-                chain.resample_hyperparameters((state.stages.len() as u64) << 32 | iteration);
-                chain.log_joint()
-            };
-            let log_joints: Vec<f64> = (0..request.iterations.into()).map(update).collect();
-            Ok((direction, log_joints, chain.values()))
-        })
-        .collect();
+    let updates = map_each(trained_directions(state), |direction| {
+        let text = Text::new(&state.corpus, direction, &classes)?;
+        let origin = Origin::Saved(directional::saved(state, direction));
+        let key = [request.seed, direction as u64];
+        let mut chain = MarkovChain::open(&stage, text, key, origin)?;
+        let update = |iteration| {
+            chain.resample_hyperparameters((state.stages.len() as u64) << 32 | iteration);
+            chain.log_joint()
+        };
+        let log_joints: Vec<f64> = (0..request.iterations.into()).map(update).collect();
+        Ok((direction, log_joints, chain.values()))
+    });
 
     let mut history = vec![Figures::new(); request.iterations as usize];
     for (direction, log_joints, values) in updates.into_iter().collect::<Result<Vec<_>>>()? {
@@ -78,7 +76,7 @@ pub fn resample(state: &mut State, request: Request) -> Result<()> {
             figures.insert(format!("{} log joint", direction.name()), log_joint);
         }
     }
-    let settings = record_of(&request);
+    let settings = fields_set(&request);
     state.stages.push(Stage { command: "hyper".into(), model: None, settings, history });
     Ok(())
 }

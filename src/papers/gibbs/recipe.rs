@@ -9,7 +9,7 @@ use crate::{
     links::Partner,
     model::{
         Model,
-        training::{Recipe, Start, Trainer},
+        training::{Recipe, Record, Start, Trainer, record_of},
     },
     papers::{
         classes,
@@ -21,6 +21,10 @@ use crate::{
 };
 
 impl Recipe for Sampling {
+    fn record(&self) -> Record {
+        record_of(self)
+    }
+
     fn model(&self) -> Model {
         self.model
     }

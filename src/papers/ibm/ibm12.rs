@@ -2,7 +2,6 @@
 
 use std::sync::{Mutex, OnceLock};
 
-use rayon::prelude::*;
 use serde::Serialize;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
 

@@ -33,7 +33,7 @@ use crate::{
     links::Partner,
     model::{
         Family, Model,
-        training::{Recipe, Start, Trainer},
+        training::{Recipe, Record, Start, Trainer, record_of},
     },
     sides::Direction,
     store::{corpus::Corpus, sections::Sections, state::State},
@@ -121,6 +121,10 @@ impl Serialize for Settings {
 }
 
 impl Recipe for Settings {
+    fn record(&self) -> Record {
+        record_of(self)
+    }
+
     fn model(&self) -> Model {
         match self.variant {
             Variant::Ibm1 { .. } => Model::Ibm1,

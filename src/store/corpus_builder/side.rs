@@ -1,14 +1,12 @@
 //! Collects one side's sentences under working ids, and gives them their final ones at the end.
 
-use rayon::prelude::*;
-
 use super::{
     spellings::{Run, Spellings},
     vocabulary::{Renumbering, vocabulary},
 };
 use crate::{
     error::Result,
-    parallel::Workers,
+    parallel::{Workers, map_each},
     store::{
         corpus::{
             CorpusSide, Vocabulary,
@@ -58,7 +56,7 @@ impl SideBuilder {
     pub fn append(&mut self, mut tasks: Vec<Sentences>) -> Result<()> {
         self.spellings.absorb(&mut Vec::from_iter(tasks.iter_mut().map(|it| &mut it.tokens)));
         let bits = bits_for(self.spellings.id_bound());
-        let packed: Vec<_> = tasks.par_iter().map(|it| pack(&it.tokens.ids, bits, 0)).collect();
+        let packed = map_each(&tasks, |task| pack(&task.tokens.ids, bits, 0));
         for (Sentences { tokens, mut ends, texts }, packed) in tasks.into_iter().zip(packed) {
             ends.iter_mut().for_each(|end| *end += self.tokens as u64);
             self.bounds.0.extend(&ends)?;

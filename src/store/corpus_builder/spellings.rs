@@ -12,10 +12,12 @@ use std::{
     },
 };
 
-use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{parallel::lock, store::strings::Interner};
+use crate::{
+    parallel::{change_each, flat_map_runs, lock},
+    store::strings::Interner,
+};
 
 const EARLY: usize = 1 << 15;
 const SHARDS: usize = 64;
@@ -113,10 +115,10 @@ impl Spellings {
         }
         if !self.add_early(runs) {
             self.shards.resize_with(SHARDS, Table::default);
-            runs.par_iter_mut().for_each(|run| run.unknown.sort_by_key(|token| token.shard));
+            change_each(runs, 1, |_, run| run.unknown.sort_by_key(|token| token.shard));
             self.add_to_shards(runs);
         }
-        runs.par_iter_mut().for_each(|run| {
+        change_each(runs, 1, |_, run| {
             run.unknown.iter().for_each(|token| run.ids[token.at] = token.id.load(Relaxed));
             self.count(&run.ids);
         });
@@ -136,7 +138,7 @@ impl Spellings {
     }
 
     fn add_to_shards(&mut self, runs: &[&mut Run]) {
-        self.shards.par_iter_mut().enumerate().for_each(|(shard, table)| {
+        change_each(&mut self.shards, 1, |shard, table| {
             for run in runs {
                 let first = run.unknown.partition_point(|token| token.shard < shard);
                 for token in run.unknown[first..].iter().take_while(|token| token.shard == shard) {
@@ -185,7 +187,7 @@ impl Spellings {
             let (count, first) = (table.counts.get(at)?.load(Relaxed), table.firsts[at]);
             Some(Spelling { id: id as u32, text: table.interner.get(at as u32), count, first })
         };
-        (0..self.id_bound()).into_par_iter().with_min_len(1 << 12).filter_map(spelling).collect()
+        flat_map_runs(0..self.id_bound(), 1 << 12, |ids| ids.filter_map(spelling).collect())
     }
 }
 

@@ -9,8 +9,9 @@ use std::{
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::spellings::{Spelling, Spellings};
+use super::spellings::Spellings;
 use crate::{
+    parallel::{change_each, flat_map_runs, map_indices, map_runs},
     store::{corpus::Vocabulary, strings::Strings},
     text::tokens::Tokenising,
 };
@@ -44,12 +45,11 @@ struct Word {
 pub fn vocabulary(mut spellings: Spellings, tokenising: Tokenising) -> (Vocabulary, Renumbering) {
     let renumbering = Renumbering((0..spellings.id_bound()).map(|_| AtomicU64::new(0)).collect());
     let spellings = spellings.list();
-    let normal: Vec<Cow<[u8]>> = map(&spellings, |it| tokenising.normalise(it.text));
+    let mut normal = vec![Cow::default(); spellings.len()];
+    change_each(&mut normal, TASK, |at, word| *word = tokenising.normalise(spellings[at].text));
 
     // This brings each word's spellings together, with its commonest first.
-    let indices = (0..spellings.len() as u32).into_par_iter().with_min_len(TASK);
-    let mut sorted: Vec<(u64, u32)> =
-        indices.map(|at| (xxh3_64(&normal[at as usize]), at)).collect();
+    let mut sorted = map_indices(spellings.len(), TASK, |at| (xxh3_64(&normal[at]), at as u32));
     let (word_of, spelling_of) =
         (|it: &(u64, u32)| &*normal[it.1 as usize], |it: &(u64, u32)| &spellings[it.1 as usize]);
     let rank =
@@ -71,42 +71,42 @@ pub fn vocabulary(mut spellings: Spellings, tokenising: Tokenising) -> (Vocabula
             len: len as u32,
         })
     };
-    let mut words: Vec<Word> =
-        (0..sorted.len()).into_par_iter().with_min_len(TASK).filter_map(word_at).collect();
+    let mut words = flat_map_runs(0..sorted.len(), TASK, |run| run.filter_map(word_at).collect());
     let text = |word: &Word| word_of(&sorted[word.start as usize]);
     words.par_sort_unstable_by(|a, b| a.key.cmp(&b.key).then_with(|| text(a).cmp(text(b))));
 
     // The rarer spellings follow the commonest ones, in the order in which they were first met.
     let spellings_of =
         |word: &Word| sorted[word.start as usize..][..word.len as usize].iter().map(spelling_of);
-    let mut rarer: Vec<(&Spelling, u32)> = (words.par_iter().enumerate().with_min_len(TASK))
-        .flat_map_iter(|(id, word)| spellings_of(word).skip(1).map(move |it| (it, id as u32)))
-        .collect();
-    rarer.par_sort_by_cached_key(|(spelling, _)| spelling.first);
+    let rarer_of = |id: usize| {
+        spellings_of(&words[id]).skip(1).map(move |spelling| (spelling.first, spelling, id as u32))
+    };
+    let mut rarer = flat_map_runs(0..words.len(), TASK, |ids| ids.flat_map(rarer_of).collect());
+    rarer.par_sort_unstable_by_key(|&(first, ..)| first);
     let spelling_at = |id: usize| match words.get(id) {
         Some(word) => (spelling_of(&sorted[word.start as usize]), id as u32),
-        None => rarer[id - words.len()],
+        None => {
+            let (_, spelling, word) = rarer[id - words.len()];
+            (spelling, word)
+        }
     };
-    (0..spellings.len()).into_par_iter().with_min_len(TASK).for_each(|id| {
-        let (spelling, word) = spelling_at(id);
-        renumbering.set(spelling.id, [word, id as u32]);
+    map_runs(0..spellings.len(), TASK, |ids| {
+        for id in ids {
+            let (spelling, word) = spelling_at(id);
+            renumbering.set(spelling.id, [word, id as u32]);
+        }
     });
     let vocabulary = Vocabulary {
         words: strings(words.len(), |id| text(&words[id])),
-        frequencies: map(&words, |word| word.key.0.0).into(),
+        frequencies: map_indices(words.len(), TASK, |id| words[id].key.0.0).into(),
         spellings: strings(spellings.len(), |id| spelling_at(id).0.text),
     };
     (vocabulary, renumbering)
 }
 
-fn map<'a, T: Sync, R: Send>(items: &'a [T], each: impl Fn(&'a T) -> R + Sync + Send) -> Vec<R> {
-    items.par_iter().with_min_len(TASK).map(each).collect()
-}
-
 /// Gathers scattered strings in parts, so that only the last, sequential copy is on one thread.
 fn strings<'a>(len: usize, string: impl Fn(usize) -> &'a [u8] + Sync) -> Strings {
-    let part = |first: usize| Strings::from_iter((first..len.min(first + TASK)).map(&string));
-    let parts: Vec<Strings> = (0..len).into_par_iter().step_by(TASK).map(part).collect();
+    let parts = map_runs(0..len, TASK, |run| Strings::from_iter(run.map(&string)));
     let (mut text, mut bounds) = (Vec::new(), vec![0]);
     for part in parts {
         bounds.extend(part.bounds[1..].iter().map(|end| text.len() as u64 + end));

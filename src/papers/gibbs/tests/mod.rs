@@ -15,7 +15,7 @@ use crate::{
         collapsed::{
             sampler::{COLLOCATED, Text},
             saved::tallies_to_decode,
-            settings::{Sampling, record_of},
+            settings::{Sampling, fields_set},
             tallies::Tallies,
         },
         directional::{Chain, Probabilities},
@@ -63,7 +63,7 @@ impl Setup {
                 .into()
         });
         let text = Text::new(&state.corpus, Direction::Forward, &classes).unwrap();
-        Self { stage: Sampling::new(model, record_of(flags), &state).unwrap(), text }
+        Self { stage: Sampling::new(model, fields_set(flags), &state).unwrap(), text }
     }
 
     fn open(&self, origin: Origin) -> Result<MarkovChain> {
