@@ -71,7 +71,8 @@ impl CountsSum {
             (name.to_owned(), Summary { model: model.name(), tokenising, pairs: 0 }, sum)
         });
         if summary.model != model.name() {
-            let (theirs, ours) = (&summary.model, model.name());
+            let theirs = &summary.model;
+            let ours = model.name();
             bail!("{first} holds the model `{theirs}` and {name} `{ours}`; they do not add up");
         }
         summary.require_tokenising(first, tokenising, name)?;

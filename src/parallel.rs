@@ -31,8 +31,10 @@ pub fn join<A: Send, B: Send>(
     fn run_both(first: &mut (dyn FnMut() + Send), second: &mut (dyn FnMut() + Send)) {
         rayon::join(first, second);
     }
-    let (mut first, mut first_result) = (Some(first), None);
-    let (mut second, mut second_result) = (Some(second), None);
+    let mut first = Some(first);
+    let mut first_result = None;
+    let mut second = Some(second);
+    let mut second_result = None;
     run_both(&mut || first_result = first.take().map(|work| work()), &mut || {
         second_result = second.take().map(|work| work())
     });

@@ -79,7 +79,7 @@ fn with_header(layout: Layout) -> Option<Layout> {
 fn fits(bytes: usize) -> bool {
     let cap = CAP.load(Relaxed);
     ON_HEAP
-        .fetch_update(Relaxed, Relaxed, |now| now.checked_add(bytes).filter(|&it| it <= cap))
+        .fetch_update(Relaxed, Relaxed, |now| now.checked_add(bytes).filter(|&total| total <= cap))
         .is_ok()
 }
 
@@ -197,7 +197,7 @@ mod files {
     /// Null on failure.
     pub fn map(bytes: usize) -> *mut u8 {
         let mut path = [0u8; 4096];
-        let Some(template) = TEMPLATE.get().filter(|it| it.len() <= path.len()) else {
+        let Some(template) = TEMPLATE.get().filter(|template| template.len() <= path.len()) else {
             return null_mut();
         };
         path[..template.len()].copy_from_slice(template);

@@ -29,7 +29,9 @@ type Spans = Option<Vec<(usize, usize)>>;
 impl Alignment {
     fn spans(&self, py: Python, side: usize) -> PyResult<Spans> {
         let Ok(text) = self.given[side].bind(py).cast::<PyString>() else { return Ok(None) };
-        let (text, mut bytes, mut letters) = (utf8(text)?, 0, 0);
+        let text = utf8(text)?;
+        let mut bytes = 0;
+        let mut letters = 0;
         let mut letters_before = |end: usize| {
             let starts_letter = |byte: &&u8| !matches!(byte, 0x80..0xc0);
             letters += text.as_bytes().iter().take(end).skip(bytes).filter(starts_letter).count();
@@ -37,7 +39,7 @@ impl Alignment {
             letters
         };
         let spans = self.tokeniser.spans(&text).into_iter();
-        Ok(Some(spans.map(|it| (letters_before(it.start), letters_before(it.end))).collect()))
+        Ok(Some(spans.map(|span| (letters_before(span.start), letters_before(span.end))).collect()))
     }
 
     fn tokens<'py>(&self, py: Python<'py>, side: usize) -> PyResult<Vec<Bound<'py, PyAny>>> {

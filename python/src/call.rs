@@ -129,7 +129,8 @@ impl Call {
         &self,
         work: impl FnOnce() -> bayalign::Result<T> + Send + 'static,
     ) -> PyResult<Job<'_, T>> {
-        let (shared, threads) = (Arc::clone(&self.shared), self.threads);
+        let shared = Arc::clone(&self.shared);
+        let threads = self.threads;
         let in_pool = move || {
             let serve = |thread: ThreadBuilder| {
                 CURRENT.set(Some(Arc::clone(&shared)));

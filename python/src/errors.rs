@@ -27,7 +27,8 @@ pub fn raise(py: Python, error: &Error) -> PyErr {
 
 /// An exception of `bayalign._errors`, which reads any pair's index from the message.
 pub fn exception(py: Python, class: &str, message: String) -> PyErr {
-    let made = py.import("bayalign._errors").and_then(|it| it.call_method1(class, (message,)));
+    let made =
+        py.import("bayalign._errors").and_then(|errors| errors.call_method1(class, (message,)));
     made.map_or_else(|failure| failure, PyErr::from_value)
 }
 

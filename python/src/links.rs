@@ -33,7 +33,8 @@ fn from_python(index: usize, links: &Bound<PyAny>) -> PyResult<(Vec<Link>, Vec<L
         return Ok((alignment.get().found.links.clone(), Vec::new()));
     }
     if let Ok(line) = links.cast::<PyString>() {
-        return parse_links(&line.to_cow()?).map_err(|it| refuse("InputError", it.to_string()));
+        return parse_links(&line.to_cow()?)
+            .map_err(|error| refuse("InputError", error.to_string()));
     }
     let link = |link: PyResult<Bound<PyAny>>| {
         let [source, target] = link?.extract::<[u32; 2]>()?;
@@ -61,7 +62,8 @@ pub fn symmetrise<'py>(
     let merge = |(index, pair): (usize, PyResult<Bound<PyAny>>)| {
         pairs.py().check_signals()?;
         let [forward, reverse] = pair?.extract::<[Bound<PyAny>; 2]>()?;
-        let (forward, reverse) = (from_python(index, &forward)?, from_python(index, &reverse)?);
+        let forward = from_python(index, &forward)?;
+        let reverse = from_python(index, &reverse)?;
         to_list(pairs.py(), &bayalign::symmetrise(&forward.0, &reverse.0, method, like))
     };
     pairs.try_iter()?.enumerate().map(merge).collect()
@@ -74,7 +76,8 @@ pub fn evaluate(pairs: &Bound<PyAny>) -> PyResult<(f64, f64, f64, f64)> {
     for (index, pair) in pairs.try_iter()?.enumerate() {
         pairs.py().check_signals()?;
         let [gold, more, links] = pair?.extract::<[Bound<PyAny>; 3]>()?;
-        let ((sure, possible), more) = (from_python(index, &gold)?, from_python(index, &more)?);
+        let (sure, possible) = from_python(index, &gold)?;
+        let more = from_python(index, &more)?;
         let possible = [possible, more.0, more.1].concat();
         total += bayalign::evaluate(&from_python(index, &links)?.0, &sure, &possible);
     }

@@ -43,7 +43,9 @@ impl Trained {
     /// Only if the pairs are kept can their alignments be asked for.
     #[new]
     fn new(pairs: &Bound<PyAny>, options: &Bound<PyDict>, keep: bool) -> PyResult<Self> {
-        let (py, (options, call), mut pairs) = (pairs.py(), parse(options)?, Pairs::new(pairs)?);
+        let py = pairs.py();
+        let (options, call) = parse(options)?;
+        let mut pairs = Pairs::new(pairs)?;
         let (sender, groups) = mpsc::sync_channel::<Vec<Pair>>(FED_GROUPS);
         let mut job = call.start(move || options.train(groups.into_iter().flatten()))?;
         let mut given = Vec::new();
@@ -72,9 +74,12 @@ impl Trained {
     }
 
     fn alignments<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyList>> {
-        let (py, (options, call), trained) = (options.py(), parse(options)?, self.trained.clone());
+        let py = options.py();
+        let (options, call) = parse(options)?;
+        let trained = self.trained.clone();
         let found = call.run(py, move || trained.alignments_with(&options))?;
-        let given = self.given.iter().map(|sides| sides.each_ref().map(|it| it.clone_ref(py)));
+        let given =
+            self.given.iter().map(|sides| sides.each_ref().map(|given| given.clone_ref(py)));
         results(py, found, given, self.trained.tokeniser(), &call)
     }
 
@@ -139,7 +144,9 @@ impl Model {
         target: Bound<'py, PyAny>,
         options: &Bound<PyDict>,
     ) -> PyResult<Alignment> {
-        let (py, (options, call), aligner) = (source.py(), parse(options)?, self.0.clone());
+        let py = source.py();
+        let (options, call) = parse(options)?;
+        let aligner = self.0.clone();
         let (pair, given) = convert(0, [source, target])?;
         let work = move || {
             let mut stream = aligner.stream(&options)?;
@@ -152,7 +159,9 @@ impl Model {
     }
 
     fn stream(&self, pairs: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
-        let (py, (options, call), aligner) = (pairs.py(), parse(options)?, self.0.clone());
+        let py = pairs.py();
+        let (options, call) = parse(options)?;
+        let aligner = self.0.clone();
         let stream = call.run(py, move || aligner.stream(&options))?;
         let tokeniser = stream.tokeniser();
         // An encoder takes seconds even over a small group.
@@ -191,7 +200,8 @@ pub struct Stream {
 impl Stream {
     /// The results for the next group of pairs, or none at the end.
     fn next_group<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        let (mut given, most) = (Vec::new(), self.pairs.index.clamp(FIRST_GROUP, self.largest));
+        let mut given = Vec::new();
+        let most = self.pairs.index.clamp(FIRST_GROUP, self.largest);
         let group = self.pairs.take(py, most, |pair| given.push(pair))?;
         let stream = Arc::clone(&self.stream);
         let work = move || {

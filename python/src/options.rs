@@ -23,7 +23,9 @@ pub fn parse(arguments: &Bound<PyDict>) -> PyResult<(Options, Call)> {
     for (name, value) in arguments.iter().filter(|(_, value)| !value.is_none()) {
         let name: String = name.extract()?;
         let outcome = match OPTIONS.iter().find(|option| option.name == name) {
-            Some(option) => check_company(option, arguments).and_then(|()| set(option, &value, &mut options)),
+            Some(option) => {
+                check_company(option, arguments).and_then(|()| set(option, &value, &mut options))
+            }
             None => set_for_call(&name, &value, &mut call),
         };
         outcome.map_err(|error| named(&name, &error, value.py()))?;
@@ -74,7 +76,9 @@ fn check_company(option: &DeclaredOption, arguments: &Bound<PyDict>) -> PyResult
     let complaint = match (option.name, option.declaration.requires) {
         (_, Some(other)) if !is_on(other)? => format!("it needs a {other}"),
         ("pretrained_layer", _) if !is_on("pretrained")? => "it needs pretrained".into(),
-        ("forward", _) if is_on("forward")? && is_on("reverse")? => "it cannot go with reverse".into(),
+        ("forward", _) if is_on("forward")? && is_on("reverse")? => {
+            "it cannot go with reverse".into()
+        }
         _ => return Ok(()),
     };
     Err(PyValueError::new_err(complaint))

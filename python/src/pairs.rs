@@ -44,7 +44,8 @@ impl Pairs {
         most: usize,
         mut keep: impl FnMut(Given),
     ) -> PyResult<Vec<Pair>> {
-        let (mut group, mut bytes) = (Vec::with_capacity(most), 0);
+        let mut group = Vec::with_capacity(most);
+        let mut bytes = 0;
         for item in self.iterator.bind(py).clone().take(most) {
             let (pair, given) = convert(self.index, sides(self.index, item?)?)?;
             bytes += size(&pair.0) + size(&pair.1);
@@ -62,7 +63,9 @@ impl Pairs {
 fn size(sentence: &Sentence) -> usize {
     match sentence {
         Sentence::Text(text) => text.len(),
-        Sentence::Tokens(tokens) => tokens.iter().map(|it| it.len() + size_of_val(it)).sum(),
+        Sentence::Tokens(tokens) => {
+            tokens.iter().map(|token| token.len() + size_of_val(token)).sum()
+        }
         _ => 0,
     }
 }

@@ -59,7 +59,8 @@ pub(super) fn alignments(
     options: &Options,
 ) -> Result<Vec<Alignment>> {
     let layout = layout(options)?.fit(&decoder.directions())?;
-    let (wanted, progress) = (layout.wanted(), options.phase("decoding"));
+    let wanted = layout.wanted();
+    let progress = options.phase("decoding");
     let mut all = Vec::with_capacity(corpus.lines());
     Decoding { corpus, decoder, wanted, first_line, progress }.each_line(
         drift,

@@ -120,8 +120,10 @@ impl Reader {
         pairs: impl IntoIterator<Item = (impl Into<Sentence<'a>>, impl Into<Sentence<'a>>)>,
         progress: &Progress,
     ) -> Result<Corpus> {
-        let (mut pairs, first) = (pairs.into_iter().fuse(), self.read);
-        let (mut builder, mut batch) = (CorpusBuilder::new(self.tokenising), Batch::default());
+        let mut pairs = pairs.into_iter().fuse();
+        let first = self.read;
+        let mut builder = CorpusBuilder::new(self.tokenising);
+        let mut batch = Batch::default();
         loop {
             batch.restart(self.read + 1);
             while !batch.is_full()

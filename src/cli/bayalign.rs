@@ -75,8 +75,8 @@ pub struct Bayalign {
 
 impl Filter for Bayalign {
     fn run(self) -> Result<()> {
-        let (show, layout) =
-            (self.running.start()?, self.layout.layout(true).fit(&Direction::BOTH)?);
+        let show = self.running.start()?;
+        let layout = self.layout.layout(true).fit(&Direction::BOTH)?;
         match &self.counts {
             Some(counts) => self.answer(counts, layout, show),
             None => self.train(layout, show),

@@ -80,7 +80,8 @@ impl LayoutOptions {
 
 impl Filter for Decode {
     fn run(self) -> Result<()> {
-        let (show, layout) = (self.running.start()?, self.layout.layout(self.joint));
+        let show = self.running.start()?;
+        let layout = self.layout.layout(self.joint);
         let choice = self.encoder.options().encoder_choice();
         if choice.is_some() && self.counts.is_none() {
             bail_usage!(

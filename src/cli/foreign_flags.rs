@@ -49,7 +49,8 @@ fn fast_align(arguments: &[String]) -> Option<String> {
 
 fn atools(arguments: &[String]) -> Option<String> {
     let flags = getopt(arguments, "", "cij")?;
-    let (first, second) = (flags.get(&'i')?, flags.get(&'j').map_or("REVERSE", String::as_str));
+    let first = flags.get(&'i')?;
+    let second = flags.get(&'j').map_or("REVERSE", String::as_str);
     let command = match flags.get(&'c').map_or("grow-diag-final-and", String::as_str) {
         "fmeasure" => format!("score-aer {second} {first}"),
         "display" => format!("show-links CORPUS {first}"),

@@ -151,7 +151,8 @@ fn run(command: clap::Command, prepare: Prepare) -> ExitCode {
     mapped::watch();
     signals::install(&messages.command);
     let outcome = parse(command, prepare).and_then(|work| work());
-    if let Some([peak, limit]) = crate::spill::excess().map(|it| it.map(|bytes| bytes >> 20)) {
+    if let Some([peak, limit]) = crate::spill::excess().map(|sizes| sizes.map(|bytes| bytes >> 20))
+    {
         log::info!(
             "the run needed over {peak}M of memory and had {limit}M, so the rest lay in temporary \
              files; the results are the same, and a higher --memory is faster"
@@ -175,7 +176,8 @@ fn run(command: clap::Command, prepare: Prepare) -> ExitCode {
 /// The work that the process's arguments ask for, once their paths have been checked.
 fn parse(mut command: clap::Command, prepare: Prepare) -> Result<Box<dyn FnOnce() -> Result<()>>> {
     let matches = command.try_get_matches_from_mut(std::env::args_os()).map_err(|refusal| {
-        let arguments = std::env::args_os().skip(1).map(|it| it.to_string_lossy().into_owned());
+        let arguments =
+            std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
         let advice = foreign_flags::advice(command.get_name(), &Vec::from_iter(arguments));
         Error::Usage(advice.unwrap_or_else(|| refusal.exit()))
     })?;

@@ -95,7 +95,8 @@ impl Running {
         let limit = self.memory.unwrap_or_else(spill::available);
         if limit < least {
             let fewer = if threads > 1 { ", or fewer --threads" } else { "" };
-            let (limit, least) = (limit >> 20, least >> 20);
+            let limit = limit >> 20;
+            let least = least >> 20;
             if self.memory.is_some() {
                 bail_usage!("--memory is too small: this run needs {least}M{fewer}");
             }
@@ -114,7 +115,7 @@ fn size(text: &str) -> std::result::Result<usize, &'static str> {
     let text = text.to_ascii_uppercase();
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let unit = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit);
-    let power = ["", "K", "M", "G", "T"].iter().position(|&it| it == unit);
+    let power = ["", "K", "M", "G", "T"].iter().position(|&known| known == unit);
     let number = number.trim().parse::<f64>().ok().filter(|&number| number > 0.0);
     let bytes = number.zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
     bytes.map(|bytes| bytes as usize).ok_or("expected a size, such as 500M or 8G")

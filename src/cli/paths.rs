@@ -69,7 +69,9 @@ pub fn role(command: &str, field: &str) -> Option<Role> {
 }
 
 pub fn path_arguments(command: &Command) -> impl Iterator<Item = &Arg> {
-    command.get_arguments().filter(|it| it.get_value_parser().type_id() == TypeId::of::<PathBuf>())
+    command
+        .get_arguments()
+        .filter(|argument| argument.get_value_parser().type_id() == TypeId::of::<PathBuf>())
 }
 
 /// One path on the command line, or the standard stream that stands in for it.
@@ -88,17 +90,17 @@ static INPUT_FILES: OnceLock<Vec<PathBuf>> = OnceLock::new();
 pub fn check(command: &Command, matches: &ArgMatches) -> Result<()> {
     let (inputs, others): (Vec<_>, Vec<_>) = uses(command, matches)
         .into_iter()
-        .partition(|it| matches!(it.role, Role::Input(_) | Role::Resource));
+        .partition(|path| matches!(path.role, Role::Input(_) | Role::Resource));
     let (folders, outputs): (Vec<_>, Vec<_>) =
-        others.iter().partition(|it| matches!(it.role, Role::Numbered(_)));
-    if others.iter().filter(|it| it.role != Role::Checkpoint).count() > 1 {
+        others.iter().partition(|path| matches!(path.role, Role::Numbered(_)));
+    if others.iter().filter(|path| path.role != Role::Checkpoint).count() > 1 {
         output::outlive_standard_output();
     }
-    input::refuse_shared_stdin(inputs.iter().map(|it| it.is_certain.then_some(&it.path)))?;
+    input::refuse_shared_stdin(inputs.iter().map(|input| input.is_certain.then_some(&input.path)))?;
     for folder in folders {
         check_numbered(folder, inputs.iter().chain(outputs.iter().copied()))?;
     }
-    let read = Vec::from_iter(inputs.iter().map(|it| (it, it.input_identity())));
+    let read = Vec::from_iter(inputs.iter().map(|input| (input, input.input_identity())));
     let mut written: Vec<(&Use, Identity)> = Vec::new();
     for output in outputs {
         if output.role == Role::Checkpoint {
@@ -107,13 +109,15 @@ pub fn check(command: &Command, matches: &ArgMatches) -> Result<()> {
         let destination = Output::check(Some(&output.path))?;
         let Some(identity) = destination.identity() else { continue };
         if let Some((other, _)) = written.iter().find(|other| other.1 == identity) {
-            let (one, other) = (&other.label, &output.label);
+            let one = &other.label;
+            let other = &output.label;
             bail_usage!("{one} and {other} are the same file; give each output its own");
         }
         let is_replaced = matches!(destination, Destination::File(_));
         for (input, _) in read.iter().filter(|input| input.1.as_ref() == Some(&identity)) {
             if !(is_replaced && output.succeeds(input)) {
-                let (output, input) = (&output.label, &input.label);
+                let output = &output.label;
+                let input = &input.label;
                 bail_usage!(
                     "{output} and {input} are the same file; an output may not overwrite an input"
                 );
@@ -121,7 +125,8 @@ pub fn check(command: &Command, matches: &ArgMatches) -> Result<()> {
         }
         written.push((output, identity));
     }
-    let files = inputs.into_iter().filter(|it| it.role != Role::Resource).map(|it| it.path);
+    let files =
+        inputs.into_iter().filter(|input| input.role != Role::Resource).map(|input| input.path);
     INPUT_FILES.get_or_init(|| files.filter(|path| !input::is_stdin(path)).collect());
     Ok(())
 }
@@ -130,7 +135,7 @@ pub fn check(command: &Command, matches: &ArgMatches) -> Result<()> {
 /// at its options, since wrong usage is the more useful thing to report.
 pub fn require_inputs() -> Result<()> {
     // Opening a named pipe and closing it again would cut its writer off.
-    let is_stream = |path| fs::metadata(path).is_ok_and(|it| !it.is_file() && !it.is_dir());
+    let is_stream = |path| fs::metadata(path).is_ok_and(|file| !file.is_file() && !file.is_dir());
     let mut files = INPUT_FILES.get().into_iter().flatten().filter(|&path| !is_stream(path));
     files.try_for_each(|path| input::open_file(path).map(drop))
 }
@@ -194,7 +199,7 @@ fn check_numbered<'a>(folder: &Use, others: impl Iterator<Item = &'a Use>) -> Re
     let made = made.context(|| format!("cannot create {}", folder.path.display()))?;
     let is_numbered = |path: &Path| {
         let number = path.file_name().and_then(|name| name.to_str()?.strip_suffix(suffix));
-        path.parent() == Some(&made) && number.is_some_and(|it| it.parse::<u64>().is_ok())
+        path.parent() == Some(&made) && number.is_some_and(|digits| digits.parse::<u64>().is_ok())
     };
     for other in others {
         if matches!(Destination::of(&other.path), Ok(Destination::File(path)) if is_numbered(&path))

@@ -76,8 +76,8 @@ impl Filter for ProjectLabels {
             self.text.operands([&self.corpus, &self.links, &self.labels])?;
         input::refuse_terminal(&labels)?;
         let mut output = self.output.create()?;
-        let (text, labels) =
-            (self.text.open(corpus, &links)?, LabelFile::open(&labels, self.format)?);
+        let text = self.text.open(corpus, &links)?;
+        let labels = LabelFile::open(&labels, self.format)?;
         let convention = Convention { one_based: self.one_based, swap: self.swap };
         project_file(text, convention, labels, |text| output.write(text))?;
         output.finish()

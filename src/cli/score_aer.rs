@@ -76,7 +76,8 @@ impl Filter for ScoreAer {
         self.running.start()?;
         input::refuse_terminal(&self.links)?;
         let mut output = self.output.create()?;
-        let (gold, links) = (LinkReader::open(&self.gold)?, LinkReader::open(&self.links)?);
+        let gold = LinkReader::open(&self.gold)?;
+        let links = LinkReader::open(&self.links)?;
         let score = link_files::score(gold, links, self.convention.convention(), self.head)?;
         let report = if self.json { format!("{}\n", score.to_json()) } else { score.to_string() };
         output.write(report.as_bytes())?;

@@ -143,7 +143,8 @@ impl ShowLinks {
             only_with_gold: self.worst_first,
             convention: self.convention.convention(),
         };
-        let (name, text) = (input::display_name(&corpus), self.text.open(corpus, &links)?);
+        let name = input::display_name(&corpus);
+        let text = self.text.open(corpus, &links)?;
         let gold = self.gold.as_deref().map(LinkReader::open).transpose()?;
         Ok((Pictures::new(text, gold, choice), name))
     }
@@ -170,7 +171,8 @@ impl Filter for ShowLinks {
         let terminal = self.terminal(&output);
         let unstated = if self.html { PAIRS_ON_A_PAGE } else { usize::MAX };
         let limit = self.limit.map_or(unstated, |limit| limit as usize);
-        let (mut kept, mut is_cut) = (Vec::new(), false);
+        let mut kept = Vec::new();
+        let mut is_cut = false;
         if self.worst_first {
             (kept, is_cut) = worst(&mut pictures, limit)?;
         } else if self.html {

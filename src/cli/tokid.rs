@@ -55,7 +55,8 @@ impl Tokid {
     fn write_shards(&self, shards: u32, folder: &Path, show: Show) -> Result<()> {
         let path = |shard: u32| folder.join(format!("{shard}.state"));
         (1..=shards).try_for_each(|shard| Output::check_binary(Some(&path(shard))))?;
-        let (text, progress) = (self.corpus.text()?, Progress::new(show, "reading"));
+        let text = self.corpus.text()?;
+        let progress = Progress::new(show, "reading");
         // The second reading gives the same warnings.
         let level = log::max_level();
         log::set_max_level(log::LevelFilter::Off);

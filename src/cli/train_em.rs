@@ -168,7 +168,8 @@ struct ModelOptions {
 impl ModelOptions {
     /// The model with these options, and its usual iterations.
     fn variant(&self, model: Model) -> Result<(Variant, u32)> {
-        let (hmm, fertile) = (model == Model::Hmm, matches!(model, Model::Ibm3 | Model::Ibm4));
+        let hmm = model == Model::Hmm;
+        let fertile = matches!(model, Model::Ibm3 | Model::Ibm4);
         let flags = [
             ("ties", self.ties.is_some(), matches!(model, Model::Ibm1 | Model::Ibm2)),
             ("position-alpha", self.position_alpha.is_some(), model == Model::Ibm2),

@@ -39,7 +39,8 @@ impl Embedder {
         // A saved model may be used from another folder.
         let folder = Path::new(name).canonicalize().ok().filter(|path| path.is_dir());
         let name = folder.as_deref().and_then(Path::to_str).unwrap_or(name).to_owned();
-        let (layer, hash) = (encoder.layer(), format!("{:032x}", encoder.hash()));
+        let layer = encoder.layer();
+        let hash = format!("{:032x}", encoder.hash());
         Ok(Self { encoder, record: EncoderRecord { name, layer, hash } })
     }
 

@@ -115,8 +115,8 @@ impl<'a> Encoding<'a> {
         let Some(round) = self.corpus.chunks(self.done(), words as u64).next() else {
             return Ok(());
         };
-        let (now, round) =
-            (round.start, Vec::from_iter(round.map(|pair| (pair, keys(&self.corpus, pair)))));
+        let now = round.start;
+        let round = Vec::from_iter(round.map(|pair| (pair, keys(&self.corpus, pair))));
         let mut listed = HashSet::default();
         let is_new = |(_, keys): &(usize, BySide<Key>)| {
             !self.pairs.contains_key(keys) && listed.insert(*keys)
@@ -125,7 +125,8 @@ impl<'a> Encoding<'a> {
         self.encode_sentences(&new, now)?;
         let compare = |&(pair, keys): &(usize, BySide<Key>)| {
             let BySide { source, target } = keys.map(|key| &self.sentences[&key].vectors);
-            let (cells, key) = (source.compare(target), xxh3_128(bytemuck::bytes_of(&keys)) as u64);
+            let cells = source.compare(target);
+            let key = xxh3_128(bytemuck::bytes_of(&keys)) as u64;
             (observe(&self.corpus, pair, key, &cells), pack(&cells))
         };
         let (seen, packed): (Vec<_>, Vec<_>) = map_each(&new, compare).into_iter().unzip();
@@ -153,8 +154,9 @@ impl<'a> Encoding<'a> {
 
     /// Sees to it that the cache has both sentences of each of `pairs`.
     fn encode_sentences(&mut self, pairs: &[(usize, BySide<Key>)], now: usize) -> Result<()> {
-        let (mut tasks, mut words, mut listed) =
-            (Vec::<Vec<_>>::new(), TASK_WORDS, HashSet::default());
+        let mut tasks = Vec::<Vec<_>>::new();
+        let mut words = TASK_WORDS;
+        let mut listed = HashSet::default();
         for (&(pair, keys), side) in
             pairs.iter().flat_map(|pair| Side::BOTH.map(|side| (pair, side)))
         {
@@ -185,13 +187,15 @@ impl<'a> Encoding<'a> {
             };
             let sentences = task.iter().map(cut).collect::<Result<Vec<Vec<_>>>>()?;
             let states = embedder
-                .encode(&Vec::from_iter(sentences.iter().map(|it| it.concat())), scratch)?;
+                .encode(&Vec::from_iter(sentences.iter().map(|words| words.concat())), scratch)?;
             let each = states.into_iter().zip(&sentences);
             Ok(each.map(|(states, words)| Vectors::new(states, embedder.width(), words)).collect())
         });
         for (task, vectors) in tasks.iter().zip(encoded) {
             let each = task.iter().zip(vectors?);
-            self.sentences.extend(each.map(|(it, vectors)| (it.0, Cached { vectors, used: now })));
+            self.sentences.extend(
+                each.map(|(sentence, vectors)| (sentence.0, Cached { vectors, used: now })),
+            );
         }
         Ok(())
     }
@@ -199,10 +203,12 @@ impl<'a> Encoding<'a> {
     /// Drops the sentences that cannot recur and, while too many are left, the older half.
     fn forget(&mut self) {
         self.sentences.retain(|&key, _| self.recurring.contains(&(key as u64)));
-        while self.sentences.values().map(|it| it.vectors.bytes()).sum::<usize>() > CACHE_BYTES {
-            let mut times: Vec<_> = self.sentences.values().map(|it| it.used).collect();
+        while self.sentences.values().map(|cached| cached.vectors.bytes()).sum::<usize>()
+            > CACHE_BYTES
+        {
+            let mut times: Vec<_> = self.sentences.values().map(|cached| cached.used).collect();
             let median = *times.select_nth_unstable(self.sentences.len() / 2).1;
-            self.sentences.retain(|_, it| it.used > median);
+            self.sentences.retain(|_, cached| cached.used > median);
         }
     }
 }

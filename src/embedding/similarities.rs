@@ -23,7 +23,8 @@ pub(super) struct Run {
 }
 
 pub(super) fn pack(cells: &[f32]) -> Vec<Run> {
-    let (mut runs, mut skipped) = (Vec::new(), 0);
+    let mut runs = Vec::new();
+    let mut skipped = 0;
     for (at, cosine) in cells.iter().enumerate() {
         let steps = ((cosine - FLOOR) / STEP + 0.5) as u8;
         if steps > 0 || skipped == u8::MAX || at + 1 == cells.len() {
@@ -46,8 +47,10 @@ pub struct Similarities {
 impl Similarities {
     /// They may be those of the first pairs only.
     pub(super) fn load(sections: &Sections, corpus: &Corpus) -> Result<Self> {
-        let (starts, runs) = (sections.get::<u64>("starts")?, sections.get("similarities")?);
-        let sound = starts.len() <= corpus.len() && starts.iter().all(|&it| it < runs.len() as u64);
+        let starts = sections.get::<u64>("starts")?;
+        let runs = sections.get("similarities")?;
+        let sound =
+            starts.len() <= corpus.len() && starts.iter().all(|&start| start < runs.len() as u64);
         sections.ensure(sound, "similarities")?;
         Ok(Self { starts, runs })
     }

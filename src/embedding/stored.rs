@@ -54,11 +54,12 @@ impl EncoderSummary {
 
     /// Fails unless two files, which are named, had the same encoder or none.
     pub fn require_same(files: [(&str, Option<&Self>); 2]) -> Result<()> {
-        let [(first, a), (second, b)] = files.map(|(name, it)| (name, it.map(|it| &it.encoder)));
+        let [(first, a), (second, b)] =
+            files.map(|(name, summary)| (name, summary.map(|summary| &summary.encoder)));
         if a.zip(b).map_or(a == b, |(a, b)| a.matches(b)) {
             return Ok(());
         }
-        let [a, b] = [a, b].map(|it| it.map_or("no encoder".into(), ToString::to_string));
+        let [a, b] = [a, b].map(|record| record.map_or("no encoder".into(), ToString::to_string));
         bail!(advice: Advice::EncodeText, "{first} was made with {a}, and {second} with {b}")
     }
 }
@@ -100,7 +101,8 @@ impl Embedding {
         let Some(trust) = summary.map(EncoderSummary::trust) else { return Ok(None) };
         let similarities = Similarities::load(&state.sections.under(SECTIONS), &state.corpus)?;
         if similarities.pairs() < state.corpus.len() {
-            let (name, done) = (state.name(), similarities.pairs());
+            let name = state.name();
+            let done = similarities.pairs();
             bail!("{name} is the checkpoint of an encoding that has done only {done} pairs");
         }
         Ok((trust > 0.0).then_some(Self { similarities, trust }))

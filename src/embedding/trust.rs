@@ -47,7 +47,7 @@ impl Sample {
     pub fn extend(&mut self, more: impl IntoIterator<Item = Observation>) {
         self.0.extend(more);
         self.0.sort_unstable();
-        self.0.dedup_by_key(|it| it.key);
+        self.0.dedup_by_key(|observation| observation.key);
         self.0.truncate(SAMPLE_PAIRS);
     }
 
@@ -56,7 +56,7 @@ impl Sample {
     }
 
     pub fn trust(&self) -> f32 {
-        let sum = self.0.iter().map(|it| it.skewness as f64 / 1e3).sum::<f64>();
+        let sum = self.0.iter().map(|observation| observation.skewness as f64 / 1e3).sum::<f64>();
         let mean = (sum + PRIOR_PAIRS) / (self.0.len() as f64 + PRIOR_PAIRS);
         ((mean - SKEWNESS[0]) / (SKEWNESS[1] - SKEWNESS[0])).clamp(0.0, 1.0) as f32
     }
@@ -81,7 +81,9 @@ pub fn observe(corpus: &Corpus, pair: usize, key: u64, cells: &[f32]) -> Option<
     }
     let cell = |i: usize, j: usize| f64::from(cells[i * words.target.len() + j]);
     let row_means = Vec::from_iter(rows.iter().map(|&i| mean(columns.iter().map(|&j| cell(i, j)))));
-    let (overall, mut squares, mut cubes) = (mean(row_means.iter().copied()), 0.0, 0.0);
+    let overall = mean(row_means.iter().copied());
+    let mut squares = 0.0;
+    let mut cubes = 0.0;
     for &j in &columns {
         let column_mean = mean(rows.iter().map(|&i| cell(i, j)));
         for (&i, row_mean) in rows.iter().zip(&row_means) {

@@ -15,14 +15,16 @@ impl Vectors {
     /// Takes off the sentence's own mean, which holds its language and its topic. With `n` pieces,
     /// `1 / n²` of the mean stays, so that a single one keeps its meaning.
     pub fn new(mut states: Vec<f32>, width: usize, words: &[&[u32]]) -> Self {
-        let (n, mut sum) = ((states.len() / width) as f32, vec![0.0; width]);
+        let n = (states.len() / width) as f32;
+        let mut sum = vec![0.0; width];
         for state in states.chunks_exact(width) {
             sum.iter_mut().zip(state).for_each(|(sum, value)| *sum += value);
         }
         let share = (1.0 - 1.0 / (n * n)) / n;
         for state in states.chunks_exact_mut(width) {
             state.iter_mut().zip(&sum).for_each(|(value, sum)| *value -= share * sum);
-            let scale = UNIT / state.iter().map(|it| it * it).sum::<f32>().sqrt().max(1e-12);
+            let scale =
+                UNIT / state.iter().map(|value| value * value).sum::<f32>().sqrt().max(1e-12);
             state.iter_mut().for_each(|value| *value *= scale);
         }
         let pieces = words.iter().map(|word| word.len() as u8).collect();

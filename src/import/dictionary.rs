@@ -28,14 +28,17 @@ type Parsed<T> = std::result::Result<T, &'static str>;
 /// The entries as a small corpus, and each one's count.
 pub fn read_dictionary(mut lines: Lines, tokenising: Tokenising) -> Result<(Corpus, Vec<f64>)> {
     let tokenising = for_terms(tokenising);
-    let (name, line_end) = (lines.name().to_owned(), lines.line_end()?);
+    let name = lines.name().to_owned();
+    let line_end = lines.line_end()?;
     let mut csv = csv_delimiter(&mut lines)?.map(|delimiter| Csv::new(delimiter, line_end));
-    let (mut batch, mut counts, mut faults) = (Batch::default(), Vec::new(), Vec::new());
+    let mut batch = Batch::default();
+    let mut counts = Vec::new();
+    let mut faults = Vec::new();
     loop {
         let record = csv.as_mut().map(|csv| csv.peek(&mut lines)).transpose()?;
         let Some(line) = lines.next_line()? else { break };
-        let (number, more_lines) =
-            (line.number, record.iter().flatten().map(|it| it.lines - 1).sum());
+        let number = line.number;
+        let more_lines = record.iter().flatten().map(|record| record.lines - 1).sum();
         let cells = match &record {
             _ if line.too_long => Err("the line is over 1 MiB"),
             Some(Some(record)) => {
@@ -72,7 +75,8 @@ pub fn from_entries(
     entries: &[(String, String, f64)],
     tokenising: Tokenising,
 ) -> Result<(Corpus, Vec<f64>)> {
-    let (tokenising, mut batch) = (for_terms(tokenising), Batch::default());
+    let tokenising = for_terms(tokenising);
+    let mut batch = Batch::default();
     for (index, (source, target, count)) in entries.iter().enumerate() {
         if let Err(cause) =
             check_terms(BySide::new(source, target), tokenising).and(check_count(Some(*count)))
@@ -113,7 +117,9 @@ fn check_count(count: Option<f64>) -> Parsed<f64> {
 
 /// The semicolon or comma that most of the first lines have, if they have no tab or bars.
 fn csv_delimiter(lines: &mut Lines) -> Result<Option<u8>> {
-    let (mut at, mut filled, mut votes) = (0, 0, [(0, b','), (0, b';')]);
+    let mut at = 0;
+    let mut filled = 0;
+    let mut votes = [(0, b','), (0, b';')];
     for _ in 0..SURVEYED_LINES {
         let Some(text) = lines.look_ahead(at)? else { break };
         let line = text[std::mem::replace(&mut at, text.len())..].trim_ascii();
@@ -135,7 +141,11 @@ fn csv_delimiter(lines: &mut Lines) -> Result<Option<u8>> {
             *votes += usize::from(delimiters(line, *delimiter).any(separates));
         }
     }
-    Ok(votes.into_iter().max().filter(|&(votes, _)| 2 * votes > filled).map(|(_, it)| it))
+    Ok(votes
+        .into_iter()
+        .max()
+        .filter(|&(votes, _)| 2 * votes > filled)
+        .map(|(_, delimiter)| delimiter))
 }
 
 fn text(bytes: &[u8]) -> Parsed<&str> {
@@ -167,7 +177,7 @@ fn is_header(cells: &[&str], is_csv: bool) -> bool {
     match cells {
         ["sep=", ..] => is_csv,
         [source, target, rest @ ..]
-            if (is_csv || !rest.is_empty()) && !rest.iter().any(|it| is_number(it)) =>
+            if (is_csv || !rest.is_empty()) && !rest.iter().any(|cell| is_number(cell)) =>
         {
             are_column_names(source.as_bytes(), target.as_bytes())
         }

@@ -41,7 +41,8 @@ pub fn read_heldout(path: &Path, training: &Corpus) -> Result<Heldout> {
         bail!("{name} has no sentence pairs to measure held-out perplexity on");
     }
     for (side, known) in corpus.sides.iter_mut().zip(&training.sides) {
-        let (index, unknown) = (index_of(&known.vocabulary), known.vocabulary.len() as u32);
+        let index = index_of(&known.vocabulary);
+        let unknown = known.vocabulary.len() as u32;
         let ids: Vec<_> =
             side.vocabulary.words.iter().map(|word| index.find(word).unwrap_or(unknown)).collect();
         let tokens = side.tokens.plain().iter().map(|&word| ids[word as usize]);
@@ -53,9 +54,12 @@ pub fn read_heldout(path: &Path, training: &Corpus) -> Result<Heldout> {
 
 /// Gives one side of `state` the classes in a file of `word<TAB>class` lines, as mkcls writes.
 pub fn read_classes(path: &Path, state: &mut State, side: Side) -> Result<()> {
-    let (vocabulary, tokenising) = (&state.corpus.sides[side].vocabulary, state.corpus.tokenising);
-    let (index, name) = (index_of(vocabulary), display_name(path));
-    let (mut lines, mut numbers) = (Lines::open(path, None)?, BTreeMap::new());
+    let vocabulary = &state.corpus.sides[side].vocabulary;
+    let tokenising = state.corpus.tokenising;
+    let index = index_of(vocabulary);
+    let name = display_name(path);
+    let mut lines = Lines::open(path, None)?;
+    let mut numbers = BTreeMap::new();
     let mut found = vec![None; vocabulary.len()];
     while let Some(line) = lines.next_line()? {
         let mut fields =
@@ -80,7 +84,8 @@ pub fn read_classes(path: &Path, state: &mut State, side: Side) -> Result<()> {
             found[id as usize] = Some(class as u8);
         }
     }
-    let (words, side_name) = (found.len(), side.name());
+    let words = found.len();
+    let side_name = side.name();
     match found.iter().filter(|class| class.is_none()).count() {
         0 => {}
         missing if missing == words => {

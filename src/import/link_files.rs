@@ -42,13 +42,14 @@ impl Inputs {
                     // Leaving early would end the writer of a pipe with an error.
                     other.count_all()?;
                 } else if other.read(second)? != more {
-                    let (one, other) = (self.first.describe_length()?, other.describe_length()?);
+                    let one = self.first.describe_length()?;
+                    let other = other.describe_length()?;
                     let error = Error::Input(format!("{one} but {other}; {}", self.rule));
                     return Err(self.advice.take().into_iter().fold(error, Error::advise));
                 }
             }
-            let waiting =
-                self.first.has_waiting() && self.second.as_ref().is_none_or(|it| it.has_waiting());
+            let waiting = self.first.has_waiting()
+                && self.second.as_ref().is_none_or(|reader| reader.has_waiting());
             if !more || !waiting || first.is_full() || second.is_full() {
                 return Ok(more);
             }
@@ -69,7 +70,8 @@ impl Inputs {
         let two_files = self.second.is_some();
         let shared = Arc::new(Mutex::new(Some((self, tickets))));
         for _ in 0..threads {
-            let (shared, work) = (Arc::clone(&shared), work.clone());
+            let shared = Arc::clone(&shared);
+            let work = work.clone();
             let worker = move || {
                 let mut batch: [Records; 2] = Default::default();
                 loop {
@@ -113,10 +115,11 @@ pub fn symmetrise(
 ) -> Result<()> {
     let two_files = second.is_some();
     let forward = first.name().to_owned();
-    let reverse = second.as_ref().map_or(format!("column 2 of {forward}"), |it| it.name().into());
+    let reverse =
+        second.as_ref().map_or(format!("column 2 of {forward}"), |reader| reader.name().into());
     let work = move |batch: &[Records; 2], pairs: usize| {
-        let (mut symmetriser, mut suspicion) =
-            (Symmetriser::new(method, like), Suspicion::default());
+        let mut symmetriser = Symmetriser::new(method, like);
+        let mut suspicion = Suspicion::default();
         let mut lines: [LinkLine; 2] = Default::default();
         let mut text = Vec::with_capacity(64 * pairs);
         let outcome = (0..pairs).try_for_each(|index| {
@@ -150,7 +153,7 @@ pub fn symmetrise(
         if let Some(doubts) = &mut doubts {
             doubts.append(suspicion);
         }
-        doubts.take_if(|it| it.is_full()).map(report);
+        doubts.take_if(|suspicion| suspicion.is_full()).map(report);
         output.write(&text)?;
         output.flush()?;
         outcome
@@ -199,12 +202,14 @@ pub fn score(
     convention: Convention,
     head: bool,
 ) -> Result<Score> {
-    let (name, links_name) = (gold.name().to_owned(), links.name().to_owned());
+    let name = gold.name().to_owned();
+    let links_name = links.name().to_owned();
     let rule = "each gold line needs its line of links, and the gold file comes first";
     let advice = (!head).then_some(Advice::PartialGold);
     let work = move |[gold, links]: &[Records; 2], pairs: usize| {
-        let (mut scorer, mut score, mut suspicion) =
-            (Scorer::default(), Score::default(), Suspicion::default());
+        let mut scorer = Scorer::default();
+        let mut score = Score::default();
+        let mut suspicion = Suspicion::default();
         let [mut expected, mut found]: [LinkLine; 2] = Default::default();
         let mut last = None;
         for index in 0..pairs {
@@ -217,7 +222,9 @@ pub fn score(
         }
         Ok((score, suspicion, last))
     };
-    let (mut total, mut doubts, mut last) = (Score::default(), Suspicion::default(), None);
+    let mut total = Score::default();
+    let mut doubts = Suspicion::default();
+    let mut last = None;
     let inputs = Inputs { first: gold, second: Some(links), head, rule, advice };
     inputs.stream(work, |(score, suspicion, last_of_batch)| {
         total += score;

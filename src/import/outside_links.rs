@@ -20,7 +20,8 @@ use crate::{
 
 /// Puts the links of both directions into `state`, from one file, or a forward and a reverse one.
 pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Convention) -> Result<()> {
-    let (corpus, two_files) = (&state.corpus, readers.len() > 1);
+    let corpus = &state.corpus;
+    let two_files = readers.len() > 1;
     let parse = if two_files { Records::parse_one_direction } else { Records::parse_predicted };
     let open = |(reader, direction)| OutsideLinks {
         parse,
@@ -30,7 +31,8 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
     };
     let mut files: Vec<_> = readers.into_iter().zip(Direction::BOTH).map(open).collect();
     let mut spools: ByDirection<Spool<Partner>> = Default::default();
-    let (mut partners, mut warned) = (Vec::new(), false);
+    let mut partners = Vec::new();
+    let mut warned = false;
     for pair in 0..corpus.len() {
         files.iter_mut().try_for_each(|file| file.read(corpus, pair).map(drop))?;
         for (index, direction) in Direction::BOTH.into_iter().enumerate() {
@@ -99,7 +101,8 @@ fn to_partners(
     let mut kept_all = true;
     for link in links {
         let Oriented { given, generated } = direction.orient(link.positions());
-        let (kept, partner) = (&mut partners[generated as usize], given as Partner + 1);
+        let kept = &mut partners[generated as usize];
+        let partner = given as Partner + 1;
         kept_all &= *kept == 0 || *kept == partner;
         *kept = if *kept == 0 { partner } else { partner.min(*kept) };
     }
@@ -167,7 +170,8 @@ impl OutsideLinks {
     /// The direction of an A3 record, if its lengths or its words fit only one.
     fn giza_direction(&self, corpus: &Corpus, pair: usize) -> Option<Direction> {
         let generated = Split::Ascii.tokens(giza::sentences(self.records.text(0)).0);
-        let generated = Vec::from_iter(generated.iter().map(|it| corpus.tokenising.normalise(it)));
+        let generated =
+            Vec::from_iter(generated.iter().map(|token| corpus.tokenising.normalise(token)));
         let tokens = corpus.tokens(pair).sides;
         let [forward, reverse] = Direction::BOTH.map(|direction| {
             let side = &tokens[direction.generated()];

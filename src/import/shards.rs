@@ -22,12 +22,13 @@ pub fn count_lines(text: &CorpusText) -> Result<u64> {
         Files::Separate(BySide { source, target }, _) => [source, target],
     };
     for path in paths {
-        if input::is_stdin(path) || path.metadata().is_ok_and(|it| !it.is_file()) {
+        if input::is_stdin(path) || path.metadata().is_ok_and(|file| !file.is_file()) {
             let name = input::display_name(path);
             bail_usage!("a corpus is read twice to cut it into shards, so {name} must be a file");
         }
     }
-    let (mut reader, mut batch) = (PairReader::open(text)?, Batch::default());
+    let mut reader = PairReader::open(text)?;
+    let mut batch = Batch::default();
     loop {
         reader.read(&mut batch, Wait::UntilFull)?;
         if batch.is_empty() {

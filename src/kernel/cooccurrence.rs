@@ -126,7 +126,7 @@ impl PairTable {
         let no_bits = || vec![0u64; given.vocabulary.len().div_ceil(64)];
         let words = Vec::from_iter(0..generated.vocabulary.len());
         let columns = Workers::new().map(&words, no_bits, |seen, &word| {
-            met_in(occurrences.of(word, given).map(|it| it.0), seen)
+            met_in(occurrences.of(word, given).map(|occurrence| occurrence.0), seen)
         });
         Self::new(&columns, absent)
     }
@@ -187,7 +187,8 @@ impl PairTable {
         columns.extend(given.iter().map(|word| word + 1));
         places.clear();
         for &word in generated {
-            let (row, entries) = (self.rows[word as usize], &self.entries[self.span(word)]);
+            let row = self.rows[word as usize];
+            let entries = &self.entries[self.span(word)];
             places.extend(columns.iter().map(|&column| {
                 let home = row.home(column);
                 prefetch_at(entries, home as usize);
@@ -204,7 +205,8 @@ impl PairTable {
         // Whether an entry is at home cannot be predicted, so the others are listed with no branch.
         let mut listed = 0;
         for (j, &word) in generated.iter().enumerate() {
-            let (entries, homes) = (&self.entries[self.span(word)], &places[j * columns.len()..]);
+            let entries = &self.entries[self.span(word)];
+            let homes = &places[j * columns.len()..];
             let row = columns.iter().zip(homes).zip(cells.cells_mut(j));
             for (i, ((&column, &home), cell)) in row.enumerate() {
                 let entry = entries[home as usize];
@@ -213,8 +215,10 @@ impl PairTable {
             }
         }
         for [j, i] in displaced[..listed].iter().map(|cell| cell.map(usize::from)) {
-            let (word, place) = (generated[j], &mut places[j * columns.len() + i]);
-            let (row, entries) = (self.rows[word as usize], &self.entries[self.span(word)]);
+            let word = generated[j];
+            let place = &mut places[j * columns.len() + i];
+            let row = self.rows[word as usize];
+            let entries = &self.entries[self.span(word)];
             let found = row.find_from(*place as usize, entries, columns[i]);
             (*place, *cells.at_mut(j, i)) = (found as u32, entries[found].value);
         }
@@ -229,7 +233,8 @@ fn cut<'a, T>(rows: &[Row], mut items: &'a mut [T]) -> impl Iterator<Item = &'a 
 /// NULL's column and those of the words in `sentences`, sorted. `seen` is left all zeros.
 fn met_in<'a>(sentences: impl ExactSizeIterator<Item = &'a [u32]>, seen: &mut [u64]) -> Vec<u32> {
     let mut columns = vec![NULL_COLUMN];
-    let (are_few, words) = (sentences.len() * 256 < seen.len(), sentences.flatten());
+    let are_few = sentences.len() * 256 < seen.len();
+    let words = sentences.flatten();
     if are_few {
         columns.extend(words.map(|word| word + 1));
         columns.sort_unstable();

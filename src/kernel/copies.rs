@@ -21,12 +21,12 @@ impl Copies {
             let BySide { source, target } = corpus.pair(index).map(bytemuck::cast_slice);
             xxh3_64_with_seed(target, xxh3_64(source))
         };
-        let (mut seen, mut counts) =
-            (HashTable::with_capacity(corpus.len()), vec![0; corpus.len()]);
+        let mut seen = HashTable::with_capacity(corpus.len());
+        let mut counts = vec![0; corpus.len()];
         let original = |index: usize| {
             let is_equal = |&other: &usize| corpus.pair(other) == corpus.pair(index);
             let original = match seen.entry(hash(&index), is_equal, hash) {
-                Entry::Occupied(it) if counts[*it.get()] < MOST_COPIES => *it.get(),
+                Entry::Occupied(entry) if counts[*entry.get()] < MOST_COPIES => *entry.get(),
                 entry => *entry.insert(index).get(),
             };
             counts[original] += 1;

@@ -100,10 +100,11 @@ impl Lattice {
         *self.forward.at_mut(0, 0) = 1.0;
         let mut likelihood = LogProduct::ONE;
         for j in 0..cells.height() {
-            let (before, arriving) =
-                (self.forward.cells(j).iter().copied(), self.arrivals.row_mut(j));
+            let before = self.forward.cells(j).iter().copied();
+            let arriving = self.arrivals.row_mut(j);
             product::<V, BEST>(before, &self.outgoing, arriving);
-            let (stay, mut total) = (V::splat(self.null * cells.at(j, 0)), V::zero());
+            let stay = V::splat(self.null * cells.at(j, 0));
+            let mut total = V::zero();
             for (block, sum) in self.sums.iter_mut().enumerate() {
                 let real = V::load(&arriving[block]) * V::load(&cells.row(j)[block]);
                 let twin = V::load(&self.forward.row(j)[block]) * stay;
@@ -124,7 +125,8 @@ impl Lattice {
 
 /// The first of the greatest of `values`, none of which is negative, and its index.
 fn best_of(values: impl Iterator<Item = f32>) -> (usize, f32) {
-    let ranks = (0u32..).zip(values).map(|(at, it)| u64::from(it.to_bits()) << 32 | u64::from(!at));
+    let ranks =
+        (0u32..).zip(values).map(|(at, value)| u64::from(value.to_bits()) << 32 | u64::from(!at));
     let best = ranks.max().unwrap_or(0);
     (!(best as u32) as usize, f32::from_bits((best >> 32) as u32))
 }
@@ -157,7 +159,8 @@ fn strip<V: Lanes, const BEST: bool, const N: usize>(
     let mut sums = [V::zero(); N];
     for (weight, row) in vector.zip(matrix.each_row()) {
         for (sum, block) in sums.iter_mut().zip(&row[first..first + N]) {
-            let (weight, block) = (V::splat(weight), V::load(block));
+            let weight = V::splat(weight);
+            let block = V::load(block);
             *sum = if BEST { sum.max(weight * block) } else { weight.mul_add(block, *sum) };
         }
     }
@@ -221,7 +224,8 @@ impl Kernel for Posteriors<'_> {
             backward.push((V::load(end) / V::splat(ending)).block());
         }
         for (j, &scale) in scales.iter().enumerate().rev() {
-            let (stay, mut staying) = (*null * cells.at(j, 0) * scale, V::zero());
+            let stay = *null * cells.at(j, 0) * scale;
+            let mut staying = V::zero();
             let rows = cells.row_mut(j).iter_mut().zip(arrivals.row_mut(j));
             for ((cell, arrival), (after, before)) in rows.zip(backward.iter().zip(forward.row(j)))
             {

@@ -184,7 +184,8 @@ impl Matrix {
     #[inline(always)]
     pub fn each_row(&self) -> impl Iterator<Item = &[Block]> + Clone {
         // Unlike `chunks`, this needs no division to know its length.
-        let (mut rest, width) = (&self.blocks[..self.height() * self.width], self.width);
+        let mut rest = &self.blocks[..self.height() * self.width];
+        let width = self.width;
         std::iter::from_fn(move || rest.split_off(..width))
     }
 

@@ -45,11 +45,14 @@ impl Occurrences {
     ) -> impl ExactSizeIterator<Item = (&'a [u32], u8)> {
         let sentence = |packed: u64| {
             let packed = packed >> COPIES_BITS;
-            let (start, len) = (packed >> LENGTH_BITS, packed % (1 << LENGTH_BITS));
+            let start = packed >> LENGTH_BITS;
+            let len = packed % (1 << LENGTH_BITS);
             &given.tokens.plain()[start as usize..][..len as usize]
         };
         (self.starts[word]..self.starts[word + 1]).map(move |at| {
-            if let Some([first, .., last]) = self.sentences.get(at + 6).map(|&it| sentence(it)) {
+            if let Some([first, .., last]) =
+                self.sentences.get(at + 6).map(|&index| sentence(index))
+            {
                 prefetch(first);
                 prefetch(last);
             }

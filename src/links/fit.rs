@@ -23,8 +23,9 @@ pub fn check_fit(
             place()
         );
     }
-    let outside =
-        line.links().find(|it| it.source as usize >= sources || it.target as usize >= targets);
+    let outside = line
+        .links()
+        .find(|link| link.source as usize >= sources || link.target as usize >= targets);
     let Some(link) = outside else { return Ok(()) };
     let fits = |base: u32, lengths: BySide<usize>| {
         let within = |position: u32, length| (position.wrapping_sub(base) as usize) < length;

@@ -138,7 +138,10 @@ impl Lexicon {
             (words.given, Reverse(weight), words.generated)
         });
         let kept = entries.chunk_by(|a, b| a.0.given == b.0.given).flat_map(|ranked| {
-            ranked.iter().take(top).take_while(|it| it.1 as f64 / ranked[0].1 as f64 >= min_ratio)
+            ranked
+                .iter()
+                .take(top)
+                .take_while(|entry| entry.1 as f64 / ranked[0].1 as f64 >= min_ratio)
         });
         Vec::from_iter(kept.copied()).into_iter().map(move |(words, weight)| {
             let texts = words.zip(spellings).map(|(word, spellings)| match word {

@@ -31,7 +31,7 @@ impl Fault {
             Some((i, j))
                 if is_number(i)
                     && is_number(j)
-                    && [i, j].iter().any(|it| position(it.as_bytes()).is_none()) =>
+                    && [i, j].iter().any(|text| position(text.as_bytes()).is_none()) =>
             {
                 Self::TooHigh(shown)
             }
@@ -186,7 +186,7 @@ fn scan<'a>(
             let rest = match rest.strip_prefix(b":") {
                 Some(rest) => {
                     let (weight, rest) =
-                        rest.split_at(rest.iter().take_while(|it| !is_gap(it)).count());
+                        rest.split_at(rest.iter().take_while(|byte| !is_gap(byte)).count());
                     is_score(weight).then_some(rest)?
                 }
                 None => rest,
@@ -222,7 +222,8 @@ fn short_link(bytes: u64) -> Option<(Link, usize)> {
     let (source, source_len, has_source) = number(bytes);
     let bytes = bytes >> (8 * source_len);
     let (target, target_len, has_target) = number(bytes >> 8);
-    let (mark, gap) = (bytes as u8, (bytes >> (8 + 8 * target_len)) as u8);
+    let mark = bytes as u8;
+    let gap = (bytes >> (8 + 8 * target_len)) as u8;
     (has_source & has_target & (mark == b'-') & (gap == b' '))
         .then_some((Link { source, target }, source_len + target_len + 2))
 }

@@ -78,7 +78,8 @@ const SHORT_NUMBERS: [(u32, u8); 100] = {
     let mut table = [(0, 0); 100];
     let mut number = 0;
     while number < 100 {
-        let (tens, units) = (b'0' + number / 10, b'0' + number % 10);
+        let tens = b'0' + number / 10;
+        let units = b'0' + number % 10;
         table[number as usize] = match number {
             0..10 => (u32::from_le_bytes([units, b' ', 0, 0]), 1),
             _ => (u32::from_le_bytes([tens, units, b' ', 0]), 2),

@@ -37,7 +37,8 @@ pub struct LinkedLine<'a> {
 
 impl LinkedText {
     pub fn new(corpus: PairReader, tokenising: Tokenising, links: LinkReader) -> Self {
-        let (problems, (batch, record)) = (corpus.problems(), Default::default());
+        let problems = corpus.problems();
+        let (batch, record) = Default::default();
         Self { corpus, tokenising, problems, batch, lines_read: 0, links, record }
     }
 
@@ -58,7 +59,8 @@ impl LinkedText {
     /// The current line. Warns if it is no pair.
     pub fn line(&mut self) -> Result<LinkedLine<'_>> {
         let index = (self.lines_read - self.batch.first_line) as usize;
-        let tokens = self.batch.line(index).map(|sides| sides.map(|it| self.tokenising.tokens(it)));
+        let tokens =
+            self.batch.line(index).map(|sides| sides.map(|text| self.tokenising.tokens(text)));
         // Pieces can outnumber the words that a model takes, up to the positions that are read.
         let limit = if self.tokenising.pieces.is_some() {
             MAX_POSITION as usize + 1
@@ -82,7 +84,8 @@ impl LinkedText {
         if self.links.count_all()? == self.lines_read {
             return Ok(None);
         }
-        let (links, lines) = (self.links.describe_length()?, self.lines_read);
+        let links = self.links.describe_length()?;
+        let lines = self.lines_read;
         Ok(Some(format!("{links} but the corpus has {lines}; each line needs its line of links")))
     }
 

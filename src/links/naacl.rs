@@ -54,7 +54,7 @@ impl Naacl {
             }
         }
         rows.sort_by_key(|row| std::cmp::Reverse(row.sentence));
-        let (sentences, line) = rows.first().map_or((0, 0), |it| (it.sentence.into(), it.line));
+        let (sentences, line) = rows.first().map_or((0, 0), |row| (row.sentence.into(), row.line));
         if sentences > rows.len() as u64 + MAX_ABSENT_SENTENCES {
             bail!(
                 "{name}:{line}: by this line {name} has {sentences} sentence pairs, but over \
@@ -73,7 +73,7 @@ impl Naacl {
     /// Sentences must be taken in order.
     pub fn take(&mut self, sentence: u64, out: &mut Vec<u8>) -> u64 {
         let mut line = 0;
-        while let Some(row) = self.rows.pop_if(|it| u64::from(it.sentence) == sentence) {
+        while let Some(row) = self.rows.pop_if(|next| u64::from(next.sentence) == sentence) {
             if let Some(Link { source, target }) = row.link {
                 let mark = if row.sure { '-' } else { '?' };
                 write!(out, "{source}{mark}{target} ").expect("a vector takes any bytes");
@@ -88,7 +88,8 @@ fn parse(text: &[u8], line: u64) -> Option<Row> {
     let mut fields = str::from_utf8(text).ok()?.split_ascii_whitespace().peekable();
     let sentence = fields.next()?.parse().ok()?;
     let mut place = || position(fields.next()?.as_bytes()).filter(|(_, rest)| rest.is_empty());
-    let (source, target) = (place()?.0.checked_sub(1), place()?.0.checked_sub(1));
+    let source = place()?.0.checked_sub(1);
+    let target = place()?.0.checked_sub(1);
     let label = fields.next_if(|field| matches!(*field, "S" | "s" | "P" | "p"));
     fields.next_if(|confidence| confidence.parse::<f64>().is_ok());
     let link = source.zip(target).map(|(source, target)| Link { source, target });

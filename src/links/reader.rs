@@ -87,7 +87,8 @@ impl Records {
     pub fn parse_predicted(&self, index: usize, line: &mut LinkLine) -> Result<()> {
         self.parse(index, line)?;
         if let (true, Some(link)) = (line.has_two_columns, line.possible.first()) {
-            let (place, (source, target)) = (self.place(index), (link.source, link.target));
+            let place = self.place(index);
+            let (source, target) = (link.source, link.target);
             bail!("{place}: {source}?{target} is a possible link, which only gold links have");
         }
         line.columns[0].append(&mut line.possible);

@@ -66,12 +66,14 @@ impl Score {
 
     /// The harmonic mean of precision and recall.
     pub fn f1(&self) -> f64 {
-        let (precision, recall) = (self.precision(), self.recall());
+        let precision = self.precision();
+        let recall = self.recall();
         if precision + recall > 0.0 { 2.0 * precision * recall / (precision + recall) } else { 0.0 }
     }
 
     fn rates(&self) -> [(&'static str, f64); 4] {
-        let (precision, recall) = (self.precision(), self.recall());
+        let precision = self.precision();
+        let recall = self.recall();
         [("AER", self.aer()), ("precision", precision), ("recall", recall), ("F1", self.f1())]
     }
 

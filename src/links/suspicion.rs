@@ -27,8 +27,8 @@ impl Suspicion {
     pub fn observe(&mut self, line: u64, links: &[Link], reference: &LinkLine) {
         if !self.is_full() {
             let first = |links: &[Link]| links[..links.len().min(LINKS)].to_vec();
-            let (columns, possible) =
-                ([first(&reference.columns[0]), Vec::new()], first(&reference.possible));
+            let columns = [first(&reference.columns[0]), Vec::new()];
+            let possible = first(&reference.possible);
             let reference = LinkLine { columns, possible, ..*reference };
             self.0.push(Sample { line, links: first(links), reference });
         }
@@ -72,7 +72,8 @@ impl Suspicion {
     /// How many links are in the reference as it is, and transposed. `None` if it is to count from
     /// 1 and cannot.
     fn hits(&self, one_based: bool) -> Option<[u64; 2]> {
-        let (mut scorer, mut hits) = (Scorer::default(), [0; 2]);
+        let mut scorer = Scorer::default();
+        let mut hits = [0; 2];
         for Sample { links, reference, .. } in &self.0 {
             let mut changed = reference.clone();
             Convention { one_based, swap: false }.apply(&mut changed).then_some(())?;
@@ -113,7 +114,8 @@ impl Suspicion {
         }
         let (_, line, shift) = best;
         if shift != 0 {
-            let (count, which) = (shift.abs(), if shift > 0 { "later" } else { "earlier" });
+            let count = shift.abs();
+            let which = if shift > 0 { "later" } else { "earlier" };
             warn!(
                 "{links}: from about line {line}, each line fits the one that is {count} {which} \
                  in {reference} better than its own; look for a lost or an added line"
@@ -124,7 +126,7 @@ impl Suspicion {
 
     /// Row numbers are skipped, so a file that numbers a selection of the pairs would be misread.
     fn warn_if_misnumbered(&self, name: &str) {
-        let numbered = self.0.iter().filter_map(|it| Some((it.line, it.reference.number?)));
+        let numbered = self.0.iter().filter_map(|pair| Some((pair.line, pair.reference.number?)));
         for ((above, last), (line, number)) in numbered.clone().zip(numbered.skip(1)) {
             if !(1..=line - above).contains(&number.wrapping_sub(last)) {
                 return warn!(

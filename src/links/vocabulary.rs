@@ -14,7 +14,8 @@ const MAX_BYTES: u64 = 256 << 20;
 
 /// Reads a SentencePiece model, JSON or YAML of `token: id`, or text with a token on each line.
 pub fn last_token(path: &Path) -> Result<Vec<u8>> {
-    let (name, mut bytes) = (input::display_name(path), Vec::new());
+    let name = input::display_name(path);
+    let mut bytes = Vec::new();
     let read = input::open_file(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes);
     if read.context(|| format!("cannot read {name}"))? as u64 > MAX_BYTES {
         bail!("{name} is over {} MiB, so it is no vocabulary", MAX_BYTES >> 20);

@@ -19,7 +19,8 @@ const WITH_BOUNDARY: usize = CLUSTERS + 1;
 /// The class of each word id. They are computed once and kept in `state`.
 pub fn of(state: &mut State) -> Result<BySide<Array<u8>>> {
     let of_side = |side: Side| {
-        let (name, words) = (section(side), &state.corpus.sides[side]);
+        let name = section(side);
+        let words = &state.corpus.sides[side];
         if state.sections.contains(&name) {
             state.sections.get_exact(&name, words.vocabulary.len())
         } else {
@@ -135,8 +136,8 @@ impl Exchange {
 
         let mut classes: Vec<u8> = (0..boundary as usize).map(|id| (id % CLUSTERS) as u8).collect();
         classes.push(CLUSTERS as u8);
-        let (mut bigrams, mut sizes) =
-            (vec![[0; WITH_BOUNDARY]; WITH_BOUNDARY], [0; WITH_BOUNDARY]);
+        let mut bigrams = vec![[0; WITH_BOUNDARY]; WITH_BOUNDARY];
+        let mut sizes = [0; WITH_BOUNDARY];
         for &(words, count) in &counted {
             let [first, second] = words.map(|word| usize::from(classes[word as usize]));
             bigrams[first][second] += count;
@@ -151,8 +152,10 @@ impl Exchange {
 
     /// Puts each word in turn into its best class, and returns how many moved.
     fn pass(&mut self) -> usize {
-        let (left, right) = ([0; WITH_BOUNDARY], [0; WITH_BOUNDARY]);
-        let (mut profile, mut moved) = (Profile { left, right, doubled: 0, frequency: 0 }, 0);
+        let left = [0; WITH_BOUNDARY];
+        let right = [0; WITH_BOUNDARY];
+        let mut profile = Profile { left, right, doubled: 0, frequency: 0 };
+        let mut moved = 0;
         for word in 0..self.classes.len() - 1 {
             self.left.by_class(word, &self.classes, &mut profile.left);
             profile.doubled = self.right.by_class(word, &self.classes, &mut profile.right);
@@ -162,7 +165,8 @@ impl Exchange {
             let gains = self.gains(&profile);
             // The margin keeps rounding from moving a word between equally good classes.
             let better = |best: usize, class: usize| gains[class] > gains[best] + 1e-6;
-            let new = (0..CLUSTERS).fold(old, |best, it| if better(best, it) { it } else { best });
+            let new = (0..CLUSTERS)
+                .fold(old, |best, class| if better(best, class) { class } else { best });
             self.update(new, &profile, u64::wrapping_add);
             self.classes[word] = new as u8;
             moved += usize::from(new != old);
@@ -185,8 +189,9 @@ impl Exchange {
         let growth = |count: u64, added: u64| entropy(count + added) - entropy(count);
         let mut gains = std::array::from_fn(|class| {
             // The loops below treat the diagonal as two cells, but it grows once, by the sum.
-            let (own, left, right) =
-                (self.bigrams[class][class], word.left[class], word.right[class]);
+            let own = self.bigrams[class][class];
+            let left = word.left[class];
+            let right = word.right[class];
             let diagonal = match (left.min(right), word.doubled) {
                 (0, 0) => 0.0,
                 (_, doubled) => growth(own + left, right + doubled) - growth(own, right),

@@ -88,7 +88,7 @@ impl Decoder for StoredDecoder {
     }
 
     fn directions(&self) -> Vec<Direction> {
-        Direction::BOTH.into_iter().filter(|&it| self.links[it].is_some()).collect()
+        Direction::BOTH.into_iter().filter(|&direction| self.links[direction].is_some()).collect()
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::collapsed::{
     pitman_yor::{Frozen, Scope, Story},
-    sampler::{Pair, Text, fertility, ln},
+    sampler::{DirectedCorpus, Pair, fertility, ln},
     settings::{Factors, Jumps, Settings},
 };
 use crate::{
@@ -122,7 +122,7 @@ pub struct Markov {
 }
 
 impl Markov {
-    pub fn new(settings: &Settings, text: &Text) -> Self {
+    pub fn new(settings: &Settings, text: &DirectedCorpus) -> Self {
         let has_jumps = matches!(settings.factors, Factors::Both | Factors::Jump);
         Self {
             has_jumps,
@@ -151,9 +151,11 @@ impl Markov {
         }
         for hop in hops(links, tokens) {
             let [h1, h2] = history(pair, links, hop.j);
-            let (given, word) = (pair.word(hop.to).into(), pair.generated[hop.j].into());
+            let given = pair.word(hop.to).into();
+            let word = pair.generated[hop.j].into();
             if self.has_jumps {
-                let (kind, [left, right]) = (hop.kind() as u64, hop.edges(pair.given.len()));
+                let kind = hop.kind() as u64;
+                let [left, right] = hop.edges(pair.given.len());
                 let edges = u64::from(3 * left + right);
                 events.push(Draw::new(JUMP, [edges, h1, h2], kind, 1 + left + right));
                 events.push(Draw::new(EMISSION, [0, given, h1, h2, kind], word, self.vocabulary));

@@ -94,7 +94,8 @@ impl SparseCounts {
         self.totals[context as usize] -= 1;
         self.slots[slot as usize] -= 1;
         if self.slots[slot as usize] == 0
-            && let Ok(entry) = self.cells.find_entry(hash([context, outcome]), |it| it.slot == slot)
+            && let Ok(entry) =
+                self.cells.find_entry(hash([context, outcome]), |cell| cell.slot == slot)
         {
             entry.remove();
             self.free_slots.push(slot);

@@ -17,7 +17,8 @@ impl Histogram {
 
     /// From `[count, occurrences]`, in any order and with repeats.
     pub fn of_repeated(counts: impl IntoIterator<Item = [u32; 2]>) -> Self {
-        let (mut small, mut large) = ([0; SMALL], Vec::new());
+        let mut small = [0; SMALL];
+        let mut large = Vec::new();
         counts.into_iter().for_each(|[count, times]| match small.get_mut(count as usize) {
             Some(occurrences) => *occurrences += u64::from(times),
             None => large.push([count, times].map(u64::from)),

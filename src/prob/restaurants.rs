@@ -120,8 +120,12 @@ impl Level {
         let implied = self.dishes.with_zeros().filter_map(Occupancy::only_size);
         let sizes = implied.chain(self.sizes.iter().flat_map(|entry| entry.1.iter().copied()));
         Evidence {
-            later_customers: Histogram::of(restaurants().map(|it| it.customers.saturating_sub(1))),
-            later_tables: Histogram::of(restaurants().map(|it| it.tables.saturating_sub(1))),
+            later_customers: Histogram::of(
+                restaurants().map(|seated| seated.customers.saturating_sub(1)),
+            ),
+            later_tables: Histogram::of(
+                restaurants().map(|seated| seated.tables.saturating_sub(1)),
+            ),
             joiners: Histogram::of_repeated(sizes.map(|[size, n]| [size.saturating_sub(1), n])),
         }
     }
@@ -139,7 +143,8 @@ impl Level {
     #[cfg(test)]
     pub fn contents(&self) -> impl PartialEq + std::fmt::Debug + use<> {
         use std::collections::BTreeSet;
-        let sorted = [&self.restaurants, &self.dishes].map(|it| BTreeSet::from_iter(it.iter()));
+        let sorted =
+            [&self.restaurants, &self.dishes].map(|table| BTreeSet::from_iter(table.iter()));
         (sorted, BTreeSet::from_iter(self.sizes.iter().cloned()))
     }
 }

@@ -68,8 +68,10 @@ impl Description {
             .then(|| sections.get_json("model.sweeps"))
             .transpose()?;
         let common = |kind, vocabularies: BySide<&Vocabulary>, tokenising, pairs| {
-            let BySide { source, target } =
-                vocabularies.map(|it| SideSummary { words: it.len(), tokens: it.tokens() });
+            let BySide { source, target } = vocabularies.map(|vocabulary| SideSummary {
+                words: vocabulary.len(),
+                tokens: vocabulary.tokens(),
+            });
             Self {
                 kind,
                 format_version: file.version,
@@ -93,8 +95,8 @@ impl Description {
         Ok(match file.kind {
             Kind::State => {
                 let state = State::from_container(file)?;
-                let (corpus, model) =
-                    (&state.corpus, state.trained_by().and_then(|it| it.model.clone()));
+                let corpus = &state.corpus;
+                let model = state.trained_by().and_then(|stage| stage.model.clone());
                 let common =
                     common("state", corpus.vocabularies(), corpus.tokenising, corpus.len() as u64);
                 Self { model, lines: Some(corpus.lines()), stages: state.stages, ..common }
@@ -176,8 +178,9 @@ fn convergence(stage: &Stage) -> Vec<String> {
     let width = names.iter().map(|name| name.len()).max().unwrap_or(0).min(60);
     let line = |name: &&String| {
         let values: Vec<f64> =
-            stage.history.iter().filter_map(|it| it.get(*name).copied()).collect();
-        let (first, last) = (rounded(values[0]), rounded(values[values.len() - 1]));
+            stage.history.iter().filter_map(|figures| figures.get(*name).copied()).collect();
+        let first = rounded(values[0]);
+        let last = rounded(values[values.len() - 1]);
         let plot_width = stage.history.len().min(PLOT_WIDTH);
         format!("{name:<width$}  {:>plot_width$}  {first} to {last}", plot(&values))
     };

@@ -30,10 +30,12 @@ use crate::{
 /// A model's expected links. Whatever they leave of a word's tokens goes to NULL. If they are of a
 /// sample of the corpus, they are scaled up to the whole.
 pub fn from_counts(counts: &Counts, format: Format) -> Result<Lexicon> {
-    let mut tally =
-        Tally::new(counts.vocabularies.each_ref().map(|it| it.spellings.iter()), format);
-    let all: BySide<Vec<u64>> = counts.vocabularies.each_ref().map(|it| {
-        it.frequencies.iter().map(|frequency| frequency.saturating_mul(FULL_LINK)).collect()
+    let mut tally = Tally::new(
+        counts.vocabularies.each_ref().map(|vocabulary| vocabulary.spellings.iter()),
+        format,
+    );
+    let all: BySide<Vec<u64>> = counts.vocabularies.each_ref().map(|vocabulary| {
+        vocabulary.frequencies.iter().map(|frequency| frequency.saturating_mul(FULL_LINK)).collect()
     });
     let seen = swept_tokens(counts)?.unwrap_or_else(|| all.clone().map(Into::into));
     let scale = |side: Side, word: u32| {
@@ -67,14 +69,16 @@ pub fn from_counts(counts: &Counts, format: Format) -> Result<Lexicon> {
 /// The joint links of the joint model. For the others, the symmetrised links, or those of the one
 /// direction that was trained.
 pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> {
-    let (corpus, is_joint) = (&state.corpus, Model::of(state)? == Some(Model::Joint));
+    let corpus = &state.corpus;
+    let is_joint = Model::of(state)? == Some(Model::Joint);
     let wanted = if is_joint {
         Wanted::for_joint_links(None)
     } else {
         Wanted { partners: true, ..Wanted::default() }
     };
     let decoder = decoder(state, wanted)?;
-    let (directions, progress) = (decoder.directions(), Progress::new(show, "decoding"));
+    let directions = decoder.directions();
+    let progress = Progress::new(show, "decoding");
     let units = Units::new(corpus, format);
     let mut tally = units.tally();
     Decoding { progress, ..Decoding::new(corpus, &*decoder, wanted) }.each_pair(
@@ -84,8 +88,8 @@ pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> 
                 decoded.joint_links(corpus.lengths(pair), None, &mut links.forward);
                 &links.forward
             } else {
-                for &it in &directions {
-                    it.to_links(&decoded.partners[it], &mut links[it]);
+                for &direction in &directions {
+                    direction.to_links(&decoded.partners[direction], &mut links[direction]);
                 }
                 match *directions {
                     [only] => &links[only],
@@ -104,7 +108,8 @@ pub fn from_state(state: &State, format: Format, show: Show) -> Result<Lexicon> 
 
 /// Any links for the lines of `corpus`.
 pub fn from_links(corpus: &Corpus, links: LinkReader, format: Format) -> Result<Lexicon> {
-    let (mut file, units) = (OutsideLinks::new(links), Units::new(corpus, format));
+    let mut file = OutsideLinks::new(links);
+    let units = Units::new(corpus, format);
     let mut tally = units.tally();
     for pair in 0..corpus.len() {
         units.count_token_links(pair, file.read(corpus, pair)?, |words| tally.add(words, 1));
@@ -130,8 +135,10 @@ impl<'a> Units<'a> {
     fn tally(&self) -> Tally {
         let sides = self.corpus.sides.each_ref();
         match &self.pieces {
-            Some(pieces) => Tally::new(pieces.each_ref().map(|it| it.iter()), self.format),
-            None => Tally::new(sides.map(|it| it.vocabulary.spellings.iter()), self.format),
+            Some(pieces) => {
+                Tally::new(pieces.each_ref().map(|of_side| of_side.iter()), self.format)
+            }
+            None => Tally::new(sides.map(|side| side.vocabulary.spellings.iter()), self.format),
         }
     }
 
@@ -178,7 +185,7 @@ impl<'a> Units<'a> {
                 BySide::from_fn(|side| tokens[side].iter().map(|piece| id(side, piece)).collect())
             }
             None if self.format.keeps_spellings() => {
-                sides.map(|it| it.spelling_ids(pair).collect())
+                sides.map(|side| side.spelling_ids(pair).collect())
             }
             None => sides.map(|side| side.words(pair).collect()),
         }

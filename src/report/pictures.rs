@@ -49,14 +49,15 @@ impl Pictures {
         let last = self.choice.lines.iter().map(|lines| *lines.end()).max();
         while last.is_none_or(|last| self.text.lines_read() < last) {
             let has_gold =
-                self.gold.as_mut().map_or(Ok(false), |it| it.read_one(&mut self.record))?;
+                self.gold.as_mut().map_or(Ok(false), |reader| reader.read_one(&mut self.record))?;
             if self.choice.only_with_gold && !has_gold {
                 break;
             }
             if !self.text.advance()? {
                 return self.check_lengths().map(|()| None);
             }
-            let wanted = self.choice.lines.iter().any(|it| it.contains(&self.text.lines_read()));
+            let wanted =
+                self.choice.lines.iter().any(|range| range.contains(&self.text.lines_read()));
             if (wanted || last.is_none())
                 && let Some(picture) = self.picture(has_gold)?
             {
@@ -113,7 +114,7 @@ impl Pictures {
         check_fit(&links, lengths, false, || record.place(0))?;
         check_fit(&gold, lengths, true, || self.record.place(0))?;
         let tokens =
-            tokens.map(|side| side.iter().map(|it| printable(it, TOKEN_LETTERS)).collect());
+            tokens.map(|side| side.iter().map(|token| printable(token, TOKEN_LETTERS)).collect());
         let gold = has_gold.then_some(&gold);
         let score = gold.map(|gold| {
             self.suspicion.observe(line, &links.columns[0], gold);
@@ -125,7 +126,8 @@ impl Pictures {
 
 /// The `limit` pairs with the highest AER, worst first, and whether there were more.
 pub fn worst(pictures: &mut Pictures, limit: usize) -> Result<(Vec<Picture>, bool)> {
-    let (mut worst, mut seen) = (Vec::new(), 0);
+    let mut worst = Vec::new();
+    let mut seen = 0;
     let trim = |worst: &mut Vec<Picture>| {
         worst.sort_by(|a, b| {
             let [a, b] = [a, b].map(|picture| picture.score.unwrap_or_default());

@@ -253,8 +253,10 @@ impl<'a> Renderer<'a> {
         let mut object = json.serialize_map(None)?;
         object.serialize_entry("line", &line.number)?;
         for (key, tokens) in ["source", "target"].iter().zip(&line.tokens.sides) {
-            object
-                .serialize_entry(key, &List(tokens.iter().map(|it| String::from_utf8_lossy(it))))?;
+            object.serialize_entry(
+                key,
+                &List(tokens.iter().map(|token| String::from_utf8_lossy(token))),
+            )?;
         }
         if self.corpus.tokenising.raw {
             for (side, key) in Side::BOTH.into_iter().zip(["source_spans", "target_spans"]) {
@@ -270,7 +272,7 @@ impl<'a> Renderer<'a> {
             };
             object.serialize_entry(
                 keys[0],
-                &List(links.iter().map(|(it, _)| [it.source, it.target])),
+                &List(links.iter().map(|(link, _)| [link.source, link.target])),
             )?;
             object.serialize_entry(keys[1], &List(links.iter().map(|link| link.1)))?;
         }

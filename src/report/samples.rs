@@ -30,8 +30,9 @@ impl<'a> SampleFolder<'a> {
         // One direction may have been through more stages, and so out of its burn-in sooner.
         let count = kept.iter().map(|(_, samples)| samples.len()).min().unwrap_or(0);
         for number in 1..=count {
-            let columns =
-                kept.iter().map(|(it, all)| (*it, &all[all.len() - count + number - 1][..]));
+            let columns = kept
+                .iter()
+                .map(|(direction, all)| (*direction, &all[all.len() - count + number - 1][..]));
             let output = Output::create(Some(&self.0.join(file_name(number))))?;
             write_sample(&state.corpus, &columns.collect::<Vec<_>>(), output)?;
         }
@@ -52,7 +53,8 @@ fn write_sample(
     columns: &[(Direction, &[Partner])],
     mut output: Output,
 ) -> Result<()> {
-    let (mut line, mut links) = (Vec::new(), Vec::new());
+    let mut line = Vec::new();
+    let mut links = Vec::new();
     let mut skipped = corpus.skipped.iter().peekable();
     for pair in 0..=corpus.len() {
         line.clear();

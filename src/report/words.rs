@@ -19,7 +19,8 @@ pub fn write_words(
     tokenising: Tokenising,
     output: &mut Output,
 ) -> Result<()> {
-    let (mut problems, mut batch) = (corpus.problems(), Batch::default());
+    let mut problems = corpus.problems();
+    let mut batch = Batch::default();
     loop {
         corpus.read(&mut batch, Wait::ForOneLine)?;
         if batch.is_empty() {

@@ -72,7 +72,9 @@ pub fn answer(
     let mut printer = Printer::new(layout, output);
     while let Ok(first) = batches.recv() {
         mapped::check_watched()?;
-        let (mut builder, mut lines, mut outcome) = (CorpusBuilder::new(tokenising), 0, Ok(()));
+        let mut builder = CorpusBuilder::new(tokenising);
+        let mut lines = 0;
+        let mut outcome = Ok(());
         for batch in [first].into_iter().chain(batches.try_iter()) {
             match batch {
                 Ok(batch) => {

@@ -108,7 +108,8 @@ impl Checkpoint {
         let is_older = fingerprint != self.input && saved.corpus.sides.source.tokens.is_plain();
         let ours = if is_older { Fingerprint::of_unpacked(input) } else { self.input };
         let difference = if fingerprint.corpus != ours.corpus {
-            let (then, now) = (saved.corpus.lines(), input.corpus.lines());
+            let then = saved.corpus.lines();
+            let now = input.corpus.lines();
             format!("it is of another text ({then} lines, against {now} now)")
         } else if fingerprint != ours {
             "the text is the same, but the stages before this one gave another state".into()
@@ -124,7 +125,8 @@ impl Checkpoint {
 
     /// Saves `state` atomically and durably, then fails if a signal has asked the run to stop.
     pub fn save(&mut self, state: &State) -> Result<()> {
-        let (mut state, name) = (state.clone(), self.path.display());
+        let mut state = state.clone();
+        let name = self.path.display();
         state.sections.put_json(FINGERPRINT, &self.input);
         match &mut self.file {
             Some(file) => file
@@ -167,7 +169,7 @@ fn changed_setting(runs: [(&State, &Stage); 2]) -> Option<[String; 3]> {
         Some(Value::String(text)) => text.clone(),
         Some(value) => value.to_string(),
     };
-    let mut names = ["model"].into_iter().chain(then.keys().chain(now.keys()).map(|it| &**it));
+    let mut names = ["model"].into_iter().chain(then.keys().chain(now.keys()).map(|name| &**name));
     names.find_map(|name| {
         let values = [then.get(name), now.get(name)];
         let differ = values[0] != values[1] && !values.iter().all(is_off);
@@ -226,7 +228,7 @@ impl Lock {
             }
             // The last holder may have removed the file between our opening and locking it.
             let [held, named] = [file.inner().metadata(), fs::metadata(&path)]
-                .map(|metadata| metadata.ok().map(|it| Stamp::from(it).file));
+                .map(|metadata| metadata.ok().map(|file| Stamp::from(file).file));
             if held == named {
                 return Ok(Self { path, file });
             }

@@ -38,7 +38,8 @@ pub fn open_encoder(choice: &Pretrained, control: &Control) -> Result<Embedder> 
         current.take_if(|(earlier, _)| earlier != file);
         let (_, meter) = current.get_or_insert_with(|| {
             if size >= SMALL_FILE {
-                let (size, cache) = (DecimalBytes(size), cache.display());
+                let size = DecimalBytes(size);
+                let cache = cache.display();
                 note!("downloading {size} to {cache}: {file} of {name}");
             }
             (file.into(), Meter::new("downloading", 0.0, control))
@@ -131,8 +132,8 @@ pub fn decoder<'a>(
     control: &Control,
 ) -> Result<Box<dyn Decoder + 'a>> {
     match embedder {
-        Some(it) => {
-            model.decoder_for_state(&embed_new_text(State::new(corpus.clone()), it, control)?)
+        Some(embedder) => {
+            model.decoder_for_state(&embed_new_text(State::new(corpus.clone()), embedder, control)?)
         }
         None => model.decoder(corpus),
     }
@@ -157,10 +158,13 @@ fn run(
     let mut checkpoint = control.checkpoint.as_ref().map(open).transpose()?;
     let mut encoding = Encoding::new(embedder, &input.corpus);
     if let Some(saved) =
-        checkpoint.as_ref().map(|it| it.resume(&input, &stage)).transpose()?.flatten()
+        checkpoint.as_ref().map(|file| file.resume(&input, &stage)).transpose()?.flatten()
     {
-        if !EncoderSummary::load(&saved.sections)?.is_some_and(|it| it.encoder.matches(record)) {
-            let (name, encoder) = (saved.name(), &record.name);
+        if !EncoderSummary::load(&saved.sections)?
+            .is_some_and(|summary| summary.encoder.matches(record))
+        {
+            let name = saved.name();
+            let encoder = &record.name;
             bail!(
                 "cannot resume from {name}: {encoder} has changed since; delete it to start afresh"
             );
@@ -168,7 +172,8 @@ fn run(
         encoding.resume(&saved)?;
     }
 
-    let (mut state, pairs) = (input.clone(), input.corpus.len());
+    let mut state = input.clone();
+    let pairs = input.corpus.len();
     state.stages.push(stage);
     let mut meter = Meter::new("encoding", encoding.share(), control);
     while encoding.done() < pairs {
@@ -178,7 +183,7 @@ fn run(
         let go_on = meter.advance(encoding.share(), || format!("{done}/{pairs} pairs"));
         // Whatever follows may fail too, and should not cost the encoding again.
         let is_last = done == pairs || go_on.is_err();
-        if let Some(checkpoint) = checkpoint.as_mut().filter(|it| is_last || it.is_due()) {
+        if let Some(checkpoint) = checkpoint.as_mut().filter(|file| is_last || file.is_due()) {
             encoding.save(&mut state)?;
             checkpoint.save(&state)?;
         }

@@ -54,11 +54,13 @@ pub fn train(input: State, recipe: &dyn Recipe, control: &Control) -> Result<Sta
     let stage = control.stage(recipe);
     let open = |(path, every): &(PathBuf, Duration)| Checkpoint::open(path, *every, &input);
     let mut checkpoint = control.checkpoint.as_ref().map(open).transpose()?;
-    let resumed = checkpoint.as_ref().map(|it| it.resume(&input, &stage)).transpose()?.flatten();
+    let resumed =
+        checkpoint.as_ref().map(|file| file.resume(&input, &stage)).transpose()?.flatten();
     let is_new = resumed.is_none();
     let mut state = resumed.unwrap_or(input);
     state.sections.put_under("checkpoint", &Default::default());
-    let mut done = state.stages.last().filter(|_| !is_new).map_or(0, |it| it.history.len() as u32);
+    let mut done =
+        state.stages.last().filter(|_| !is_new).map_or(0, |last| last.history.len() as u32);
 
     let progress = Progress::new(control.show, &recipe.model().name())
         .observed_as("training", control.observer.as_ref());
@@ -71,7 +73,8 @@ pub fn train(input: State, recipe: &dyn Recipe, control: &Control) -> Result<Sta
     if is_new {
         state.stages.push(stage);
     }
-    let (this_stage, iterations) = (state.stages.len() - 1, trainer.iterations());
+    let this_stage = state.stages.len() - 1;
+    let iterations = trainer.iterations();
     let mut unsaved = is_new;
     while done < iterations {
         let share = match trainer.step(done)? {
@@ -87,7 +90,8 @@ pub fn train(input: State, recipe: &dyn Recipe, control: &Control) -> Result<Sta
         };
         let go_on = progress.advance((f64::from(done) + share) / f64::from(iterations));
         unsaved = true;
-        if let Some(checkpoint) = checkpoint.as_mut().filter(|it| it.is_due() || go_on.is_err()) {
+        if let Some(checkpoint) = checkpoint.as_mut().filter(|file| file.is_due() || go_on.is_err())
+        {
             let mut snapshot = state.clone();
             trainer.save(&mut snapshot)?;
             checkpoint.save(&snapshot)?;

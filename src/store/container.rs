@@ -121,7 +121,7 @@ impl Container {
         let in_place = file.stream_position().is_ok_and(|position| position == 0)
             && file.metadata().is_ok_and(|metadata| metadata.is_file());
         let mapped = in_place.then(|| MappedFile::new(&file, path).ok()).flatten();
-        let Some(mapped) = mapped.filter(|it| it.bytes().starts_with(&CONTAINER_MAGIC)) else {
+        let Some(mapped) = mapped.filter(|file| file.bytes().starts_with(&CONTAINER_MAGIC)) else {
             return Self::parse(&name, &spool(&name, file)?);
         };
         let container = Self::parse(&name, &mapped.bytes())?;

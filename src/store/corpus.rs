@@ -57,7 +57,8 @@ pub fn look_swapped(theirs: &BySide<Vocabulary>, ours: BySide<&Vocabulary>) -> b
     let (mut same, mut crossed) = (0, 0);
     for side in Side::BOTH {
         let common = foldhash::HashSet::from_iter(theirs[side].words.iter().take(1000));
-        let found = |ours: &Vocabulary| ours.words.iter().filter(|it| common.contains(it)).count();
+        let found =
+            |ours: &Vocabulary| ours.words.iter().filter(|word| common.contains(word)).count();
         same += found(ours[side]);
         crossed += found(ours[side.other()]);
     }
@@ -130,7 +131,7 @@ impl CorpusSide {
             .ensure(highest.iter().all(|&id| (id as usize) < side.vocabulary.len()), "word ids")?;
         let spellings = side.vocabulary.spellings.len() as u64;
         sections.ensure(side.respelt.iter().all(|&[_, id]| id < spellings), "spelling ids")?;
-        let sentences = side.sentences.as_ref().map_or(&side.bounds, |it| &it.bounds);
+        let sentences = side.sentences.as_ref().map_or(&side.bounds, |texts| &texts.bounds);
         sections.ensure(sentences.len() == side.bounds.len(), "sentences")?;
         Ok(side)
     }

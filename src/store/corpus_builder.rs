@@ -46,7 +46,8 @@ pub fn read_part(
 ) -> Result<Corpus> {
     reader.stop_after(last_line);
     let mut builder = CorpusBuilder::new(tokenising);
-    let (mut batches, mut next) = (Vec::new(), Vec::new());
+    let mut batches = Vec::new();
+    let mut next = Vec::new();
     reader.read_many(&mut batches)?;
     while !batches.is_empty() {
         progress(reader.lines_read());
@@ -93,16 +94,17 @@ impl CorpusBuilder {
             let firsts = (0..batch.len()).step_by(LINES_PER_TASK);
             firsts.map(move |first| (batch, first..batch.len().min(first + LINES_PER_TASK)))
         }));
-        let pairs = batches.iter().flat_map(|it| {
-            (0..it.len())
-                .filter(|&index| it.is_tokenised(index) == BySide::both(false))
-                .filter_map(|index| it.line(index).ok())
+        let pairs = batches.iter().flat_map(|batch| {
+            (0..batch.len())
+                .filter(|&index| batch.is_tokenised(index) == BySide::both(false))
+                .filter_map(|index| batch.line(index).ok())
         });
         let (tasks, ()) = join(
             || map_each(runs, |(batch, lines)| self.number(batch, lines)),
             || problems.inspect_pairs(pairs, self.tokenising),
         );
-        let (mut sources, mut targets) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut targets = Vec::new();
         for Task { sides: BySide { source, target }, findings } in tasks {
             for (line, finding) in findings {
                 match finding {
@@ -125,7 +127,8 @@ impl CorpusBuilder {
     }
 
     fn number<'a>(&self, batch: &'a Batch, lines: Range<usize>) -> Task<'a> {
-        let (mut task, mut places) = (Task::default(), Vec::with_capacity(lines.len()));
+        let mut task = Task::default();
+        let mut places = Vec::with_capacity(lines.len());
         let mut has_tokens = false;
         for index in lines {
             let tokenised = batch.is_tokenised(index);
@@ -144,7 +147,7 @@ impl CorpusBuilder {
         for side in Side::BOTH {
             let Sentences { tokens, ends, .. } = &task.sides[side];
             for (at, spelling) in
-                tokens.unknown().filter(|(_, it)| !has_tokens && Problems::is_odd(it))
+                tokens.unknown().filter(|(_, token)| !has_tokens && Problems::is_odd(token))
             {
                 let place = places[ends.partition_point(|&end| end <= at as u64)];
                 task.findings
@@ -171,7 +174,7 @@ impl CorpusBuilder {
             let tokenising =
                 if tokenised[side] { self.tokenising.for_tokens() } else { self.tokenising };
             pieces[side] =
-                tokenising.for_each_word(texts[side], |it| spellings.look_up(it, tokens));
+                tokenising.for_each_word(texts[side], |word| spellings.look_up(word, tokens));
         }
         let words = BySide::from_fn(|side| sides[side].tokens.ids.len() - before[side]);
         let mut outcome = Problem::check_lengths(words, self.tokenising.max_length);

@@ -84,7 +84,8 @@ impl Counts {
         let vocabularies =
             BySide::from_fn(|side| Vocabulary::load(&sections.under(side.name()))).transpose()?;
         let links = Self::load_links(sections, "links", &vocabularies)?;
-        let (summary, model) = (sections.get_json("summary")?, sections.under("model"));
+        let summary = sections.get_json("summary")?;
+        let model = sections.under("model");
         Ok(Self { summary, vocabularies, links, model })
     }
 

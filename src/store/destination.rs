@@ -41,7 +41,7 @@ impl Destination {
             let number = name.to_str().and_then(|name| name.parse().ok());
             path = folder.join(name);
             if let Some(number) = number.filter(|_| folder.ends_with("fd")) {
-                let ours = |root| fs::canonicalize(root).is_ok_and(|it| folder.starts_with(it));
+                let ours = |root| fs::canonicalize(root).is_ok_and(|real| folder.starts_with(real));
                 if ours("/proc/self") || ours("/dev/fd") {
                     return Ok(Self::Descriptor(number));
                 } else if folder.starts_with("/proc") {
@@ -103,7 +103,8 @@ pub struct Stamp {
 
 impl From<Metadata> for Stamp {
     fn from(metadata: Metadata) -> Self {
-        let (file, modified) = (system::file_id(&metadata), metadata.modified().ok());
+        let file = system::file_id(&metadata);
+        let modified = metadata.modified().ok();
         Self { file, len: metadata.len(), modified }
     }
 }

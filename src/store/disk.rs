@@ -119,15 +119,15 @@ fn fault(call: Call) -> io::Result<()> {
         LazyLock::new(|| std::env::var("BAYALIGN_TEST_FAULT").unwrap_or_default());
     static CALLS: AtomicU64 = AtomicU64::new(1);
 
-    let plan = PLAN.strip_prefix(<&str>::from(call)).and_then(|it| it.strip_prefix(':'));
-    let Some((nth, error)) = plan.and_then(|it| it.split_once(':')) else { return Ok(()) };
+    let plan = PLAN.strip_prefix(<&str>::from(call)).and_then(|rest| rest.strip_prefix(':'));
+    let Some((nth, error)) = plan.and_then(|plan| plan.split_once(':')) else { return Ok(()) };
     if nth != "all" && nth.parse() != Ok(CALLS.fetch_add(1, Ordering::Relaxed)) {
         return Ok(());
     }
     eprintln!("injected fault");
     error
         .parse()
-        .map_or_else(|_| std::process::exit(99), |it| Err(io::Error::from_raw_os_error(it)))
+        .map_or_else(|_| std::process::exit(99), |code| Err(io::Error::from_raw_os_error(code)))
 }
 
 #[cfg(not(debug_assertions))]

@@ -47,7 +47,9 @@ impl DoubleBuffer {
     pub fn write(&mut self, kind: Kind, sections: &Sections) -> io::Result<()> {
         let (partial, file, old) = match self.reopen_spare() {
             Some(spare) => spare,
-            None => Partial::create(&self.path).map(|it| (it.0, it.1, Vec::new()))?,
+            None => {
+                Partial::create(&self.path).map(|created| (created.0, created.1, Vec::new()))?
+            }
         };
         let mut patch = Patch { file, old, new: Vec::new(), len: 0 };
         container::write(kind, sections, &mut patch)?;
@@ -57,8 +59,10 @@ impl DoubleBuffer {
             file.set_len(len)?;
         }
         let stamp = file.inner().metadata()?.into();
-        let replaced =
-            self.current.take().and_then(|it| Some((Partial::keep(&self.path).ok()?, it)));
+        let replaced = self
+            .current
+            .take()
+            .and_then(|contents| Some((Partial::keep(&self.path).ok()?, contents)));
         // Until the rename is durable, a loss of power could give the old copy its name back.
         let is_durable = partial.commit(file)?;
         self.spare = replaced.filter(|_| is_durable);

@@ -54,7 +54,7 @@ impl MappedFile {
         });
         if let Some(watched) = lock(&WATCHED).as_mut() {
             let Range { start, end } = mapped.bytes.as_ptr_range();
-            watched.retain(|it| it.file.strong_count() > 0);
+            watched.retain(|entry| entry.file.strong_count() > 0);
             watched.push(Watched {
                 addresses: start.addr()..end.addr(),
                 complaint: format!("{}, or can no longer be read", mapped.changed()),
@@ -98,7 +98,8 @@ pub fn watch() {
 /// Fails if a watched file has been written to.
 pub fn check_watched() -> Result<()> {
     // The lock is released first: reading a file can raise a signal whose handler takes it.
-    let files = Vec::from_iter(lock(&WATCHED).iter().flatten().filter_map(|it| it.file.upgrade()));
+    let files =
+        Vec::from_iter(lock(&WATCHED).iter().flatten().filter_map(|entry| entry.file.upgrade()));
     files.iter().try_for_each(MappedFile::check_unchanged)
 }
 
@@ -107,7 +108,8 @@ pub fn check_watched() -> Result<()> {
 #[cfg(unix)]
 pub fn blame(address: usize, report: impl FnOnce(&str)) {
     let watched = lock(&WATCHED);
-    let is_there = |it: &&Watched| it.addresses.contains(&address) && it.file.strong_count() > 0;
+    let is_there =
+        |entry: &&Watched| entry.addresses.contains(&address) && entry.file.strong_count() > 0;
     if let Some(file) = watched.iter().flatten().find(is_there) {
         report(&file.complaint);
     }

@@ -53,7 +53,9 @@ impl Output {
                 Destination::Stream(path) => {
                     (None, File::open(path, fs::File::options().append(true))?)
                 }
-                Destination::File(path) => Partial::create(path).map(|it| (Some(it.0), it.1))?,
+                Destination::File(path) => {
+                    Partial::create(path).map(|created| (Some(created.0), created.1))?
+                }
             };
             let is_terminal = file.inner().is_terminal();
             let is_standard = destination == Destination::Descriptor(STANDARD_OUTPUT);
@@ -122,7 +124,8 @@ impl Output {
     /// Flushes, and for a file, makes it durable under its final name.
     pub fn finish(self) -> Result<()> {
         let commit = || {
-            let file = self.encoder.into_inner().map_err(|it| it.into_error())?.finish()?.file;
+            let file =
+                self.encoder.into_inner().map_err(|error| error.into_error())?.finish()?.file;
             match self.partial {
                 Some(partial) => partial.commit(file).map(drop),
                 None => file.close(),

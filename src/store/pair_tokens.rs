@@ -32,7 +32,8 @@ impl Corpus {
         };
         let pieces = self.tokenising.pieces.map(|kind| {
             BySide::from_fn(|side| {
-                let (mut joined, mut pieces) = (Vec::new(), Vec::new());
+                let mut joined = Vec::new();
+                let mut pieces = Vec::new();
                 kind.join(sentences[side], &mut joined, |piece| pieces.push(piece));
                 pieces_of_words(&words(side, &joined), &pieces)
             })

@@ -45,7 +45,8 @@ impl Partial {
         destination: &Path,
         make: impl FnMut(&Path) -> io::Result<T>,
     ) -> io::Result<(Self, T)> {
-        let (prefix, mut builder) = (prefix(destination), tempfile::Builder::new());
+        let prefix = prefix(destination);
+        let mut builder = tempfile::Builder::new();
         builder.prefix(&prefix).rand_bytes(LETTERS).suffix(SUFFIX).disable_cleanup(true);
         let mut all = partial_files();
         let (made, path) = builder.make_in(folder_of(destination), make)?.into_parts();
@@ -69,7 +70,7 @@ impl Partial {
         file.close()?;
         disk::rename(&self.path, &self.destination)?;
         let synced = disk::sync_folder(folder_of(&self.destination));
-        if let Some(cause) = synced.as_ref().err().filter(|it| !disk::is_unsupported(it)) {
+        if let Some(cause) = synced.as_ref().err().filter(|error| !disk::is_unsupported(error)) {
             warn!(
                 "{} is whole, but its folder was not synced: {cause}",
                 self.destination.display()

@@ -50,7 +50,8 @@ impl Strings {
 
 impl<S: AsRef<[u8]>> FromIterator<S> for Strings {
     fn from_iter<I: IntoIterator<Item = S>>(strings: I) -> Self {
-        let (mut text, mut bounds) = (Vec::new(), vec![0]);
+        let mut text = Vec::new();
+        let mut bounds = vec![0];
         for string in strings {
             text.extend_from_slice(string.as_ref());
             bounds.push(text.len() as u64);

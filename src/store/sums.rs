@@ -133,7 +133,8 @@ impl PairSums {
         mut tasks: impl Iterator<Item = T>,
         list: impl Fn(&T, &mut Vec<PairCount>) + Sync,
     ) {
-        let (parts, mut workers) = (self.parts.len(), Workers::new());
+        let parts = self.parts.len();
+        let mut workers = Workers::new();
         let part_of = |&PairCount { words: BySide { source, target }, .. }: &PairCount| {
             (source ^ target.wrapping_mul(7)) as usize & (parts - 1)
         };

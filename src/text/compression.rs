@@ -17,7 +17,9 @@ type Compressed = BufReader<Stream>;
 pub fn decompress(stream: Stream) -> io::Result<Stream> {
     let (head, stream) = peek(stream, 10)?;
     match *head {
-        [0x1f, 0x8b, ..] => members(stream, |it| Ok(GzDecoder::new(it)), GzDecoder::into_inner),
+        [0x1f, 0x8b, ..] => {
+            members(stream, |input| Ok(GzDecoder::new(input)), GzDecoder::into_inner)
+        }
         // The second is a skippable frame, such as pzstd starts with.
         [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
             members(stream, open_zstd, zstd::Decoder::finish)
@@ -27,7 +29,7 @@ pub fn decompress(stream: Stream) -> io::Result<Stream> {
         [b'B', b'Z', b'h', b'1'..=b'9', ref rest @ ..]
             if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90") =>
         {
-            members(stream, |it| Ok(BzDecoder::new(it)), BzDecoder::into_inner)
+            members(stream, |input| Ok(BzDecoder::new(input)), BzDecoder::into_inner)
         }
         _ => Ok(stream),
     }

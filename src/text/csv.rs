@@ -31,7 +31,9 @@ impl Csv {
         self.parser.reset();
         let mut record = Record { cells: Vec::new(), lines: 0 };
         // Offsets of the cell's start and of the parser in the text; bytes of `self.cell` in use.
-        let (mut start, mut at, mut len) = (0, 0, 0);
+        let mut start = 0;
+        let mut at = 0;
+        let mut len = 0;
         while record.lines < MAX_RECORD_LINES {
             let Some(text) = lines.look_ahead(at)? else { break };
             if record.lines == 0 && text.trim_ascii().is_empty() {

@@ -23,8 +23,8 @@ impl Form {
         }
         let text = String::from_utf8_lossy(&text);
         match self.encoding {
-            it if it == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            it if it == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            form if form == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            form if form == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
             legacy => legacy.encode(&text).0.into_owned(),
         }
     }

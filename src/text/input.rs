@@ -92,7 +92,7 @@ pub(super) fn to_utf8(
     encoding: Option<&'static Encoding>,
 ) -> Result<(Stream, Form)> {
     let attempt = || format!("cannot read {name}");
-    let (head, stream) = decompress(stream).and_then(|it| peek(it, 4096)).context(attempt)?;
+    let (head, stream) = decompress(stream).and_then(|plain| peek(plain, 4096)).context(attempt)?;
     if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
         bail!("{name} is {kind}");
     }

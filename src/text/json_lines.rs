@@ -34,7 +34,7 @@ pub fn starts(name: &str, line: &[u8]) -> bool {
 /// Whether a file that starts with `head` is one list of records.
 pub fn starts_list(head: &[u8]) -> bool {
     let first_line = head.split(|&byte| byte == b'\n').next().unwrap_or_default();
-    head.iter().filter(|it| !it.is_ascii_whitespace()).take(3).eq(b"[{\"")
+    head.iter().filter(|byte| !byte.is_ascii_whitespace()).take(3).eq(b"[{\"")
         && !has_separator(first_line)
 }
 
@@ -150,7 +150,8 @@ fn append_token(sentence: &mut String, token: &str) {
 fn candidates(line: &[u8]) -> std::result::Result<Vec<(String, String)>, Problem> {
     let mut found: Vec<(String, String)> = Vec::new();
     walk(line, &mut |place, text| {
-        let (path, has_room) = (place.list.unwrap_or(place.path), found.len() < MAX_CANDIDATES);
+        let path = place.list.unwrap_or(place.path);
+        let has_room = found.len() < MAX_CANDIDATES;
         match found.last_mut() {
             Some((last, sentence)) if last == path => append_token(sentence, text),
             _ if has_room => found.push((path.to_owned(), text.to_owned())),
@@ -226,7 +227,8 @@ impl<'de> Visitor<'de> for Walk<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> std::result::Result<(), A::Error> {
-        let (len, mut index) = (self.path.len(), 0);
+        let len = self.path.len();
+        let mut index = 0;
         while items.next_element_seed(self.below(len, index, Some(len)))?.is_some() {
             index += 1;
         }

@@ -163,7 +163,8 @@ impl Lines {
         let mut ends = memchr_iter(terminator, self.unread());
         let last = if count == waiting { ends.next_back() } else { ends.nth(count as usize - 1) };
         let text = self.unread()[..last.map_or(0, |at| at + 1)].to_vec();
-        let (end, lines_read) = (text.len(), self.lines_read);
+        let end = text.len();
+        let lines_read = self.lines_read;
         let mut lines = text.rsplit(|&byte| byte == terminator).skip(1);
         let empty = lines.position(|line| !matches!(line, [] | [b'\r']));
         self.empty_run = empty.map_or(self.empty_run + count, |empty| empty as u64);

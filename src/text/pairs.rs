@@ -140,7 +140,7 @@ impl PairReader {
         }
         batches.truncate(parts.len());
         let split = |(part, batch): (Option<Self>, _)| {
-            part.map_or(Ok(()), |mut it| it.read_until(batch, |_, _| false))
+            part.map_or(Ok(()), |mut reader| reader.read_until(batch, |_, _| false))
         };
         map_each(parts.into_iter().zip(batches), split).into_iter().collect()
     }
@@ -256,7 +256,8 @@ impl Format {
         let Self::Unknown(mut lines, table) = self else { return Ok(self) };
         let name = lines.name().to_owned();
         let line = lines.peek()?.unwrap_or_default();
-        let (is_blank, is_json) = (line.trim_ascii().is_empty(), json_lines::starts(&name, line));
+        let is_blank = line.trim_ascii().is_empty();
+        let is_json = json_lines::starts(&name, line);
         if table.csv.is_none() && table.header_lines == 0 {
             if json_lines::starts_list(lines.unread()) {
                 bail!("{name} is one JSON list; `jq -c '.[]'` gives each record a line of its own");
@@ -284,7 +285,8 @@ fn read_from_both(files: &mut BySide<(Lines, Splitter)>, batch: &mut Batch) -> R
             batch.push_owned(BySide { source, target }.transpose());
         }
         _ => {
-            let (sources, targets) = (sources.describe_length()?, targets.describe_length()?);
+            let sources = sources.describe_length()?;
+            let targets = targets.describe_length()?;
             bail!(
                 "{sources} but {targets}; line n of one must translate line n of the other, \
                  so look for a lost or a split line"

@@ -116,7 +116,7 @@ impl Problem {
             Self::NoDelimiter | Self::OpenQuote => Advice::StateDelimiter,
             Self::NoColumn { .. } | Self::NoField { .. } => Advice::ChooseColumns { likely: None },
             Self::ExtraSeparator { texts } => {
-                Advice::ChooseColumns { likely: Some(texts.map(|it| (it + 1).to_string())) }
+                Advice::ChooseColumns { likely: Some(texts.map(|column| (column + 1).to_string())) }
             }
             Self::TooManyTokens { limit: ..MAX_SIDE_TOKENS, .. } => Advice::RaiseMaxLength,
             _ => return None,
@@ -257,7 +257,7 @@ impl Problems {
     /// Whether [`Self::inspect_token`] may have something to say about `token`.
     pub fn is_odd(token: &[u8]) -> bool {
         !token.is_ascii()
-            && str::from_utf8(token).map_or(true, |it| it.contains(['\u{a0}', '\u{202f}']))
+            && str::from_utf8(token).map_or(true, |text| text.contains(['\u{a0}', '\u{202f}']))
     }
 
     /// Speaks of the first odd token of each kind.
@@ -283,7 +283,8 @@ impl Problems {
     /// Gives the total, or an error if the input's `lines` are mostly not pairs.
     pub fn finish(&self, lines: u64) -> Result<()> {
         let name = &self.names.source;
-        let (malformed, written) = (self.malformed.values().sum::<u64>(), lines - self.unwritten);
+        let malformed = self.malformed.values().sum::<u64>();
+        let written = lines - self.unwritten;
         let commonest = self.malformed.iter().max_by_key(|&(_, count)| count);
         if let Some(((fault, advice), _)) = commonest.filter(|_| 2 * malformed > written) {
             let message =
@@ -309,7 +310,7 @@ fn advised(message: String, advice: Option<Advice>) -> Error {
 pub(super) fn listed(names: impl IntoIterator<Item = impl AsRef<[u8]>>) -> String {
     let names =
         names.into_iter().take(20).map(|name| format!("`{}`", printable(name.as_ref(), 40)));
-    Some(Vec::from_iter(names).join(", ")).filter(|it| !it.is_empty()).unwrap_or("none".into())
+    Some(Vec::from_iter(names).join(", ")).filter(|list| !list.is_empty()).unwrap_or("none".into())
 }
 
 /// The first `limit` characters of a user's text, with nothing that a terminal would act on.

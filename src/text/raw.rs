@@ -20,7 +20,8 @@ static SEGMENTER: LazyLock<WordSegmenterBorrowed> =
 /// Calls `visit` on each word of `text`, which [`as_given`] turns back into a slice of it.
 #[inline]
 pub fn for_each_word(text: &[u8], mut visit: impl FnMut(&[u8])) {
-    let (mut checked, mut done) = (None, 0);
+    let mut checked = None;
+    let mut done = 0;
     Split::Ascii.for_each_token(text, |chunk| {
         let start = chunk.as_ptr().addr() - text.as_ptr().addr();
         if start >= done && is_plain(chunk) {
@@ -56,13 +57,14 @@ fn is_plain(text: &[u8]) -> bool {
 fn with_letters_for_bad_bytes(text: &[u8]) -> Cow<'_, str> {
     str::from_utf8(text).map(Cow::from).unwrap_or_else(|_| {
         text.utf8_chunks()
-            .map(|it| it.valid().to_owned() + &"x".repeat(it.invalid().len()))
+            .map(|chunk| chunk.valid().to_owned() + &"x".repeat(chunk.invalid().len()))
             .collect()
     })
 }
 
 fn replace<'a>(text: &[u8], from: &str, to: &str) -> Cow<'a, [u8]> {
-    let (mut replaced, mut done) = (Vec::new(), 0);
+    let mut replaced = Vec::new();
+    let mut done = 0;
     for at in memchr::memmem::find_iter(text, from) {
         replaced.extend([&text[done..at], to.as_bytes()].concat());
         done = at + from.len();
@@ -73,7 +75,8 @@ fn replace<'a>(text: &[u8], from: &str, to: &str) -> Cow<'a, [u8]> {
 
 /// Splits a `chunk` of `text` and returns where it stopped, which a tag may put past the chunk.
 fn split(text: &str, chunk: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) -> usize {
-    let (mut run, mut at) = (chunk.start, chunk.start);
+    let mut run = chunk.start;
+    let mut at = chunk.start;
     while let Some(letter) = text[at..].chars().next().filter(|_| at < chunk.end) {
         let whole = unbroken::length(text, at);
         if whole.is_some() || is_separator(letter) {
@@ -98,14 +101,14 @@ fn split(text: &str, chunk: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) -
 fn ends_elision(before: &str, after: &str) -> bool {
     before
         .strip_suffix(['\'', '’'])
-        .is_some_and(|it| it.ends_with(|c: char| c.is_ascii_alphabetic()))
+        .is_some_and(|before| before.ends_with(|c: char| c.is_ascii_alphabetic()))
         && after.starts_with(|letter| "aeiouhàâèéêîôœAEIOUÀÂÈÉÊÎÔŒ".contains(letter))
 }
 
 /// As [`segment`], but an apostrophe at the end stays with its word.
 fn segment_elided(text: &str, run: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) {
     let stem =
-        text[run.clone()].strip_suffix(['\'', '’']).map_or(run.end, |it| run.start + it.len());
+        text[run.clone()].strip_suffix(['\'', '’']).map_or(run.end, |stem| run.start + stem.len());
     segment(text, run.start..stem, &mut |word| {
         visit(word.start..if word.end == stem { run.end } else { word.end })
     });

@@ -23,7 +23,8 @@ pub fn copy_records(
             write(index, &bytes)
         })
     };
-    let (mut record, mut lines) = (Batch::default(), 0);
+    let mut record = Batch::default();
+    let mut lines = 0;
     while corpus.read_record(&mut record)? {
         lines += record.len() as u64;
         let score = next_score(&mut scores)?;
@@ -48,11 +49,12 @@ fn next_score(scores: &mut Lines) -> Result<f64> {
     let cell = line.bytes.rsplit(|&byte| byte == b'\t').next().unwrap_or_default().trim_ascii();
     let score = str::from_utf8(if cell.is_empty() { b"0" } else { cell })
         .ok()
-        .and_then(|it| it.parse().ok());
+        .and_then(|number| number.parse().ok());
     match score.filter(|score: &f64| !score.is_nan()) {
         Some(score) => Ok(score),
         None => {
-            let (number, cell) = (line.number, printable(cell, 30));
+            let number = line.number;
+            let cell = printable(cell, 30);
             bail!("{}:{number}: the last column, `{cell}`, is not a score", scores.name())
         }
     }

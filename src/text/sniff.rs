@@ -31,7 +31,7 @@ pub(super) fn likeliest_text_columns(cells: &[impl AsRef<[u8]>]) -> [usize; 2] {
 /// The bytes of `cell` that are in words.
 pub(super) fn wordiness(cell: &[u8]) -> usize {
     let is_code =
-        |token: &[u8]| token.is_ascii() && token.iter().any(|it| b"0123456789/_".contains(it));
+        |token: &[u8]| token.is_ascii() && token.iter().any(|byte| b"0123456789/_".contains(byte));
     cell.split(u8::is_ascii_whitespace).filter(|token| !is_code(token)).map(<[u8]>::len).sum()
 }
 
@@ -44,7 +44,7 @@ pub fn are_column_names(source: &[u8], target: &[u8]) -> bool {
     let is_name = |cell: &[u8]| {
         let words = cell.split(|byte| !byte.is_ascii_alphabetic()).filter(|word| !word.is_empty());
         let known =
-            |word: &[u8]| WORDS.split(' ').any(|it| word.eq_ignore_ascii_case(it.as_bytes()));
+            |word: &[u8]| WORDS.split(' ').any(|known| word.eq_ignore_ascii_case(known.as_bytes()));
         cell.is_ascii() && (1..=3).contains(&words.clone().count()) && words.clone().all(known)
     };
     source != target && is_name(source) && is_name(target)

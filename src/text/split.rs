@@ -41,7 +41,8 @@ impl Split {
         for first in (0..=text.len()).step_by(64) {
             let spaces = self.spaces(text, first);
             let after_spaces = spaces << 1 | follows_space;
-            let (mut starts, mut ends) = (!spaces & after_spaces, spaces & !after_spaces);
+            let mut starts = !spaces & after_spaces;
+            let mut ends = spaces & !after_spaces;
             let mut is_open = follows_space == 0;
             while ends != 0 {
                 if !std::mem::take(&mut is_open) {

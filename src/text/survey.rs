@@ -57,7 +57,7 @@ impl Survey {
             if text.trim_ascii().contains(&b'\t') {
                 signs.tabbed += 1;
                 let cells = text.split(|&byte| byte == b'\t').enumerate();
-                let wordiest = || cells.max_by_key(|(_, cell)| wordiness(cell)).map(|it| it.0);
+                let wordiest = || cells.max_by_key(|(_, cell)| wordiness(cell)).map(|cell| cell.0);
                 signs.text_column = signs.text_column.or_else(wordiest);
             }
             let is_pair = memchr::memmem::find(text, BARS).is_some() || text.starts_with(b"{\"");
@@ -83,30 +83,31 @@ impl Survey {
         };
         let mostly = |count: u64| count >= 2 && 2 * count > self.pairs;
         // Words have about two syllables; clauses have many more.
-        let unsegmented = |it: &Signs| {
-            2 * it.unspaced_tokens > it.tokens && it.unspaced_length >= 15 * it.unspaced_tokens
+        let unsegmented = |signs: &Signs| {
+            2 * signs.unspaced_tokens > signs.tokens
+                && signs.unspaced_length >= 15 * signs.unspaced_tokens
         };
         let columns =
             Side::BOTH.map(|side| (self.sides[side].text_column.unwrap_or(0) + 1).to_string());
-        let kind = self.sides.iter().find_map(|it| it.other_pieces.1).map_or("", Into::into);
+        let kind = self.sides.iter().find_map(|signs| signs.other_pieces.1).map_or("", Into::into);
         [
             find(
-                &|it| two_files && mostly(it.whole_pairs),
+                &|signs| two_files && mostly(signs.whole_pairs),
                 "holds whole pairs, but of two files the second must translate the first",
                 None,
             ),
             find(
-                &|it| mostly(it.tabbed),
+                &|signs| mostly(signs.tabbed),
                 "has tabs inside it, which are read as spaces though they may separate columns",
                 Some(Advice::ChooseColumns { likely: two_files.then_some(columns) }),
             ),
             find(
-                &|it| mostly(it.other_pieces.0),
+                &|signs| mostly(signs.other_pieces.0),
                 "has the marks of another kind of pieces",
                 Some(Advice::ReadPieces { kind }),
             ),
             find(
-                &|it| mostly(it.zero_width_spaces),
+                &|signs| mostly(signs.zero_width_spaces),
                 "has zero-width spaces between its words, at which tokens do not end",
                 Some(Advice::ReadRaw),
             ),
@@ -116,7 +117,7 @@ impl Survey {
                 Some(Advice::ReadRaw),
             ),
             find(
-                &|it| mostly(it.stuck),
+                &|signs| mostly(signs.stuck),
                 "looks untokenised, so `word` and `word.` count as different words",
                 Some(Advice::ReadRaw),
             ),

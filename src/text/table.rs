@@ -79,7 +79,9 @@ impl Splitter {
             _ => None,
         };
         let separator = table.csv.flatten().map(Separator::Csv);
-        let (name, bars, widths) = (name.to_owned(), Finder::new(BARS), Widths::default());
+        let name = name.to_owned();
+        let bars = Finder::new(BARS);
+        let widths = Widths::default();
         Self { name, side: Side::Source, table, separator, columns, bars, csv: None, widths }
     }
 
@@ -123,9 +125,9 @@ impl Splitter {
             let line_end = lines.line_end()?;
             record = self.csv.get_or_insert_with(|| Csv::new(delimiter, line_end)).peek(lines)?;
             let Some(line) = lines.next_line()? else { return Ok(false) };
-            let cells = record.as_ref().map(|it| it.cells.iter().map(Cow::from).collect());
+            let cells = record.as_ref().map(|record| record.cells.iter().map(Cow::from).collect());
             sides = self.choose(&line, cells.ok_or(Problem::OpenQuote))?;
-            more_lines = record.as_ref().map_or(0, |it| it.lines - 1);
+            more_lines = record.as_ref().map_or(0, |record| record.lines - 1);
         } else {
             let Some(line) = lines.next_line()? else { return Ok(false) };
             (sides, more_lines) = (self.split(&line)?, 0);
@@ -163,7 +165,8 @@ impl Splitter {
         if self.separator.is_some() || number < self.table.header_lines {
             return Ok(());
         }
-        let (bars, tab) = (self.bars.find(line).is_some(), line.contains(&b'\t'));
+        let bars = self.bars.find(line).is_some();
+        let tab = line.contains(&b'\t');
         let chosen = self.table.columns.is_some();
         let may_be_csv = chosen || has_extension(&self.name, "csv");
         self.separator = if self.table.csv.is_some() || !bars && !tab && may_be_csv {
@@ -196,8 +199,8 @@ impl Splitter {
     /// Whether one of the first lines is split at bars, given whether the last one was.
     #[cold]
     fn settle(&mut self, line: &[u8], last: bool) -> bool {
-        let (has_bars, has_tab) =
-            (self.bars.find(line).is_some(), line.trim_ascii().contains(&b'\t'));
+        let has_bars = self.bars.find(line).is_some();
+        let has_tab = line.trim_ascii().contains(&b'\t');
         if !has_bars && !has_tab {
             return last;
         }
@@ -232,7 +235,8 @@ impl Splitter {
     }
 
     fn cells_at_bars<'a>(&self, line: &'a [u8]) -> Cells<'a> {
-        let (mut cells, mut start) = (Vec::new(), 0);
+        let mut cells = Vec::new();
+        let mut start = 0;
         for end in self.bars.find_iter(line).chain([line.len()]) {
             // A tab beside the bars is only white space.
             let part = &line[start..end];
@@ -359,7 +363,8 @@ fn cells_at_tabs(text: &[u8]) -> impl Iterator<Item = Cow<'_, [u8]>> {
 #[inline]
 fn tab_cell(cell: &[u8]) -> Cow<'_, [u8]> {
     let [b'"', inner @ .., b'"'] = cell else { return cell.into() };
-    let (mut text, mut bytes) = (Vec::new(), inner.iter());
+    let mut text = Vec::new();
+    let mut bytes = inner.iter();
     while let Some(&byte) = bytes.next() {
         if byte == b'"' && bytes.next() != Some(&b'"') {
             return cell.into();

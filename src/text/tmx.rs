@@ -110,7 +110,9 @@ impl Tmx {
 
     /// Adds the next unit to `batch`. False at the end of the file.
     pub fn read(&mut self, batch: &mut Batch) -> Result<bool> {
-        let (mut unit, mut line, mut markup_end) = (Unit::default(), 0, self.lines().position());
+        let mut unit = Unit::default();
+        let mut line = 0;
+        let mut markup_end = self.lines().position();
         let mut buffer = std::mem::take(&mut self.event);
         loop {
             buffer.clear();
@@ -196,7 +198,9 @@ impl Tmx {
             return Ok(chosen.complete());
         }
         let source = &self.source_language;
-        found.sort_by_key(|it| (!is_language(it, source), primary(it) != primary(source)));
+        found.sort_by_key(|language| {
+            (!is_language(language, source), primary(language) != primary(source))
+        });
         match *found {
             [source, target] if primary(source) == primary(target) => {
                 Ok(Some(BySide { source, target }.map(Into::into)))
@@ -204,7 +208,7 @@ impl Tmx {
             [source, target] => Ok(Some(BySide { source, target }.map(primary))),
             [source, target, ..] => bail!(
                 advice: Advice::ChooseColumns {
-                    likely: Some([source, target].map(|it| printable(it.as_bytes(), 40)))
+                    likely: Some([source, target].map(|language| printable(language.as_bytes(), 40)))
                 },
                 "{}:{line}: the unit has more than two languages: {}", self.lines().name(), listed(&found)
             ),
@@ -257,7 +261,7 @@ impl Unit {
             self.fault = Some(Problem::Malformed("the unit has over 1 MiB of text".into()));
             return;
         }
-        let would_join = sentence.ends_with(|it: char| !it.is_whitespace())
+        let would_join = sentence.ends_with(|letter: char| !letter.is_whitespace())
             && text.starts_with(char::is_alphanumeric);
         if std::mem::take(&mut self.after_placeholder) && would_join {
             sentence.push(' ');
@@ -285,9 +289,9 @@ fn attribute(tag: &BytesStart, name: &str) -> String {
     let mut attributes = tag.attributes();
     let found = attributes
         .with_checks(false)
-        .map_while(|it| it.ok())
-        .find(|it| it.key.local_name().as_ref() == name);
-    found.map(|it| it.value.trim().chars().take(64).collect()).unwrap_or_default()
+        .map_while(|attribute| attribute.ok())
+        .find(|attribute| attribute.key.local_name().as_ref() == name);
+    found.map(|attribute| attribute.value.trim().chars().take(64).collect()).unwrap_or_default()
 }
 
 /// Whether `code` is `wanted`, or a variety of it, as `en-GB` is of `en`.
@@ -295,7 +299,7 @@ fn is_language(code: &str, wanted: &str) -> bool {
     let mut parts = code.split(['-', '_']);
     wanted
         .split(['-', '_'])
-        .all(|wanted| parts.next().is_some_and(|it| it.eq_ignore_ascii_case(wanted)))
+        .all(|wanted| parts.next().is_some_and(|part| part.eq_ignore_ascii_case(wanted)))
 }
 
 fn primary(code: &str) -> String {

@@ -75,7 +75,8 @@ impl Tokenising {
     /// Calls `visit` on each word of `text`, as it is spelt. Returns the number of pieces, or 0.
     #[inline]
     pub fn for_each_word(&self, text: &[u8], visit: impl FnMut(&[u8])) -> usize {
-        let (mut joined, mut pieces) = (Vec::new(), 0);
+        let mut joined = Vec::new();
+        let mut pieces = 0;
         let text = self.pieces.map_or(text, |kind| {
             joined.reserve(text.len() + 1);
             kind.join(text, &mut joined, |_| pieces += 1);
@@ -93,7 +94,8 @@ impl Tokenising {
         if self.pieces.is_some() {
             return Split::Ascii.tokens(text);
         }
-        let (mut tokens, mut end) = (Vec::new(), 0);
+        let mut tokens = Vec::new();
+        let mut end = 0;
         self.for_each_word(text, |word| tokens.push(&text[find(word, text, &mut end, self.raw)]));
         tokens
     }

@@ -11,7 +11,8 @@ const NAME_BYTES: usize = 64;
 /// The length of the unbroken token that starts at byte `at` of `text`, if one does.
 #[inline]
 pub fn length(text: &str, at: usize) -> Option<usize> {
-    let (before, text) = (text.as_bytes()[..at].last(), &text[at..]);
+    let before = text.as_bytes()[..at].last();
+    let text = &text[at..];
     let starts_word = !before.is_some_and(u8::is_ascii_alphanumeric);
     let rest = match text.as_bytes()[0] {
         b'<' => tag(text),
@@ -73,7 +74,7 @@ fn braces(text: &str) -> Option<&str> {
 /// `%s`, `%1$s`, `%(name)s`, `%.2f`, `%ld`, `%@` or `%1`.
 fn printf(text: &str) -> Option<&str> {
     let text = &text[1..];
-    let named = text.strip_prefix('(').and_then(|it| name(it, b"_")?.strip_prefix(')'));
+    let named = text.strip_prefix('(').and_then(|inner| name(inner, b"_")?.strip_prefix(')'));
     let width = named.or_else(|| digits(text).strip_prefix('$')).unwrap_or(text);
     let after_width = digits(width.strip_prefix(['-', '+']).unwrap_or(width));
     let size = after_width.strip_prefix('.').map_or(after_width, digits);
@@ -86,7 +87,8 @@ fn printf(text: &str) -> Option<&str> {
 /// It ends before the sentence's own punctuation, and before a script that needs no space after it.
 fn url(text: &str) -> Option<&str> {
     let path = text.strip_prefix("www.").or_else(|| name(text, b"")?.strip_prefix("://"))?;
-    let (mut depth, mut end) = (0, None);
+    let mut depth = 0;
+    let mut end = None;
     for (at, letter) in path.char_indices() {
         match letter {
             '(' | '[' | '{' => depth += 1,
@@ -123,7 +125,7 @@ fn number(text: &str) -> Option<&str> {
         group(rest, &[':'], 2).or_else(|| group(rest, &['\u{a0}', '\u{2009}', '\u{202f}'], 3))
     };
     let rest = std::iter::successors(next(&start), next).last()?;
-    let fraction = rest.strip_prefix(['.', ',']).filter(|it| digits(it).len() < it.len());
+    let fraction = rest.strip_prefix(['.', ',']).filter(|after| digits(after).len() < after.len());
     Some(fraction.map_or(rest, digits))
 }
 

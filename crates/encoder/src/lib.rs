@@ -108,7 +108,8 @@ impl Encoder {
         sentences: &[impl AsRef<[u32]>],
         scratch: &mut Scratch,
     ) -> Result<Vec<Vec<f32>>> {
-        let (mut states, mut batch) = (vec![Vec::new(); sentences.len()], Batch::default());
+        let mut states = vec![Vec::new(); sentences.len()];
+        let mut batch = Batch::default();
         let [first, last] = self.tokenizer.marks;
         for (index, pieces) in sentences.iter().map(AsRef::as_ref).enumerate() {
             states[index].reserve_exact(pieces.len() * self.width());
@@ -149,7 +150,8 @@ struct Batch {
 
 fn hash(files: &Files) -> Result<u128> {
     use std::io::Read;
-    let (mut hasher, mut buffer) = (Xxh3::new(), vec![0; 1 << 18]);
+    let mut hasher = Xxh3::new();
+    let mut buffer = vec![0; 1 << 18];
     for path in [&files.weights, &files.tokenizer] {
         let unreadable = |source| Error::unreadable(path, source);
         let mut file = std::fs::File::open(path).map_err(unreadable)?;

@@ -59,7 +59,8 @@ impl Tensors {
         let Some(prefix) = names.iter().find_map(|name| name.strip_suffix(WORD_EMBEDDINGS)) else {
             return Err(Error::unsupported(path, format!("it has no tensor {WORD_EMBEDDINGS}")));
         };
-        let (path, prefix) = (path.into(), prefix.into());
+        let path = path.into();
+        let prefix = prefix.into();
         Ok(Self { path, file, metadata, data_start: 8 + header_len, prefix })
     }
 
@@ -71,7 +72,8 @@ impl Tensors {
         let Some(info) = self.metadata.info(&name).or_else(|| self.metadata.info(&old)) else {
             return Err(Error::damaged(&self.path, format!("it has no tensor {name}")));
         };
-        let (dtype, shape) = (info.dtype, &info.shape);
+        let dtype = info.dtype;
+        let shape = &info.shape;
         if !matches!(dtype, Dtype::F32 | Dtype::F16 | Dtype::BF16) {
             let cause = format!("{name} is of {dtype}, and only F32, F16 and BF16 can be read");
             return Err(Error::unsupported(&self.path, cause));
@@ -100,7 +102,8 @@ impl Tensors {
     /// Fills `values` from the start of `row` on.
     pub fn read(&self, tensor: &Tensor, row: usize, values: &mut [f32]) -> Result<()> {
         let size = tensor.dtype.bitsize() / 8;
-        let (len, offset) = (values.len(), (row * tensor.columns * size) as u64);
+        let len = values.len();
+        let offset = (row * tensor.columns * size) as u64;
         let bytes = &mut bytemuck::cast_slice_mut(values)[..len * size];
         read_at(&self.file, bytes, tensor.start + offset)
             .map_err(|source| Error::unreadable(&self.path, source))?;

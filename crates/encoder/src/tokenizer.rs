@@ -59,7 +59,8 @@ struct ModelJson<'a> {
 
 impl Tokenizer {
     pub fn read(path: &Path) -> Result<Self> {
-        let (text, damaged) = (read(path)?, |cause| Error::damaged(path, cause));
+        let text = read(path)?;
+        let damaged = |cause| Error::damaged(path, cause);
         let json: TokenizerJson = serde_json::from_slice(&text).map_err(damaged)?;
         let model: ModelJson = serde_json::from_str(json.model.get()).map_err(damaged)?;
         let vocabulary = if let Some(unknown) = model.unk_id {
@@ -70,8 +71,9 @@ impl Tokenizer {
         } else {
             serde_json::from_str(json.model.get()).map(Vocabulary::WordPiece)
         };
-        let empty =
-            json.post_processor.and_then(|it| it.process(Encoding::default(), None, true).ok());
+        let empty = json
+            .post_processor
+            .and_then(|processor| processor.process(Encoding::default(), None, true).ok());
         let Some(marks) = empty.and_then(|sentence| sentence.get_ids().try_into().ok()) else {
             return Err(Error::unsupported(path, "it does not mark a sentence's start and end"));
         };
@@ -100,17 +102,19 @@ impl Tokenizer {
             Some(PreTokenizerWrapper::ByteLevel(_)) => NormalizedString::from(format!(" {word}")),
             _ => NormalizedString::from(word),
         };
-        self.normalizer.iter().try_for_each(|it| it.normalize(&mut text))?;
+        self.normalizer.iter().try_for_each(|normalizer| normalizer.normalize(&mut text))?;
         let mut parts = PreTokenizedString::from(text);
-        self.pre_tokenizer.iter().try_for_each(|it| it.pre_tokenize(&mut parts))?;
+        self.pre_tokenizer.iter().try_for_each(|splitter| splitter.pre_tokenize(&mut parts))?;
         let mut ids = Vec::new();
         for (part, ..) in parts.get_splits(OffsetReferential::Normalized, OffsetType::None) {
             match &self.vocabulary {
                 Vocabulary::Unigram(model) => ids.extend(model.viterbi(part)),
                 Vocabulary::WordPiece(model) => {
-                    ids.extend(model.tokenize(part)?.iter().map(|it| it.id))
+                    ids.extend(model.tokenize(part)?.iter().map(|token| token.id))
                 }
-                Vocabulary::Bpe(model) => ids.extend(model.tokenize(part)?.iter().map(|it| it.id)),
+                Vocabulary::Bpe(model) => {
+                    ids.extend(model.tokenize(part)?.iter().map(|token| token.id))
+                }
             }
         }
         Ok(ids)
@@ -143,7 +147,8 @@ impl Unigram {
         // By end, the best path's log probability, and its last piece's start and id.
         let mut best: Vec<Option<(f64, usize, u32)>> = vec![None; text.len() + 1];
         for (start, first) in text.char_indices() {
-            let (before, shortest) = (best[start].map_or(0.0, |it| it.0), first.len_utf8());
+            let before = best[start].map_or(0.0, |path| path.0);
+            let shortest = first.len_utf8();
             let ends = best.iter_mut().enumerate().skip(start + shortest);
             for (end, best) in ends.take(self.longest.saturating_sub(shortest) + 1) {
                 let piece = text.get(start..end).and_then(|piece| self.pieces.get(piece));

@@ -119,7 +119,8 @@ fn place(key: u64, len: usize) -> usize {
 /// The record with `key`, in a few steps if the keys are evenly spread.
 #[inline]
 pub fn find<T>(sorted: &[T], key: u64, key_of: impl Fn(&T) -> u64) -> Option<&T> {
-    let (mut low, mut high) = (0, sorted.len());
+    let mut low = 0;
+    let mut high = sorted.len();
     let mut at = place(key, sorted.len());
     for step in 0.. {
         if low >= high {

@@ -65,7 +65,8 @@ impl Jumps {
     /// Starts to load what a short sentence reads of these jumps.
     #[inline(always)]
     pub fn prefetch(&self) {
-        let (Band([_, a, b, _]), Band([_, c, d, _])) = (&self.forward, &self.backward);
+        let Band([_, a, b, _]) = &self.forward;
+        let Band([_, c, d, _]) = &self.backward;
         for block in [a, b, c, d, &self.rightward, &self.leftward] {
             prefetch(block);
         }
@@ -102,7 +103,8 @@ pub(super) struct Reach {
 impl Reach {
     #[inline(always)]
     pub(super) fn new(block: usize, words: usize) -> Self {
-        let (mut reach, near) = (Self::default(), FAR as i32 - 1);
+        let mut reach = Self::default();
+        let near = FAR as i32 - 1;
         for lane in 0..LANES {
             let position = (block * LANES + lane) as i32;
             let right = (words as i32 - position).max(0);
@@ -129,7 +131,8 @@ impl Reach {
 
 /// For a path that leaves `k` words over, counting 15 at most: `1 / (1 + k)²`.
 pub const END_WEIGHTS: Block = {
-    let (mut weights, mut left_over) = ([0.0; LANES], 0);
+    let mut weights = [0.0; LANES];
+    let mut left_over = 0;
     while left_over < LANES {
         weights[left_over] = 1.0 / ((1 + left_over) * (1 + left_over)) as f32;
         left_over += 1;
@@ -218,7 +221,8 @@ const fn shifts(sign: i32) -> Shifts {
     let mut shifts = [([0; LANES], Block([0.0; LANES])); 4];
     let mut at = 0;
     while at < 4 * LANES {
-        let (round, lane) = (at / LANES, at % LANES);
+        let round = at / LANES;
+        let lane = at % LANES;
         let from = lane as i32 + (sign << round);
         if 0 <= from && from < LANES as i32 {
             shifts[round].0[lane] = from as u32;

@@ -57,7 +57,8 @@ impl Trellis {
         table: &'a [Jumps],
         count_jumps: bool,
     ) -> Passes<'a> {
-        let (words, width) = (cells.columns(), width_for(cells.columns()));
+        let words = cells.columns();
+        let width = width_for(cells.columns());
         grow(&mut self.reaches, width);
         grow(&mut self.traces, moves.len() * width);
         grow(&mut self.leaving, moves.len() * width);

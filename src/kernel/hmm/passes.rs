@@ -107,13 +107,17 @@ impl Passes<'_> {
     #[inline(always)]
     fn forward<V: Lanes>(&mut self, word: usize, width: usize, is_half: bool) {
         let Some(step) = self.moves.get(word) else { return };
-        let (jumps, words, row) =
-            (&self.table[step.jumps], self.words, word * width..(word + 1) * width);
+        let jumps = &self.table[step.jumps];
+        let words = self.words;
+        let row = word * width..(word + 1) * width;
         let (mass, far_mass) = self.rows[..2 * width].split_at_mut(width);
-        let (emissions, traces) = (&self.cells[row.clone()], &mut self.traces[row.clone()]);
-        let (leaving, reaches) = (&mut self.leaving[row], &self.reaches[..width]);
+        let emissions = &self.cells[row.clone()];
+        let traces = &mut self.traces[row.clone()];
+        let leaving = &mut self.leaving[row];
+        let reaches = &self.reaches[..width];
         let [scale, next_scale] = &mut self.scales[word..word + 2] else { return };
-        let (far, scale) = (if width > 1 { jumps.far(self.far_share) } else { [0.0; 2] }, *scale);
+        let far = if width > 1 { jumps.far(self.far_share) } else { [0.0; 2] };
+        let scale = *scale;
         for block in 0..width {
             let mut total = jumps.near_total::<V>(&reaches[block], block);
             if width > 1 {
@@ -160,15 +164,18 @@ impl Passes<'_> {
     #[inline(always)]
     fn backward<V: Lanes>(&mut self, word: usize, width: usize, is_half: bool) {
         let Some(step) = self.moves.get(word) else { return };
-        let (jumps, words, row) =
-            (&self.table[step.jumps], self.words, word * width..(word + 1) * width);
+        let jumps = &self.table[step.jumps];
+        let words = self.words;
+        let row = word * width..(word + 1) * width;
         let (mass, rows) = self.rows[..3 * width + 2].split_at_mut(width);
         let (far_mass, padded) = rows.split_at_mut(width);
-        let (cells, traces) = (&mut self.cells[row.clone()], &self.traces[row.clone()]);
+        let cells = &mut self.cells[row.clone()];
+        let traces = &self.traces[row.clone()];
         let far = if width > 1 { jumps.far(self.far_share) } else { [0.0; 2] };
         let scale = self.scales[word];
         for block in 0..width {
-            let (after, is_half) = (V::load(&mass[block]), is_half && block + 1 == width);
+            let after = V::load(&mass[block]);
+            let is_half = is_half && block + 1 == width;
             let landing = after * (V::load(&cells[block]) * V::splat(scale));
             padded[block + 1] = landing.halved(is_half).block();
             cells[block] = (after * V::load(&traces[block].linked)).halved(is_half).block();
@@ -216,7 +223,10 @@ fn expect_jumps<V: Lanes>(
         expected[1 + half * LANES..][..LANES].copy_from_slice(&weighted.block().0);
     }
     let landing = &padded[LANES..][..=words];
-    let (mut left_behind, mut landed_behind, mut right, mut left) = (0.0, 0.0, 0.0, 0.0);
+    let mut left_behind = 0.0;
+    let mut landed_behind = 0.0;
+    let mut right = 0.0;
+    let mut left = 0.0;
     for position in FAR + 1..=words {
         left_behind += leaving[position - FAR];
         landed_behind += landing[position - FAR];

@@ -57,8 +57,9 @@ impl LinkTable {
             dense[source as usize * dense_side + target as usize] = count;
         }
         let sides = BySide::new(&sorted[..shares], &sorted[shares..]);
-        let entries =
-            sides.map(|it| concat(it.iter().map(|it| it.entries.iter().copied()).collect()));
+        let entries = sides.map(|shares| {
+            concat(shares.iter().map(|share| share.entries.iter().copied()).collect())
+        });
         Self {
             dense: dense.into(),
             dense_side,
@@ -76,7 +77,8 @@ fn rows(shares: &[Share], totals: &[u64]) -> Vec<Row> {
         end - share.entries.len()
     }));
     let row = |id: usize| {
-        let (share, row) = (id & (shares.len() - 1), id >> shares.len().trailing_zeros());
+        let share = id & (shares.len() - 1);
+        let row = id >> shares.len().trailing_zeros();
         let [start, end] = [row, row + 1].map(|row| shares[share].starts[row]);
         Row {
             start: (firsts[share] + start) as u64,

@@ -83,13 +83,15 @@ impl SortedIds {
     /// Out of line, the loop gets the registers to itself.
     #[inline(never)]
     fn sort(&mut self, dense_side: u32) {
-        let (position_of, lists) = (&mut *self.position_of, &mut *self.lists);
+        let position_of = &mut *self.position_of;
+        let lists = &mut *self.lists;
         let Some(size) = position_of.len().checked_sub(1) else { return };
         // The lists' ends share a register, and a shift picks one: a branch would be a coin toss.
         let mut ends = (self.len + GROUP) as u64 * (1 << 16 | 2 << 32);
         let words = self.ids.as_flattened()[1..=self.len].iter().zip(&mut self.delegates[1..]);
         for (at, (&id, delegate)) in words.enumerate() {
-            let (slot, position) = (&mut position_of[size.min(id as usize)], at as u16 + 1);
+            let slot = &mut position_of[size.min(id as usize)];
+            let position = at as u16 + 1;
             let is_first = *slot == 0;
             *delegate = select_unpredictable(is_first, position, *slot);
             *slot = *delegate;
@@ -154,7 +156,8 @@ impl LinkTable {
         let (cells, stride) = cells.flat_mut();
         cells[..(source.len() + 1) * stride].fill(0.0);
         // Plain copies beat gather instructions, which would visit every word and are slow on many CPUs.
-        let (dense, side) = (&*self.dense, self.dense_side);
+        let dense = &*self.dense;
+        let side = self.dense_side;
         for group in target.frequent_groups() {
             // Clamping changes nothing, but lets the compiler drop the bounds checks below.
             let (Some(last_id), Some(last_column)) = (side.checked_sub(1), stride.checked_sub(1))
@@ -172,7 +175,8 @@ impl LinkTable {
             }
         }
         // Partners that are not in the sentence land in row or column 0, without a branch.
-        let (entries, position_of) = (&*self.entries.source, &*target.position_of);
+        let entries = &*self.entries.source;
+        let position_of = &*target.position_of;
         for (span, row) in source.rare() {
             let cells = &mut cells[row * stride..];
             for entry in span.of(entries) {
@@ -180,7 +184,8 @@ impl LinkTable {
                 cells[usize::from(column)] = entry.count;
             }
         }
-        let (entries, position_of) = (&*self.entries.target, &*source.position_of);
+        let entries = &*self.entries.target;
+        let position_of = &*source.position_of;
         for (span, column) in target.rare() {
             let cells = &mut cells[column..];
             for entry in span.of(entries) {

@@ -161,7 +161,8 @@ impl Lanes for Avx2 {
     fn shared_bits(set: &[u32; 4], sets: &[Ints; 4]) -> Self {
         const BITS_IN_NIBBLE: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
         halves!(h => {
-            let (bits_in, nibble) = (cast([BITS_IN_NIBBLE; 2]), _mm256_set1_epi8(0x0f));
+            let bits_in = cast([BITS_IN_NIBBLE; 2]);
+            let nibble = _mm256_set1_epi8(0x0f);
             let mut per_byte = _mm256_setzero_si256();
             for part in 0..4 {
                 let both = _mm256_and_si256(_mm256_set1_epi32(set[part] as i32), half(&sets[part], h));

@@ -41,7 +41,8 @@ fn shuffle(tile: [Avx512; LANES]) -> [Avx512; LANES] {
     const HIGH: Ints = [8, 24, 9, 25, 10, 26, 11, 27, 12, 28, 13, 29, 14, 30, 15, 31];
     let mut shuffled = tile;
     for row in 0..LANES / 2 {
-        let (upper, lower) = (tile[row].0, tile[row + LANES / 2].0);
+        let upper = tile[row].0;
+        let lower = tile[row + LANES / 2].0;
         shuffled[2 * row] = Avx512(unsafe { _mm512_permutex2var_ps(upper, cast(LOW), lower) });
         shuffled[2 * row + 1] = Avx512(unsafe { _mm512_permutex2var_ps(upper, cast(HIGH), lower) });
     }
@@ -89,7 +90,8 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn sum(self) -> f32 {
         unsafe {
-            let (low, high) = (_mm512_castps512_ps256(self.0), _mm512_extractf32x8_ps::<1>(self.0));
+            let low = _mm512_castps512_ps256(self.0);
+            let high = _mm512_extractf32x8_ps::<1>(self.0);
             avx2::sum_of_eight(_mm256_add_ps(low, high))
         }
     }

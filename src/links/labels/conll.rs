@@ -34,7 +34,7 @@ impl<'a> Sentence<'a> {
     /// Reads the lines of `block`, which should be about `tokens`.
     pub fn new(block: &'a [Vec<u8>], tokens: &[&[u8]]) -> Self {
         let separator =
-            if block.last().is_some_and(|it| it.contains(&b'\t')) { b'\t' } else { b' ' };
+            if block.last().is_some_and(|line| line.contains(&b'\t')) { b'\t' } else { b' ' };
         let cells = |line: &'a Vec<u8>| match separator {
             b'\t' => {
                 line.trim_ascii_end().split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii).collect()
@@ -112,7 +112,7 @@ impl<'a> Sentence<'a> {
             Ok(match index {
                 0 if is_numbered => (1..=target.len()).map(|id| id.to_string().into()).collect(),
                 _ if Some(index) == token => {
-                    target.iter().map(|it| without_spaces(it).into_owned()).collect()
+                    target.iter().map(|token| without_spaces(token).into_owned()).collect()
                 }
                 _ if is_conll_u && !CONLL_U.1.contains(&index) => {
                     vec![UNKNOWN.to_vec(); target.len()]

@@ -44,7 +44,8 @@ pub struct LabelFile {
 impl LabelFile {
     /// Opens `path`, where `-` is standard input.
     pub fn open(path: &Path, form: Option<Form>) -> Result<Self> {
-        let (lines, ahead) = (Lines::open(path, None)?, VecDeque::new());
+        let lines = Lines::open(path, None)?;
+        let ahead = VecDeque::new();
         Ok(Self { lines, ahead, form, columns: None, skipped: [0; 2], has_warned: false })
     }
 
@@ -107,12 +108,15 @@ impl LabelFile {
 
     /// The form in which the labels fit the first pair, which is on corpus line `line`.
     fn recognise(&mut self, line: u64, source: &[&[u8]]) -> Result<Form> {
-        let (mut bytes, mut start, mut end) = (0, None, None);
+        let mut bytes = 0;
+        let mut start = None;
+        let mut end = None;
         while (end.is_none() || (self.ahead.len() as u64) < line)
             && bytes < MAX_BLOCK_BYTES
             && self.look_ahead()?
         {
-            let (index, text) = (self.ahead.len() - 1, &self.ahead[self.ahead.len() - 1]);
+            let index = self.ahead.len() - 1;
+            let text = &self.ahead[self.ahead.len() - 1];
             bytes += text.len() + 1;
             if conll::starts_document(text) {
                 return Ok(Form::Conll);
@@ -170,7 +174,9 @@ impl LabelFile {
     /// The next lines up to a blank one, and the number of the first. What starts a document is
     /// copied to `out`.
     fn take_block(&mut self, out: &mut Vec<u8>) -> Result<(u64, Vec<Vec<u8>>)> {
-        let (mut first, mut block, mut bytes) = (0, Vec::new(), 0);
+        let mut first = 0;
+        let mut block = Vec::new();
+        let mut bytes = 0;
         while let Some(text) = self.take()? {
             if text.trim_ascii().is_empty() && !block.is_empty() {
                 break;
@@ -199,13 +205,15 @@ impl LabelFile {
         source: &[&[u8]],
     ) -> Result<Columns> {
         self.check_count(first, sentence.rows.len(), line, source)?;
-        let (name, columns) =
-            (self.lines.name(), self.columns.unwrap_or_else(|| sentence.columns(source)));
+        let name = self.lines.name();
+        let columns = self.columns.unwrap_or_else(|| sentence.columns(source));
         if columns.width > MAX_COLUMNS {
             bail!("{name}:{first}: {} columns are over the limit of {MAX_COLUMNS}", columns.width);
         }
         if let Some((index, cells)) = sentence.ragged_row(columns.width) {
-            let (at, found, width) = (first + *index as u64, cells.len(), columns.width);
+            let at = first + *index as u64;
+            let found = cells.len();
+            let width = columns.width;
             bail!("{name}:{at}: the row has {found} columns, but the first has {width}");
         }
         if sentence.has_other_tokens(columns, source)

@@ -16,8 +16,11 @@ pub fn project_file(
     mut labels: LabelFile,
     mut write: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
-    let (mut links, mut out) = (LinkLine::default(), Vec::new());
-    let (mut spans, mut lost, mut first_loss) = (0, 0, None);
+    let mut links = LinkLine::default();
+    let mut out = Vec::new();
+    let mut spans = 0;
+    let mut lost = 0;
+    let mut first_loss = None;
     while text.advance()? {
         let line = text.line()?;
         let (Some(BySide { source, target }), Some(record)) = (&line.tokens, line.links) else {

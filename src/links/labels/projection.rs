@@ -52,7 +52,8 @@ pub fn project(labels: &[&[u8]], links: &[Link], target_length: usize) -> Projec
     let mut votes: HashMap<(u32, &[u8]), u32> = HashMap::default();
     let mut costs = vec![UNLINKED; target_length];
     for link in &links {
-        let (source, target) = (link.source as usize, link.target as usize);
+        let source = link.source as usize;
+        let target = link.target as usize;
         let cost = if in_span[source] { IN_ANOTHER_SPAN } else { LINKED_ELSEWHERE };
         costs[target] = costs[target].max(cost);
         if !in_span[source] && labels[source] != OUTSIDE {

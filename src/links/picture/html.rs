@@ -19,13 +19,16 @@ pub fn page(name: &str, pictures: &[Picture], remark: &str) -> String {
     let mut score = Score::default();
     pictures.iter().filter_map(|picture| picture.score).for_each(|part| score += part);
     if score.lines > 0 {
-        let (aer, precision, recall) = (score.aer(), score.precision(), score.recall());
+        let aer = score.aer();
+        let precision = score.precision();
+        let recall = score.recall();
         summary += &format!(
             ", {} with gold links: AER {aer:.2}, precision {precision:.2}, recall {recall:.2}",
             score.lines
         );
     }
-    let used: BTreeSet<Mark> = pictures.iter().flat_map(|it| it.marks.values().copied()).collect();
+    let used: BTreeSet<Mark> =
+        pictures.iter().flat_map(|picture| picture.marks.values().copied()).collect();
     let mut controls: String = used.into_iter().map(legend_entry).collect();
     if score.lines > 1 {
         let sorted = pictures.is_sorted_by_key(|picture| picture.line);
@@ -34,7 +37,8 @@ pub fn page(name: &str, pictures: &[Picture], remark: &str) -> String {
             &format!(r#"<label><input type="checkbox" id="worst"{checked}> worst first</label>"#);
     }
     let pairs: String = pictures.iter().map(section).collect();
-    let (style, script) = (include_str!("page.css"), include_str!("page.js"));
+    let style = include_str!("page.css");
+    let script = include_str!("page.js");
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -65,7 +69,8 @@ pub fn page(name: &str, pictures: &[Picture], remark: &str) -> String {
 
 /// A sample of the line, with a box that hides all of its kind.
 fn legend_entry(mark: Mark) -> String {
-    let (class, meaning) = (class(mark), mark.meaning());
+    let class = class(mark);
+    let meaning = mark.meaning();
     format!(
         "<label><input type=\"checkbox\" name=\"{class}\" checked><svg aria-hidden=\"true\">\
          <line class=\"{class}\" x1=\"2\" y1=\"50%\" x2=\"34\" y2=\"50%\"/></svg>{meaning}</label>\n"
@@ -81,7 +86,8 @@ fn section(picture: &Picture) -> String {
     let line = |(link, &mark)| format!(r#"<line class="{}" data-link="{link}"/>"#, class(mark));
     let lines: String = picture.marks.iter().map(line).collect();
     let (aer, errors) = picture.score.map_or((-1.0, 0), |score| (score.aer(), score.errors()));
-    let (number, title) = (picture.line, picture.title());
+    let number = picture.line;
+    let title = picture.title();
     format!(
         r#"<section id="line-{number}" data-line="{number}" data-aer="{aer}" data-errors="{errors}">
 <h2>{title}</h2>
@@ -97,7 +103,8 @@ fn section(picture: &Picture) -> String {
 
 /// Sentences that are mostly Hebrew, Arabic or the like run from the right.
 fn direction(tokens: &[String]) -> &'static str {
-    let letters = || tokens.iter().flat_map(|token| token.chars()).filter(|it| it.is_alphabetic());
+    let letters =
+        || tokens.iter().flat_map(|token| token.chars()).filter(|letter| letter.is_alphabetic());
     let leftward = letters().filter(|letter| ('\u{590}'..='\u{8ff}').contains(letter)).count();
     if 2 * leftward > letters().count() { "rtl" } else { "ltr" }
 }

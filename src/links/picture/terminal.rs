@@ -56,7 +56,8 @@ impl Terminal {
             let columns = start..target.len().min(start + band);
             self.draw_rows(picture, &labels, &columns, &mut out);
             for column in columns.rev() {
-                let (margin, stems) = (" ".repeat(indent), " │".repeat(column - start));
+                let margin = " ".repeat(indent);
+                let stems = " │".repeat(column - start);
                 out += &format!("{margin}{stems} └ {column} {}\n", target[column]);
             }
             out.push('\n');
@@ -68,7 +69,8 @@ impl Terminal {
     fn list(self, picture: &Picture) -> String {
         let BySide { source, target } = &picture.tokens;
         let line = |(link, &mark): (&Link, &Mark)| {
-            let (source, target) = (&source[link.source as usize], &target[link.target as usize]);
+            let source = &source[link.source as usize];
+            let target = &target[link.target as usize];
             format!("{} {link} {source} {target}\n", self.symbol(mark))
         };
         let lines: String = picture.marks.iter().map(line).collect();

@@ -77,8 +77,8 @@ impl Grids {
         free_columns.clear();
         free_columns.resize(self.frame.width(), true);
         for cell in forward.iter().map(|&link| self.frame.cell(link)) {
-            let ((row, column), disputed) =
-                (self.frame.row_and_column(cell), !cells.contains(cell));
+            let (row, column) = self.frame.row_and_column(cell);
+            let disputed = !cells.contains(cell);
             free_rows[row] &= disputed;
             free_columns[column] &= disputed;
         }
@@ -99,7 +99,8 @@ impl Grids {
 
     /// atools's step: accepts each candidate that has an accepted neighbour. True if it did any.
     fn sweep_candidates(&mut self) -> bool {
-        let (frame, accepted) = (self.frame, &mut self.accepted);
+        let frame = self.frame;
+        let accepted = &mut self.accepted;
         let mut grew = false;
         self.candidates.retain(|&cell| {
             if accepted.free_tokens(frame, cell) == 0 {

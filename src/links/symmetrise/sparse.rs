@@ -35,7 +35,8 @@ impl Accepted {
 pub fn merge(directions: ByDirection<&[Link]>, method: Method, like: Like) -> BTreeSet<Link> {
     let ByDirection { forward, reverse } =
         directions.map(|links| BTreeSet::from_iter(links.iter().copied()));
-    let (mut accepted, mut disputed) = (Accepted::default(), HashSet::default());
+    let mut accepted = Accepted::default();
+    let mut disputed = HashSet::default();
     for &link in forward.union(&reverse) {
         match method.start(forward.contains(&link).into(), reverse.contains(&link).into()) {
             0 => disputed.insert(link),

@@ -66,7 +66,8 @@ impl<'a> Decoding<'a> {
             corpus.chunks(0, TASK_TOKENS).chain(last),
             || (decoder.worker(wanted), Decoded::default(), new_scratch()),
             |(decode, decoded, scratch), pairs: &Range<usize>| {
-                let (mut run, mut judged) = (R::default(), Vec::new());
+                let mut run = R::default();
+                let mut judged = Vec::new();
                 let mut skipped =
                     pairs.start.checked_sub(1).map_or(0, |pair| corpus.skipped_before(pair));
                 for pair in pairs.start..pairs.end.max(pairs.start + 1) {

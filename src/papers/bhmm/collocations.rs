@@ -3,7 +3,7 @@
 use std::{collections::HashMap, hint::select_unpredictable};
 
 use crate::{
-    papers::collapsed::sampler::{Pair, Text},
+    papers::collapsed::sampler::{DirectedCorpus, Pair},
     prob::{
         dirichlet::{self, CONCENTRATIONS, Evidence, HYPERPRIOR},
         histogram::Histogram,
@@ -34,7 +34,7 @@ fn word_before(pair: &Pair, j: usize) -> usize {
 }
 
 impl Collocations {
-    pub fn new(text: &Text, [s, r]: [f64; 2], bigram_prior: f64) -> Self {
+    pub fn new(text: &DirectedCorpus, [s, r]: [f64; 2], bigram_prior: f64) -> Self {
         let mut numbers = HashMap::with_hasher(foldhash::fast::FixedState::default());
         let mut bigram_of = Vec::with_capacity(text.generated.tokens.len());
         for pair in text.pairs() {
@@ -45,7 +45,8 @@ impl Collocations {
             }
         }
         let vocabulary = text.generated.vocabulary.len();
-        let (followers, bigrams) = (vec![[0; 2]; vocabulary + 1], vec![0; numbers.len()]);
+        let followers = vec![[0; 2]; vocabulary + 1];
+        let bigrams = vec![0; numbers.len()];
         Self { s, r, bigram_prior, followers, bigram_of: bigram_of.into(), bigrams, vocabulary }
     }
 
@@ -66,7 +67,8 @@ impl Collocations {
     /// and says whether it differs from the `z` that the token is counted under.
     #[inline(always)]
     pub fn flips(&self, pair: &Pair, j: usize, z: bool, translation: f64, uniform: f64) -> bool {
-        let ([translated, collocated], own) = (self.followers[word_before(pair, j)], u32::from(z));
+        let [translated, collocated] = self.followers[word_before(pair, j)];
+        let own = u32::from(z);
         let bigram = self.bigrams[self.bigram_of[pair.first + j] as usize];
         let [translated, collocated, bigram] =
             [translated + own - 1, collocated - own, bigram - own].map(f64::from);
@@ -84,7 +86,9 @@ impl Collocations {
     /// The log probability of every z, as a function of s and r.
     pub fn log_indicators(&self) -> impl Fn(f64, f64) -> f64 + use<> {
         let of = |count: fn(&[u32; 2]) -> u32| Histogram::of(self.followers.iter().map(count));
-        let (zeros, ones, all) = (of(|it| it[0]), of(|it| it[1]), of(|it| it[0] + it[1]));
+        let zeros = of(|counts| counts[0]);
+        let ones = of(|counts| counts[1]);
+        let all = of(|counts| counts[0] + counts[1]);
         move |s, r| ones.ln_rising(s) + zeros.ln_rising(r) - all.ln_rising(s + r)
     }
 

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use crate::{
     links::Partner,
-    papers::collapsed::sampler::{COLLOCATED, Pair, Text},
+    papers::collapsed::sampler::{COLLOCATED, DirectedCorpus, Pair},
     prob::dirichlet::{self, Evidence},
     sides::Oriented,
 };
@@ -52,8 +52,8 @@ impl Neighbours {
     /// From the links beside token `j` of `length`, which may be anything where there is none.
     #[inline(always)]
     pub fn in_chain(j: u32, length: u32, [before, after]: [u32; 2]) -> Self {
-        let (origin, is_last) =
-            (select_unpredictable(j == 0, 0, before & POSITION), j + 1 == length);
+        let origin = select_unpredictable(j == 0, 0, before & POSITION);
+        let is_last = j + 1 == length;
         let next = select_unpredictable(is_last, 0, after & POSITION);
         Self { origin, after_null: (j > 0) & (origin == 0), next, is_last }
     }
@@ -79,7 +79,7 @@ impl Neighbours {
 }
 
 impl Jumps {
-    pub fn new(text: &Text, prior: f64, has_null: bool, from_diagonal: bool) -> Self {
+    pub fn new(text: &DirectedCorpus, prior: f64, has_null: bool, from_diagonal: bool) -> Self {
         let longest = text.pairs().map(|pair| pair.given.len() as u32).max().unwrap_or(1);
         let mut counts = vec![0; SHORT_JUMPS.max((STAY + 2 * longest + 1) as usize)];
         counts[NO_JUMP as usize] = 1 << 20;
@@ -94,7 +94,8 @@ impl Jumps {
                 Oriented::new(pair.given.len() as u32, links.len() as u32),
             );
         }
-        let beside = [j.wrapping_sub(1), j + 1].map(|j| links.get(j).map_or(0, |&it| it.into()));
+        let beside =
+            [j.wrapping_sub(1), j + 1].map(|j| links.get(j).map_or(0, |&link| link.into()));
         Neighbours::in_chain(j as u32, links.len() as u32, beside)
     }
 

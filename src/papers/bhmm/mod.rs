@@ -18,7 +18,7 @@ use self::{
     jumps::{Jumps, Neighbours},
 };
 use super::collapsed::{
-    sampler::{COLLOCATED, Hyperparameter, Pair, Part, Sampler, Text, ln},
+    sampler::{COLLOCATED, DirectedCorpus, Hyperparameter, Pair, Part, Sampler, ln},
     settings::{self, Candidates, Settings, Step},
 };
 use crate::{
@@ -75,7 +75,12 @@ enum Read {
 
 impl Bhmm {
     /// Without NULL, an unlinked token is first put across from itself.
-    pub fn new(model: Model, settings: &Settings, text: &Text, links: &mut [Partner]) -> Self {
+    pub fn new(
+        model: Model,
+        settings: &Settings,
+        text: &DirectedCorpus,
+        links: &mut [Partner],
+    ) -> Self {
         let s_and_r = if model == Model::Bibm2Z { [1.0, 0.01] } else { [1.0, 1.0] };
         let has_null = model == Model::Bhmm;
         let mut sampler = Self {
@@ -128,7 +133,8 @@ impl Bhmm {
     }
 
     fn count_translation(&mut self, pair: &Pair, j: usize, given: u32, change: i32) {
-        let (word, slot) = (pair.generated[j], &mut self.slots[pair.first + j]);
+        let word = pair.generated[j];
+        let slot = &mut self.slots[pair.first + j];
         match change {
             1 => *slot = self.translations.add(given, word),
             _ => self.translations.remove(given, word, *slot),
@@ -177,7 +183,8 @@ impl Bhmm {
         if token.collocated {
             return weight;
         }
-        let (given, own) = (token.pair.word(i), token.pair.word(token.position));
+        let given = token.pair.word(i);
+        let own = token.pair.word(token.position);
         weight * self.translation(token.pair, token.j, given, given == own, read)
     }
 
@@ -186,8 +193,8 @@ impl Bhmm {
     fn gibbs_step<const NULL: bool>(&mut self, token: Token, random: &mut Stream) -> usize {
         let lowest = usize::from(!NULL);
         let others = token.pair.given.len() - lowest;
-        let (mut rivals, mut weights) =
-            (std::mem::take(&mut self.rivals), std::mem::take(&mut self.weights));
+        let mut rivals = std::mem::take(&mut self.rivals);
+        let mut weights = std::mem::take(&mut self.weights);
         rivals.clear();
         if self.candidates > others {
             rivals.extend(0..others);
@@ -200,7 +207,7 @@ impl Bhmm {
         }
         rivals
             .iter_mut()
-            .for_each(|it| *it += lowest + usize::from(*it + lowest >= token.position));
+            .for_each(|rival| *rival += lowest + usize::from(*rival + lowest >= token.position));
         rivals.push(token.position);
         weights.clear();
         weights.extend(rivals.iter().map(|&i| self.weight::<NULL>(&token, i, Read::Exactly)));
@@ -242,7 +249,8 @@ impl Bhmm {
     #[inline(always)]
     fn resample_collocation(&mut self, pair: &Pair, links: &mut [Partner], j: usize, uniform: f64) {
         let Some(collocations) = &self.collocations else { return };
-        let (given, collocated) = (pair.word(links[j] & !COLLOCATED), links[j] & COLLOCATED != 0);
+        let given = pair.word(links[j] & !COLLOCATED);
+        let collocated = links[j] & COLLOCATED != 0;
         let at_most = self.translation(pair, j, given, !collocated, Read::AtMost);
         let mut flips = collocations.flips(pair, j, collocated, at_most, uniform);
         if flips && collocated {
@@ -285,12 +293,12 @@ impl Sampler for Bhmm {
         Box::new(self.clone())
     }
 
-    fn log_joint(&self, text: &Text, links: &[Partner]) -> f64 {
+    fn log_joint(&self, text: &DirectedCorpus, links: &[Partner]) -> f64 {
         let mut total = self.jumps.evidence().log_joint(self.jumps.prior)
             + self.translations.evidence(self.vocabulary).log_joint(self.translation_prior);
-        if let Some(it) = &self.collocations {
-            total +=
-                it.log_indicators()(it.s, it.r) + it.bigram_evidence().log_joint(it.bigram_prior);
+        if let Some(collocations) = &self.collocations {
+            total += collocations.log_indicators()(collocations.s, collocations.r)
+                + collocations.bigram_evidence().log_joint(collocations.bigram_prior);
         }
         if self.normalised {
             for (pair, links) in text.linked(links) {
@@ -325,8 +333,9 @@ impl Sampler for Bhmm {
             self.jumps.prior = self.jumps.evidence().resample(self.jumps.prior, random);
             let translations = self.translations.evidence(self.vocabulary);
             self.translation_prior = translations.resample(self.translation_prior, random);
-            if let Some(it) = &mut self.collocations {
-                it.bigram_prior = it.bigram_evidence().resample(it.bigram_prior, random);
+            if let Some(collocations) = &mut self.collocations {
+                collocations.bigram_prior =
+                    collocations.bigram_evidence().resample(collocations.bigram_prior, random);
             }
         }
     }

@@ -27,7 +27,8 @@ impl<const NULL: bool> Kernel for Sweep<'_, NULL> {
     #[inline(always)]
     fn run<V: Lanes>(self) {
         let Self { model, mut part, random } = self;
-        let (mut run, mut proposals) = (Run::default(), Vec::new());
+        let mut run = Run::default();
+        let mut proposals = Vec::new();
         let mut pairs = part.order.first().map_or(0..0, |&first| first..first + part.order.len());
         debug_assert!(part.order.iter().copied().eq(pairs.clone()));
         while !pairs.is_empty() {
@@ -43,7 +44,8 @@ impl<const NULL: bool> Kernel for Sweep<'_, NULL> {
                 if batch + 1 < batches {
                     proposals[batch + 1].prefetch::<NULL>(model);
                 }
-                let (first, proposals) = (batch * LANES, &proposals[batch]);
+                let first = batch * LANES;
+                let proposals = &proposals[batch];
                 follows_move = model.resample_batch::<V, NULL>(
                     &mut part,
                     &run,
@@ -74,7 +76,8 @@ impl Bhmm {
         follows_move: bool,
     ) -> bool {
         let margins = proposals.sieve::<V, NULL>(self);
-        let (in_batch, mut shift) = ((1 << LANES.min(run.tokens.len() - first)) - 1, 1.0);
+        let in_batch = (1 << LANES.min(run.tokens.len() - first)) - 1;
+        let mut shift = 1.0;
         let mut doubtful = (margins.within::<V>(shift) | u32::from(follows_move)) & in_batch;
         while doubtful & in_batch != 0 {
             let lane = doubtful.trailing_zeros() as usize % LANES;
@@ -116,7 +119,8 @@ impl Bhmm {
         draws: Draws,
     ) -> Partner {
         let token = self.token::<NULL>(pair, links, j);
-        let (rival, drawn) = (draws.rival as usize, uniform(draws.for_link));
+        let rival = draws.rival as usize;
+        let drawn = uniform(draws.for_link);
         // Metropolis's rule moves more often than the paper's, which is Barker's.
         let odds = if self.exact { drawn } else { drawn / (1.0 - drawn) };
         let to_beat = odds * self.weight::<NULL>(&token, token.position, Read::Exactly);

@@ -11,7 +11,7 @@ use crate::{
         simd::{Ints, LANES},
     },
     memory::prefetch_at,
-    papers::collapsed::sampler::Text,
+    papers::collapsed::sampler::DirectedCorpus,
     prob::streams::{Stream, mix_32},
     sides::Oriented,
 };
@@ -32,8 +32,9 @@ impl Draws {
     #[inline(always)]
     pub fn new<const NULL: bool>(keys: [u32; 2], j: u32, position: u32, highest: u32) -> Self {
         let lane = j % LANES as u32;
-        let (bits, for_link, lowest) =
-            (mix_32(keys[0], lane), mix_32(keys[1], lane), u32::from(!NULL));
+        let bits = mix_32(keys[0], lane);
+        let for_link = mix_32(keys[1], lane);
+        let lowest = u32::from(!NULL);
         // The high half of a product picks the rival, and the low half is a draw of its own.
         let others = highest - lowest;
         let rival = lowest + (((bits >> 16) * others + (((bits & 0xffff) * others) >> 16)) >> 16);
@@ -70,11 +71,17 @@ pub struct Batch<'a> {
 impl Run {
     /// Takes the next few of `pairs`.
     #[inline(always)]
-    pub fn lay_out(&mut self, text: &Text, pairs: &mut Range<usize>, random: &mut Stream) {
+    pub fn lay_out(
+        &mut self,
+        text: &DirectedCorpus,
+        pairs: &mut Range<usize>,
+        random: &mut Stream,
+    ) {
         let bounds = Oriented::new(&text.given, &text.generated)
             .map(|side| &side.bounds[pairs.start..=pairs.end]);
         let Oriented { given, generated } = bounds;
-        let (first, mut taken) = (generated[0], 0);
+        let first = generated[0];
+        let mut taken = 0;
         while generated[taken] - first < TOKENS && taken < pairs.len() {
             taken += 1;
         }
@@ -84,8 +91,8 @@ impl Run {
         self.columns.iter_mut().for_each(|column| grow(column, len + LANES));
         let mut columns = self.columns.each_mut().map(|column| &mut column[..len + LANES]);
         for pair in 0..taken {
-            let (at, end) =
-                ((generated[pair] - first) as usize, (generated[pair + 1] - first) as usize);
+            let at = (generated[pair] - first) as usize;
+            let end = (generated[pair + 1] - first) as usize;
             let shape = ((end - at) << 16) as u32 | (given[pair + 1] - given[pair]) as u32;
             bounds.iter().for_each(|bounds| prefetch_at(bounds, pair + 64));
             let mut j = 0;

@@ -54,8 +54,8 @@ impl Proposals {
     /// For the tokens of `run` from `first` on.
     #[inline(always)]
     pub fn fill<const NULL: bool>(&mut self, model: &Bhmm, part: &Part, run: &Run, first: usize) {
-        let (Batch { starts, shapes, places, keys }, token) =
-            (run.batch(first), run.tokens.start + first);
+        let Batch { starts, shapes, places, keys } = run.batch(first);
+        let token = run.tokens.start + first;
         let at = token - part.first;
         prefetch_at(part.links, at + AHEAD);
         prefetch_at(&model.slots, token + AHEAD);
@@ -63,11 +63,14 @@ impl Proposals {
         for line in [0, LANES] {
             prefetch_at(part.text.given.tokens.plain(), starts[0] as usize + AHEAD + line);
         }
-        let (before, after) = (window(part.links, at.wrapping_sub(1)), window(part.links, at + 1));
+        let before = window(part.links, at.wrapping_sub(1));
+        let after = window(part.links, at + 1);
         let links = window(part.links, at);
-        let (mut positions, mut drawn) = ([[0; LANES]; 2], [[0; LANES]; 4]);
+        let mut positions = [[0; LANES]; 2];
+        let mut drawn = [[0; LANES]; 4];
         for lane in 0..LANES {
-            let (position, length) = (links[lane] & POSITION, shapes[lane] & 0xffff);
+            let position = links[lane] & POSITION;
+            let length = shapes[lane] & 0xffff;
             let keys = [keys[0][lane], keys[1][lane]];
             let draws = Draws::new::<NULL>(keys, places[lane], position, length);
             (positions[0][lane], positions[1][lane]) = (position, draws.rival);
@@ -78,7 +81,8 @@ impl Proposals {
         (self.rivals, self.slots) = (positions[1], window(&model.slots, token));
 
         for (positions, jumps) in positions.iter().zip(&mut self.jumps) {
-            let (mut into, mut onward) = ([0; LANES], [0; LANES]);
+            let mut into = [0; LANES];
+            let mut onward = [0; LANES];
             if model.jumps.from_diagonal {
                 for lane in 0..LANES {
                     let shape = Oriented::new(shapes[lane] & 0xffff, shapes[lane] >> 16);
@@ -90,7 +94,8 @@ impl Proposals {
                 }
             } else {
                 for lane in 0..LANES {
-                    let (j, length) = (places[lane] & 0xffff, shapes[lane] >> 16);
+                    let j = places[lane] & 0xffff;
+                    let length = shapes[lane] >> 16;
                     let around = Neighbours::in_chain(j, length, [before[lane], after[lane]]);
                     [into[lane], onward[lane]] = around.events::<NULL>(positions[lane]);
                 }
@@ -112,7 +117,8 @@ impl Proposals {
             }
             *given = words;
         }
-        let (words, mut pools) = (window(part.text.generated.tokens.plain(), token), self.given[1]);
+        let words = window(part.text.generated.tokens.plain(), token);
+        let mut pools = self.given[1];
         (0..LANES).for_each(|lane| pools[lane] = model.pools.pool(pools[lane], words[lane]));
         (self.words, self.pools) = (words, pools);
         if !NULL && let Some(collocations) = &model.collocations {
@@ -128,7 +134,8 @@ impl Proposals {
     /// Starts to load what [`Self::sieve`] will read from large tables.
     #[inline(always)]
     pub fn prefetch<const NULL: bool>(&self, model: &Bhmm) {
-        let (pools, slots) = (model.pools.counts(), model.translations.slots());
+        let pools = model.pools.counts();
+        let slots = model.translations.slots();
         for lane in 0..LANES {
             prefetch_at(pools, self.pools[lane] as usize);
             prefetch_at(slots, self.slots[lane] as usize);
@@ -144,7 +151,8 @@ impl Proposals {
         // 1 where a token is counted as a collocation, and where as a translation.
         let on = if NULL { V::zero() } else { plus::<V>(&self.collocated, 0.0) };
         let off = V::splat(1.0) - on;
-        let (totals, prior) = (model.translations.totals(), model.translation_prior);
+        let totals = model.translations.totals();
+        let prior = model.translation_prior;
         let all_priors = model.vocabulary as f64 * prior;
         let pooled = plus::<V>(&gather(model.pools.counts(), &self.pools), 0.0);
         let others = plus::<V>(&gather(model.translations.slots(), &self.slots), -1.0);
@@ -154,27 +162,30 @@ impl Proposals {
         let rival =
             (pooled + V::splat(prior as f32)) / plus(&gather(totals, &self.given[1]), all_priors);
 
-        let ([held, proposed], prior) = (self.count_jumps::<V>(model), model.jumps.prior);
+        let [held, proposed] = self.count_jumps::<V>(model);
+        let prior = model.jumps.prior;
         let scale = if model.normalised { plus(&self.lengths, 0.0) } else { V::splat(1.0) };
-        let (mut least, mut most) = (own, rival * scale);
+        let mut least = own;
+        let mut most = rival * scale;
         for (held, proposed) in held.into_iter().zip(proposed) {
             least = least * ((held - V::splat(SLACK)).max(V::zero()) + V::splat(prior as f32));
             most = most * (proposed + V::splat(SLACK + prior as f32));
         }
         let mut margins = margin(rounded_down::<V>(&self.for_link) * least, most);
 
-        if !NULL && let Some(it) = &model.collocations {
+        if !NULL && let Some(collocations) = &model.collocations {
             let [mut translated, mut collocated] = [[0; LANES]; 2];
-            let followers = &it.followers[..];
+            let followers = &collocations.followers[..];
             for (lane, &before) in self.bigrams[0].iter().enumerate() {
                 [translated[lane], collocated[lane]] = followers[before as usize];
             }
-            let translated = plus::<V>(&translated, 0.0) - off + V::splat(it.r as f32);
+            let translated = plus::<V>(&translated, 0.0) - off + V::splat(collocations.r as f32);
             let collocated = plus::<V>(&collocated, 0.0) - on;
-            let bigram = plus::<V>(&gather(&it.bigrams, &self.bigrams[1]), 0.0) - on;
-            let if_off = own * translated * (collocated + V::splat(it.all_priors() as f32));
-            let if_on =
-                (collocated + V::splat(it.s as f32)) * (bigram + V::splat(it.bigram_prior as f32));
+            let bigram = plus::<V>(&gather(&collocations.bigrams, &self.bigrams[1]), 0.0) - on;
+            let if_off =
+                own * translated * (collocated + V::splat(collocations.all_priors() as f32));
+            let if_on = (collocated + V::splat(collocations.s as f32))
+                * (bigram + V::splat(collocations.bigram_prior as f32));
             let drawn = rounded_down::<V>(&self.for_flip) * (if_off + if_on);
             margins = margins.min(margin(drawn, on * if_off + off * if_on));
         }
@@ -184,7 +195,8 @@ impl Proposals {
     /// The count of each of `self.jumps`. Those of short jumps are picked out of registers.
     #[inline(always)]
     fn count_jumps<V: Lanes>(&self, model: &Bhmm) -> [[V; 2]; 2] {
-        let (table, events) = (model.jumps.counts(), self.jumps.as_flattened());
+        let table = model.jumps.counts();
+        let events = self.jumps.as_flattened();
         let mut counts = [[V::zero(); 2]; 2];
         let mut any = [0; LANES];
         for events in events {
@@ -252,7 +264,7 @@ fn window<T: Copy + Into<u32>>(items: &[T], first: usize) -> Ints {
 
 #[cold]
 fn padded<T: Copy + Into<u32>>(items: &[T], first: usize) -> Ints {
-    std::array::from_fn(|lane| items.get(first.wrapping_add(lane)).map_or(0, |&it| it.into()))
+    std::array::from_fn(|lane| items.get(first.wrapping_add(lane)).map_or(0, |&item| item.into()))
 }
 
 #[inline(always)]

@@ -43,14 +43,14 @@ pub trait Sampler: Send + Sync {
     fn copy(&self) -> Box<dyn Sampler>;
 
     /// ln p(generated text, links, seating | given text, hyperparameters).
-    fn log_joint(&self, text: &Text, links: &[Partner]) -> f64;
+    fn log_joint(&self, text: &DirectedCorpus, links: &[Partner]) -> f64;
 
     fn hyperparameters(&mut self) -> Vec<Hyperparameter<'_>>;
 
     fn resample_hyperparameters(&mut self, settings: &Settings, random: &mut Stream);
 
     /// Saves whatever the links and hyperparameters do not determine.
-    fn save(&self, _text: &Text, _links: &[Partner], _sections: &mut Sections) {}
+    fn save(&self, _text: &DirectedCorpus, _links: &[Partner], _sections: &mut Sections) {}
 }
 
 pub struct Hyperparameter<'a> {
@@ -61,14 +61,14 @@ pub struct Hyperparameter<'a> {
 
 /// A corpus as one direction sees it.
 #[derive(Clone)]
-pub struct Text {
+pub struct DirectedCorpus {
     pub given: CorpusSide,
     pub generated: CorpusSide,
     /// The words' classes. They are empty unless the model needs them.
     pub classes: Oriented<Array<u8>>,
 }
 
-impl Text {
+impl DirectedCorpus {
     pub fn new(corpus: &Corpus, direction: Direction, classes: &BySide<Array<u8>>) -> Result<Self> {
         // Counts have 32 bits, and a token makes up to two events of one kind.
         if corpus.sides.iter().any(|side| side.tokens.len() > i32::MAX as usize) {
@@ -90,8 +90,8 @@ impl Text {
     #[inline(always)]
     pub fn pair(&self, index: usize) -> Pair<'_> {
         let span = self.generated.span(index);
-        let (given, generated) =
-            (self.given.sentence(index), &self.generated.tokens.plain()[span.clone()]);
+        let given = self.given.sentence(index);
+        let generated = &self.generated.tokens.plain()[span.clone()];
         Pair { given, generated, first: span.start }
     }
 
@@ -118,7 +118,7 @@ impl Text {
 
 /// A run of pairs to resample in some order, with their links alone.
 pub struct Part<'a> {
-    pub text: &'a Text,
+    pub text: &'a DirectedCorpus,
     pub order: &'a [usize],
     /// Where `links` start among those of all pairs.
     pub first: usize,

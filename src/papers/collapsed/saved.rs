@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{
-    sampler::{COLLOCATED, Text},
+    sampler::{COLLOCATED, DirectedCorpus},
     tallies::{MOST_SAMPLES, Tallies},
 };
 use crate::{
@@ -31,13 +31,13 @@ pub fn is_saved(saved: &Sections) -> bool {
     saved.contains("progress")
 }
 
-pub fn saved_links(saved: &Sections, text: &Text) -> Result<Array<Partner>> {
+pub fn saved_links(saved: &Sections, text: &DirectedCorpus) -> Result<Array<Partner>> {
     let links = saved.get("chain")?;
     saved.ensure(text.fits(&links, |link| link & !COLLOCATED), "links of the chain")?;
     Ok(links)
 }
 
-pub fn saved_tallies(saved: &Sections, text: &Text) -> Result<Tallies> {
+pub fn saved_tallies(saved: &Sections, text: &DirectedCorpus) -> Result<Tallies> {
     let Progress { tallied, .. } = saved.get_json("progress")?;
     let tallies = Tallies { entries: saved.get("tallies")?, samples: tallied };
     saved.ensure(tallies.fit(text), "tallies")?;
@@ -49,17 +49,18 @@ pub fn or_last_sample(tallies: Tallies, links: &[Partner]) -> Tallies {
     if tallies.samples == 0 { tallies.with(links) } else { tallies }
 }
 
-pub fn tallies_to_decode(saved: &Sections, text: &Text) -> Result<Tallies> {
+pub fn tallies_to_decode(saved: &Sections, text: &DirectedCorpus) -> Result<Tallies> {
     Ok(or_last_sample(saved_tallies(saved, text)?, &saved_links(saved, text)?))
 }
 
-pub fn kept_samples(saved: &Sections, text: &Text) -> Result<Vec<Array<Partner>>> {
+pub fn kept_samples(saved: &Sections, text: &DirectedCorpus) -> Result<Vec<Array<Partner>>> {
     if !saved.contains("samples") {
         return Ok(Vec::new());
     }
     let Progress { written, .. } = saved.get_json("progress")?;
     saved.ensure(written <= MOST_SAMPLES, "number of samples")?;
-    let (written, tokens) = (written as usize, text.generated.tokens.len());
+    let written = written as usize;
+    let tokens = text.generated.tokens.len();
     let all: Array<Partner> = saved.get_exact("samples", written * tokens)?;
     let samples: Vec<_> =
         (0..written).filter_map(|index| all.slice(index * tokens..(index + 1) * tokens)).collect();
@@ -76,7 +77,7 @@ pub fn probabilities(
     if !is_saved(&saved) {
         return Ok(None);
     }
-    let text = Text::new(&state.corpus, direction, &Default::default())?;
+    let text = DirectedCorpus::new(&state.corpus, direction, &Default::default())?;
     let tallies = tallies_to_decode(&saved, &text)?;
     Ok(Some(Box::new(tallies.into_probabilities(text))))
 }

@@ -1,6 +1,6 @@
 //! How often each link was set in the kept samples.
 
-use super::sampler::{Text, partner};
+use super::sampler::{DirectedCorpus, partner};
 use crate::{
     links::Partner, papers::directional::Probabilities, store::array::Array,
     text::tokens::MAX_SIDE_TOKENS,
@@ -37,7 +37,7 @@ fn next_token<'a>(entries: &mut &'a [u32], samples: u32) -> &'a [u32] {
 
 impl Tallies {
     /// Whether these tallies, which may be anything, are those of some samples of `text`.
-    pub fn fit(&self, text: &Text) -> bool {
+    pub fn fit(&self, text: &DirectedCorpus) -> bool {
         let mut entries = &self.entries[..];
         let mut token_fits = |positions: usize| {
             let token = next_token(&mut entries, self.samples).iter().map(|&entry| unpack(entry));
@@ -52,7 +52,8 @@ impl Tallies {
 
     /// These tallies and one more sample.
     pub fn with(&self, links: &[Partner]) -> Self {
-        let (mut old, mut new) = (&self.entries[..], Vec::new());
+        let mut old = &self.entries[..];
+        let mut new = Vec::new();
         new.reserve_exact(old.len() + links.len());
         for &link in links {
             let wanted = partner(link);
@@ -79,7 +80,8 @@ impl Tallies {
     pub fn best(&self, tokens: usize, null_by_majority: bool) -> Vec<Partner> {
         let mut entries = &self.entries[..];
         let best = |_| {
-            let (mut unlinked, mut best) = (0, (0, 0));
+            let mut unlinked = 0;
+            let mut best = (0, 0);
             for &entry in next_token(&mut entries, self.samples) {
                 match unpack(entry) {
                     (0, count) => unlinked = count,
@@ -93,7 +95,7 @@ impl Tallies {
         (0..tokens).map(best).collect()
     }
 
-    pub fn into_probabilities(self, text: Text) -> impl Probabilities {
+    pub fn into_probabilities(self, text: DirectedCorpus) -> impl Probabilities {
         let mut entries = &self.entries[..];
         let starts = text.pairs().map(|pair| {
             let start = self.entries.len() - entries.len();
@@ -108,7 +110,7 @@ struct Shares {
     tallies: Tallies,
     /// Each pair's first entry.
     starts: Vec<usize>,
-    text: Text,
+    text: DirectedCorpus,
 }
 
 impl Probabilities for Shares {

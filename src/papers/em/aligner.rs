@@ -2,7 +2,7 @@
 
 use super::{
     shapes::Shapes,
-    text::{Pair, Text},
+    text::{DirectedCorpus, Pair},
 };
 use crate::{
     kernel::{cooccurrence::PairTable, matrix::Matrix},
@@ -29,7 +29,12 @@ pub trait Aligner: Send + Sync + Sized {
 
     /// The E-step over the whole text, if the model has a quicker way than going pair by pair.
     /// The link counts arrive with a zero for each entry of the table.
-    fn expect_all(&self, _: &Text, _: &PairTable, _link_counts: &mut [f64]) -> Option<Counts> {
+    fn expect_all(
+        &self,
+        _: &DirectedCorpus,
+        _: &PairTable,
+        _link_counts: &mut [f64],
+    ) -> Option<Counts> {
         None
     }
 

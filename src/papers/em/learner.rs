@@ -3,7 +3,7 @@
 use super::{
     aligner::Aligner,
     passes::Workspace,
-    text::Text,
+    text::DirectedCorpus,
     translation::{Estimator, Translation},
 };
 use crate::{
@@ -15,17 +15,22 @@ use crate::{
 };
 
 pub struct Learner<A> {
-    pub text: Text,
+    pub text: DirectedCorpus,
     pub translation: Translation,
     pub aligner: A,
     estimator: Estimator,
-    pub heldout: Option<Text>,
+    pub heldout: Option<DirectedCorpus>,
     /// A zero for each entry of the table, between iterations.
     link_counts: Option<Scratch<f64>>,
 }
 
 impl<A: Aligner> Learner<A> {
-    pub fn new(text: Text, translation: Translation, aligner: A, estimator: Estimator) -> Self {
+    pub fn new(
+        text: DirectedCorpus,
+        translation: Translation,
+        aligner: A,
+        estimator: Estimator,
+    ) -> Self {
         Self { text, translation, aligner, estimator, heldout: None, link_counts: None }
     }
 
@@ -70,7 +75,7 @@ impl<A: Aligner> Chain for Learner<A> {
 
 /// The link probabilities of `aligner` with the translation table in `saved`.
 pub fn trained<A: Aligner + 'static>(
-    text: &Text,
+    text: &DirectedCorpus,
     saved: &Sections,
     aligner: A,
 ) -> Result<Option<Box<dyn Probabilities>>> {
@@ -79,14 +84,15 @@ pub fn trained<A: Aligner + 'static>(
 }
 
 struct Trained<A> {
-    text: Text,
+    text: DirectedCorpus,
     table: PairTable,
     aligner: A,
 }
 
 impl<A: Aligner> Probabilities for Trained<A> {
     fn fill(&self, pair: usize, rows: &mut [f32]) {
-        let (pair, mut workspace) = (self.text.pair(pair), Workspace::<A::Scratch>::default());
+        let pair = self.text.pair(pair);
+        let mut workspace = Workspace::<A::Scratch>::default();
         workspace.look_up(&self.table, pair);
         self.aligner.posteriors(pair, &mut workspace.cells, &mut workspace.scratch);
         for (j, row) in rows.chunks_mut(workspace.cells.breadth()).enumerate() {

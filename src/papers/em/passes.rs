@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{
     aligner::{Aligner, Counts, Tally},
-    text::{Pair, Text},
+    text::{DirectedCorpus, Pair},
 };
 use crate::{
     kernel::{
@@ -48,7 +48,7 @@ struct Found {
     cells: Vec<f32>,
 }
 
-impl Text {
+impl DirectedCorpus {
     fn tasks(&self) -> Vec<Range<usize>> {
         self.corpus.chunks(0, TASK_TOKENS).collect()
     }
@@ -56,7 +56,9 @@ impl Text {
     /// The pairs of `task` that stand for their copies.
     fn originals(&self, task: &Range<usize>) -> impl Iterator<Item = Pair<'_>> {
         let counts = task.clone().zip(&self.copies().counts[task.clone()]);
-        counts.filter(|it| *it.1 > 0).map(|(index, &copies)| Pair { copies, ..self.pair(index) })
+        counts
+            .filter(|entry| *entry.1 > 0)
+            .map(|(index, &copies)| Pair { copies, ..self.pair(index) })
     }
 
     /// Visits each of those pairs, with its cells from `table` in `workspace`.
@@ -96,7 +98,8 @@ impl Text {
         let bands = link_counts.is_some().then(|| Bands::new(table, self.sides().generated));
         let shapes = aligner.shapes();
         let mut positions = vec![0.0; shapes.map_or(0, |shapes| shapes.cells())];
-        let (mut workers, mut log_likelihood) = (Workers::new(), 0.0);
+        let mut workers = Workers::new();
+        let mut log_likelihood = 0.0;
         for round in self.tasks().chunks(TASKS_PER_THREAD * rayon::current_num_threads()) {
             let found = workers.map(
                 round,
@@ -204,7 +207,9 @@ struct Bands {
 impl Bands {
     fn new(table: &PairTable, generated: &CorpusSide) -> Self {
         let share = generated.tokens.len().div_ceil(rayon::current_num_threads()) as u64;
-        let (mut starts, mut start, mut tokens) = (vec![0], 0, 0u64);
+        let mut starts = vec![0];
+        let mut start = 0;
+        let mut tokens = 0u64;
         let place = |(word, &frequency)| {
             let row = table.span(word);
             if tokens >= share || row.end - start > u32::MAX as usize {

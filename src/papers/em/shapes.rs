@@ -2,7 +2,7 @@
 
 use std::{collections::BTreeSet, ops::Range};
 
-use super::text::{Pair, Text};
+use super::text::{DirectedCorpus, Pair};
 use crate::sides::Oriented;
 
 /// Gives each pair of lengths (I, J) in a corpus a matrix of J rows and I + 1 columns, in order.
@@ -13,7 +13,7 @@ pub struct Shapes {
 }
 
 impl Shapes {
-    pub fn of(text: &Text) -> Self {
+    pub fn of(text: &DirectedCorpus) -> Self {
         let mut shapes = BTreeSet::new();
         shapes.extend(text.pairs().map(|pair| pair.shape()));
         let mut starts = vec![0];

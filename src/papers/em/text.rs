@@ -37,13 +37,13 @@ impl<'a> Pair<'a> {
 
 /// A corpus, read in one direction.
 #[derive(Clone)]
-pub struct Text {
+pub struct DirectedCorpus {
     pub(super) corpus: Corpus,
     pub direction: Direction,
     copies: Arc<OnceLock<Copies>>,
 }
 
-impl Text {
+impl DirectedCorpus {
     pub fn new(corpus: &Corpus, direction: Direction) -> Self {
         Self { corpus: corpus.clone(), direction, copies: Arc::default() }
     }

@@ -1,6 +1,6 @@
 //! The translation table t(f | e), and its M-step by maximum likelihood or variational Bayes.
 
-use super::text::Text;
+use super::text::DirectedCorpus;
 use crate::{
     error::Result,
     kernel::cooccurrence::{Cooccurrence, PairTable},
@@ -35,7 +35,7 @@ pub struct Translation {
 }
 
 impl Translation {
-    pub fn uniform(text: &Text) -> Self {
+    pub fn uniform(text: &DirectedCorpus) -> Self {
         let mut new = Self::at_floor(text);
         let uniform = FLOOR.max(1.0 / new.words.generated as f32);
         let entries = new.table.entries_mut().iter_mut();
@@ -43,7 +43,7 @@ impl Translation {
         new
     }
 
-    fn at_floor(text: &Text) -> Self {
+    fn at_floor(text: &DirectedCorpus) -> Self {
         let table = PairTable::of_corpus(text.sides(), text.copies(), FLOOR);
         Self { table, words: text.sides().map(|side| side.vocabulary.len()) }
     }
@@ -53,7 +53,7 @@ impl Translation {
     }
 
     /// Loads the table with room for every pair in the corpus, as training needs.
-    pub fn load(sections: &Sections, text: &Text) -> Result<Self> {
+    pub fn load(sections: &Sections, text: &DirectedCorpus) -> Result<Self> {
         let saved = Saved::load(sections, text.sides())?;
         let mut new = Self::at_floor(text);
         saved.fill(&mut new.table);
@@ -70,7 +70,9 @@ impl Translation {
     }
 
     pub fn save(&self, sections: &mut Sections) {
-        let (mut bounds, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        let mut bounds = vec![0];
+        let mut columns = Vec::new();
+        let mut values = Vec::new();
         let mut row: Vec<Cooccurrence> = Vec::new();
         for word in 0..self.words.generated as u32 {
             let entries = &self.table.entries()[self.table.span(word)];

@@ -128,7 +128,8 @@ impl Sampled {
         for _ in 0..chains {
             sampler.start(scores, start);
             for _ in 0..effort.samples {
-                let (sums, random) = (&mut *marginals, &mut random);
+                let sums = &mut *marginals;
+                let random = &mut random;
                 match self.steps.count_draws {
                     true => sampler.sweep(scores, random, &mut Frequencies { sums, share }),
                     false => sampler.sweep(scores, random, &mut Marginals { sums, share }),
@@ -176,7 +177,8 @@ impl Aligner for Sampled {
         }
         let mut random = self.prepare(pair, cells, scratch);
         let Scratch { lattice, means, start, best, sampler, fertilities, .. } = scratch;
-        let (scores, mut highest) = (self.scores(cells, means, lattice), f64::NEG_INFINITY);
+        let scores = self.scores(cells, means, lattice);
+        let mut highest = f64::NEG_INFINITY;
         for _ in 0..DECODING.restarts {
             sampler.start(scores, start);
             best.clone_from(start);

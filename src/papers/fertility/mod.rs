@@ -20,7 +20,7 @@ use super::{
     em::{
         aligner::Aligner,
         learner::{Learner, trained},
-        text::Text,
+        text::DirectedCorpus,
         translation::{Estimator, Translation},
     },
     ibm::{
@@ -89,7 +89,7 @@ impl Recipe for Settings {
                 .transpose()?;
             let sampling = Sampling {
                 seed: start.seed,
-                iterations: earlier.map_or(0, |it| it.iterations),
+                iterations: earlier.map_or(0, |sampling| sampling.iterations),
                 single_null: self.single_null,
             };
             Ok(Sampled {
@@ -111,11 +111,11 @@ impl Settings {
         &self,
         state: &State,
         start: &Start,
-        aligner: impl Fn(Rates, &Sections, &Text) -> Result<A> + Sync,
+        aligner: impl Fn(Rates, &Sections, &DirectedCorpus) -> Result<A> + Sync,
     ) -> Result<Box<dyn Trainer>> {
         side_by_side(start, self.iterations, |direction| {
-            let (text, saved) =
-                (Text::new(&state.corpus, direction), ibm::inherited(state, direction)?);
+            let text = DirectedCorpus::new(&state.corpus, direction);
+            let saved = ibm::inherited(state, direction)?;
             let translation = match (Translation::is_in(&saved), self.model) {
                 (true, _) => Translation::load(&saved, &text)?,
                 (false, Model::Hmmf) => ibm::model1(&text, true).translation,
@@ -135,7 +135,8 @@ pub fn probabilities(
     state: &State,
     direction: Direction,
 ) -> Result<Option<Box<dyn Probabilities>>> {
-    let (text, saved) = (&Text::new(&state.corpus, direction), &ibm::inherited(state, direction)?);
+    let text = &DirectedCorpus::new(&state.corpus, direction);
+    let saved = &ibm::inherited(state, direction)?;
     if !Translation::is_in(saved) {
         return Ok(None);
     }
@@ -144,7 +145,8 @@ pub fn probabilities(
         return trained(text, saved, NonDeficient(rates, Default::default()));
     }
     let jumps = Hmm::is_in(saved).then(|| Hmm::load(saved, text)).transpose()?;
-    let (effort, sampling) = (Effort::of(Model::Ibm1f), saved.get_json("sampling")?);
+    let effort = Effort::of(Model::Ibm1f);
+    let sampling = saved.get_json("sampling")?;
     trained(
         text,
         saved,

@@ -10,7 +10,8 @@ const UPHILL: f64 = 1.0 + 1e-12;
 
 /// `cells` has t(f_j | e_i), and `means` the Poisson mean of each position, NULL first.
 pub fn polish(cells: &Matrix, means: &[f32], ties: Ties, links: &mut [Partner]) {
-    let (given, generated) = ((means.len() - 1) as f64, links.len() as f64);
+    let given = (means.len() - 1) as f64;
+    let generated = links.len() as f64;
     let score = |j: usize, i: usize| {
         let distance = match ties {
             Ties::First => i as f64 / given,
@@ -27,7 +28,8 @@ pub fn polish(cells: &Matrix, means: &[f32], ties: Ties, links: &mut [Partner]) 
             let old = usize::from(links[j]);
             fertilities[old] -= 1.0;
             let weight = |i: usize| score(j, i) * f64::from(means[i]) / (fertilities[i] + 1.0);
-            let (mut new, mut highest) = (old, weight(old) * UPHILL);
+            let mut new = old;
+            let mut highest = weight(old) * UPHILL;
             for i in 0..means.len() {
                 if weight(i) > highest {
                     (new, highest, improved) = (i, weight(i), true);

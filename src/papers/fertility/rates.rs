@@ -5,7 +5,7 @@ use crate::{
     kernel::{matrix::Matrix, simd::LANES},
     papers::em::{
         aligner::Tally,
-        text::{Pair, Text},
+        text::{DirectedCorpus, Pair},
     },
     store::{array::Array, sections::Sections},
     text::tokens::MAX_SIDE_TOKENS,
@@ -24,14 +24,14 @@ pub struct Rates {
 }
 
 impl Rates {
-    pub fn initial(text: &Text) -> Self {
+    pub fn initial(text: &DirectedCorpus) -> Self {
         let frequencies = text.sides().given.vocabulary.frequencies.clone();
         let mut rates = vec![1.0; frequencies.len() + 1];
         rates[0] = 0.1;
         Self { rates: rates.into(), frequencies }
     }
 
-    pub fn load(sections: &Sections, text: &Text) -> Result<Self> {
+    pub fn load(sections: &Sections, text: &DirectedCorpus) -> Result<Self> {
         let mut new = Self::initial(text);
         new.rates = sections.get_exact("rates", new.rates.len())?;
         sections.ensure(new.rates.iter().all(|rate| (LEAST..=MOST).contains(rate)), "rates")?;
@@ -65,8 +65,10 @@ impl Rates {
     }
 
     pub fn maximise(&mut self, events: &[f64]) {
-        let (null, words) = (events[0], &events[1..self.events()]);
-        let tokens = self.frequencies.iter().map(|&it| it as f64).sum::<f64>().max(1.0);
+        let null = events[0];
+        let words = &events[1..self.events()];
+        let tokens =
+            self.frequencies.iter().map(|&frequency| frequency as f64).sum::<f64>().max(1.0);
         let shared = words.iter().sum::<f64>() / tokens;
         let own = words.iter().zip(self.frequencies.iter()).map(|(links, &frequency)| {
             if frequency < OWN_RATE_FROM { shared } else { links / frequency as f64 }

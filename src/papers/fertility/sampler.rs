@@ -35,7 +35,8 @@ impl Scores<'_> {
     pub fn log_probability(&self, links: &[Partner], fertilities: &mut Vec<f32>) -> f64 {
         fertilities.clear();
         fertilities.resize(self.means.len(), 0.0);
-        let (mut product, mut from) = (LogProduct::ONE, 0);
+        let mut product = LogProduct::ONE;
+        let mut from = 0;
         for (j, i) in links.iter().map(|&link| usize::from(link)).enumerate() {
             fertilities[i] += 1.0;
             product.times(self.cells.at(j, i) * self.means[i] / fertilities[i]);
@@ -108,8 +109,9 @@ impl Sampler {
     /// Fills `weights` for token `j`, whose nearest real link on the left is `previous`.
     #[inline(always)]
     fn weigh<V: Lanes>(&mut self, scores: Scores, j: usize, previous: usize) -> f32 {
-        let (cells, gains, next) =
-            (scores.cells.row(j), self.gains.row(0), usize::from(self.next[j]));
+        let cells = scores.cells.row(j);
+        let gains = self.gains.row(0);
+        let next = usize::from(self.next[j]);
         let mut sums = V::zero();
         for (block, out) in self.weights.row_mut(0).iter_mut().enumerate() {
             let mut weight = V::load(&cells[block]);

@@ -7,7 +7,7 @@ use crate::{
     papers::{
         em::{
             aligner::Tally,
-            text::{Pair, Text},
+            text::{DirectedCorpus, Pair},
         },
         ibm::tests::{
             alignments, assert_marginals, assert_near, random_cells, random_text, text_of,
@@ -20,7 +20,7 @@ fn random_counts(random: &mut Stream, events: usize) -> Vec<f64> {
     (0..events).map(|_| 20f64.powf(random.random())).collect()
 }
 
-fn random_rates(text: &Text, random: &mut Stream) -> Rates {
+fn random_rates(text: &DirectedCorpus, random: &mut Stream) -> Rates {
     let mut rates = Rates::initial(text);
     rates.maximise(&random_counts(random, rates.events()));
     rates
@@ -43,7 +43,12 @@ fn lexical_and_poisson(
     lexical.chain((0..).zip(rates.means(pair)).map(poisson)).product()
 }
 
-fn sampled(text: &Text, random: &mut Stream, jumps: Option<Hmm>, single_null: bool) -> Sampled {
+fn sampled(
+    text: &DirectedCorpus,
+    random: &mut Stream,
+    jumps: Option<Hmm>,
+    single_null: bool,
+) -> Sampled {
     let (effort, sampling) =
         (Effort { samples: 10_000, restarts: 4 }, Sampling { seed: 1, iterations: 0, single_null });
     Sampled {

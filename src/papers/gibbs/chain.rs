@@ -13,7 +13,7 @@ use crate::{
         bhmm::Bhmm,
         collapsed::{
             pitman_yor,
-            sampler::{Part, Sampler, Text, partner},
+            sampler::{DirectedCorpus, Part, Sampler, partner},
             saved::{Progress, kept_samples, or_last_sample, saved_links, saved_tallies},
             settings::{Sampling, Settings},
             tallies::{MOST_SAMPLES, Tallies},
@@ -48,7 +48,7 @@ pub enum Origin {
 pub struct MarkovChain {
     model: Model,
     settings: Settings,
-    text: Text,
+    text: DirectedCorpus,
     /// The seed and the direction.
     key: [u64; 2],
     pub(super) sampler: Box<dyn Sampler>,
@@ -59,8 +59,14 @@ pub struct MarkovChain {
 }
 
 impl MarkovChain {
-    pub fn open(stage: &Sampling, text: Text, key: [u64; 2], origin: Origin) -> Result<Self> {
-        let (model, settings) = (stage.model, stage.settings.clone());
+    pub fn open(
+        stage: &Sampling,
+        text: DirectedCorpus,
+        key: [u64; 2],
+        origin: Origin,
+    ) -> Result<Self> {
+        let model = stage.model;
+        let settings = stage.settings.clone();
         let (mut links, saved) = match origin {
             Origin::Links(links) => (links, None),
             Origin::Saved(saved) => (saved_links(&saved, &text)?.to_vec(), Some(saved)),
@@ -96,10 +102,10 @@ impl MarkovChain {
             self.samples.extend(&sample)?;
         }
         let values: Values = saved.get_json("hyperparameters")?;
-        for it in self.sampler.hyperparameters() {
-            match values.get(&it.name) {
-                Some(value) if it.range.contains(value) => *it.value = *value,
-                _ => saved.ensure(false, &it.name)?,
+        for parameter in self.sampler.hyperparameters() {
+            match values.get(&parameter.name) {
+                Some(value) if parameter.range.contains(value) => *parameter.value = *value,
+                _ => saved.ensure(false, &parameter.name)?,
             }
         }
         Ok(())
@@ -128,15 +134,19 @@ impl MarkovChain {
             );
         }
         (self.samples, self.progress.written) = Default::default();
-        for it in self.sampler.hyperparameters() {
-            let given = stage.given.get(&it.name.replace(' ', "-"));
-            *it.value = given.and_then(|value| value.as_f64()).unwrap_or(*it.value);
+        for parameter in self.sampler.hyperparameters() {
+            let given = stage.given.get(&parameter.name.replace(' ', "-"));
+            *parameter.value = given.and_then(|value| value.as_f64()).unwrap_or(*parameter.value);
         }
         Ok(())
     }
 
     pub fn values(&mut self) -> Values {
-        self.sampler.hyperparameters().into_iter().map(|it| (it.name, *it.value)).collect()
+        self.sampler
+            .hyperparameters()
+            .into_iter()
+            .map(|parameter| (parameter.name, *parameter.value))
+            .collect()
     }
 
     /// `round` tells apart the updates that fall between the same two sweeps.
@@ -175,7 +185,8 @@ impl MarkovChain {
 
     /// Each shard is swept against its own copy of the counts.
     fn sweep_in_shards(&self, sweep: &Sweep) -> Vec<Partner> {
-        let (shards, bounds) = (u64::from(self.settings.shards), &self.text.generated.bounds);
+        let shards = u64::from(self.settings.shards);
+        let bounds = &self.text.generated.bounds;
         let tokens = self.links.len() as u64;
         let first_pair = |shard| bounds.partition_point(|&token| token < tokens * shard / shards);
         let shard = |shard| {
@@ -202,7 +213,7 @@ impl MarkovChain {
 }
 
 struct Sweep<'a> {
-    text: &'a Text,
+    text: &'a DirectedCorpus,
     shuffled: bool,
 }
 

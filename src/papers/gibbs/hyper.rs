@@ -13,7 +13,7 @@ use crate::{
     model::{Family, Model, training::Record},
     papers::{
         collapsed::{
-            sampler::Text,
+            sampler::DirectedCorpus,
             saved::is_saved,
             settings::{Sampling, fields_set, takes},
         },
@@ -57,7 +57,7 @@ pub fn resample(state: &mut State, request: Request) -> Result<()> {
 
     let classes = word_classes(model, state)?;
     let updates = map_each(trained_directions(state), |direction| {
-        let text = Text::new(&state.corpus, direction, &classes)?;
+        let text = DirectedCorpus::new(&state.corpus, direction, &classes)?;
         let origin = Origin::Saved(directional::saved(state, direction));
         let key = [request.seed, direction as u64];
         let mut chain = MarkovChain::open(&stage, text, key, origin)?;
@@ -87,7 +87,7 @@ pub fn values(state: &State) -> Result<Vec<(Direction, Values)>> {
         return Ok(Vec::new());
     }
     let of = |direction| directional::saved(state, direction).get_json("hyperparameters");
-    trained_directions(state).into_iter().map(|it| Ok((it, of(it)?))).collect()
+    trained_directions(state).into_iter().map(|direction| Ok((direction, of(direction)?))).collect()
 }
 
 fn trained_directions(state: &State) -> Vec<Direction> {

@@ -13,7 +13,7 @@ use crate::{
     },
     papers::{
         classes,
-        collapsed::{sampler::Text, saved, settings::Sampling},
+        collapsed::{sampler::DirectedCorpus, saved, settings::Sampling},
         directional,
     },
     sides::{BySide, Direction},
@@ -33,7 +33,7 @@ impl Recipe for Sampling {
         let classes = word_classes(self.model, state)?;
         let first_links = start::Links::new(self, state, start)?;
         directional::side_by_side(start, self.settings.iterations, |direction| {
-            let text = Text::new(&state.corpus, direction, &classes)?;
+            let text = DirectedCorpus::new(&state.corpus, direction, &classes)?;
             let origin = match first_links.of(direction, &text)? {
                 Some(links) => Origin::Links(links),
                 None => Origin::Saved(directional::saved(state, direction)),
@@ -57,6 +57,6 @@ pub fn word_classes(model: Model, state: &mut State) -> Result<BySide<Array<u8>>
 
 /// The samples that the last stage kept whole, oldest first.
 pub fn kept_samples(state: &State, direction: Direction) -> Result<Vec<Array<Partner>>> {
-    let text = Text::new(&state.corpus, direction, &Default::default())?;
+    let text = DirectedCorpus::new(&state.corpus, direction, &Default::default())?;
     saved::kept_samples(&directional::saved(state, direction), &text)
 }

@@ -17,7 +17,7 @@ use crate::{
     },
     papers::{
         collapsed::{
-            sampler::Text,
+            sampler::DirectedCorpus,
             saved::is_saved,
             settings::{Sampling, StartFrom},
         },
@@ -49,13 +49,16 @@ pub struct Links<'a> {
 
 impl<'a> Links<'a> {
     pub fn new(stage: &Sampling, state: &'a State, start: &Start) -> Result<Self> {
-        let (model, mut new) = (stage.model, start.directions.clone());
+        let model = stage.model;
+        let mut new = start.directions.clone();
         if stage.continues || start.resumed_after.is_some() {
             new.retain(|&direction| !is_saved(&directional::saved(state, direction)));
         }
         let needs_both = model == Model::PyMarkov && !new.is_empty();
         let mut found = ByDirection::both(None);
-        for direction in Direction::BOTH.into_iter().filter(|it| needs_both || new.contains(it)) {
+        for direction in
+            Direction::BOTH.into_iter().filter(|direction| needs_both || new.contains(direction))
+        {
             found[direction] = starting_links(state, direction)?;
         }
         if needs_both && new.iter().any(|&direction| found[direction].is_none()) {
@@ -73,7 +76,7 @@ impl<'a> Links<'a> {
     }
 
     /// `None` if the state holds a chain to go on with.
-    pub fn of(&self, direction: Direction, text: &Text) -> Result<Option<Vec<Partner>>> {
+    pub fn of(&self, direction: Direction, text: &DirectedCorpus) -> Result<Option<Vec<Partner>>> {
         if !self.new.contains(&direction) {
             return Ok(None);
         }
@@ -90,7 +93,7 @@ impl<'a> Links<'a> {
         }))
     }
 
-    fn random(&self, direction: Direction, text: &Text) -> Vec<Partner> {
+    fn random(&self, direction: Direction, text: &DirectedCorpus) -> Vec<Partner> {
         let mut random = stream(&[self.seed, direction as u64, Purpose::Links as u64]);
         let highest = text.pairs().flat_map(|pair| pair.span().map(move |_| pair.given.len()));
         highest.map(|highest| random.random_range(0..=highest as Partner)).collect()
@@ -101,22 +104,26 @@ impl<'a> Links<'a> {
         &self,
         links: &[Partner],
         direction: Direction,
-        text: &Text,
+        text: &DirectedCorpus,
     ) -> Result<Vec<Partner>> {
-        let (mut links, mut rows) = (links.to_vec(), Vec::new());
+        let mut links = links.to_vec();
+        let mut rows = Vec::new();
         let Some(probabilities) = probabilities(self.state, direction)? else {
             return Ok(links);
         };
         for (index, pair) in text.pairs().enumerate() {
-            let (links, width) = (&mut links[pair.span()], pair.given.len() + 1);
+            let links = &mut links[pair.span()];
+            let width = pair.given.len() + 1;
             if !links.contains(&0) {
                 continue;
             }
             rows.clear();
             rows.resize(links.len() * width, 0.0);
             probabilities.fill(index, &mut rows);
-            for (link, row) in links.iter_mut().zip(rows.chunks(width)).filter(|it| *it.0 == 0) {
-                let real = (0..).zip(row).skip(1).filter(|it| *it.1 > 0.0);
+            for (link, row) in
+                links.iter_mut().zip(rows.chunks(width)).filter(|entry| *entry.0 == 0)
+            {
+                let real = (0..).zip(row).skip(1).filter(|entry| *entry.1 > 0.0);
                 *link = real.max_by(|a, b| a.1.total_cmp(b.1)).map_or(0, |(i, _)| i);
             }
         }
@@ -124,12 +131,18 @@ impl<'a> Links<'a> {
     }
 
     /// Those of `links` that survive symmetrising with the other direction.
-    fn agreed(&self, links: &[Partner], direction: Direction, text: &Text) -> Vec<Partner> {
+    fn agreed(
+        &self,
+        links: &[Partner],
+        direction: Direction,
+        text: &DirectedCorpus,
+    ) -> Vec<Partner> {
         let opposite = direction.other();
         let mut links = links.to_vec();
         let Some(other) = &self.found[opposite] else { return links };
         let mut symmetriser = Symmetriser::new(self.method, Like::Symal);
-        let (mut ours, mut theirs) = (Vec::new(), Vec::new());
+        let mut ours = Vec::new();
+        let mut theirs = Vec::new();
         for pair in 0..text.len() {
             let links = &mut links[text.generated.span(pair)];
             direction.to_links(links, &mut ours);
@@ -151,7 +164,8 @@ fn model4(corpus: &Corpus) -> Result<State> {
     let mut state = State::new(corpus.clone());
     let start = Start { seed: 0, directions: Direction::BOTH.to_vec(), resumed_after: None };
     for model in [Model::Ibm1, Model::Hmm, Model::Ibm3, Model::Ibm4] {
-        let ((variant, iterations), vb) = (Variant::usual(model), model == Model::Ibm1);
+        let (variant, iterations) = Variant::usual(model);
+        let vb = model == Model::Ibm1;
         let recipe = ibm::Settings { variant, iterations, vb, alpha: 0.0, heldout: None };
         let mut trainer = recipe.open(&mut state, &start)?;
         for iteration in 0..iterations {
@@ -168,8 +182,8 @@ fn starting_links(state: &State, direction: Direction) -> Result<Option<Array<Pa
     if Model::of(state)? != Some(Model::Joint) {
         return state.links(direction);
     }
-    let (decoder, wanted) =
-        (JointDecoder::new(state)?, Wanted { partners: true, ..Wanted::default() });
+    let decoder = JointDecoder::new(state)?;
+    let wanted = Wanted { partners: true, ..Wanted::default() };
     let mut partners = Spool::default();
     Decoding::new(&state.corpus, &decoder, wanted).each_pair(
         || (),

@@ -11,7 +11,7 @@ use crate::{
         classes,
         em::{
             aligner::{Aligner, Counts, Tally},
-            text::{Pair, Text},
+            text::{DirectedCorpus, Pair},
             translation::{FLOOR, load_probabilities},
         },
     },
@@ -47,7 +47,11 @@ pub struct HmmScratch {
 }
 
 impl Hmm {
-    pub fn uniform(text: &Text, classes: Option<Array<u8>>, transitions: Transitions) -> Self {
+    pub fn uniform(
+        text: &DirectedCorpus,
+        classes: Option<Array<u8>>,
+        transitions: Transitions,
+    ) -> Self {
         let rows = classes.as_ref().map_or(1, |classes| classes::count(classes) + 2);
         let reach = text.longest().given;
         let weights = vec![0.5 / reach as f32; rows * 2 * reach].into();
@@ -58,7 +62,7 @@ impl Hmm {
         sections.contains("jumps.weights")
     }
 
-    pub fn load(sections: &Sections, text: &Text) -> Result<Self> {
+    pub fn load(sections: &Sections, text: &DirectedCorpus) -> Result<Self> {
         let words = text.sides().given.vocabulary.len();
         let classes =
             sections.contains("jumps.classes").then(|| sections.get_exact("jumps.classes", words));
@@ -72,7 +76,7 @@ impl Hmm {
     }
 
     /// Takes over the weights in `saved`, if there are any and they are for the same classes.
-    pub fn inherit(mut self, saved: &Sections, text: &Text) -> Result<Self> {
+    pub fn inherit(mut self, saved: &Sections, text: &DirectedCorpus) -> Result<Self> {
         if Self::is_in(saved) {
             let earlier = Self::load(saved, text)?;
             if earlier.classes.as_deref() == self.classes.as_deref() {
@@ -100,8 +104,8 @@ impl Hmm {
     }
 
     pub fn connect(&self, pair: Pair, lattice: &mut Lattice) {
-        let (Transitions { null_probability, jump_smoothing }, words) =
-            (self.transitions, pair.given.len());
+        let Transitions { null_probability, jump_smoothing } = self.transitions;
+        let words = pair.given.len();
         lattice.connect(words, null_probability as f32, jump_smoothing as f32, |from, weights| {
             if words <= self.reach {
                 return weights
@@ -114,8 +118,8 @@ impl Hmm {
             }
         });
         if let Some(first) = self.endings() {
-            let (row, uniform) =
-                (&self.weights[first..], jump_smoothing as f32 / (words + 1) as f32);
+            let row = &self.weights[first..];
+            let uniform = jump_smoothing as f32 / (words + 1) as f32;
             let scale = (1.0 - jump_smoothing as f32) / row.iter().take(words + 1).sum::<f32>();
             for (left, end) in lattice.ends.cells_mut(0).iter_mut().rev().enumerate() {
                 *end = row.get(left).unwrap_or(&FLOOR) * scale + uniform;

@@ -17,7 +17,7 @@ use crate::{
     papers::em::{
         aligner::{Aligner, Counts, Tally},
         shapes::Shapes,
-        text::{Pair, Text},
+        text::{DirectedCorpus, Pair},
         translation::Estimator,
     },
     parallel::{Workers, lock},
@@ -101,7 +101,7 @@ impl Aligner for Model1 {
     /// Tokens are independent, so this goes word by word, with one row of the table in the cache.
     fn expect_all(
         &self,
-        text: &Text,
+        text: &DirectedCorpus,
         table: &PairTable,
         link_counts: &mut [f64],
     ) -> Option<Counts> {
@@ -191,7 +191,8 @@ impl Kernel for BestOfRows<'_> {
             Block(ones)
         };
         let Self { cells, allow_null, ties, links } = self;
-        let (given, generated) = (cells.breadth() - 1, cells.height());
+        let given = cells.breadth() - 1;
+        let generated = cells.height();
         for ((j, link), row) in links.iter_mut().enumerate().zip(cells.each_row()) {
             let mut highest = V::load(&row[0]) * V::load(&BUT_NULL);
             for block in &row[1..] {

@@ -23,7 +23,7 @@ use super::{
     em::{
         aligner::Aligner,
         learner::{Learner, trained},
-        text::Text,
+        text::DirectedCorpus,
         translation::{Estimator, Translation},
     },
 };
@@ -179,7 +179,8 @@ impl Recipe for Settings {
 impl Settings {
     /// Fails, naming the stage to run first, if this one cannot follow `state`.
     fn check_order(&self, state: &State, direction: Direction) -> Result<()> {
-        let (model, saved) = (self.model(), inherited(state, direction)?);
+        let model = self.model();
+        let saved = inherited(state, direction)?;
         let first: &[Model] = match model {
             Model::Ibm1 => return Ok(()),
             Model::Ibm2 | Model::Hmm if Translation::is_in(&saved) => return Ok(()),
@@ -188,8 +189,9 @@ impl Settings {
             _ if Translation::is_in(&saved) => &[Model::Hmm],
             _ => &[Model::Ibm1, Model::Hmm],
         };
-        let (model, name) = (model.name(), state.name());
-        let models = first.iter().map(|it| it.name()).collect();
+        let model = model.name();
+        let name = state.name();
+        let models = first.iter().map(|earlier| earlier.name()).collect();
         let other = direction.other();
         match Model::of(state)?.map(Model::name) {
             None => {
@@ -213,20 +215,24 @@ impl Settings {
         &self,
         state: &State,
         start: &Start,
-        aligner: impl Fn(&Sections, &Text, &Translation) -> Result<A> + Sync,
+        aligner: impl Fn(&Sections, &DirectedCorpus, &Translation) -> Result<A> + Sync,
     ) -> Result<Box<dyn Trainer>> {
         let estimator = Estimator::with_prior(self.vb.then_some(self.alpha));
         let afresh = matches!(self.variant, Variant::Ibm1 { afresh: true, .. })
             && start.resumed_after.is_none();
         side_by_side(start, self.iterations, |direction| {
-            let (text, saved) = (Text::new(&state.corpus, direction), inherited(state, direction)?);
+            let text = DirectedCorpus::new(&state.corpus, direction);
+            let saved = inherited(state, direction)?;
             let translation = match Translation::is_in(&saved) && !afresh {
                 true => Translation::load(&saved, &text)?,
                 false => Translation::uniform(&text),
             };
             let aligner = aligner(&saved, &text, &translation)?;
             let mut learner = Learner::new(text, translation, aligner, estimator);
-            learner.heldout = self.heldout.as_ref().map(|it| Text::new(&it.corpus, direction));
+            learner.heldout = self
+                .heldout
+                .as_ref()
+                .map(|heldout| DirectedCorpus::new(&heldout.corpus, direction));
             Ok(learner)
         })
     }
@@ -241,8 +247,9 @@ pub fn inherited(state: &State, direction: Direction) -> Result<Sections> {
 }
 
 /// Model 1 after five EM iterations, from which other models start.
-pub fn model1(text: &Text, allow_null: bool) -> Learner<Model1> {
-    let (translation, aligner) = (Translation::uniform(text), Model1::new(allow_null));
+pub fn model1(text: &DirectedCorpus, allow_null: bool) -> Learner<Model1> {
+    let translation = Translation::uniform(text);
+    let aligner = Model1::new(allow_null);
     let mut learner = Learner::new(text.clone(), translation, aligner, Estimator::Likelihood);
     for _ in 0..5 {
         learner.iterate();
@@ -252,14 +259,15 @@ pub fn model1(text: &Text, allow_null: bool) -> Learner<Model1> {
 
 /// The Viterbi links after five EM iterations of Model 1.
 pub fn model1_links(corpus: &Corpus, direction: Direction, allow_null: bool) -> Vec<Partner> {
-    model1(&Text::new(corpus, direction), allow_null).links()
+    model1(&DirectedCorpus::new(corpus, direction), allow_null).links()
 }
 
 pub fn probabilities(
     state: &State,
     direction: Direction,
 ) -> Result<Option<Box<dyn Probabilities>>> {
-    let (text, saved) = (&Text::new(&state.corpus, direction), &inherited(state, direction)?);
+    let text = &DirectedCorpus::new(&state.corpus, direction);
+    let saved = &inherited(state, direction)?;
     match Model::of(state)? {
         _ if !Translation::is_in(saved) => Ok(None),
         Some(Model::Ibm2) => {

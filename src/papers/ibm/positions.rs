@@ -5,7 +5,7 @@ use crate::{
     kernel::matrix::Matrix,
     papers::em::{
         shapes::Shapes,
-        text::{Pair, Text},
+        text::{DirectedCorpus, Pair},
         translation::{Estimator, FLOOR, digamma, load_probabilities},
     },
     sides::Oriented,
@@ -45,7 +45,7 @@ pub struct Positions {
 }
 
 impl Positions {
-    pub fn uniform(text: &Text, predicts: Predicts) -> Self {
+    pub fn uniform(text: &DirectedCorpus, predicts: Predicts) -> Self {
         let mut new = Self { shapes: Shapes::of(text), predicts, probabilities: Array::default() };
         new.maximise(&vec![0.0; new.shapes.cells()], Estimator::Likelihood);
         new
@@ -55,7 +55,7 @@ impl Positions {
         sections.contains(predicts.section())
     }
 
-    pub fn load(sections: &Sections, text: &Text, predicts: Predicts) -> Result<Self> {
+    pub fn load(sections: &Sections, text: &DirectedCorpus, predicts: Predicts) -> Result<Self> {
         let shapes = Shapes::of(text);
         let probabilities =
             load_probabilities(sections, predicts.section(), shapes.cells(), FLOOR)?;

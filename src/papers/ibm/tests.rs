@@ -7,7 +7,7 @@ use crate::{
     kernel::{cooccurrence::Places, matrix::Matrix},
     papers::em::{
         aligner::Tally,
-        text::{Pair, Text},
+        text::{DirectedCorpus, Pair},
         translation::{FLOOR, digamma},
     },
     prob::streams::{Stream, stream},
@@ -16,18 +16,23 @@ use crate::{
     text::{batch::Batch, problems::Problems, tokens::Tokenising},
 };
 
-pub fn text_of(pairs: &[[impl AsRef<str>; 2]]) -> Text {
+pub fn text_of(pairs: &[[impl AsRef<str>; 2]]) -> DirectedCorpus {
     let (mut builder, mut batch) = (CorpusBuilder::new(Tokenising::default()), Batch::default());
     batch.restart(1);
     pairs.iter().for_each(|[source, target]| {
         batch.push(Ok(BySide { source, target }.map(|it| it.as_ref().as_bytes())))
     });
     builder.add(&batch, &mut Problems::new(BySide::new("e".into(), "f".into()), true)).unwrap();
-    Text::new(&builder.finish().unwrap(), Direction::Forward)
+    DirectedCorpus::new(&builder.finish().unwrap(), Direction::Forward)
 }
 
 /// Zipfian words; half of the generated ones translate a given one.
-pub fn random_text(random: &mut Stream, pairs: usize, words: f64, longest: usize) -> Text {
+pub fn random_text(
+    random: &mut Stream,
+    pairs: usize,
+    words: f64,
+    longest: usize,
+) -> DirectedCorpus {
     let mut pair = |_| {
         let Oriented { given, mut generated } = Oriented::both(()).map(|()| {
             let len = random.random_range(1..=longest);
@@ -86,7 +91,7 @@ fn cells_of(table: &crate::kernel::cooccurrence::PairTable, pair: Pair) -> Matri
     cells
 }
 
-fn learner<A: Aligner>(text: &Text, aligner: A, estimator: Estimator) -> Learner<A> {
+fn learner<A: Aligner>(text: &DirectedCorpus, aligner: A, estimator: Estimator) -> Learner<A> {
     Learner::new(text.clone(), Translation::uniform(text), aligner, estimator)
 }
 
@@ -117,7 +122,7 @@ fn the_rare_word_collects_garbage_under_em_but_not_under_vb() {
 
 /// Model 2, or Model 1 if not `by_position`, written with maps. Returns each perplexity.
 fn plain_model2(
-    text: &Text,
+    text: &DirectedCorpus,
     by_position: bool,
     [alpha, position_alpha]: [Option<f64>; 2],
     iterations: usize,
@@ -177,7 +182,7 @@ fn perplexities(mut learner: Learner<impl Aligner>, iterations: usize) -> Vec<f6
     (0..iterations).map(|_| learner.iterate()["perplexity"]).collect()
 }
 
-fn model2(text: &Text) -> Model2 {
+fn model2(text: &DirectedCorpus) -> Model2 {
     Model2::new(Positions::uniform(text, Predicts::Partner))
 }
 

@@ -148,7 +148,7 @@ impl Decoder for NewText<'_> {
     }
 
     fn directions(&self) -> Vec<Direction> {
-        self.model.directions.iter().map(|it| it.direction).collect()
+        self.model.directions.iter().map(|part| part.direction).collect()
     }
 }
 

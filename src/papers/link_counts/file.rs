@@ -25,7 +25,8 @@ pub fn load(counts: &Counts) -> Result<Vec<DirectionCounts>> {
         let links = Counts::load_links(&sections, "links", &counts.vocabularies)?;
         Ok(DirectionCounts { direction, links, jumps: sections.get_exact("jumps", 1)?[0] })
     };
-    let is_there = |it: &Direction| counts.model.contains(&format!("{}.links", it.name()));
+    let is_there =
+        |direction: &Direction| counts.model.contains(&format!("{}.links", direction.name()));
     let directions =
         Direction::BOTH.into_iter().filter(is_there).map(load).collect::<Result<Vec<_>>>()?;
     counts.model.ensure(!directions.is_empty(), "directions")?;

@@ -30,10 +30,13 @@ impl LinkCountsSum {
     pub fn add_state(&mut self, state: &State) -> Result<()> {
         let link = FULL_LINK as f32;
         let wanted = Wanted { partners: true, cells_above: Some(0.5 / link), score: false };
-        let (decoder, corpus) = (StoredDecoder::new(state, wanted)?, &state.corpus);
+        let decoder = StoredDecoder::new(state, wanted)?;
+        let corpus = &state.corpus;
         self.require_directions(decoder.directions(), state.name())?;
         let ids = BySide::from_fn(|side| self.words[side].add(&corpus.sides[side].vocabulary));
-        let (directions, links, jumps) = (&self.directions, &mut self.links, &mut self.jumps);
+        let directions = &self.directions;
+        let links = &mut self.links;
+        let jumps = &mut self.jumps;
         self.pairs = self.pairs.saturating_add(corpus.len() as u64);
         let mut waiting: ByDirection<Vec<PairCount>> = Default::default();
         let mut add_waiting = |waiting: &mut ByDirection<Vec<PairCount>>| {
@@ -55,7 +58,8 @@ impl LinkCountsSum {
                         let weight = (cell.probabilities[direction] * link).round() as u64;
                         listed.extend((weight > 0).then_some(PairCount { words, weight }));
                     }
-                    let (counted, mut from) = (counted.get_or_insert([0; BUCKETS]), 0);
+                    let counted = counted.get_or_insert([0; BUCKETS]);
+                    let mut from = 0;
                     for to in decoded.partners[direction]
                         .iter()
                         .map(|&to| usize::from(to))

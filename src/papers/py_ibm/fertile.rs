@@ -7,7 +7,7 @@ use crate::{
     model::Model,
     papers::collapsed::{
         pitman_yor::{Frozen, Scope, Story},
-        sampler::{Pair, Text, fertility, ln_factorial},
+        sampler::{DirectedCorpus, Pair, fertility, ln_factorial},
         settings::{NullTerm, Settings},
     },
     prob::{
@@ -103,7 +103,8 @@ impl Cept {
     /// Without a branch on each link, which would mostly be guessed wrong.
     #[inline]
     fn of(links: &[Partner], i: Partner) -> Self {
-        let (mut tokens, mut len) = ([0; MOST_FERTILE + 1], 0);
+        let mut tokens = [0; MOST_FERTILE + 1];
+        let mut len = 0;
         for (j, &link) in (0..).zip(links) {
             tokens[len.min(MOST_FERTILE)] = j;
             len += usize::from(link == i);
@@ -134,7 +135,7 @@ fn capacity(i: Partner, tokens: usize) -> usize {
 }
 
 impl Fertile {
-    pub fn new(model: Model, settings: &Settings, text: &Text) -> Self {
+    pub fn new(model: Model, settings: &Settings, text: &DirectedCorpus) -> Self {
         let vocabulary = text.generated.vocabulary.len() as u32;
         Self {
             is_model_4: model == Model::PyIbm4,
@@ -153,7 +154,9 @@ impl Fertile {
     }
 
     fn phrase(&self, pair: &Pair, i: Partner, cept: &Cept) -> Emitted {
-        let (mut words, mut parts, mut hash) = ([0; MOST_FERTILE], 1, 0);
+        let mut words = [0; MOST_FERTILE];
+        let mut parts = 1;
+        let mut hash = 0;
         for (slot, j) in words.iter_mut().zip(cept.tokens()) {
             *slot = pair.generated[j];
             (parts, hash) = (parts + 1, mix(hash, (*slot).into()));
@@ -251,7 +254,8 @@ impl Story for Fertile {
     }
 
     fn events(&self, pair: &Pair, links: &[Partner], scope: Scope, events: &mut Vec<Emitted>) {
-        let (given, length) = (pair.given.len() as u64, links.len() as u32);
+        let given = pair.given.len() as u64;
+        let length = links.len() as u32;
         let flag = |spawns: u64| Emitted::from(Draw::new(NULL_FLAG, [0, given], spawns, 2));
         // A NULL word takes the place of two flags that are off with one that is on.
         let (tokens, record_off) = match scope {

@@ -5,7 +5,7 @@ use crate::{
     model::Model,
     papers::collapsed::{
         pitman_yor::{Frozen, Scope, Story},
-        sampler::{Pair, Text, ln},
+        sampler::{DirectedCorpus, Pair, ln},
         settings::{Length, Settings},
     },
     prob::franchise::{ChainNames, Draw},
@@ -27,7 +27,7 @@ pub struct Positional {
 }
 
 impl Positional {
-    pub fn new(model: Model, settings: &Settings, text: &Text) -> Self {
+    pub fn new(model: Model, settings: &Settings, text: &DirectedCorpus) -> Self {
         let vocabulary = text.generated.vocabulary.len() as u32;
         let longest = || text.pairs().map(|pair| pair.given.len() as u32).max().unwrap_or(0);
         let longest = (settings.length == Length::Generated).then(longest);

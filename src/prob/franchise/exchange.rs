@@ -89,16 +89,18 @@ impl Franchise {
     /// told whether they closed at every level.
     #[inline]
     fn descend_unseated(&self, draw: &Draw, base: impl FnOnce(bool) -> f64) -> f64 {
-        let (levels, mut leaves) = (usize::from(draw.levels), true);
+        let levels = usize::from(draw.levels);
+        let mut leaves = true;
         let mut found = [[Occupancy::default(); 2]; MOST_LEVELS];
         for index in (0..levels).rev() {
             let level = self.level(draw, index);
             let dish = level.dish(draw.dish(index));
             let closes = leaves && dish.customers == dish.tables;
-            found[index] = [level.restaurant(draw.restaurants[index]), dish].map(|it| Occupancy {
-                customers: it.customers.saturating_sub(leaves.into()),
-                tables: it.tables.saturating_sub(closes.into()),
-            });
+            found[index] =
+                [level.restaurant(draw.restaurants[index]), dish].map(|seated| Occupancy {
+                    customers: seated.customers.saturating_sub(leaves.into()),
+                    tables: seated.tables.saturating_sub(closes.into()),
+                });
             leaves = closes;
         }
         (0..levels).fold(base(leaves), |parent, index| {

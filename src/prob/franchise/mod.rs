@@ -38,7 +38,8 @@ impl Draw {
     /// `context` has an item for each level of `chain`: what it adds to the one before it.
     #[inline(always)]
     pub fn new<const N: usize>(chain: u8, context: [u64; N], outcome: u64, outcomes: u32) -> Self {
-        let (mut restaurants, mut hash) = ([0; MOST_LEVELS], u64::from(chain) << 32);
+        let mut restaurants = [0; MOST_LEVELS];
+        let mut hash = u64::from(chain) << 32;
         for (restaurant, item) in restaurants[..N].iter_mut().zip(context) {
             hash = mix(hash, item);
             *restaurant = hash;
@@ -173,7 +174,8 @@ impl Franchise {
         draws.map(move |draw| {
             let last = usize::from(draw.levels) - 1;
             let parent = || self.predict(&draw.parent());
-            let (level, parent) = (self.level(&draw, last), *shared.get_or_insert_with(parent));
+            let level = self.level(&draw, last);
+            let parent = *shared.get_or_insert_with(parent);
             let restaurant = level.restaurant(draw.restaurants[last]);
             Choice::new(level, restaurant, level.dish(draw.dish(last)), parent).probability
         })
@@ -182,7 +184,8 @@ impl Franchise {
     /// Seats a customer. The product of what successive calls return is the importance weight
     /// of the seating that they made; for a uniform base, each is the predictive probability.
     pub fn add(&mut self, event: &impl Event, random: &mut Stream) -> f64 {
-        let (draw, base) = (event.draw(), self.base(event));
+        let draw = event.draw();
+        let base = self.base(event);
         let mut choices = [Choice::default(); MOST_LEVELS];
         let predicted = self.descend(draw, base, |level, choice| choices[level] = choice);
         for level in (0..usize::from(draw.levels)).rev() {
@@ -224,7 +227,8 @@ impl Franchise {
     /// The log probability of the outcomes and the seating together.
     pub fn log_joint(&self) -> f64 {
         let levels = self.chains.iter().flatten();
-        let seating = levels.map(|it| it.evidence().log_joint(it.discount, it.strength));
+        let seating =
+            levels.map(|level| level.evidence().log_joint(level.discount, level.strength));
         let bases = self.bases.iter().map(|(&size, &tables)| tables as f64 * log(f64::from(size)));
         seating.sum::<f64>() - bases.sum::<f64>()
     }
@@ -249,7 +253,8 @@ impl Franchise {
     /// level is missing from all that are more specific, and is not looked for.
     #[inline(always)]
     fn descend(&self, draw: &Draw, base: f64, mut visit: impl FnMut(usize, Choice)) -> f64 {
-        let (mut probability, mut served) = (base, true);
+        let mut probability = base;
+        let mut served = true;
         let levels = &self.chains[usize::from(draw.chain)][..usize::from(draw.levels)];
         for (index, level) in levels.iter().enumerate() {
             let restaurant = level.restaurant(draw.restaurants[index]);

@@ -37,7 +37,8 @@ impl Waiting {
 
 /// Walks `event` up its chain for as long as `opens` says that it opens a table.
 fn walk(event: &impl Event, opens: &mut impl FnMut(&Draw, usize) -> bool) {
-    let mut climb = |draw: &Draw| (0..usize::from(draw.levels)).rev().all(|it| opens(draw, it));
+    let mut climb =
+        |draw: &Draw| (0..usize::from(draw.levels)).rev().all(|level| opens(draw, level));
     if climb(event.draw()) {
         for part in event.parts() {
             climb(&part);
@@ -58,7 +59,8 @@ impl<'a> Writer<'a> {
 
     pub fn visit(&mut self, event: &impl Event) {
         walk(event, &mut |draw, level| {
-            let (key, level) = (draw.dish(level), self.franchise.level(draw, level));
+            let key = draw.dish(level);
+            let level = self.franchise.level(draw, level);
             let occupancy = level.dish(key);
             let size = |rank: u32| level.table_at(key, occupancy, f64::from(rank), |_| 1.0);
             let Some(dish) = self.waiting.find(key) else {

@@ -36,7 +36,8 @@ impl Tokens {
         if sections.contains("tokens") {
             return sections.get::<u32>("tokens").map(Self::from);
         }
-        let (bytes, bits) = (sections.get::<u8>("packed.ids")?, sections.get_json("packed.bits")?);
+        let bytes = sections.get::<u8>("packed.ids")?;
+        let bits = sections.get_json("packed.bits")?;
         sections.ensure((LEAST_BITS..PLAIN_BITS).contains(&bits), "width of word ids")?;
         Ok(Self::packed(bytes, bits))
     }
@@ -130,11 +131,11 @@ impl<'a> Ids<'a> {
 
     #[inline(always)]
     fn get(&self, at: usize) -> u32 {
-        let (bit, last) = (at * self.bits, |rest: &[u8]| {
-            rest.iter().rfold(0, |it, &byte| it << 8 | u64::from(byte))
-        });
+        let bit = at * self.bits;
+        let last = |rest: &[u8]| rest.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte));
         let rest = &self.bytes[bit / 8..];
-        let eight = rest.first_chunk().map_or_else(|| last(rest), |&it| u64::from_le_bytes(it));
+        let eight =
+            rest.first_chunk().map_or_else(|| last(rest), |&bytes| u64::from_le_bytes(bytes));
         (eight >> (bit % 8) & ((1 << self.bits) - 1)) as u32
     }
 }
@@ -179,9 +180,11 @@ pub fn pack(ids: &[u32], bits: usize, before: usize) -> Vec<u8> {
     if bits == 16 {
         return Vec::from_iter(ids.iter().map(|&id| (id as u16).to_le_bytes())).into_flattened();
     }
-    let (mut waiting, mut filled) = (0u64, before * bits % 8);
+    let mut waiting = 0u64;
+    let mut filled = before * bits % 8;
     let len = (filled + ids.len() * bits).div_ceil(8);
-    let (mut bytes, mut end) = (vec![0; len + 8], 0);
+    let mut bytes = vec![0; len + 8];
+    let mut end = 0;
     for &id in ids {
         waiting |= u64::from(id) << filled;
         filled += bits;

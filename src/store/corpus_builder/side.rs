@@ -54,7 +54,7 @@ impl Default for Bounds {
 
 impl SideBuilder {
     pub fn append(&mut self, mut tasks: Vec<Sentences>) -> Result<()> {
-        self.spellings.absorb(&mut Vec::from_iter(tasks.iter_mut().map(|it| &mut it.tokens)));
+        self.spellings.absorb(&mut Vec::from_iter(tasks.iter_mut().map(|task| &mut task.tokens)));
         let bits = bits_for(self.spellings.id_bound());
         let packed = map_each(&tasks, |task| pack(&task.tokens.ids, bits, 0));
         for (Sentences { tokens, mut ends, texts }, packed) in tasks.into_iter().zip(packed) {
@@ -81,7 +81,8 @@ impl SideBuilder {
         (vocabulary, renumbering): (Vocabulary, Renumbering),
         tokenising: Tokenising,
     ) -> Result<CorpusSide> {
-        let (packed, bits) = (self.packed.snapshot()?, bits_for(vocabulary.len()));
+        let packed = self.packed.snapshot()?;
+        let bits = bits_for(vocabulary.len());
         let renumber = |ids: &mut Vec<u32>, &[start, before, len, old_bits]: &[usize; 4]| {
             Ids::new(&packed[start..], old_bits, len).read(ids);
             let mut respelt = Vec::new();
@@ -94,7 +95,8 @@ impl SideBuilder {
             }
             (pack(ids, bits, before), respelt)
         };
-        let (mut tokens, mut respelt) = (TokensWriter::new(bits), Spool::default());
+        let mut tokens = TokensWriter::new(bits);
+        let mut respelt = Spool::default();
         Workers::new().for_each_in_order(
             self.tasks.snapshot()?.iter().copied(),
             Vec::new,

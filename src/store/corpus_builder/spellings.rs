@@ -98,7 +98,7 @@ impl Spellings {
     #[inline(never)]
     fn look_further(&self, spelling: &[u8], run: &mut Run) -> u32 {
         let shard = xxh3_64(spelling) as usize % SHARDS;
-        if let Some(id) = self.shards.get(shard).and_then(|it| it.interner.find(spelling)) {
+        if let Some(id) = self.shards.get(shard).and_then(|table| table.interner.find(spelling)) {
             return id_in(shard, id);
         }
         run.text.extend_from_slice(spelling);
@@ -184,7 +184,8 @@ impl Spellings {
                 Some(id) => (&self.shards[id % SHARDS], id / SHARDS),
                 None => (&self.early, id),
             };
-            let (count, first) = (table.counts.get(at)?.load(Relaxed), table.firsts[at]);
+            let count = table.counts.get(at)?.load(Relaxed);
+            let first = table.firsts[at];
             Some(Spelling { id: id as u32, text: table.interner.get(at as u32), count, first })
         };
         flat_map_runs(0..self.id_bound(), 1 << 12, |ids| ids.filter_map(spelling).collect())

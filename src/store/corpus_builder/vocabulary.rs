@@ -50,10 +50,11 @@ pub fn vocabulary(mut spellings: Spellings, tokenising: Tokenising) -> (Vocabula
 
     // This brings each word's spellings together, with its commonest first.
     let mut sorted = map_indices(spellings.len(), TASK, |at| (xxh3_64(&normal[at]), at as u32));
-    let (word_of, spelling_of) =
-        (|it: &(u64, u32)| &*normal[it.1 as usize], |it: &(u64, u32)| &spellings[it.1 as usize]);
-    let rank =
-        |it: &(u64, u32)| (word_of(it), Reverse(spelling_of(it).count), spelling_of(it).text);
+    let word_of = |entry: &(u64, u32)| &*normal[entry.1 as usize];
+    let spelling_of = |entry: &(u64, u32)| &spellings[entry.1 as usize];
+    let rank = |entry: &(u64, u32)| {
+        (word_of(entry), Reverse(spelling_of(entry).count), spelling_of(entry).text)
+    };
     sorted.par_sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| rank(a).cmp(&rank(b))));
 
     let is_same_word = |a: &(u64, u32), b: &(u64, u32)| a.0 == b.0 && word_of(a) == word_of(b);
@@ -62,8 +63,10 @@ pub fn vocabulary(mut spellings: Spellings, tokenising: Tokenising) -> (Vocabula
         if start > 0 && is_same_word(&sorted[start - 1], first) {
             return None;
         }
-        let len = 1 + sorted[start + 1..].iter().take_while(|it| is_same_word(first, it)).count();
-        let frequency = sorted[start..start + len].iter().map(|it| spelling_of(it).count).sum();
+        let len =
+            1 + sorted[start + 1..].iter().take_while(|entry| is_same_word(first, entry)).count();
+        let frequency =
+            sorted[start..start + len].iter().map(|entry| spelling_of(entry).count).sum();
         let head = std::array::from_fn(|at| word_of(first).get(at).copied().unwrap_or(0));
         Some(Word {
             key: (Reverse(frequency), u64::from_be_bytes(head)),
@@ -107,7 +110,8 @@ pub fn vocabulary(mut spellings: Spellings, tokenising: Tokenising) -> (Vocabula
 /// Gathers scattered strings in parts, so that only the last, sequential copy is on one thread.
 fn strings<'a>(len: usize, string: impl Fn(usize) -> &'a [u8] + Sync) -> Strings {
     let parts = map_runs(0..len, TASK, |run| Strings::from_iter(run.map(&string)));
-    let (mut text, mut bounds) = (Vec::new(), vec![0]);
+    let mut text = Vec::new();
+    let mut bounds = vec![0];
     for part in parts {
         bounds.extend(part.bounds[1..].iter().map(|end| text.len() as u64 + end));
         text.extend_from_slice(&part.text);

@@ -57,7 +57,8 @@ pub fn download(
     report: &mut dyn FnMut(u64, u64) -> bool,
 ) -> Result<PathBuf, Failure> {
     let remote = describe(name, file)?;
-    let (blobs, snapshot) = (folder.join("blobs"), folder.join("snapshots").join(&remote.commit));
+    let blobs = folder.join("blobs");
+    let snapshot = folder.join("snapshots").join(&remote.commit);
     [&blobs, &snapshot, &folder.join("refs")].into_iter().try_for_each(fs::create_dir_all)?;
     let blob = blobs.join(&remote.hash);
     if !blob.exists() {
@@ -85,7 +86,8 @@ pub fn download(
 }
 
 fn client(redirects: u32) -> Agent {
-    let seconds = variable(PATIENCE.1).and_then(|it| it.parse().ok()).unwrap_or(0).max(PATIENCE.0);
+    let seconds =
+        variable(PATIENCE.1).and_then(|text| text.parse().ok()).unwrap_or(0).max(PATIENCE.0);
     let patience = Duration::from_secs(seconds);
     let builder = AgentBuilder::new().timeout_connect(patience).timeout_read(patience);
     builder.try_proxy_from_env(true).redirects(redirects).build()
@@ -104,11 +106,12 @@ fn with_token(request: Request) -> Request {
 fn describe(name: &str, file: &str) -> Result<Remote, Failure> {
     let endpoint = variable("HF_ENDPOINT").unwrap_or("https://huggingface.co".into());
     let endpoint = endpoint.trim_end_matches('/');
-    let (client, mut url) = (client(0), format!("{endpoint}/{name}/resolve/main/{file}"));
+    let client = client(0);
+    let mut url = format!("{endpoint}/{name}/resolve/main/{file}");
     for _ in 0..MOST_REDIRECTS {
         let answer = with_token(client.head(&url)).call()?;
         // A renamed model is elsewhere on the hub. Another host only has a large file's bytes.
-        if let Some(path) = answer.header("Location").filter(|it| it.starts_with('/')) {
+        if let Some(path) = answer.header("Location").filter(|location| location.starts_with('/')) {
             let origin = Vec::from_iter(endpoint.splitn(4, '/').take(3)).join("/");
             url = format!("{origin}{path}");
             continue;
@@ -116,9 +119,10 @@ fn describe(name: &str, file: &str) -> Result<Remote, Failure> {
         // These become names of files, so they must be plain.
         let header = |names: &[&str]| {
             let value = names.iter().find_map(|name| answer.header(name));
-            let value = value.map(|it| it.trim_start_matches("W/").trim_matches('"'));
-            let is_plain = |it: &&str| {
-                !it.is_empty() && it.bytes().all(|it| it.is_ascii_alphanumeric() || it == b'-')
+            let value = value.map(|text| text.trim_start_matches("W/").trim_matches('"'));
+            let is_plain = |text: &&str| {
+                !text.is_empty()
+                    && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
             };
             let missing = || Failure::Other(format!("the answer has no proper {}", names[0]));
             value.filter(is_plain).map(str::to_owned).ok_or_else(missing)
@@ -151,7 +155,8 @@ fn fill(
         file.set_len(0)?;
         done = 0;
     }
-    let (mut body, mut buffer) = (answer.into_reader().take(size - done), vec![0; 1 << 16]);
+    let mut body = answer.into_reader().take(size - done);
+    let mut buffer = vec![0; 1 << 16];
     while report(done, *size) {
         match body.read(&mut buffer)? {
             0 if done == *size => return Ok(file.sync_all()?),

@@ -48,9 +48,9 @@ impl Files {
             return Err(Error::NotFound(cause));
         }
         let mut find = |file| match folder.is_dir() {
-            true => {
-                Some(folder.join(file)).filter(|it| it.exists()).ok_or_else(|| lacks(name, file))
-            }
+            true => Some(folder.join(file))
+                .filter(|path| path.exists())
+                .ok_or_else(|| lacks(name, file)),
             false => fetch(name, file, report),
         };
         let config = find(CONFIG)?;
@@ -63,8 +63,8 @@ impl Files {
 /// `owner/model` or `model`.
 fn is_hub_name(name: &str) -> bool {
     let is_part = |part: &str| {
-        part.starts_with(|it: char| it.is_ascii_alphanumeric())
-            && part.chars().all(|it| it.is_ascii_alphanumeric() || "-_.".contains(it))
+        part.starts_with(|letter: char| letter.is_ascii_alphanumeric())
+            && part.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_.".contains(letter))
     };
     name.splitn(2, '/').all(is_part)
 }
@@ -104,7 +104,7 @@ fn fetch(
     let folder = cache.join(format!("models--{}", name.replace('/', "--")));
     let cached = || {
         let commit = fs::read_to_string(folder.join("refs/main")).ok()?;
-        Some(folder.join("snapshots").join(commit.trim()).join(file)).filter(|it| it.exists())
+        Some(folder.join("snapshots").join(commit.trim()).join(file)).filter(|path| path.exists())
     };
     if let Some(path) = cached() {
         return Ok(path);

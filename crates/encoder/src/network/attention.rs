@@ -31,13 +31,17 @@ impl Attention {
     ) {
         let stride = queries.stride * LANES;
         let span = window.start * stride..window.end * stride;
-        let (keys, values) = (&keys.values()[span.clone()], &values.values()[span.clone()]);
+        let keys = &keys.values()[span.clone()];
+        let values = &values.values()[span.clone()];
         let scale = std::f32::consts::LOG2_E / (size as f32).sqrt();
         self.columns.resize(heads * size, Lanes::ZERO);
         self.weights.resize(window.len(), Lanes::ZERO);
         for rows in queries.values_mut()[span].chunks_mut(LANES * stride) {
             for (row, lane) in rows.chunks_exact(stride).zip(0..LANES) {
-                self.columns.iter_mut().zip(row).for_each(|(column, &it)| column.0[lane] = it);
+                self.columns
+                    .iter_mut()
+                    .zip(row)
+                    .for_each(|(column, &value)| column.0[lane] = value);
             }
             for (head, columns) in self.columns.chunks_exact_mut(size).enumerate() {
                 let first = head * size;
@@ -46,7 +50,9 @@ impl Attention {
                 average(cpu, &self.weights, shares, &values[first..], stride, columns);
             }
             for (row, lane) in rows.chunks_exact_mut(stride).zip(0..LANES) {
-                row.iter_mut().zip(&self.columns).for_each(|(it, column)| *it = column.0[lane]);
+                row.iter_mut()
+                    .zip(&self.columns)
+                    .for_each(|(value, column)| *value = column.0[lane]);
             }
         }
     }
@@ -57,7 +63,8 @@ fn score(cpu: impl Cpu, queries: &[Lanes], keys: &[f32], stride: usize, scores: 
     let last = scores.len() - 1;
     for (block, scores) in scores.chunks_mut(TOGETHER).enumerate() {
         let key = |at: usize| &keys[last.min(block * TOGETHER + at) * stride..][..queries.len()];
-        let (keys, mut sums) = ([key(0), key(1), key(2), key(3)], [Lanes::ZERO; TOGETHER]);
+        let keys = [key(0), key(1), key(2), key(3)];
+        let mut sums = [Lanes::ZERO; TOGETHER];
         for (dimension, &query) in queries.iter().enumerate() {
             for at in 0..TOGETHER {
                 sums[at] = cpu.mul_add(query, Lanes::splat(keys[at][dimension]), sums[at]);
@@ -73,7 +80,8 @@ fn score(cpu: impl Cpu, queries: &[Lanes], keys: &[f32], stride: usize, scores: 
 /// Turns scores into `2^(scale · (score − best))`, and returns one over their sum.
 #[inline(always)]
 fn exponentiate(cpu: impl Cpu, scores: &mut [Lanes], scale: f32) -> Lanes {
-    let (mut best, mut total) = (scores[0], Lanes::ZERO);
+    let mut best = scores[0];
+    let mut total = Lanes::ZERO;
     for &score in &*scores {
         best = best.zip(score, greater);
     }

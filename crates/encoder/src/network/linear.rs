@@ -31,14 +31,16 @@ impl Quantised {
     /// Values are from −127 to 127, plus the offset that `cpu` needs.
     #[inline(always)]
     pub fn set<C: Cpu>(&mut self, cpu: C, matrix: &Matrix) {
-        let (rows, quads) = (matrix.rows(), matrix.stride * LANES / 4);
+        let rows = matrix.rows();
+        let quads = matrix.stride * LANES / 4;
         self.quads.resize(rows.len().next_multiple_of(ROWS) * quads, 0);
         self.mixed.resize(matrix.stride, Lanes::ZERO);
         self.scales.clear();
         for (row, quads) in rows.zip(self.quads.chunks_exact_mut(quads)) {
             let largest = greater(hadamard(cpu, row, &mut self.mixed), 1e-20);
             self.scales.push(largest / 127.0);
-            let (factor, rounder) = (127.0 / largest, ROUNDER + f32::from(C::OFFSET));
+            let factor = 127.0 / largest;
+            let rounder = ROUNDER + f32::from(C::OFFSET);
             let values: &[f32] = bytemuck::cast_slice(&self.mixed);
             for (byte, value) in bytemuck::cast_slice_mut(quads).iter_mut().zip(values) {
                 *byte = (value * factor + rounder).to_bits() as u8;
@@ -86,8 +88,9 @@ impl Linear {
         let weights = tensors.find(&format!("{name}.weight"), Some(outputs), inputs)?;
         let biases = tensors.values(&format!("{name}.bias"), Some(1), outputs)?;
         let mut layer = Self { weights: Vec::new(), outputs: Vec::new() };
-        let (mut values, mut group, mut bytes) =
-            (Vec::new(), Matrix::default(), Quantised::default());
+        let mut values = Vec::new();
+        let mut group = Matrix::default();
+        let mut bytes = Quantised::default();
         group.reshape(LANES, stride_for(inputs));
         let steps = group.stride * LANES / 4;
         for (index, biases) in padded(&biases, stride_for(outputs)).into_iter().enumerate() {
@@ -101,8 +104,9 @@ impl Linear {
             let rows: [&[u32]; LANES] =
                 std::array::from_fn(|row| &bytes.quads[row * steps..][..steps]);
             layer.weights.extend((0..steps).map(|step| Quads(rows.map(|row| row[step]))));
-            let sum =
-                |row| bytemuck::cast_slice::<_, i8>(row).iter().map(|&it| i32::from(it)).sum();
+            let sum = |row| {
+                bytemuck::cast_slice::<_, i8>(row).iter().map(|&weight| i32::from(weight)).sum()
+            };
             let scales = Lanes(std::array::from_fn(|row| bytes.scales[row] / MIXED as f32));
             layer.outputs.push(Outputs { scales, biases, sums: rows.map(sum) });
         }
@@ -115,9 +119,11 @@ impl Linear {
 
     #[inline(always)]
     pub fn apply<C: Cpu>(&self, cpu: C, input: &Quantised, output: &mut Matrix) {
-        let (stride, steps) = (self.outputs.len(), self.weights.len() / self.outputs.len());
+        let stride = self.outputs.len();
+        let steps = self.weights.len() / self.outputs.len();
         output.reshape(input.scales.len(), stride);
-        let (output, mut tile) = (output.lanes_mut(), Tile::default());
+        let output = output.lanes_mut();
+        let mut tile = Tile::default();
         let panels =
             self.weights.chunks_exact(GROUPS * steps).zip(self.outputs.as_chunks::<GROUPS>().0);
         for (panel, (weights, outputs)) in panels.enumerate() {

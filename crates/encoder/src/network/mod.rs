@@ -47,7 +47,8 @@ pub struct Scratch {
 
 impl Network {
     pub fn load(tensors: Tensors, config: &Config, depth: usize) -> Result<Self> {
-        let (width, rows) = (config.hidden_size, Some(config.max_position_embeddings));
+        let width = config.hidden_size;
+        let rows = Some(config.max_position_embeddings);
         let segments = tensors.values("embeddings.token_type_embeddings.weight", None, width)?;
         let positions = tensors.values("embeddings.position_embeddings.weight", rows, width)?;
         let positions = positions.chunks_exact(width).skip(config.first_position()).map(|row| {
@@ -80,10 +81,9 @@ impl Network {
     }
 
     pub fn products_per_piece(&self) -> usize {
-        let dense = self
-            .layers
-            .iter()
-            .flat_map(|it| it.projections.iter().chain([&it.merge, &it.up, &it.down]));
+        let dense = self.layers.iter().flat_map(|layer| {
+            layer.projections.iter().chain([&layer.merge, &layer.up, &layer.down])
+        });
         dense.map(Linear::products).sum()
     }
 
@@ -94,7 +94,8 @@ impl Network {
         lengths: &[usize],
         scratch: &'a mut Scratch,
     ) -> Result<impl Iterator<Item = &'a [f32]>> {
-        let (width, path) = (self.width(), &self.tensors.path);
+        let width = self.width();
+        let path = &self.tensors.path;
         scratch.states.reshape(ids.len(), stride_for(width));
         for (row, &id) in scratch.states.rows_mut().zip(ids) {
             if id as usize >= self.words.rows {
@@ -105,7 +106,7 @@ impl Network {
             padding.fill(0.0);
         }
         self.simd.run(Forward { network: self, lengths, scratch });
-        if !scratch.states.values().iter().fold(true, |finite, it| finite & it.is_finite()) {
+        if !scratch.states.values().iter().fold(true, |finite, value| finite & value.is_finite()) {
             return Err(Error::damaged(path, "its weights give states that are not numbers"));
         }
         Ok(scratch.states.rows().map(move |row| &bytemuck::cast_slice(row)[..width]))
@@ -143,7 +144,8 @@ struct Layer {
 
 impl Layer {
     fn load(tensors: &Tensors, config: &Config, index: usize) -> Result<Self> {
-        let (width, inner) = (config.hidden_size, config.intermediate_size);
+        let width = config.hidden_size;
+        let inner = config.intermediate_size;
         let name = |part| format!("encoder.layer.{index}.{part}");
         let linear = |part, inputs, outputs| Linear::load(tensors, &name(part), inputs, outputs);
         Ok(Self {
@@ -201,7 +203,8 @@ struct LayerNorm {
 
 impl LayerNorm {
     fn load(tensors: &Tensors, config: &Config, name: &str) -> Result<Self> {
-        let (width, epsilon) = (config.hidden_size, config.layer_norm_eps.unwrap_or(1e-12));
+        let width = config.hidden_size;
+        let epsilon = config.layer_norm_eps.unwrap_or(1e-12);
         let load = |part| {
             let values = tensors.values(&format!("{name}.LayerNorm.{part}"), Some(1), width)?;
             Ok(padded(&values, stride_for(width)))
@@ -218,7 +221,8 @@ impl LayerNorm {
     ) {
         let padding = (states.stride * LANES - self.width) as f32;
         for (row, change) in states.rows_mut().zip(changes) {
-            let (mut sums, mut squares) = (Lanes::ZERO, Lanes::ZERO);
+            let mut sums = Lanes::ZERO;
+            let mut squares = Lanes::ZERO;
             for (state, &change) in row.iter_mut().zip(change) {
                 *state = cpu.add(*state, change);
                 sums = cpu.add(sums, *state);

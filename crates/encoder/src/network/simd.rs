@@ -214,7 +214,8 @@ macro_rules! cpu {
                         for row in 0..ROWS {
                             let $inputs = $splat(rows[row][step] as i32);
                             for at in 0..$across {
-                                let ($sum, $weights) = (sums[row][at], vectors[at]);
+                                let $sum = sums[row][at];
+                                let $weights = vectors[at];
                                 sums[row][at] = $add;
                             }
                         }

@@ -8,7 +8,7 @@
 use crate::{
     links::Partner,
     memory::prefetch,
-    papers::collapsed::sampler::{Pair, Text},
+    papers::collapsed::sampler::{DirectedCorpus, Pair},
     prob::{dirichlet::add, pools::Pools},
     store::array::Array,
     text::tokens::MAX_SIDE_TOKENS,
@@ -36,7 +36,7 @@ pub struct Guide {
 }
 
 impl Guide {
-    pub fn new(text: &Text, links: &[Partner]) -> Self {
+    pub fn new(text: &DirectedCorpus, links: &[Partner]) -> Self {
         let jump = |miss| libm::powf(1.0 + miss as f32, -DECAY);
         let mut guide = Self {
             translations: Pools::new(POOLS_PER_WORD * text.words()),
@@ -66,11 +66,13 @@ impl Guide {
         let real = |&link: &Partner| (link > 0).then_some(usize::from(link));
         let before = links[..j].iter().rev().find_map(real).unwrap_or(0);
         let after = links[j + 1..].iter().find_map(real);
-        let (jumps, totals) = (&*self.jumps, &*self.totals);
+        let jumps = &*self.jumps;
+        let totals = &*self.totals;
         let jump = |from: usize, to: usize| jumps[to.abs_diff(from + 1)];
         let onward = |from| after.map_or(1.0, |after| jump(from, after));
 
-        let (word, own) = (pair.generated[j], pair.word(links[j]));
+        let word = pair.generated[j];
+        let own = pair.word(links[j]);
         let back_off = BACK_OFF * (self.frequencies[word as usize] as f32 + 1.0) / self.tokens;
         let next_word = pair.generated[links.len().min(j + 2) - 1];
         let weigh = |given: u32, jumps: f32| {

@@ -8,7 +8,7 @@ use rand::RngExt;
 
 use self::guide::Guide;
 use super::{
-    sampler::{COLLOCATED, Hyperparameter, Pair, Part, Sampler, Text},
+    sampler::{COLLOCATED, DirectedCorpus, Hyperparameter, Pair, Part, Sampler},
     settings::{Settings, Step},
 };
 use crate::{
@@ -118,7 +118,7 @@ impl<E: Event> Frozen<'_, E> {
 /// What a sampler is opened with.
 #[derive(Clone, Copy)]
 pub struct Start<'a> {
-    pub text: &'a Text,
+    pub text: &'a DirectedCorpus,
     pub settings: &'a Settings,
     /// A chain's sections, if it goes on; otherwise customers are seated at random.
     pub saved: Option<&'a Sections>,
@@ -153,7 +153,7 @@ impl Start<'_> {
 
 fn each_event<S: Story>(
     story: &S,
-    text: &Text,
+    text: &DirectedCorpus,
     links: &[Partner],
     mut visit: impl FnMut(&S::Event),
 ) {
@@ -307,7 +307,7 @@ impl<S: Story> Sampler for PitmanYor<S> {
         Box::new(self.clone())
     }
 
-    fn log_joint(&self, text: &Text, links: &[Partner]) -> f64 {
+    fn log_joint(&self, text: &DirectedCorpus, links: &[Partner]) -> f64 {
         let covered = text.linked(links).filter(|(pair, _)| self.story.covers(pair));
         let factors = covered.map(|(pair, links)| self.story.log_factor(&pair, links, Scope::All));
         self.franchise.log_joint() + factors.sum::<f64>()
@@ -315,7 +315,8 @@ impl<S: Story> Sampler for PitmanYor<S> {
 
     fn hyperparameters(&mut self) -> Vec<Hyperparameter<'_>> {
         let levels = self.franchise.levels().flat_map(|(name, level)| {
-            let (discount, strength) = (&mut level.discount, &mut level.strength);
+            let discount = &mut level.discount;
+            let strength = &mut level.strength;
             [("discount", discount, DISCOUNTS), ("strength", strength, STRENGTHS)].map(
                 |(kind, value, range)| Hyperparameter {
                     name: format!("{name} {kind}"),
@@ -333,7 +334,7 @@ impl<S: Story> Sampler for PitmanYor<S> {
         }
     }
 
-    fn save(&self, text: &Text, links: &[Partner], sections: &mut Sections) {
+    fn save(&self, text: &DirectedCorpus, links: &[Partner], sections: &mut Sections) {
         let mut writer = Writer::new(&self.franchise);
         each_event(&self.story, text, links, |event| writer.visit(event));
         sections.put("seating", writer.finish());

@@ -13,7 +13,7 @@ use crate::{
     model::Model,
     papers::{
         collapsed::{
-            sampler::{COLLOCATED, Text},
+            sampler::{COLLOCATED, DirectedCorpus},
             saved::tallies_to_decode,
             settings::{Sampling, fields_set},
             tallies::Tallies,
@@ -43,7 +43,7 @@ fn class(word: i64) -> i64 {
 /// The forward direction of a model on a small corpus.
 pub struct Setup {
     pub stage: Sampling,
-    pub text: Text,
+    pub text: DirectedCorpus,
 }
 
 impl Setup {
@@ -62,7 +62,7 @@ impl Setup {
                 .collect::<Vec<_>>()
                 .into()
         });
-        let text = Text::new(&state.corpus, Direction::Forward, &classes).unwrap();
+        let text = DirectedCorpus::new(&state.corpus, Direction::Forward, &classes).unwrap();
         Self { stage: Sampling::new(model, fields_set(flags), &state).unwrap(), text }
     }
 

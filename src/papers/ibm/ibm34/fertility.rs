@@ -8,7 +8,7 @@ use crate::{
     papers::{
         em::{
             aligner::Tally,
-            text::{Pair, Text},
+            text::{DirectedCorpus, Pair},
             translation::{FLOOR, load_probabilities},
         },
         ibm::rows::{pooled, smoothed},
@@ -38,7 +38,7 @@ pub struct Fertility {
 }
 
 impl Fertility {
-    pub fn uniform(text: &Text) -> Self {
+    pub fn uniform(text: &DirectedCorpus) -> Self {
         let characters = |word: &[u8]| word.iter().filter(|&byte| byte & 0xc0 != 0x80).count();
         let lengths: Vec<_> =
             text.sides().given.vocabulary.words.iter().map(characters).chain([0]).collect();
@@ -50,7 +50,7 @@ impl Fertility {
         sections.contains("fertility.table")
     }
 
-    pub fn load(sections: &Sections, text: &Text) -> Result<Self> {
+    pub fn load(sections: &Sections, text: &DirectedCorpus) -> Result<Self> {
         let mut new = Self::uniform(text);
         new.table = load_probabilities(sections, "fertility.table", new.table.len(), FLOOR)?;
         new.p1 = load_probabilities(sections, "fertility.p1", 1, 0.0)?[0];
@@ -94,7 +94,8 @@ impl Fertility {
             return row[fertility + 1] / row[fertility]
                 * if orders { fertility as f32 + 1.0 } else { 1.0 };
         }
-        let (real, p1) = (pair.generated.len() - fertility, self.p1());
+        let real = pair.generated.len() - fertility;
+        let p1 = self.p1();
         let alone = real - fertility;
         let choices = (alone * (alone - 1)) as f32 / ((fertility + 1) * real) as f32;
         choices * p1 / ((1.0 - p1) * (1.0 - p1))

@@ -30,7 +30,7 @@ use crate::{
     papers::em::{
         aligner::{Aligner, Counts, Tally},
         shapes::Shapes,
-        text::{Pair, Text},
+        text::{DirectedCorpus, Pair},
         translation::Estimator,
     },
     sides::Oriented,
@@ -68,7 +68,7 @@ pub struct Scratch {
 }
 
 impl Guide {
-    fn load(saved: &Sections, text: &Text) -> Result<Self> {
+    fn load(saved: &Sections, text: &DirectedCorpus) -> Result<Self> {
         Ok(match Hmm::is_in(saved) {
             true => Self::Hmm(Hmm::load(saved, text)?),
             false => Self::Model2(Model2::new(Positions::load(saved, text, Predicts::Partner)?)),
@@ -111,7 +111,7 @@ impl Model34 {
     }
 
     /// Whatever tables `saved` has.
-    fn inherit(saved: &Sections, text: &Text) -> Result<Self> {
+    fn inherit(saved: &Sections, text: &DirectedCorpus) -> Result<Self> {
         let climbs = Fertility::is_in(saved);
         let distortion = Positions::is_in(saved, Predicts::Place)
             .then(|| Positions::load(saved, text, Predicts::Place));
@@ -128,7 +128,7 @@ impl Model34 {
         })
     }
 
-    pub fn load(saved: &Sections, text: &Text) -> Result<Self> {
+    pub fn load(saved: &Sections, text: &DirectedCorpus) -> Result<Self> {
         let model = Self::inherit(saved, text)?;
         let sound = model.climbs && model.distortion.is_some() != model.offsets.is_some();
         saved.ensure(sound, "distortion tables").map(|()| model)
@@ -138,7 +138,7 @@ impl Model34 {
     /// lacks start from one pass of counts under the model before.
     pub fn open(
         saved: &Sections,
-        text: &Text,
+        text: &DirectedCorpus,
         table: &PairTable,
         settings: FertilitySettings,
         model4: Option<(Oriented<Array<u8>>, f32)>,
@@ -236,7 +236,7 @@ impl Aligner for Model34 {
     }
 
     fn shapes(&self) -> Option<&Shapes> {
-        self.distortion.as_ref().filter(|_| self.offsets.is_none()).map(|it| &it.shapes)
+        self.distortion.as_ref().filter(|_| self.offsets.is_none()).map(|table| &table.shapes)
     }
 
     fn maximise(&mut self, counts: &Counts) {

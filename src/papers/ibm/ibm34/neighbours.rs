@@ -43,7 +43,8 @@ pub struct Neighbours {
 
 impl Neighbours {
     pub fn start(&mut self, cells: &Matrix) {
-        let (tokens, positions) = (cells.height(), cells.breadth());
+        let tokens = cells.height();
+        let positions = cells.breadth();
         self.moves.reset(tokens, positions);
         self.swaps.reset(tokens, tokens);
         self.of_position.reset(LOSS + 1, positions);

@@ -10,7 +10,7 @@ use crate::{
         classes,
         em::{
             aligner::Tally,
-            text::{Pair, Text},
+            text::{DirectedCorpus, Pair},
             translation::{FLOOR, load_probabilities},
         },
         ibm::rows::normalise_pooled,
@@ -40,7 +40,7 @@ pub struct Offsets {
 }
 
 impl Offsets {
-    pub fn untrained(text: &Text, classes: Oriented<Array<u8>>, smoothing: f32) -> Self {
+    pub fn untrained(text: &DirectedCorpus, classes: Oriented<Array<u8>>, smoothing: f32) -> Self {
         let class_counts = classes.each_ref().map(|classes| classes::count(classes));
         let reach = text.longest().generated.min(MAX_REACH);
         let table =
@@ -52,7 +52,7 @@ impl Offsets {
         sections.contains("offsets.table")
     }
 
-    pub fn load(sections: &Sections, text: &Text) -> Result<Self> {
+    pub fn load(sections: &Sections, text: &DirectedCorpus) -> Result<Self> {
         let load =
             |(name, side): (&str, &CorpusSide)| sections.get_exact(name, side.vocabulary.len());
         let smoothing = load_probabilities(sections, "offsets.smoothing", 1, 0.0)?[0];
@@ -135,7 +135,10 @@ impl Cept {
         if self.0 == leaving as u128 {
             return Self(joining as u128);
         }
-        let (mut rest, mut new, mut shift, mut joining) = (self, 0, 0, joining);
+        let mut rest = self;
+        let mut new = 0;
+        let mut shift = 0;
+        let mut joining = joining;
         while !rest.is_empty() || joining != 0 {
             let mut token = rest.head();
             if joining != 0 && (joining < token || rest.is_empty()) {
@@ -154,7 +157,9 @@ impl Cept {
     /// The mean position, rounded up.
     #[inline(always)]
     fn centre(self) -> usize {
-        let (mut sum, mut len, mut rest) = (self.head() as u32, 1, self.tail());
+        let mut sum = self.head() as u32;
+        let mut len = 1;
+        let mut rest = self.tail();
         while !rest.is_empty() {
             (sum, len, rest) = (sum + rest.head() as u32, len + 1, rest.tail());
         }
@@ -236,9 +241,11 @@ impl Cepts {
 
     /// Works out everything that follows from the cepts.
     fn survey(&mut self, offsets: &Offsets) {
-        let (mut before, end) = (0, self.positions.len() - 1);
+        let mut before = 0;
+        let end = self.positions.len() - 1;
         for i in 1..=end {
-            let (mut here, anchor) = (self.positions[i], self.positions[before].anchor);
+            let mut here = self.positions[i];
+            let anchor = self.positions[before].anchor;
             (here.before, here.anchor.centre, here.head, here.whole) =
                 (before, here.cept.centre(), 1.0, 1.0);
             self.place(anchor, here.cept, &mut |event, is_head| {
@@ -278,7 +285,8 @@ impl Cepts {
 
     #[inline(always)]
     fn edits(&self, Change { token, other, from, to }: Change) -> Edits {
-        let (token, other) = (token + 1, other.map_or(0, |j| j + 1));
+        let token = token + 1;
+        let other = other.map_or(0, |j| j + 1);
         let ([low, high], [up, down]) =
             if from < to { ([from, to], [token, other]) } else { ([to, from], [other, token]) };
         let lower = if low > 0 { self.positions[low].cept.edited(up, down) } else { Cept(0) };
@@ -293,8 +301,10 @@ impl Cepts {
         [(low, lower), (high, higher)]: Edits,
         mut visit: impl FnMut(usize, bool),
     ) -> f64 {
-        let (first, second) = (&self.positions[low], &self.positions[high]);
-        let (mut anchor, mut old) = (self.positions[second.before].anchor, f64::from(second.whole));
+        let first = &self.positions[low];
+        let second = &self.positions[high];
+        let mut anchor = self.positions[second.before].anchor;
+        let mut old = f64::from(second.whole);
         if low > 0 {
             let passed = self.pass(self.positions[first.before].anchor, first, lower, &mut visit);
             old *= f64::from(first.whole);

@@ -110,7 +110,8 @@ impl Search {
     pub fn climb(&mut self, scorer: Scorer) {
         loop {
             self.refresh(scorer, UPHILL);
-            let (mut best, mut highest) = (None, 0.0);
+            let mut best = None;
+            let mut highest = 0.0;
             self.neighbours(UPHILL, |change, ratio| {
                 if ratio > highest {
                     (best, highest) = (Some(change), ratio);

@@ -3,7 +3,7 @@ use rand::RngExt;
 use super::{change::Change, scorer::Scorer, *};
 use crate::{
     papers::{
-        em::text::{Pair, Text},
+        em::text::{DirectedCorpus, Pair},
         ibm::tests::{assert_marginals, assert_near, random_cells, random_text, text_of},
     },
     prob::streams::{Stream, stream},
@@ -21,7 +21,7 @@ struct Tables {
 }
 
 impl Tables {
-    fn new(text: &Text, random: &mut Stream) -> Self {
+    fn new(text: &DirectedCorpus, random: &mut Stream) -> Self {
         let classes = text.sides().map(|side| {
             (0..side.vocabulary.len()).map(|word| (word % CLASSES) as u8).collect::<Vec<_>>().into()
         });
@@ -120,7 +120,7 @@ fn changed(links: &[Partner], Change { token, other, from, to }: Change) -> Vec<
 }
 
 /// Runs `check` under both models on each feasible pair, from a random start, often infeasible.
-fn on_each_pair(text: &Text, check: impl Fn(&Tables, Scorer, &mut Search, &mut Stream)) {
+fn on_each_pair(text: &DirectedCorpus, check: impl Fn(&Tables, Scorer, &mut Search, &mut Stream)) {
     let (mut random, mut search) = (stream(&[7]), Search::default());
     let tables = Tables::new(text, &mut random);
     for pair in text.pairs().filter(|&pair| Fertility::allows(pair)) {
