@@ -12,7 +12,6 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use crate::{
     error::{Error, Result},
     parallel::lock,
-    store::state::Figures,
 };
 
 /// The bar's length; progress is a share of it.
@@ -128,12 +127,6 @@ pub fn say(line: &str) {
         Some(bar) => bar.suspend(print),
         None => print(),
     }
-}
-
-/// Such as `forward perplexity 81.27, reverse perplexity 64.90`.
-pub fn describe(figures: &Figures) -> String {
-    let each = figures.iter().map(|(name, &value)| format!("{name} {}", rounded(value)));
-    each.collect::<Vec<_>>().join(", ")
 }
 
 /// Four significant digits, or the whole part if that is longer.

@@ -1,7 +1,7 @@
 //! What a user can do about an error or a warning. Each front end words it in its own terms.
 
 mod kinds;
-mod notice;
+pub(crate) mod notice;
 
 pub(crate) use self::notice::{note, warn};
 pub use self::{

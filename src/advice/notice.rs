@@ -35,18 +35,18 @@ impl Notice {
 
 /// Warns with a formatted message, which `advice: ADVICE,` may precede.
 macro_rules! warning {
-    ($($arguments:tt)*) => { $crate::advice::note!(@ log::Level::Warn, $($arguments)*) };
+    ($($arguments:tt)*) => { $crate::advice::notice::note!(@ log::Level::Warn, $($arguments)*) };
 }
 
 /// As [`warn`], for what is probably no fault.
 macro_rules! note {
     (@ $level:expr, advice: $advice:expr, $($message:tt)*) => {
-        $crate::advice::Notice { level: $level, message: format!($($message)*), advice: Some($advice) }.send()
+        $crate::advice::notice::Notice { level: $level, message: format!($($message)*), advice: Some($advice) }.send()
     };
     (@ $level:expr, $($message:tt)*) => {
-        $crate::advice::Notice { level: $level, message: format!($($message)*), advice: None }.send()
+        $crate::advice::notice::Notice { level: $level, message: format!($($message)*), advice: None }.send()
     };
-    ($($arguments:tt)*) => { $crate::advice::note!(@ log::Level::Info, $($arguments)*) };
+    ($($arguments:tt)*) => { $crate::advice::notice::note!(@ log::Level::Info, $($arguments)*) };
 }
 
 pub(crate) use {note, warning as warn};

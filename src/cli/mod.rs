@@ -12,6 +12,7 @@ mod corpus_options;
 mod declared;
 mod decode;
 mod embed_words;
+mod exit;
 mod fertility_options;
 mod filter;
 mod foreign_flags;
@@ -37,6 +38,7 @@ mod train_em;
 
 use std::process::ExitCode;
 
+use self::exit::{EXIT_FAILED, EXIT_STOPPED, EXIT_USAGE};
 pub use self::{
     bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, filter::Filter, hyper::Hyper,
     init_ibm1::InitIbm1, launcher::launch, lexicon::Lexicon, project_labels::ProjectLabels,
@@ -49,12 +51,6 @@ use crate::{
     progress::say,
     store::mapped,
 };
-
-const EXIT_FAILED: u8 = 1;
-const EXIT_USAGE: u8 = 2;
-/// `EX_TEMPFAIL`: a signal stopped the run, and the same command resumes from its checkpoint.
-const EXIT_STOPPED: u8 = 75;
-
 pub use crate::{
     options::{
         declaration::Stage,

@@ -40,7 +40,8 @@ pub fn imports(modules: &BTreeMap<Module, String>) -> Vec<Import> {
     for (module, code) in modules {
         for path in paths(code) {
             let to = resolve(&path, module, modules);
-            if to != *module {
+            // The crate's root has only one item of its own, a macro that `cli` defines.
+            if to != *module && path.last().is_none_or(|name| name != "command") {
                 imports.push(Import { from: module.clone(), to });
             }
         }
@@ -65,8 +66,6 @@ fn resolve(path: &[String], from: &Module, modules: &BTreeMap<Module, String>) -
             }
         }
     }
-    // What the crate's root exports, such as `crate::Error`, would hide where it comes from.
-    assert!(!module.is_empty(), "{}: import {path:?} from its own module", from.join("::"));
     module
 }
 
@@ -91,6 +90,7 @@ fn collect_paths(tokens: TokenStream, prefix: &[String], paths: &mut Vec<Vec<Str
         let is_colon = |token: &TokenTree| token.to_string() == ":";
         let mut is_separator = false;
         match &token {
+            TokenTree::Ident(name) if name == "as" && !prefix.is_empty() => drop(tokens.next()),
             TokenTree::Ident(name) => {
                 if !expects_part {
                     end_path(&mut path, paths);

@@ -50,7 +50,9 @@ fn upward(imports: &[Import], rows: &BTreeMap<Module, usize>) -> BTreeSet<String
     for Import { from, to } in imports {
         let fault = match (row_of(from), row_of(to)) {
             (None, _) => format!("{} is in no layer", from.join("::")),
-            (_, None) => format!("{} is in no layer", to.join("::")),
+            (_, None) => {
+                format!("{} imports `{}`, which is in no layer", from.join("::"), to.join("::"))
+            }
             (own, other) if other < own => format!("{} imports {}", from.join("::"), to.join("::")),
             _ => continue,
         };

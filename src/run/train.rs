@@ -6,9 +6,9 @@ use super::checkpoint::Checkpoint;
 use crate::{
     error::Result,
     model::training::{Recipe, Start, Step},
-    progress::{Observer, Progress, Show, describe},
+    progress::{Observer, Progress, Show, rounded},
     sides::Direction,
-    store::state::{Stage, State},
+    store::state::{Figures, Stage, State},
 };
 
 pub const DEFAULT_SEED: u64 = 1;
@@ -105,4 +105,10 @@ pub fn train(input: State, recipe: &dyn Recipe, control: &Control) -> Result<Sta
         checkpoint.save(&state)?;
     }
     Ok(state)
+}
+
+/// Such as `forward perplexity 81.27, reverse perplexity 64.90`.
+fn describe(figures: &Figures) -> String {
+    let each = figures.iter().map(|(name, &value)| format!("{name} {}", rounded(value)));
+    each.collect::<Vec<_>>().join(", ")
 }

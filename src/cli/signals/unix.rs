@@ -14,7 +14,7 @@ use std::{
 use libc::{SIG_DFL, SIG_IGN, SIGBUS, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
 
 use crate::{
-    cli::{EXIT_FAILED, EXIT_STOPPED},
+    cli::exit::{EXIT_FAILED, EXIT_STOPPED},
     run::checkpoint::{self, Phase},
     store::{mapped, partial::PARTIAL_FILES},
 };

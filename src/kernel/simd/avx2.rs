@@ -7,7 +7,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{Block, Ints, Kernel, LANES, Lanes};
+use super::lanes::{Block, Ints, Kernel, LANES, Lanes};
 
 pub fn is_available() -> bool {
     is_x86_feature_detected!("avx2")

@@ -8,7 +8,10 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{Block, Ints, Kernel, LANES, Lanes, avx2};
+use super::{
+    avx2,
+    lanes::{Block, Ints, Kernel, LANES, Lanes},
+};
 
 pub fn is_available() -> bool {
     avx2::is_available()

@@ -4,7 +4,7 @@
 
 use std::arch::aarch64::*;
 
-use super::{Block, Ints, Kernel, LANES, Lanes};
+use super::lanes::{Block, Ints, Kernel, LANES, Lanes};
 
 #[inline(never)]
 pub fn run<K: Kernel>(kernel: K) -> K::Output {

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Block, HALF, Ints, Kernel, LANES, Lanes};
+use super::lanes::{Block, HALF, Ints, Kernel, LANES, Lanes};
 
 #[inline(never)]
 pub fn run<K: Kernel>(kernel: K) -> K::Output {

@@ -1,6 +1,6 @@
 //! Symmetrisation on bit sets, pass by pass as atools and symal do it.
 
-use super::{Like, Method, STEPS};
+use super::method::{Like, Method, STEPS};
 use crate::{
     links::{
         Link,

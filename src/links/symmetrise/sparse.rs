@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 
 use foldhash::HashSet;
 
-use super::{Like, Method, STEPS};
+use super::method::{Like, Method, STEPS};
 use crate::{links::Link, sides::ByDirection};
 
 #[derive(Default)]
