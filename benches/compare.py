@@ -138,14 +138,18 @@ def cases(chosen: list[Corpus]) -> Iterator[Case]:
         yield Case(f"shards/{name}", shards(text))
         yield Case(f"prior/{name}", earlier_knowledge(text))
         for model, pipeline in PAPERS.items():
-            yield Case(f"papers/{model}/{name}", paper(corpus.head(PAIRS_FOR_PAPERS).text, pipeline))
+            yield Case(
+                f"papers/{model}/{name}", paper(corpus.head(PAIRS_FOR_PAPERS).text, pipeline)
+            )
         yield Case(f"cost/default/{name}", f"bayalign {text} > links")
         yield Case(f"cost/scores/{name}", f"bayalign --scores {text} > links")
         yield Case(f"cost/thorough/{name}", f"bayalign --thorough {text} > links")
         yield Case(f"cost/pretrained/{name}", f"bayalign --pretrained {start} > links")
         sampled = corpus.head(10 * PAIRS_FOR_PAPERS).text
         for model in ["ibm4", "bhmm", "py-hmm"]:
-            yield Case(f"cost/{model}/{name}", f"tokid {sampled} | {PAPERS[model]} | decode > links")
+            yield Case(
+                f"cost/{model}/{name}", f"tokid {sampled} | {PAPERS[model]} | decode > links"
+            )
     for folder in sorted(FIXTURES.glob("format-*")):
         yield Case(f"old-files/{folder.name}", old_files(folder))
 
