@@ -1,7 +1,8 @@
 from collections.abc import Iterable, Mapping
 from typing import final
 
-from ._options import Pairs, Path, Sentence
+from ._keywords import Path, Sentence
+from ._options import Pairs
 
 __all__ = ["Alignment", "Model", "Stream", "Trained", "__version__", "evaluate", "symmetrise"]
 __version__: str
