@@ -65,7 +65,7 @@ fn group_limit_files(groups: &str) -> impl Iterator<Item = String> {
     })
 }
 
-/// The system's allocator, until [`cap`] is reached.
+/// The system's allocator, until `cap` is reached.
 pub struct Spilling;
 
 /// What is asked of the system for a large block, header included.

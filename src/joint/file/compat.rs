@@ -8,7 +8,7 @@
 //! Repeats, calibration and the sample of pairs need nothing here. Format 1 lacks them too, but
 //! today's files may as well.
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use crate::{
     error::Result,
@@ -87,8 +87,8 @@ const FORMAT_1: Settings = Settings {
 
 /// The settings that were added after format 2, by their names in a file. Each has the value, as
 /// JSON, under which an older model aligns as it did.
-fn added_settings() -> [(&'static str, String); 1] {
-    [("growth", to_json(&NO_GROWTH))]
+fn added_settings() -> Vec<(&'static str, String)> {
+    vec![("growth", to_json(&NO_GROWTH))]
 }
 
 /// The model of a state, in today's format.
@@ -147,7 +147,7 @@ fn upgrade_settings(model: &mut Sections) -> Result<()> {
     }
     let mut settings: Map<String, Value> = model.get_json("settings")?;
     for (name, value) in added_settings() {
-        settings.entry(name).or_insert_with(|| value.parse().unwrap_or(json!(null)));
+        settings.entry(name).or_insert_with(|| value.parse().expect("it was written as JSON"));
     }
     model.put_json("settings", &settings);
     Ok(())
@@ -180,7 +180,10 @@ fn list_every_pair(model: &mut Sections, prefix: &str) -> Result<()> {
 pub fn stored_settings(settings: &Settings) -> String {
     let mut stored = to_json(settings);
     for (name, value) in added_settings() {
-        stored = stored.replace(&format!(",\"{name}\":{value}"), "");
+        // What follows the value is matched too, so that 0.0 is not found in 0.05.
+        for next in [",", "}"] {
+            stored = stored.replace(&format!(",\"{name}\":{value}{next}"), next);
+        }
     }
     stored
 }

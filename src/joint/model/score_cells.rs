@@ -46,7 +46,8 @@ pub fn score_cells<V: Lanes>(
     let settings = &model.settings;
     let words = counts.prefixes.words();
 
-    let spelling = Spelling { words, settings: settings.spelling };
+    // Every model has this evidence, and only some have the two kinds that follow.
+    let evidence = Spelling { words, settings: settings.spelling };
     let suffixes = match pass.uses_suffixes {
         true => Some(Suffixes::new::<V>(settings, pair, &counts.suffixes, &mut buffers.suffixes)),
         false => None,
@@ -60,9 +61,9 @@ pub fn score_cells<V: Lanes>(
 
     let scorer = Scorer { back_off, targets: words.target, lengths: pair.lengths() };
     match (suffixes, encoder) {
-        // The default has spelling alone, and gets loops of its own with no branch in them.
-        (None, None) => scorer.score_all::<V>(spelling, ratios),
-        further_evidence => scorer.score_all::<V>((spelling, further_evidence), ratios),
+        // The default gets loops of its own, with no branch in them.
+        (None, None) => scorer.score_all::<V>(evidence, ratios),
+        further_evidence => scorer.score_all::<V>((evidence, further_evidence), ratios),
     }
 }
 
