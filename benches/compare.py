@@ -2,7 +2,8 @@
 
 Use it after a change that should alter no result. Each case is a shell script that runs once with
 each build, and every file and message that it writes is compared. The cases named cost/* are also
-timed, with the two builds taking turns. The exit status is 1 if any bytes differ.
+timed, with the two builds taking turns. The exit status is 1 if any bytes differ. Fetch the encoder
+first, with `embed-words --download-only`, or only one build will say that it downloads it.
 """
 
 import argparse
@@ -143,6 +144,9 @@ def cases(chosen: list[Corpus]) -> Iterator[Case]:
             )
         yield Case(f"cost/default/{name}", f"bayalign {text} > links")
         yield Case(f"cost/scores/{name}", f"bayalign --scores {text} > links")
+        # Only the run that compares bytes trains the model. The timed ones find it there.
+        train = f"test -e counts || bayalign --save-counts counts {text} > /dev/null"
+        yield Case(f"cost/new-text/{name}", f"{train}; bayalign --counts counts {text} > links")
         yield Case(f"cost/thorough/{name}", f"bayalign --thorough {text} > links")
         yield Case(f"cost/pretrained/{name}", f"bayalign --pretrained {start} > links")
         sampled = corpus.head(10 * PAIRS_FOR_PAPERS).text

@@ -11,7 +11,7 @@ use self::imports::{Import, Module, imports, paths, read_modules};
 
 const ARCHITECTURE: &str = include_str!("../../docs/architecture.md");
 
-/// All that the model itself may import. None of it opens a file, starts a thread or prints.
+/// All that the model itself may import from. Files, corpora, threads and messages are not here.
 const FOR_THE_MODEL: [&str; 9] = [
     "joint::model",
     "embedding",
