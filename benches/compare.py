@@ -116,6 +116,8 @@ def old_files(folder: Path) -> str:
     """Does what can be done with each stored file. A refusal is compared like any other message."""
     text = FIXTURES / "format-1" / "corpus.txt"
     return f"""
+        shopt -s nullglob
+        tokid {text} > text.state
         for file in {folder}/*.state.zst {folder}/*.counts.zst; do
             name=$(basename "$file")
             decode --joint --scores "$file" > "$name.links" || true
@@ -123,7 +125,7 @@ def old_files(folder: Path) -> str:
             sum-counts "$file" "$file" > "$name.sum" || true
             lexicon "$file" > "$name.dictionary" || true
             bayalign --scores --counts "$file" {text} > "$name.new-text" || true
-            tokid {text} | sample --prior "$file" > "$name.on-prior" || true
+            sample --prior "$file" text.state > "$name.on-prior" || true
         done
     """
 
