@@ -252,6 +252,29 @@ impl<T> BySide<T> {
     }
 }
 
+impl BySide<f32> {
+    #[inline(always)]
+    pub fn mean(self) -> f32 {
+        self.source.midpoint(self.target)
+    }
+
+    #[inline(always)]
+    pub fn least(self) -> f32 {
+        self.source.min(self.target)
+    }
+
+    #[inline(always)]
+    pub fn most(self) -> f32 {
+        self.source.max(self.target)
+    }
+
+    /// How far apart the two values are.
+    #[inline(always)]
+    pub fn difference(self) -> f32 {
+        (self.source - self.target).abs()
+    }
+}
+
 impl<A, B> BySide<(A, B)> {
     pub fn unzip(self) -> (BySide<A>, BySide<B>) {
         let Self { source, target } = self;

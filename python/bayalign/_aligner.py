@@ -111,6 +111,13 @@ def align(
         return Alignments(trained.alignments(native))
 
 
+def align_and_keep_model(pairs: Pairs, options: Mapping[str, Any]) -> tuple[Alignments, Aligner]:
+    """What `align` returns for options that have been checked, and the model that it learnt."""
+    with native_options(options) as native:
+        trained = _native.Trained(pairs, native, keep=True)
+        return Alignments(trained.alignments(native)), Aligner(trained.model(native))
+
+
 class Aligner:
     """A trained model, which aligns new pairs. `Aligner.train` and `Aligner.open` make one.
 

@@ -22,7 +22,7 @@ class Alignment:
         """The probability that the pair is a whole translation, unless `scores=False`."""
     @property
     def score_parts(self) -> dict[str, float] | None:
-        """The score's factors: `related`, `whole`, `language` and `translated`."""
+        """The probabilities whose product is the score, such as `related` and `whole`."""
     @property
     def reason(self) -> str | None:
         """The likeliest reason for a score under 0.5, such as `copy` or `unrelated`."""

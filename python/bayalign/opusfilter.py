@@ -14,7 +14,7 @@ from typing import Any
 
 from opusfilter import CLEAN_HIGH, ConfigurationError, FilterABC
 
-from ._aligner import Aligner, align
+from ._aligner import Aligner, align, align_and_keep_model
 from ._errors import InputError
 from ._native import Alignment
 from ._options import LINKING, TRAINING, check
@@ -56,6 +56,9 @@ class AlignmentFilter(FilterABC):  # type: ignore[misc]  # OpusFilter has no typ
             options.setdefault("raw", True)
         self.threshold = threshold
         self.model = None if counts is None else Aligner.open(os.path.join(workdir, counts))
+        # The model of the largest chunk so far, and the size of that chunk.
+        self.earlier_model: Aligner | None = None
+        self.earlier_pairs = 0
         # OpusFilter draws a bar of its own.
         self.options: dict[str, Any] = {"progress": False, **options}
 
@@ -66,13 +69,25 @@ class AlignmentFilter(FilterABC):  # type: ignore[misc]  # OpusFilter has no typ
         else:
             pairs = list(pairs)
             try:
-                results = align(pairs, **self.options)
+                results = self._learn_from(pairs)
             except InputError:
                 # There is nothing to learn from a chunk of empty pairs, and nothing to keep.
                 if self.options.get("strict") or any(all(map(str.strip, it)) for it in pairs):
                     raise
                 return ((pair, 0.0) for pair in pairs)
         return (((str(it.source), str(it.target)), it.score) for it in results)
+
+    def _learn_from(self, chunk: list[Pair]) -> Iterable[Alignment]:
+        """OpusFilter's last chunk may be too small to learn from, so an earlier model helps."""
+        if 2 * len(chunk) < self.earlier_pairs:
+            # That model already holds the user's prior and dictionary.
+            options = {**self.options, "prior": self.earlier_model, "dictionary": None}
+            return align(chunk, **options)
+        if len(chunk) <= self.earlier_pairs:
+            return align(chunk, **self.options)
+        results, self.earlier_model = align_and_keep_model(chunk, self.options)
+        self.earlier_pairs = len(chunk)
+        return results
 
     def score(self, pairs: Iterable[Pair]) -> Iterator[float]:
         return (score for _, score in self._align(pairs))

@@ -38,6 +38,10 @@ fn word(advice: &Advice) -> Option<String> {
         Advice::BringKnowledge => "more text helps, as do pretrained, prior and dictionary".into(),
         Advice::FilterByScore => "each result's score tells which pairs to drop".into(),
         Advice::ScoreInTraining => "score it with bayalign.align(), without counts or prior".into(),
+        Advice::ScoreWithMoreText => {
+            "score them with more text, with an Aligner of a larger corpus, or with pretrained=True"
+                .into()
+        }
         Advice::JoinPieces => "pass pieces='sentencepiece' or pieces='bpe'".into(),
         _ => return None,
     })

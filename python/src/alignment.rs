@@ -74,12 +74,10 @@ impl Alignment {
         self.found.score.ok_or_else(|| PyAttributeError::new_err("no score, since scores=False"))
     }
 
-    /// The probabilities whose product is the score: `related`, `whole`, `language`, `translated`.
+    /// The probabilities whose product is the score, such as `related` and `whole`.
     #[getter]
     fn score_parts(&self) -> Option<BTreeMap<&str, f32>> {
-        let ScoreParts { related, whole, language, translated, .. } = self.found.score_parts?;
-        let names = ["related", "whole", "language", "translated"];
-        Some(names.into_iter().zip([related, whole, language, translated]).collect())
+        Some(self.found.score_parts?.iter().collect())
     }
 
     /// The likeliest reason for a score under 0.5, such as `copy` or `unrelated`.

@@ -154,7 +154,9 @@ impl Call {
         let notices = std::mem::take(&mut *lock(&self.shared.notices));
         for notice in notices.into_iter().filter(|_| !self.quiet) {
             match notice.advice {
-                Some(Advice::ScoreInTraining) => *lock(&self.score_warning.0) = Some(notice),
+                Some(Advice::ScoreInTraining | Advice::ScoreWithMoreText) => {
+                    *lock(&self.score_warning.0) = Some(notice);
+                }
                 _ => warn(py, notice)?,
             }
         }

@@ -87,6 +87,19 @@ def test_opusfilter_runs_the_configuration_in_the_docs(shell, project, noisy, pa
 
 
 @needs_opusfilter
+def test_a_small_last_chunk_is_judged_with_the_model_of_an_earlier_one(pairs):
+    from bayalign.opusfilter import AlignmentFilter
+
+    true = pairs[:5]
+    false = [(source, target) for (source, _), (_, target) in zip(pairs[5:10], pairs[10:15])]
+    with pytest.warns(bayalign.AlignmentWarning, match="under 25 pairs"):
+        list(AlignmentFilter().score(true + false))
+    judge = AlignmentFilter()
+    list(judge.score(pairs[15:]))
+    assert list(judge.decisions(true + false)) == [True] * 5 + [False] * 5
+
+
+@needs_opusfilter
 def test_the_filter_keeps_or_drops_each_pair(noisy):
     from bayalign.opusfilter import AlignmentFilter
     from opusfilter import ConfigurationError

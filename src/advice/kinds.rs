@@ -141,4 +141,8 @@ pub enum Advice {
     KeepMoreSamples,
     /// Resample the Dirichlet concentrations too.
     ResampleConcentrations,
+
+    // Later kinds come last, so that the order of the earlier ones stays as it is.
+    /// Score the pairs with more text, a model of other text, or a pretrained encoder.
+    ScoreWithMoreText,
 }

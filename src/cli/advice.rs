@@ -78,6 +78,9 @@ fn word(advice: &Advice) -> String {
         Advice::ScoreInTraining => {
             "score it with `bayalign --scores` alone, or with `decode --scores` on its trained state".into()
         }
+        Advice::ScoreWithMoreText => {
+            "score them with more text, with the --counts of a larger corpus, or with --pretrained".into()
+        }
         Advice::JoinPieces => "pass --pieces sentencepiece or --pieces bpe".into(),
         Advice::TrainBeforeSumming => "run `sample` before `sum-counts`".into(),
         Advice::SumShards => {

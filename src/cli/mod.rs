@@ -26,6 +26,7 @@ pub mod paths;
 mod project_labels;
 mod sample;
 mod score_aer;
+mod score_features;
 mod select_pairs;
 mod show_links;
 mod show_state;
@@ -42,9 +43,10 @@ use self::exit::{EXIT_FAILED, EXIT_STOPPED, EXIT_USAGE};
 pub use self::{
     bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, filter::Filter, hyper::Hyper,
     init_ibm1::InitIbm1, launcher::launch, lexicon::Lexicon, project_labels::ProjectLabels,
-    sample::Sample, score_aer::ScoreAer, select_pairs::SelectPairs, show_links::ShowLinks,
-    show_state::ShowState, split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise,
-    tokid::Tokid, train_em::TrainEm,
+    sample::Sample, score_aer::ScoreAer, score_features::write_score_features,
+    select_pairs::SelectPairs, show_links::ShowLinks, show_state::ShowState,
+    split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise, tokid::Tokid,
+    train_em::TrainEm,
 };
 use crate::{
     error::{Error, Result},

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::{
     embedder::{Embedder, Scratch},
-    similarities::{Run, Similarities, pack},
+    similarities::{NO_COSINE, Run, Similarities, pack},
     stored::{EncoderSummary, SECTIONS},
     trust::{Sample, observe},
     vectors::Vectors,
@@ -35,6 +35,14 @@ struct Cached {
     used: usize,
 }
 
+/// What is stored for each pair.
+#[derive(Clone, Copy)]
+struct Encoded {
+    /// Where its runs start.
+    start: u64,
+    cosine: f32,
+}
+
 pub struct Encoding<'a> {
     embedder: &'a Embedder,
     corpus: Corpus,
@@ -44,9 +52,10 @@ pub struct Encoding<'a> {
     /// Half of the key of each sentence that occurs more than once.
     recurring: HashSet<u64>,
     sentences: HashMap<Key, Cached>,
-    /// Where the runs start, for the finished pairs that may recur.
-    pairs: HashMap<BySide<Key>, u64>,
+    /// The finished pairs that may recur.
+    pairs: HashMap<BySide<Key>, Encoded>,
     starts: Spool<u64>,
+    cosines: Spool<f32>,
     runs: Spool<Run>,
     summary: EncoderSummary,
 }
@@ -67,6 +76,7 @@ impl<'a> Encoding<'a> {
             sentences: HashMap::default(),
             pairs: HashMap::default(),
             starts: Spool::default(),
+            cosines: Spool::default(),
             runs: Spool::default(),
             summary: EncoderSummary { encoder: embedder.record.clone(), sample: Sample::default() },
         }
@@ -78,15 +88,16 @@ impl<'a> Encoding<'a> {
         let saved = Similarities::load(&sections, &self.corpus)?;
         self.summary.sample = Sample::load(&sections)?;
         for (pair, &start) in saved.starts.iter().enumerate() {
-            self.remember(keys(&self.corpus, pair), start);
+            let cosine = saved.cosines.get(pair).copied().unwrap_or(NO_COSINE);
+            self.finish_pair(keys(&self.corpus, pair), Encoded { start, cosine })?;
         }
-        self.starts.extend(&saved.starts)?;
         self.runs.extend(&saved.runs)
     }
 
     pub fn save(&mut self, state: &mut State) -> Result<()> {
         let mut sections = self.summary.sections();
         sections.put("starts", self.starts.snapshot()?);
+        sections.put("cosines", self.cosines.snapshot()?);
         sections.put("similarities", self.runs.snapshot()?);
         state.sections.put_under(SECTIONS, &sections);
         Ok(())
@@ -127,29 +138,33 @@ impl<'a> Encoding<'a> {
             let BySide { source, target } = keys.map(|key| &self.sentences[&key].vectors);
             let cells = source.compare(target);
             let key = xxh3_128(bytemuck::bytes_of(&keys)) as u64;
-            (observe(&self.corpus, pair, key, &cells), pack(&cells))
+            (observe(&self.corpus, pair, key, &cells), (pack(&cells), source.cosine(target)))
         };
         let (seen, packed): (Vec<_>, Vec<_>) = map_each(&new, compare).into_iter().unzip();
         self.summary.sample.extend(seen.into_iter().flatten());
         self.forget();
         let mut packed = packed.into_iter();
         for (_, keys) in round {
-            let mut start = self.runs.len() as u64;
-            if let Some(&earlier) = self.pairs.get(&keys) {
-                start = earlier;
-            } else {
-                self.runs.extend(&packed.next().expect("a pair that repeats none is new"))?;
-                self.remember(keys, start);
-            }
-            self.starts.push(start)?;
+            let encoded = match self.pairs.get(&keys) {
+                Some(&earlier) => earlier,
+                None => {
+                    let (runs, cosine) = packed.next().expect("a pair that repeats none is new");
+                    let start = self.runs.len() as u64;
+                    self.runs.extend(&runs)?;
+                    Encoded { start, cosine }
+                }
+            };
+            self.finish_pair(keys, encoded)?;
         }
         Ok(())
     }
 
-    fn remember(&mut self, keys: BySide<Key>, start: u64) {
+    fn finish_pair(&mut self, keys: BySide<Key>, encoded: Encoded) -> Result<()> {
         if keys.iter().all(|&key| self.recurring.contains(&(key as u64))) {
-            self.pairs.insert(keys, start);
+            self.pairs.insert(keys, encoded);
         }
+        self.starts.push(encoded.start)?;
+        self.cosines.push(encoded.cosine)
     }
 
     /// Sees to it that the cache has both sentences of each of `pairs`.

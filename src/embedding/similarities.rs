@@ -12,6 +12,8 @@ use crate::{
 /// from being drawn together.
 const FLOOR: f32 = 0.1;
 const STEP: f32 = (1.0 - FLOOR) / 255.0;
+/// What is stored for a cosine that was not measured.
+pub(super) const NO_COSINE: f32 = -2.0;
 
 /// Some cells at the floor, and then one that is so many steps above it. Cells go row by row, with
 /// a row for each source word, and a pair's last run ends on its last cell.
@@ -42,6 +44,8 @@ pub struct Similarities {
     /// By pair, its first run. A pair that repeats another, letter for letter, shares its runs.
     pub(super) starts: Array<u64>,
     pub(super) runs: Array<Run>,
+    /// By pair, the cosine of the sentences' mean vectors, or [`NO_COSINE`]. Old states have none.
+    pub(super) cosines: Array<f32>,
 }
 
 impl Similarities {
@@ -52,7 +56,11 @@ impl Similarities {
         let sound =
             starts.len() <= corpus.len() && starts.iter().all(|&start| start < runs.len() as u64);
         sections.ensure(sound, "similarities")?;
-        Ok(Self { starts, runs })
+        let cosines = match sections.contains("cosines") {
+            true => sections.get_exact("cosines", starts.len())?,
+            false => Array::default(),
+        };
+        Ok(Self { starts, runs, cosines })
     }
 
     pub(super) fn pairs(&self) -> usize {
@@ -67,7 +75,8 @@ impl Similarities {
 
     #[inline]
     pub(super) fn of_pair(&self, pair: usize, trust: f32) -> PairSimilarities<'_> {
-        PairSimilarities { runs: &self.runs[self.starts[pair] as usize..], trust }
+        let cosine = self.cosines.get(pair).copied().filter(|cosine| cosine.abs() < 1.5);
+        PairSimilarities { runs: &self.runs[self.starts[pair] as usize..], cosine, trust }
     }
 }
 
@@ -76,6 +85,8 @@ impl Similarities {
 pub struct PairSimilarities<'a> {
     /// The pair's runs, and then those of later pairs.
     runs: &'a [Run],
+    /// That of the two sentences' mean vectors.
+    pub cosine: Option<f32>,
     /// From 0, for an encoder that knows nothing of the two languages, to 1.
     pub trust: f32,
 }
@@ -119,7 +130,7 @@ mod tests {
             high.iter().for_each(|&(at, cosine)| cells[at % (words[0] * words[1])] = cosine);
             let runs = [pack(&[0.7]), pack(&cells), pack(&[0.9; 4])].concat();
             prop_assert!(runs.len() <= 6 + high.len() + cells.len() / 256);
-            let stored = Similarities { starts: vec![0, 1].into(), runs: runs.into() };
+            let stored = Similarities { starts: vec![0, 1].into(), runs: runs.into(), cosines: Array::default() };
             let mut read = vec![FLOOR; cells.len()];
             stored.of_pair(1, 1.0).for_each(BySide::new(words[0], words[1]), |cell, cosine| {
                 read[cell.source * words[1] + cell.target] = cosine;

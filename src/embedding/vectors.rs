@@ -9,6 +9,8 @@ pub struct Vectors {
     width: usize,
     /// By word, its number of pieces.
     pieces: Box<[u8]>,
+    /// The direction of the mean that was taken off.
+    mean: Box<[i16]>,
 }
 
 impl Vectors {
@@ -23,16 +25,16 @@ impl Vectors {
         let share = (1.0 - 1.0 / (n * n)) / n;
         for state in states.chunks_exact_mut(width) {
             state.iter_mut().zip(&sum).for_each(|(value, sum)| *value -= share * sum);
-            let scale =
-                UNIT / state.iter().map(|value| value * value).sum::<f32>().sqrt().max(1e-12);
-            state.iter_mut().for_each(|value| *value *= scale);
+            scale_to_unit(state);
         }
+        scale_to_unit(&mut sum);
+        let rounded = |values: &[f32]| values.iter().map(|&value| value as i16).collect();
         let pieces = words.iter().map(|word| word.len() as u8).collect();
-        Self { values: states.iter().map(|&value| value as i16).collect(), width, pieces }
+        Self { values: rounded(&states), width, pieces, mean: rounded(&sum) }
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(&*self.values)
+        size_of_val(&*self.values) + size_of_val(&*self.mean)
     }
 
     fn words(&self) -> impl Iterator<Item = &[i16]> {
@@ -49,6 +51,16 @@ impl Vectors {
         };
         self.words().flat_map(|ours| target.words().map(move |theirs| best(ours, theirs))).collect()
     }
+
+    /// The cosine of the two sentences' mean vectors.
+    pub fn cosine(&self, target: &Self) -> f32 {
+        dot(&self.mean, &target.mean) as f32 / (UNIT * UNIT)
+    }
+}
+
+fn scale_to_unit(vector: &mut [f32]) {
+    let scale = UNIT / vector.iter().map(|value| value * value).sum::<f32>().sqrt().max(1e-12);
+    vector.iter_mut().for_each(|value| *value *= scale);
 }
 
 #[inline(never)]

@@ -24,5 +24,6 @@ mod workspaces;
 pub use self::{
     decode::decoder::JointDecoder,
     file::{builder::CountsFileBuilder, counts_file::CountsFile, exact::swept_tokens},
+    score::features::Feature,
     train::recipe::JointRecipe,
 };

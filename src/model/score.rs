@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Four probabilities, whose product is the probability that a pair is a whole translation.
+/// Probabilities whose product is the probability that a pair is a whole translation. The last
+/// four are `None` under a model from before format 4, which does not check them.
 ///
 /// ```
 /// use bayalign::{Reason, ScoreParts};
@@ -23,6 +24,18 @@ pub struct ScoreParts {
     pub language: f32,
     /// That one side is not a copy of the other.
     pub translated: f32,
+    /// That the sides have the same numbers.
+    #[serde(default)]
+    pub numbers: Option<f32>,
+    /// That they have the same placeholders, such as `%s`.
+    #[serde(default)]
+    pub placeholders: Option<f32>,
+    /// That neither is garbled by a wrong encoding.
+    #[serde(default)]
+    pub encoding: Option<f32>,
+    /// That the source and the target have not changed places.
+    #[serde(default)]
+    pub sides: Option<f32>,
 }
 
 /// Why a pair scores under 0.5.
@@ -45,6 +58,14 @@ pub enum Reason {
     Partial,
     /// The line holds no pair.
     BadLine,
+    /// The sides have different numbers.
+    Numbers,
+    /// The sides have different placeholders.
+    Placeholders,
+    /// A side is garbled by a wrong encoding, as when `año` has become `aÃ±o`.
+    Encoding,
+    /// The source and the target have changed places.
+    Swapped,
 }
 
 impl Reason {
@@ -57,20 +78,45 @@ impl Reason {
 impl ScoreParts {
     /// The product of the parts.
     pub fn score(self) -> f32 {
-        self.related * self.whole * self.language * self.translated
+        self.iter().map(|(_, part)| part).product()
+    }
+
+    /// The parts that the model gives, under the names that the JSON output has for them.
+    pub fn iter(self) -> impl Iterator<Item = (&'static str, f32)> {
+        let parts = [
+            ("related", Some(self.related)),
+            ("whole", Some(self.whole)),
+            ("language", Some(self.language)),
+            ("translated", Some(self.translated)),
+            ("numbers", self.numbers),
+            ("placeholders", self.placeholders),
+            ("encoding", self.encoding),
+            ("sides", self.sides),
+        ];
+        parts.into_iter().filter_map(|(name, part)| Some((name, part?)))
     }
 
     /// The likeliest reason, if the score is under 0.5.
     pub fn reason(self) -> Option<Reason> {
         // A fault brings those after it along: a copy is in the wrong language too.
         let parts = [
-            (self.translated, Reason::Copy),
-            (self.language, Reason::WrongLanguage),
-            (self.related, Reason::Unrelated),
-            (self.whole, Reason::Partial),
+            (self.encoding, Reason::Encoding),
+            (Some(self.translated), Reason::Copy),
+            (self.sides, Reason::Swapped),
+            (self.placeholders, Reason::Placeholders),
+            (Some(self.language), Reason::WrongLanguage),
+            (Some(self.related), Reason::Unrelated),
+            (Some(self.whole), Reason::Partial),
+            (self.numbers, Reason::Numbers),
         ];
-        let least = || parts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        let likeliest = parts.into_iter().find(|part| part.0 < 0.5).or_else(least);
-        likeliest.filter(|_| self.score() < 0.5).map(|part| part.1)
+        let parts = parts.into_iter().filter_map(|(part, reason)| Some((part?, reason)));
+        let least = || parts.clone().min_by(|a, b| a.0.total_cmp(&b.0));
+        let likeliest = parts.clone().find(|&(part, _)| part < 0.5).or_else(least);
+        likeliest.filter(|_| self.score() < 0.5).map(|(_, reason)| reason)
     }
+}
+
+/// The probability that has these log odds. For NaN, which only a damaged model could give, it is 0.
+pub(crate) fn logistic(log_odds: f32) -> f32 {
+    (1.0 / (1.0 + libm::expf(-log_odds))).max(0.0)
 }

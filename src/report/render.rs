@@ -279,7 +279,7 @@ impl<'a> Renderer<'a> {
         if self.layout.scores {
             object.serialize_entry("score", &decoded.score)?;
             if let Some(parts) = decoded.score_parts {
-                object.serialize_entry("score_parts", &parts)?;
+                object.serialize_entry("score_parts", &Parts(parts))?;
             }
             let is_bad = line.tokens.sides.source.is_empty();
             let reason = decoded.score_parts.and_then(ScoreParts::reason);
@@ -297,6 +297,15 @@ struct List<I>(I);
 impl<I: Iterator<Item: Serialize> + Clone> Serialize for List<I> {
     fn serialize<S: Serializer>(&self, json: S) -> std::result::Result<S::Ok, S::Error> {
         json.collect_seq(self.0.clone())
+    }
+}
+
+/// The parts of a score as a JSON object, without those that the model does not give.
+struct Parts(ScoreParts);
+
+impl Serialize for Parts {
+    fn serialize<S: Serializer>(&self, json: S) -> std::result::Result<S::Ok, S::Error> {
+        json.collect_map(self.0.iter())
     }
 }
 

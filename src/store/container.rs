@@ -26,7 +26,7 @@ use crate::{
     text::input::{self, CONTAINER_MAGIC},
 };
 
-pub const FORMAT_VERSION: u32 = 3;
+pub const FORMAT_VERSION: u32 = 4;
 const END_MAGIC: [u8; 8] = *b"\nNLAYAB\x89";
 const HEADER_BYTES: usize = 16;
 pub const TRAILER_BYTES: usize = 32;

@@ -2,7 +2,7 @@
 
 pub mod tokens;
 
-use std::ops::Range;
+use std::{cmp::Ordering, ops::Range};
 
 use self::tokens::{Ids, Tokens};
 use super::{
@@ -103,13 +103,19 @@ impl CorpusSide {
     }
 
     pub fn spelling_ids(&self, pair: usize) -> impl Iterator<Item = u32> {
+        let mut rarer = self.rarer_spellings(pair).peekable();
+        self.words(pair).enumerate().map(move |(index, word)| {
+            rarer.next_if(|&(at, _)| at == index).map_or(word, |(_, id)| id)
+        })
+    }
+
+    /// The index and the spelling id of each token of a sentence that is not in its word's
+    /// commonest spelling.
+    pub fn rarer_spellings(&self, pair: usize) -> impl Iterator<Item = (usize, u32)> {
         let span = self.span(pair);
         let first = self.respelt.partition_point(|&[at, _]| at < span.start as u64);
-        let mut respelt = self.respelt[first..].iter().peekable();
-        span.zip(self.words(pair)).map(move |(token, word)| {
-            let rarer = respelt.next_if(|&&[at, _]| at == token as u64);
-            rarer.map_or(word, |&[_, id]| id as u32)
-        })
+        let from_here = self.respelt[first..].iter().map(|&[at, id]| (at as usize, id as u32));
+        from_here.map_while(move |(at, id)| span.contains(&at).then(|| (at - span.start, id)))
     }
 
     fn load(sections: &Sections, tokenising: Tokenising) -> Result<Self> {
@@ -201,6 +207,21 @@ impl Corpus {
     /// The number of skipped lines before `pair`, which is so on line `pair + skipped + 1`.
     pub fn skipped_before(&self, pair: usize) -> usize {
         self.skipped.partition_point(|&before| before <= pair as u64)
+    }
+
+    /// The pair on a line that counts from 0, unless that line was skipped or is past the end.
+    pub fn pair_on_line(&self, line: u64) -> Option<usize> {
+        // Skipped line `k` is line `skipped[k] + k`.
+        let mut skipped = 0..self.skipped.len();
+        while !skipped.is_empty() {
+            let middle = skipped.start.midpoint(skipped.end);
+            match (self.skipped[middle] + middle as u64).cmp(&line) {
+                Ordering::Less => skipped.start = middle + 1,
+                Ordering::Equal => return None,
+                Ordering::Greater => skipped.end = middle,
+            }
+        }
+        Some(line as usize - skipped.start).filter(|&pair| pair < self.len())
     }
 
     pub fn vocabularies(&self) -> BySide<&Vocabulary> {

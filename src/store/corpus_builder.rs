@@ -209,6 +209,18 @@ impl CorpusBuilder {
     }
 }
 
+/// The corpus of these pairs, of which the bad ones are skipped.
+#[cfg(test)]
+pub fn corpus_of(pairs: impl IntoIterator<Item = BySide<impl AsRef<[u8]>>>) -> Corpus {
+    let mut builder = CorpusBuilder::new(Tokenising::default());
+    let mut batch = Batch::default();
+    for pair in pairs {
+        batch.push(Ok(pair.each_ref().map(AsRef::as_ref)));
+    }
+    builder.add(&batch, &mut Problems::new(Default::default(), false)).unwrap();
+    builder.finish().unwrap()
+}
+
 #[cfg(test)]
 mod tests {
     use std::{cmp::Reverse, collections::BTreeMap};

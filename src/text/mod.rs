@@ -19,4 +19,4 @@ mod survey;
 pub mod table;
 mod tmx;
 pub mod tokens;
-mod unbroken;
+pub mod unbroken;

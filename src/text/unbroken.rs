@@ -17,11 +17,8 @@ pub fn length(text: &str, at: usize) -> Option<usize> {
     let rest = match text.as_bytes()[0] {
         b'<' => tag(text),
         b'&' => entity(text),
-        b'{' => braces(text),
-        b'$' => braces(&text[1..]),
-        b'%' if !before.is_some_and(u8::is_ascii_digit) => {
-            braces(&text[1..]).or_else(|| printf(text))
-        }
+        b'{' | b'$' => placeholder(text),
+        b'%' if !before.is_some_and(u8::is_ascii_digit) => placeholder(text),
         b'.' => text.strip_prefix("...").map(|rest| rest.trim_start_matches('.')),
         first if first.is_ascii_alphanumeric() && starts_word => url(text)
             .or_else(|| email(text))
@@ -29,6 +26,20 @@ pub fn length(text: &str, at: usize) -> Option<usize> {
         _ => None,
     };
     Some(text.len() - rest?.len())
+}
+
+/// The length of the placeholder that `text` starts with, if it starts with one.
+pub fn placeholder_length(text: &str) -> Option<usize> {
+    Some(text.len() - placeholder(text)?.len())
+}
+
+fn placeholder(text: &str) -> Option<&str> {
+    match text.as_bytes().first()? {
+        b'{' => braces(text),
+        b'$' => braces(&text[1..]),
+        b'%' => braces(&text[1..]).or_else(|| printf(text)),
+        _ => None,
+    }
 }
 
 fn follows_number(before: Option<&u8>) -> bool {

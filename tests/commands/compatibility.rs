@@ -99,12 +99,12 @@ fn released_checkpoints_resume_to_the_links_of_an_unbroken_run() {
 }
 
 #[test]
-fn new_files_are_of_format_3() {
+fn new_files_are_of_format_4() {
     let shell = Shell::with_corpus(20);
-    assert!(shell.ok("tokid corpus.txt | show-state").contains("state, format 3"));
+    assert!(shell.ok("tokid corpus.txt | show-state").contains("state, format 4"));
     let old = format!("{FIXTURES}/format-1/joint.counts.zst");
     assert!(shell.ok(&format!("show-state {old}")).contains("counts, format 1"));
-    assert!(shell.ok(&format!("sum-counts {old} | show-state")).contains("counts, format 3"));
+    assert!(shell.ok(&format!("sum-counts {old} | show-state")).contains("counts, format 4"));
 }
 
 /// A shell with a format's stored runs, each of whose `uses` has printed what it once did.

@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use crate::common::{MODELS, Shell};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
-const NEWEST_FORMAT: u32 = 3;
+const NEWEST_FORMAT: u32 = 4;
 const LEXICON: &str = "lexicon --min-count 0 --top 1";
 
 /// Writes the fixtures of a new format version. Those of a released one never change.
@@ -132,7 +132,7 @@ fn newer_and_foreign_files_are_named_as_such() {
     shell.ok("tokid corpus.txt -o state; gzip -k corpus.txt");
     let mut newer = shell.read("state");
     newer[8] += 1;
-    shell.write("newer", newer).says(1, "sample newer", &["format version 4", "newer bayalign"]);
+    shell.write("newer", newer).says(1, "sample newer", &["format version 5", "newer bayalign"]);
     for foreign in ["corpus.txt", "corpus.txt.gz", "/dev/zero"] {
         shell.says(1, &format!("show-state {foreign}"), &[foreign, "not a state or counts file"]);
     }

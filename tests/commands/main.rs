@@ -22,6 +22,7 @@ mod raw_text;
 mod reading;
 mod saved_models;
 mod score_aer;
+mod scores;
 mod show_links;
 mod signals;
 mod symmetrise;

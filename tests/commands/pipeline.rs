@@ -121,7 +121,7 @@ fn bad_lines_keep_their_place_in_every_format_and_harm_no_other() {
 fn jsonl_gives_tokens_as_they_were_written() {
     let shell = Shell::new();
     shell.write("c", "The \"cat\" ||| El\\ gato\nthe THE the ||| el\n");
-    let lines = shell.ok("tokid c | sample | decode --format jsonl --scores");
+    let lines = shell.ok("tokid c | sample | decode -q --format jsonl --scores");
     let records: Vec<serde_json::Value> = lines.lines().map(|it| it.parse().unwrap()).collect();
     assert_eq!(records[0]["source"], serde_json::json!(["The", "\"cat\""]));
     assert_eq!(records[0]["target"], serde_json::json!(["El\\", "gato"]));

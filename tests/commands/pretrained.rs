@@ -60,6 +60,19 @@ fn an_encoder_that_is_of_no_use_is_reported_and_changes_nothing() {
 }
 
 #[test]
+fn the_encoder_does_not_make_unrelated_pairs_pass() {
+    let shell = shell(400);
+    shell.ok("sed 's/ ||| .*//' corpus.txt > f; (sed 's/.* ||| //; 301d' corpus.txt; echo zu) > e");
+    let [without, with] = ["", "--pretrained=tiny"].map(|flag| {
+        let script = format!("bayalign --scores {flag} -s f -t e");
+        let printed = shell.says(0, &script, &["the target is 1 line ahead"]);
+        let kept = printed.lines().map(|line| line.rsplit('\t').next().unwrap() >= "0.5");
+        kept.enumerate().filter(|&(line, is_kept)| is_kept != (line < 300)).count()
+    });
+    assert!(with <= without + 2 && with < 15, "{with} wrong verdicts, against {without}");
+}
+
+#[test]
 fn the_filters_any_threads_and_any_instructions_give_the_same_bytes() {
     let shell = shell(700);
     // Repeats, twins in another case, a sentence with two partners, a bad line and a long one.

@@ -18,7 +18,7 @@ use crate::{
             word_index::{Slot, whole_tokens},
             words::{RowSpans, Word, WordTable},
         },
-        score::features::WordTraits,
+        score::measures::WordTraits,
     },
     links::FULL_LINK,
     parallel::{join, map_each, on_both_sides},
@@ -122,10 +122,11 @@ impl Finder<'_> {
             let text = texts.get(id as u32);
             let word = &words[id];
             let mut ids = BySide::both(word.ids[WORD_LEVEL]);
-            ids[other_side.side] = other_side.find(WORD_LEVEL, text)?.id;
+            let twin = other_side.find(WORD_LEVEL, text)?;
+            ids[other_side.side] = twin.id;
             let all_links = table.total(self.side, ids[self.side]);
-            *traits =
-                WordTraits::new(text, word, table.count(ids) / (all_links + FULL_LINK as f32));
+            let copy_rate = table.count(ids) / (all_links + FULL_LINK as f32);
+            *traits = WordTraits::new(text, word, copy_rate, twin.frequency);
             Ok(())
         })?;
         Ok(traits)

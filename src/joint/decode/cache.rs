@@ -9,6 +9,8 @@ use crate::{
     joint::counts::prepared::PreparedCorpus,
     memory::prefetch,
     model::decoding::{Decoded, Wanted},
+    prob::streams::mix,
+    store::corpus::Corpus,
 };
 
 /// Most repeats come within some thousands of lines, and more slots would crowd the CPU's cache.
@@ -23,6 +25,8 @@ pub struct Request {
     original: usize,
     /// An encoder may tell apart pairs that differ only in case.
     similarities: Option<u64>,
+    /// So may a score. This is a hash of how the words are spelt, or 0 if no score is wanted.
+    spelling: u64,
     wanted: Wanted,
 }
 
@@ -40,9 +44,21 @@ impl Request {
                 .embedding
                 .as_ref()
                 .map(|embedding| embedding.similarities.id(index)),
+            spelling: if wanted.score { hash_spelling(&pairs.corpus, index) } else { 0 },
             wanted,
         })
     }
+}
+
+fn hash_spelling(corpus: &Corpus, pair: usize) -> u64 {
+    let mut hash = 0;
+    for side in &corpus.sides {
+        for (at, id) in side.rarer_spellings(pair) {
+            hash = mix(hash, (at as u64) << 32 | u64::from(id));
+        }
+        hash = mix(hash, u64::MAX);
+    }
+    hash
 }
 
 #[derive(Default)]
@@ -102,7 +118,8 @@ mod tests {
     #[test]
     fn a_result_is_recalled_only_for_the_same_request() {
         let cache = ResultCache::new(4);
-        let stored = Request { original: 0, similarities: Some(3), wanted: Wanted::default() };
+        let stored =
+            Request { original: 0, similarities: Some(3), spelling: 0, wanted: Wanted::default() };
         let mut result = Decoded::default();
         result.score = 0.7;
         cache.store(stored, &result);

@@ -1,21 +1,21 @@
 //! Decodes a trained corpus, a shard of one, or new text.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{
     cache::{Request, ResultCache},
     misfit::warn_of_misfit,
+    origin::Origin,
 };
 use crate::{
-    advice::{self, Advice},
     embedding::Embedding,
-    error::Result,
+    error::{Result, bail},
     joint::{
         counts::{
             freeze::freeze_for_decoding, look_up::CorpusWords, prepared::PreparedCorpus,
             soft_links::SoftLinks,
         },
-        file::{counts_file::CountsFile, pair_sample::PairSample, state::load_state},
+        file::{counts_file::CountsFile, state::load_state},
         model::{
             frozen::FrozenModel,
             pair::Pass,
@@ -26,7 +26,9 @@ use crate::{
         score::{
             calibration::Calibration,
             features::Features,
-            parts::{Judge, log_ratio_score},
+            hand_set::{Judge, log_ratio_score},
+            relatedness::relatedness,
+            scorer::{JudgedPair, Scorer, ScorerBuffers},
         },
         workspaces::SharedWorkspaces,
     },
@@ -43,17 +45,11 @@ pub struct JointDecoder<'a> {
     model: Arc<FrozenModel>,
     calibration: Arc<Calibration>,
     pairs: PreparedCorpus,
-    other_text: OtherText<'a>,
+    origin: Origin<'a>,
+    /// It is made before the first pass that needs it.
+    scorer: OnceLock<Scorer>,
     cache: ResultCache,
     workspaces: SharedWorkspaces,
-}
-
-/// The other text that the model counts. If the corpus's pairs are in it, they cannot be left out.
-enum OtherText<'a> {
-    None,
-    Prior(Option<PairSample>),
-    /// The corpus is new to the model in this file.
-    All(&'a CountsFile),
 }
 
 /// One thread's buffers.
@@ -61,7 +57,7 @@ enum OtherText<'a> {
 struct Buffers {
     ids: BySide<Vec<u32>>,
     workspace: Workspace,
-    features: Features,
+    scoring: ScorerBuffers,
 }
 
 impl<'a> JointDecoder<'a> {
@@ -69,14 +65,11 @@ impl<'a> JointDecoder<'a> {
     pub fn new(file: &State) -> Result<Self> {
         let state = load_state(file)?;
         let counts = state.counts();
+        let origin = Origin::of_state(file.name(), &state, &counts)?;
         let model = freeze_for_decoding(&counts, state.settings);
         let calibration = Calibration::new(&counts.calibration);
         drop(counts);
         release_freed();
-        let other_text = match &state.prior {
-            Some(prior) => OtherText::Prior(PairSample::load(&prior.file.model)?),
-            None => OtherText::None,
-        };
         let pairs = PreparedCorpus {
             words: CorpusWords::look_up(&state.corpus, &model, None)?,
             corpus: state.corpus,
@@ -84,11 +77,11 @@ impl<'a> JointDecoder<'a> {
             repeats: state.repeats,
             embedding: Embedding::of(file)?,
         };
-        Ok(Self::with(Arc::new(model), Arc::new(calibration), pairs, other_text))
+        Ok(Self::with(Arc::new(model), Arc::new(calibration), pairs, origin))
     }
 
     /// Decodes a shard with the summed `counts` of all shards.
-    pub fn for_shard(counts: &CountsFile, file: &State) -> Result<Self> {
+    pub fn for_shard(counts: &'a CountsFile, file: &State) -> Result<Self> {
         let state = load_state(file)?;
         counts.require_shard(file.name(), &state)?;
         let pairs = PreparedCorpus {
@@ -98,7 +91,12 @@ impl<'a> JointDecoder<'a> {
             repeats: state.repeats,
             embedding: counts.embedding(file)?,
         };
-        Ok(Self::with(counts.model.clone(), counts.calibration.clone(), pairs, OtherText::None))
+        Ok(Self::with(
+            counts.model.clone(),
+            counts.calibration.clone(),
+            pairs,
+            Origin::Shards(counts),
+        ))
     }
 
     /// Decodes text that `counts` does not include.
@@ -115,7 +113,7 @@ impl<'a> JointDecoder<'a> {
             counts.model.clone(),
             counts.calibration.clone(),
             pairs,
-            OtherText::All(counts),
+            Origin::OtherText(counts),
         ))
     }
 
@@ -129,14 +127,15 @@ impl<'a> JointDecoder<'a> {
         model: Arc<FrozenModel>,
         calibration: Arc<Calibration>,
         pairs: PreparedCorpus,
-        other_text: OtherText<'a>,
+        origin: Origin<'a>,
     ) -> Self {
         let cache = ResultCache::new(pairs.corpus.len());
         Self {
             model,
             calibration,
             pairs,
-            other_text,
+            origin,
+            scorer: OnceLock::new(),
             cache,
             workspaces: SharedWorkspaces::default(),
         }
@@ -169,34 +168,86 @@ impl<'a> JointDecoder<'a> {
         }
     }
 
-    fn compute(&self, index: usize, wanted: Wanted, buffers: &mut Buffers, out: &mut Decoded) {
+    /// Fills `out`, and returns the features of the score if any were measured.
+    fn compute(
+        &self,
+        index: usize,
+        wanted: Wanted,
+        buffers: &mut Buffers,
+        out: &mut Decoded,
+    ) -> Option<Features> {
         let model = &*self.model;
+        let usual = &*self.calibration;
+        let group_size = self.pairs.repeats.role(index).group_size;
         let pair = self.pairs.pair(index, &mut buffers.ids);
         let mut shared = self.workspaces.lock_for(pair.lengths());
         let workspace = shared.as_deref_mut().unwrap_or(&mut buffers.workspace);
 
-        let posteriors = infer(model, &pair, last_pass(&model.settings), workspace);
+        let mut posteriors = infer(model, &pair, last_pass(&model.settings), workspace);
         out.read_posteriors(wanted, posteriors.links.each_ref());
         out.threshold = Some(model.settings.schedule().threshold);
 
+        let log_ratios = posteriors.log_ratios;
+        let is_related = |settings| relatedness(settings, usual, log_ratios, pair.lengths()) > 0.0;
         match &model.settings.scoring {
             Scoring::LogRatio => {
-                out.score = log_ratio_score(posteriors.log_ratios, pair.lengths());
+                out.score = log_ratio_score(log_ratios, pair.lengths());
                 out.is_related = Some(out.score > 0.5);
             }
-            Scoring::Calibrated(weights) => {
-                let judge = Judge { weights, usual: &self.calibration };
-                out.is_related =
-                    Some(judge.relatedness(posteriors.log_ratios, pair.lengths()) > 0.0);
+            Scoring::HandSet(weights) => {
+                out.is_related = Some(is_related(&weights.relatedness));
                 if wanted.score {
-                    buffers.features.measure(model, &pair, &self.pairs.words.traits, &posteriors);
-                    let parts =
-                        judge.parts(&buffers.features, self.pairs.repeats.role(index).group_size);
-                    out.score = parts.score();
-                    out.score_parts = Some(parts);
+                    let measures = &mut buffers.scoring.measures;
+                    measures.measure(model, &pair, &self.pairs.words.traits, &posteriors);
+                    out.set_score(Judge { weights, usual }.parts(measures, group_size));
                 }
             }
+            Scoring::Fitted(fitted) => {
+                out.is_related = Some(is_related(&fitted.relatedness));
+                let scorer = self.scorer.get().filter(|_| self.needs_scorer(wanted))?;
+                if let Some(plain) = pair.as_it_is_scored(&model.settings) {
+                    posteriors = infer(model, &plain, last_pass(&model.settings), workspace);
+                }
+                let scoring = &mut buffers.scoring;
+                scoring.measures.measure(model, &pair, &self.pairs.words.traits, &posteriors);
+                let judged = JudgedPair {
+                    index,
+                    ids: pair.ids,
+                    links: posteriors.links,
+                    group_size,
+                    encoder_log_ratios: log_ratios,
+                };
+                let features = scorer.features(&judged, scoring);
+                let trust = pair.similarities.map_or(0.0, |similarities| similarities.trust);
+                let parts = scorer.model.weights.parts(&features, trust);
+                if pair.similarities.is_some() {
+                    out.is_related = Some(parts.related > 0.5);
+                }
+                out.set_score(parts);
+                return Some(features);
+            }
         }
+        None
+    }
+
+    /// An encoder misleads the quick test of relatedness, so the full score stands in for it.
+    fn needs_scorer(&self, wanted: Wanted) -> bool {
+        wanted.score || self.pairs.embedding.is_some()
+    }
+
+    /// Visits the features of each pair in turn, which is how the weights are fitted.
+    pub fn for_each_features(&self, mut visit: impl FnMut(&[f32]) -> Result<()>) -> Result<()> {
+        let wanted = Wanted { score: true, ..Wanted::default() };
+        self.prepare(wanted)?;
+        let mut buffers = Buffers::default();
+        let mut decoded = Decoded::default();
+        for index in 0..self.pairs.corpus.len() {
+            let Some(features) = self.compute(index, wanted, &mut buffers, &mut decoded) else {
+                bail!("the model is of an older format, whose score has no features");
+            };
+            visit(&features.0)?;
+        }
+        Ok(())
     }
 }
 
@@ -214,34 +265,46 @@ pub fn last_pass(settings: &Settings) -> Pass {
 }
 
 impl Decoder for JointDecoder<'_> {
+    fn prepare(&self, wanted: Wanted) -> Result<()> {
+        let Scoring::Fitted(fitted) = &self.model.settings.scoring else { return Ok(()) };
+        if !self.needs_scorer(wanted) || self.scorer.get().is_some() {
+            return Ok(());
+        }
+        let score_model = self.origin.score_model(fitted)?;
+        let PreparedCorpus { corpus, words, .. } = &self.pairs;
+        let usual = self.calibration.clone();
+        let scorer = Scorer::new(
+            score_model,
+            usual,
+            &self.model,
+            corpus,
+            &words.tables.prefixes,
+            &words.traits,
+        );
+        self.scorer.get_or_init(|| scorer);
+        Ok(())
+    }
+
     fn worker(&self, wanted: Wanted) -> Worker<'_> {
         let mut buffers = Buffers::default();
         Box::new(move |index, out| self.decode(index, wanted, &mut buffers, out))
     }
 
     fn warn_of_text(&self, wanted: Wanted) -> Result<bool> {
-        let corpus = &self.pairs.corpus;
-        if let OtherText::All(counts) = self.other_text
+        if let Origin::OtherText(counts) = self.origin
             && warn_of_misfit(counts.name(), &self.model, &self.pairs)
         {
             return Ok(true);
         }
-        if !wanted.score || corpus.len() < 5 {
+        if !wanted.score {
             return Ok(false);
         }
-        let (name, sample) = match &self.other_text {
-            OtherText::None => return Ok(false),
-            OtherText::Prior(sample) => ("the prior", sample.clone()),
-            OtherText::All(counts) => (counts.name(), counts.pair_sample()?),
-        };
-        let is_known = sample.is_some_and(|sample| sample.has_much_of(corpus));
-        if is_known {
-            advice::warn!(
-                advice: Advice::ScoreInTraining,
-                "{name} was trained on much of this text, so false pairs vouch for themselves and \
-                 score too high"
-            );
-        }
-        Ok(is_known)
+        let relies_on_counts = self.pairs.embedding.is_none();
+        Ok(self.origin.warn_if_memorised(&self.pairs.corpus)?
+            || (relies_on_counts && self.origin.warn_if_too_small()))
+    }
+
+    fn found_no_translations(&self) -> bool {
+        !matches!(self.origin, Origin::OtherText(_)) && self.calibration.lacks_translations()
     }
 }

@@ -3,3 +3,4 @@
 mod cache;
 pub mod decoder;
 mod misfit;
+mod origin;

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::{
-    compat::{later_settings, prior_fingerprint, upgrade_counts},
+    compat::{merged_settings, prior_fingerprint, upgrade_counts},
+    counts_file::TRIGRAMS,
     exact::{load_counts, require_joint, save_counts},
     frozen::save_frozen,
     pair_sample::PairSample,
@@ -18,11 +19,12 @@ use crate::{
             dictionary::count_entries, exact::ExactCounts, freeze::freeze_for_decoding,
             state::Prior, sum::ExactCountsSum,
         },
-        model::settings::Settings,
+        model::settings::{Scoring, Settings},
         repeats::{
             census::{Census, CensusSum},
             identity::PairKeys,
         },
+        score::trigrams::Trigrams,
     },
     model::Model,
     store::{
@@ -73,7 +75,7 @@ impl CountsFileBuilder {
         }
         self.add_description(
             file.corpus.len() as u64,
-            state.settings,
+            state.settings.clone(),
             (state.sweeps, state.sweeps),
         );
         state.prior.as_ref().map_or(Ok(()), |prior| self.add_prior(prior))
@@ -131,12 +133,12 @@ impl CountsFileBuilder {
         Ok(())
     }
 
-    /// The sum gets the later of its parts' settings, at the greater effort.
     fn add_description(&mut self, pairs: u64, settings: Settings, (fewest, most): (u32, u32)) {
         self.pairs = self.pairs.saturating_add(pairs);
-        let so_far = self.settings.unwrap_or(settings);
-        let effort = so_far.effort.max(settings.effort);
-        self.settings = Some(Settings { effort, ..later_settings(so_far, settings) });
+        self.settings = Some(match self.settings.take() {
+            Some(so_far) => merged_settings(so_far, settings),
+            None => settings,
+        });
         let (fewest_so_far, most_so_far) = self.sweeps.unwrap_or((fewest, most));
         self.sweeps = Some((fewest_so_far.min(fewest), most_so_far.max(most)));
     }
@@ -159,13 +161,18 @@ impl CountsFileBuilder {
     pub fn finish(mut self, tokenising: Tokenising) -> Result<Counts> {
         let census = self.census.take();
         let encoder = self.encoder.take().and_then(|(_, encoder)| encoder);
-        let settings = self.settings.unwrap_or(Settings::CURRENT);
+        let settings = self.settings.clone().unwrap_or(Settings::CURRENT);
         let twin_ids = Vec::from_iter(self.twin_shards.keys().copied());
         let parts = (!twin_ids.is_empty()).then(|| self.save_parts(tokenising));
 
         let mut file = self.finish_as_prior(tokenising);
-        let frozen = freeze_for_decoding(&load_counts(&file)?, settings);
+        let counts = load_counts(&file)?;
+        let frozen = freeze_for_decoding(&counts, settings);
         save_frozen(&frozen, &mut file.model);
+        if matches!(frozen.settings.scoring, Scoring::Fitted(_)) {
+            let trigrams = Trigrams::count(&counts.vocabularies, &counts.frequencies);
+            file.model.put_under(TRIGRAMS, &trigrams.sections());
+        }
         if let Some(encoder) = encoder {
             file.model.put_under(embedding::SECTIONS, &encoder.sections());
         }

@@ -4,9 +4,12 @@
 //! |---|---|
 //! | 1 | settings; the edges of paths; weighted tokens, since every pair counted in full |
 //! | 1 and 2 | the growth of the concentrations; a list of the pairs that have links, since all did |
+//! | 1 to 3 | fitted weights for the score. Their settings say how they score instead |
 //!
 //! Repeats, calibration and the sample of pairs need nothing here. Format 1 lacks them too, but
 //! today's files may as well.
+
+use std::cmp::max_by_key;
 
 use serde_json::{Map, Value};
 
@@ -188,13 +191,25 @@ pub fn stored_settings(settings: &Settings) -> String {
     stored
 }
 
-/// Of two models that are added, the settings that the sum gets. The order does not matter.
-pub fn later_settings(one: Settings, other: Settings) -> Settings {
-    std::cmp::max_by_key(one, other, |settings| {
-        let is_after_format_1 = Settings { effort: Effort::Quick, ..*settings } != FORMAT_1;
-        let learns_word_order = settings.order.edge_prior.is_some();
-        (is_after_format_1, learns_word_order, stored_settings(settings))
-    })
+/// The settings for the sum of two models. They are those of the later format, at the greater
+/// effort. The sum learns word order if either model does. Which model comes first does not matter.
+pub fn merged_settings(one: Settings, other: Settings) -> Settings {
+    let effort = one.effort.max(other.effort);
+    let order =
+        max_by_key(one.order, other.order, |order| (order.edge_prior.is_some(), to_json(order)));
+    let [one, other] = [one, other].map(|settings| Settings { effort, order, ..settings });
+    // Within a format, the text only breaks the tie.
+    max_by_key(one, other, |settings| (format_of(settings), format!("{settings:?}")))
+}
+
+/// The format of the release that makes models with these settings.
+fn format_of(settings: &Settings) -> u32 {
+    match settings.scoring {
+        Scoring::LogRatio => 1,
+        Scoring::HandSet(_) if settings.growth == NO_GROWTH => 2,
+        Scoring::HandSet(_) => 3,
+        Scoring::Fitted(_) => 4,
+    }
 }
 
 /// Tells one prior from another. Checkpoints of format 1 store this hash, so it covers only what

@@ -1,6 +1,6 @@
 //! A counts file that is open for aligning. Opening it costs the same whatever its size.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::{
     compat::upgrade_mapped, exact::require_joint, frozen::map_frozen, pair_sample::PairSample,
@@ -11,9 +11,13 @@ use crate::{
     error::{Result, bail},
     joint::{
         counts::{look_up::CorpusWords, state::TrainingState},
-        model::frozen::FrozenModel,
+        model::{frozen::FrozenModel, settings::FittedScoring},
         repeats::census::Census,
-        score::calibration::{Calibration, CalibrationSums},
+        score::{
+            calibration::{Calibration, CalibrationSums},
+            scorer::ScoreModel,
+            trigrams::Trigrams,
+        },
     },
     store::{
         container::Container,
@@ -28,6 +32,8 @@ use crate::{
 const READ_AT_ONCE: [&str; 7] =
     ["sweeps", "effort", "settings", "calibration", "jumps", "tables.tokens", embedding::SECTIONS];
 
+pub(super) const TRIGRAMS: &str = "tables.trigrams";
+
 pub struct CountsFile {
     container: Arc<Container>,
     pub summary: Summary,
@@ -37,6 +43,7 @@ pub struct CountsFile {
     pub encoder: Option<EncoderSummary>,
     /// The fewest and the most sweeps that any of its parts has had.
     sweeps: (u32, u32),
+    score_model: OnceLock<Arc<ScoreModel>>,
 }
 
 impl CountsFile {
@@ -51,6 +58,7 @@ impl CountsFile {
             model: Arc::new(map_frozen(&model)?),
             calibration: Arc::new(Calibration::new(&CalibrationSums::load(&model)?)),
             encoder: EncoderSummary::load(&model)?,
+            score_model: OnceLock::new(),
             container,
         })
     }
@@ -73,6 +81,16 @@ impl CountsFile {
     /// The similarities of `state` at this model's trust. The two must have had the same encoder.
     pub fn embedding(&self, state: &State) -> Result<Option<Embedding>> {
         Embedding::for_model(state, self.name(), self.encoder.as_ref())
+    }
+
+    /// Reads what `scoring`, which is this file's own, needs. That is done once.
+    pub fn score_model(&self, scoring: &FittedScoring) -> Result<Arc<ScoreModel>> {
+        if let Some(model) = self.score_model.get() {
+            return Ok(model.clone());
+        }
+        let trigrams = Trigrams::load(&verify(&self.container, &[TRIGRAMS])?.under(TRIGRAMS))?;
+        let model = ScoreModel::new(scoring, trigrams, self.name())?;
+        Ok(self.score_model.get_or_init(|| Arc::new(model)).clone())
     }
 
     /// The census of the shards, if no sweep has seen them yet.

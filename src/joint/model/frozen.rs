@@ -63,6 +63,7 @@ impl FrozenModel {
     /// The same counts, for training a shard that has these settings for word order.
     pub fn for_training(&self, order: &Order) -> Self {
         Self {
+            settings: self.settings.clone(),
             levels: self.levels.clone(),
             swept_tokens: self.swept_tokens.clone(),
             jump_counts: self.jump_counts.clone(),

@@ -3,6 +3,7 @@
 use super::{
     affixes::ByAffix,
     jumps::ExpectedJumps,
+    settings::{Scoring, Settings},
     soft_link::SoftLink,
     words::{WordLanes, WordTable},
 };
@@ -31,6 +32,14 @@ impl Pair<'_> {
     #[inline(always)]
     pub fn lengths(&self) -> BySide<usize> {
         self.ids.map(<[u32]>::len)
+    }
+
+    /// The pair without its similarities, if a score must be measured on that. An encoder always
+    /// finds some best partner, so its evidence makes unrelated words look like translations.
+    #[inline]
+    pub fn as_it_is_scored(&self, settings: &Settings) -> Option<Self> {
+        let differs = self.similarities.is_some() && matches!(settings.scoring, Scoring::Fitted(_));
+        differs.then_some(Self { similarities: None, ..*self })
     }
 }
 

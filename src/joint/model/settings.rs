@@ -1,7 +1,7 @@
 //! Every constant of the model. A state or counts file keeps the values that it was made with, so
 //! a saved model always aligns as it did.
 
-use std::{array::from_fn, ops::RangeInclusive};
+use std::{array::from_fn, borrow::Cow, ops::RangeInclusive};
 
 use serde::{Deserialize, Serialize};
 
@@ -59,22 +59,15 @@ impl Settings {
         fertility: FertilitySettings { unpicked: 3.0, second_pick: 0.2, neighbours: 1.0 },
         lightest_link: 0.06,
         attachment: 0.15,
-        scoring: Scoring::Calibrated(ScoreWeights {
-            benefit_of_doubt: 4.0,
-            near_misses: [0.08, 0.33],
-            suspicion: 12.0,
-            least_relatedness: 0.08,
-            relatedness_slope: 2.0,
-            name_weight: 1.5,
-            crowding: 0.8,
-            whole: 10.3,
-            length_slope: 1.3,
-            gap_slope: 36.0,
-            both_gaps: 0.8,
-            most_foreignness: 0.28,
-            most_copied: 0.5,
-            language_slope: 25.0,
-            word_weight: 6.0,
+        scoring: Scoring::Fitted(FittedScoring {
+            relatedness: RelatednessSettings {
+                benefit_of_doubt: 4.0,
+                near_misses: [0.08, 0.33],
+                suspicion: 12.0,
+                least_relatedness: 0.08,
+                relatedness_slope: 2.0,
+            },
+            weights: Cow::Borrowed(include_str!("../score/weights.json")),
         }),
     };
 }
@@ -96,7 +89,7 @@ impl Order {
 }
 
 /// Counts and pseudo-counts are in whole links. The formula that uses a value stands beside its code.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub struct Settings {
     /// Chooses between `quick` and `thorough`. Files keep it in a section of its own.
@@ -245,19 +238,27 @@ pub struct FertilitySettings {
 }
 
 /// How a pair is scored as a translation.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Scoring {
     /// By the logistic function of its log ratio per word.
     LogRatio,
-    /// By how it compares with the corpus's usual pair.
-    Calibrated(ScoreWeights),
+    HandSet(HandSetWeights),
+    Fitted(FittedScoring),
 }
 
-/// Each part of the score is a logistic function of features that calibration has standardised.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FittedScoring {
+    pub relatedness: RelatednessSettings,
+    /// JSON, which is parsed only if a score is wanted. Files keep it in a section of its own.
+    #[serde(skip)]
+    pub weights: Cow<'static, str>,
+}
+
+/// The quick test by which lines that are out of step are noticed.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub struct ScoreWeights {
+pub struct RelatednessSettings {
     /// Added to a side's log ratio, since a short idiom earns little.
     pub benefit_of_doubt: f32,
     /// Where many pairs just miss, as many pass by chance. Over this range of their share, the
@@ -267,6 +268,14 @@ pub struct ScoreWeights {
     /// The share of the usual log ratio per word at which a pair is as likely related as not.
     pub least_relatedness: f32,
     pub relatedness_slope: f32,
+}
+
+/// The weights with which models of formats 2 and 3 score a pair.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct HandSetWeights {
+    #[serde(flatten)]
+    pub relatedness: RelatednessSettings,
     /// The weight of names and numbers that one side lacks, against that of the log ratios.
     pub name_weight: f32,
     /// What the log odds lose for the log of a pair's number of near-repeats: few of a sentence's

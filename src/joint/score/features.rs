@@ -1,253 +1,322 @@
-//! What is measured of one pair, for its score and for calibration.
+//! The named numbers that a fitted score is computed from.
+//!
+//! Saved weights refer to features by name. So a feature never changes its meaning: give a new
+//! meaning a new name. No feature tells the source from the target, and each is bounded, so that
+//! no pair can lead the weights far from what they were fitted on.
 
-use xxhash_rust::xxh3::xxh3_64;
+use strum::{EnumCount, EnumString, IntoStaticStr, VariantArray};
 
-use crate::{
-    joint::model::{
-        affixes::{Affix, WORD_LEVEL},
-        frozen::FrozenModel,
-        pair::{LEAST_POSTERIOR, Pair, Posteriors},
-        words::Word,
-    },
-    kernel::simd::{Block, Kernel, LANES, Lanes, dispatch},
-    sides::{ByDirection, BySide, Side},
+use super::{
+    calibration::Calibration,
+    measures::Measures,
+    numbers::NumberTally,
+    shapes::Shape,
+    words::{SideSums, one_if},
 };
+use crate::sides::{BySide, Side};
 
-/// A word's first letters are hashed into so many buckets, which stand for it in any shard.
-pub const PREFIX_BUCKETS: usize = 4096;
+/// What is measured on each side gives two features, for the `Least` and the `Most` of the two.
+#[derive(Clone, Copy, Debug, PartialEq, EnumCount, EnumString, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "kebab-case")]
+pub enum Feature {
+    // The corpus
+    UsualLogRatio,
+    UsualExplained,
+    UsualCopied,
+    NearMisses,
+    LengthCorrelation,
+    CorpusSize,
 
-/// What stands for the log rarity of a word that both sides have, which belongs to neither language.
-const SHARED_LOG_RARITY: f32 = 6.0;
-/// A word belongs to one language if it is so many times commoner there.
-const LOPSIDED: f32 = 4.0;
-/// The same in a pair with no word changed. It is low, since a corpus may be half copies.
-const LOPSIDED_IN_A_COPY: f32 = 1.6;
-/// Even a name is sometimes left out or respelt.
-const MOST_COPY_RATE: f32 = 0.96;
+    // Lengths
+    Length,
+    LengthMismatch,
+    LengthDeviations,
 
-/// What only a score needs to know of a word.
-#[derive(Clone, Copy, Default)]
-pub struct WordTraits {
-    prefix_bucket: u16,
-    /// That of its first three letters.
-    log_rarity: f32,
-    /// The share of its links that go to the same word on the other side.
-    copy_rate: f32,
+    // Links
+    LogRatio,
+    LeastLogRatioPerWord,
+    MostLogRatioPerWord,
+    RelativeLogRatio,
+    LeastExplained,
+    MostExplained,
+    LeastExplainedInformation,
+    MostExplainedInformation,
+    ExplainedKnownWords,
+    LeastMissedLinks,
+    MostMissedLinks,
+    GapOnLongerSide,
+    GapOnShorterSide,
+    LeastExplainedEdge,
+    NearRepeats,
+
+    // Names
+    MissingNames,
+    LeastLoneNames,
+    MostLoneNames,
+
+    // Language
+    LeastRareWords,
+    MostRareWords,
+    LeastOddness,
+    MostOddness,
+    LeastTrigramOtherness,
+    MostTrigramOtherness,
+    LeastWordOtherness,
+    MostWordOtherness,
+    MisplacedWords,
+    Foreignness,
+
+    // Copying
+    Copied,
+    Identical,
+    LeastOwnWords,
+    SharedWords,
+    SharedLowerCaseWords,
+    SharedLopsidedness,
+    UntranslatedWords,
+
+    // Form
+    Alphabetic,
+    Capitalised,
+    CapitalsDiffer,
+    StartsDiffer,
+    EndsDiffer,
+    BothEndSentence,
+    PunctuationDiffers,
+    SentencesDiffer,
+
+    // Numbers, placeholders and encoding
+    NumbersConflict,
+    NumberReplaced,
+    UnmatchedNumbers,
+    LoneLongNumbers,
+    MatchedNumbers,
+    PlaceholdersDiffer,
+    Mojibake,
+
+    // The encoder
+    EncoderLogRatio,
+    LeastSimilarity,
+    MostSimilarity,
+    RelativeSimilarity,
+    SentenceDistance,
 }
 
-impl WordTraits {
-    pub fn new(text: &[u8], word: &Word, copy_rate: f32) -> Self {
-        let prefix = Affix::Prefix.levels(text)[0];
-        let prefix_bucket = (xxh3_64(prefix) % PREFIX_BUCKETS as u64) as u16;
-        Self { prefix_bucket, log_rarity: libm::logf(word.rarity[0]), copy_rate }
-    }
-}
+use Feature::*;
 
-/// A word is *shared* if the other side has a word with the same sketch.
-#[derive(Default)]
-pub struct Features {
-    /// The log of how much likelier a side is given the other than by itself.
-    pub log_ratios: BySide<f32>,
-    /// The summed sizes of the words' sketches, which stand for their letters in any script.
-    pub letters: BySide<f32>,
-    /// The share of the shorter side's letters that are in shared words.
-    pub copied: f32,
-    /// How many of the target's words of two letters or more are not shared.
-    pub changed_words: usize,
-    /// How many of them are shared, though they are much commoner in one language.
-    pub untranslated_words: usize,
-    /// Names and numbers are usually copied. For each such word that is not shared here, this adds
-    /// the log of how much rarer that is than one time in two.
-    pub missing_names: f32,
-    /// The mean log rarity of the target's prefixes, less that of the source's.
-    pub rarity_gap: f32,
-    /// The prefix bucket of each word that is not shared.
-    pub prefix_buckets: BySide<Vec<u16>>,
-    /// For each word, `Σ P·Q`: how surely both directions link it.
-    pub explained: BySide<Vec<f32>>,
-    /// For each source word, whether it is shared.
-    source_is_shared: Vec<bool>,
-    /// For each target word, the source position that has the same word, or 0.
-    same_in_source: Vec<u16>,
+/// A value for each [`Feature`].
+#[derive(Clone, Copy)]
+pub struct Features(pub [f32; Feature::COUNT]);
+
+/// All that is known of one pair.
+pub struct Observations<'a> {
+    pub measures: &'a Measures,
+    pub sums: BySide<SideSums>,
+    pub shapes: BySide<&'a [Shape]>,
+    pub numbers: BySide<NumberTally>,
+    pub unmatched_placeholders: BySide<usize>,
+    pub has_mojibake: bool,
+    /// The number of the pair's near-repeats, itself included.
+    pub group_size: u16,
+    /// The log ratios that the model gives with an encoder's help.
+    pub encoder_log_ratios: BySide<f32>,
 }
 
 impl Features {
-    /// Becomes the features of `pair`. `traits` goes by the ids of its corpus.
-    pub fn measure(
-        &mut self,
-        model: &FrozenModel,
-        pair: &Pair,
-        traits: &BySide<Vec<WordTraits>>,
-        posteriors: &Posteriors,
-    ) {
-        self.log_ratios = posteriors.log_ratios;
-        dispatch(MeasureCells { features: self, posteriors });
-        self.missing_names = 0.0;
-        let log_rarities = BySide::from_fn(|side| self.measure_words(pair, side, &traits[side]));
-        self.rarity_gap = log_rarities.target - log_rarities.source;
-        self.count_changed_words(model, pair);
+    /// The features of a corpus, which all its pairs share. The model has counted so many `tokens`.
+    pub fn of_corpus(usual: &Calibration, tokens: BySide<u64>) -> Self {
+        let mut features = Self([0.0; Feature::COUNT]);
+        let tokens = tokens.map(|tokens| tokens as f32).mean();
+        features.set(UsualLogRatio, usual.log_ratio.clamp(0.0, 4.0));
+        features.set(UsualExplained, usual.explained.mean().min(1.0));
+        features.set(UsualCopied, usual.copied.clamp(0.0, 0.4));
+        features.set(NearMisses, usual.near_misses.min(0.6));
+        features.set(LengthCorrelation, usual.length_correlation.clamp(0.0, 0.8));
+        features.set(CorpusSize, libm::logf(tokens.clamp(300.0, 1e6)));
+        features
     }
 
-    /// Fills one side's buckets and adds its missing names. Returns its mean log rarity.
-    fn measure_words(&mut self, pair: &Pair, side: Side, traits: &[WordTraits]) -> f32 {
-        let mut log_rarity = 0.0;
-        self.prefix_buckets[side].clear();
-        for (index, &id) in pair.ids[side].iter().enumerate() {
-            let is_shared = match side {
-                Side::Source => self.source_is_shared[index],
-                Side::Target => self.same_in_source[index] > 0,
-            };
-            if is_shared {
-                log_rarity += SHARED_LOG_RARITY;
-                continue;
-            }
-            let traits = traits[id as usize];
-            log_rarity += traits.log_rarity;
-            self.prefix_buckets[side].push(traits.prefix_bucket);
-            if traits.copy_rate > 0.5 && has_two_letters(word_at(pair, side, index)) {
-                self.missing_names -= libm::logf(2.0 - 2.0 * traits.copy_rate.min(MOST_COPY_RATE));
-            }
-        }
-        log_rarity / pair.ids[side].len() as f32
+    /// Adds the features of a pair to those of its corpus.
+    pub fn with_pair(mut self, pair: &Observations, usual: &Calibration) -> Self {
+        self.measure_lengths(pair, usual);
+        self.measure_links(pair, usual);
+        self.measure_names(pair);
+        self.measure_language(pair, usual);
+        self.measure_copying(pair);
+        self.measure_form(pair);
+        self.measure_literals(pair);
+        self.measure_encoder(pair, usual);
+        self
     }
 
-    fn count_changed_words(&mut self, model: &FrozenModel, pair: &Pair) {
-        let frequency = |side: Side, index: usize| {
-            1.0 + model.tokens[side] as f32 / word_at(pair, side, index).rarity[WORD_LEVEL]
+    fn measure_lengths(&mut self, pair: &Observations, usual: &Calibration) {
+        let tokens = pair.each_side(|sums| sums.tokens);
+        self.set(Length, libm::logf(tokens.mean().min(80.0)));
+        self.set(LengthMismatch, usual.excess_length(pair.measures).abs().min(1.5));
+        self.set(LengthDeviations, usual.length_deviations(pair.measures).abs().min(10.0));
+    }
+
+    fn measure_links(&mut self, pair: &Observations, usual: &Calibration) {
+        let measures = pair.measures;
+        let per_word = BySide::from_fn(|side| {
+            (measures.log_ratios[side] / (pair.sums[side].tokens + 1.0)).clamp(-4.0, 6.0)
+        });
+        self.set(LogRatio, compress(measures.log_ratios.mean() / 4.0));
+        self.set_sides([LeastLogRatioPerWord, MostLogRatioPerWord], per_word);
+        self.set(
+            RelativeLogRatio,
+            (per_word.mean() / (usual.log_ratio.max(0.0) + 0.3)).clamp(-2.0, 2.0),
+        );
+
+        // A language with more words for the same thing leaves more of them unexplained.
+        let against_usual = |share: BySide<f32>| {
+            BySide::from_fn(|side| (share[side] / usual.explained[side]).min(2.0))
         };
-        let targets = self.same_in_source.iter().enumerate();
-        let targets =
-            targets.filter(|&(index, _)| has_two_letters(word_at(pair, Side::Target, index)));
-        self.changed_words = targets.clone().filter(|&(_, &position)| position == 0).count();
-        let lopsided = if self.changed_words == 0 { LOPSIDED_IN_A_COPY } else { LOPSIDED };
-        self.untranslated_words = 0;
-        for (index, &position) in targets.filter(|&(_, &position)| position > 0) {
-            let in_source = frequency(Side::Source, usize::from(position) - 1);
-            let in_target = frequency(Side::Target, index);
-            if in_source.max(in_target) > lopsided * in_source.min(in_target) {
-                self.untranslated_words += 1;
-            }
-        }
+        let explained = pair.each_side(|sums| sums.explained / sums.tokens);
+        let information = pair.each_side(|sums| sums.explained_information / sums.information);
+        self.set_sides([LeastExplained, MostExplained], against_usual(explained));
+        self.set_sides(
+            [LeastExplainedInformation, MostExplainedInformation],
+            against_usual(information),
+        );
+        self.set(
+            ExplainedKnownWords,
+            compress(pair.each_side(|sums| sums.explained_known_words).mean()),
+        );
+        let missed = pair.each_side(|sums| sums.missed_links / (sums.tokens + 2.0));
+        self.set_sides([LeastMissedLinks, MostMissedLinks], missed);
+
+        let longer = if usual.excess_length(measures) > 0.0 { Side::Target } else { Side::Source };
+        let gap = |side: Side| measures.gap(side, usual.explained[side]);
+        self.set(GapOnLongerSide, gap(longer));
+        self.set(GapOnShorterSide, gap(longer.other()));
+        let edges = measures.explained.each_ref().map(|explained| weaker_edge(explained));
+        self.set(LeastExplainedEdge, edges.least());
+
+        // Few of a sentence's many partners translate it.
+        self.set(NearRepeats, compress(f32::from(pair.group_size.clamp(1, 100) - 1)));
     }
 
-    pub fn lengths(&self) -> BySide<usize> {
-        self.explained.each_ref().map(Vec::len)
+    fn measure_names(&mut self, pair: &Observations) {
+        let lone_names = pair.each_side(|sums| sums.lone_names / (sums.tokens + 4.0));
+        self.set(MissingNames, compress(pair.measures.missing_names.min(20.0)));
+        self.set_sides([LeastLoneNames, MostLoneNames], lone_names);
     }
 
-    pub fn log_length_ratio(&self) -> f32 {
-        libm::logf(self.letters.target / self.letters.source)
+    /// Each mean has a few imagined words beside the real ones, so a short side says little.
+    fn measure_language(&mut self, pair: &Observations, usual: &Calibration) {
+        let per_word =
+            |sum: fn(&SideSums) -> f32| pair.each_side(|sums| sum(sums) / (sums.own_words + 2.0));
+        let per_trigram = |sum: fn(&SideSums) -> f32| {
+            pair.each_side(|sums| (sum(sums) / (sums.own_trigrams.count + 6.0)).clamp(-3.0, 5.0))
+        };
+        self.set_sides([LeastRareWords, MostRareWords], per_word(|sums| sums.rare_own_words));
+        self.set_sides([LeastOddness, MostOddness], per_trigram(|sums| sums.own_trigrams.oddness));
+        self.set_sides(
+            [LeastTrigramOtherness, MostTrigramOtherness],
+            per_trigram(|sums| sums.own_trigrams.otherness),
+        );
+        self.set_sides([LeastWordOtherness, MostWordOtherness], per_word(|sums| sums.otherness));
+        self.set(MisplacedWords, per_word(|sums| sums.misplaced_words).most());
+        let foreignness = BySide::from_fn(|side| usual.foreignness(pair.measures, side));
+        self.set(Foreignness, foreignness.most().clamp(-0.5, 1.0));
     }
 
-    /// How much more the length ratio strays in a pair this short than in a long one.
-    pub fn length_noise(&self) -> f32 {
-        let lengths = self.lengths();
-        (1.0 + 10.0 / lengths.source.max(lengths.target) as f32).sqrt()
+    fn measure_copying(&mut self, pair: &Observations) {
+        let per_word = |sum: fn(&SideSums) -> f32| {
+            pair.each_side(|sums| sum(sums) / (sums.own_words + sums.shared_words + 1.0)).most()
+        };
+        // The measures compare words in their ASCII forms, but a transliteration is no copy.
+        let transliterated = pair.each_side(|sums| {
+            sums.transliterated_words / (sums.transliterated_words + sums.shared_words).max(1.0)
+        });
+        let verbatim = 1.0 - transliterated.most();
+        self.set(Copied, verbatim * pair.measures.copied);
+        self.set(Identical, one_if(verbatim == 1.0 && pair.measures.is_all_shared()));
+        self.set(LeastOwnWords, compress(pair.each_side(|sums| sums.own_words).least().min(20.0)));
+        self.set(SharedWords, per_word(|sums| sums.shared_words));
+        self.set(SharedLowerCaseWords, per_word(|sums| sums.shared_lower_case_words));
+        self.set(SharedLopsidedness, per_word(|sums| sums.shared_lopsidedness));
+        let untranslated = verbatim * pair.measures.untranslated_words.min(20) as f32;
+        self.set(UntranslatedWords, compress(untranslated));
     }
 
-    /// How much of a side lies in its worst stretch, from 0 to 0.5. In such a stretch, words are
-    /// explained less than half as well as is `usual`.
-    pub fn gap(&self, side: Side, usual: f32) -> f32 {
-        let scale = 1.0 / usual;
-        let mut ending_here = 0f32;
-        let mut worst = 0f32;
-        for explained in &self.explained[side] {
-            ending_here = (ending_here + (0.5 - explained * scale)).max(0.0);
-            worst = worst.max(ending_here);
-        }
-        // A model that explains little leaves gaps in true pairs too.
-        worst / (self.explained[side].len() + 4) as f32 * (2.0 * usual).min(1.0).sqrt()
+    fn measure_form(&mut self, pair: &Observations) {
+        let alphabetic = pair.each_side(|sums| (sums.own_words + sums.shared_words) / sums.tokens);
+        let capitalised = pair.each_side(|sums| sums.capitalised / (sums.tokens + 2.0));
+        self.set(Alphabetic, alphabetic.least());
+        self.set(Capitalised, capitalised.least());
+        self.set(CapitalsDiffer, capitalised.difference());
+
+        let first = pair.shapes.map(|shapes| shapes[0]);
+        let starts_higher = |side: Side| {
+            first[side].starts_in_upper_case && first[side.other()].starts_in_lower_case
+        };
+        self.set(StartsDiffer, one_if(Side::BOTH.into_iter().any(starts_higher)));
+        let ends_sentence =
+            pair.shapes.map(|shapes| one_if(shapes[shapes.len() - 1].ends_sentence));
+        self.set(EndsDiffer, ends_sentence.difference());
+        self.set(BothEndSentence, ends_sentence.least());
+
+        let punctuation = pair.each_side(|sums| sums.punctuation);
+        self.set(PunctuationDiffers, punctuation.difference() / (punctuation.most() + 3.0));
+        let sentence_ends = pair.each_side(|sums| sums.inner_sentence_ends);
+        self.set(SentencesDiffer, sentence_ends.difference() / (sentence_ends.most() + 1.0));
+    }
+
+    fn measure_literals(&mut self, pair: &Observations) {
+        let all = pair.numbers.map(|numbers| numbers.all as f32);
+        let unmatched = pair.numbers.map(|numbers| numbers.unmatched as f32);
+        let long = pair.numbers.map(|numbers| numbers.unmatched_and_long as f32);
+        // A number on one side alone may be written out on the other, so it is no conflict.
+        let conflict = one_if(unmatched.least() > 0.0);
+        self.set(NumbersConflict, conflict);
+        self.set(NumberReplaced, conflict * one_if(all.difference() == 0.0));
+        self.set(UnmatchedNumbers, conflict * unmatched.mean() / all.mean().max(1.0));
+        self.set(LoneLongNumbers, (1.0 - conflict) * long.most().min(2.0));
+        self.set(MatchedNumbers, (all.mean() - unmatched.mean()).min(3.0));
+
+        let placeholders = pair.unmatched_placeholders;
+        self.set(PlaceholdersDiffer, one_if(placeholders.source + placeholders.target > 0));
+        self.set(Mojibake, one_if(pair.has_mojibake));
+    }
+
+    fn measure_encoder(&mut self, pair: &Observations, usual: &Calibration) {
+        let Some(encoder) = pair.measures.encoder else { return };
+        let tokens = pair.each_side(|sums| sums.tokens).mean();
+        self.set(
+            EncoderLogRatio,
+            (pair.encoder_log_ratios.mean() / (tokens + 1.0)).clamp(-4.0, 8.0),
+        );
+        self.set_sides([LeastSimilarity, MostSimilarity], encoder.best_similarities);
+        self.set(RelativeSimilarity, usual.relative_similarity(encoder).clamp(0.0, 1.5));
+        self.set(SentenceDistance, usual.distance_deviations(encoder).clamp(-3.0, 6.0));
+    }
+
+    fn set(&mut self, feature: Feature, value: f32) {
+        self.0[feature as usize] = value;
+    }
+
+    fn set_sides(&mut self, [least, most]: [Feature; 2], values: BySide<f32>) {
+        self.set(least, values.least());
+        self.set(most, values.most());
     }
 }
 
-/// The word that stands at `index`, counted from 0.
-fn word_at<'a>(pair: &Pair<'a>, side: Side, index: usize) -> &'a Word {
-    &pair.words.prefixes[side].words[pair.ids[side][index] as usize]
-}
-
-fn has_two_letters(word: &Word) -> bool {
-    word.sketch_size > 2.0
-}
-
-/// The features that take a look at every cell.
-struct MeasureCells<'a> {
-    features: &'a mut Features,
-    posteriors: &'a Posteriors<'a>,
-}
-
-impl Kernel for MeasureCells<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Lanes>(self) {
-        let Self { features, posteriors } = self;
-        for side in Side::BOTH {
-            let mut letters = V::zero();
-            for words in posteriors.words[side] {
-                letters = letters + V::load(&words.sketch_size);
-            }
-            features.letters[side] = letters.sum();
-        }
-        explain_words::<V>(features, posteriors);
-        find_shared_words::<V>(features, posteriors);
+impl Observations<'_> {
+    fn each_side(&self, value: impl Fn(&SideSums) -> f32) -> BySide<f32> {
+        self.sums.each_ref().map(value)
     }
 }
 
-#[inline(always)]
-fn explain_words<V: Lanes>(features: &mut Features, posteriors: &Posteriors) {
-    let ByDirection { forward, reverse } = posteriors.links;
-    let explained = &mut features.explained;
-    explained.source.clear();
-    for row in 1..=forward.rows() {
-        let mut sum = V::zero();
-        for (p, q) in forward.row(row).iter().zip(reverse.row(row)) {
-            sum = agreement::<V>(p, q) + sum;
-        }
-        explained.source.push(sum.sum());
-    }
-    explained.target.clear();
-    for block in 0..posteriors.words.target.len() {
-        let mut sums = V::zero();
-        for row in 1..=forward.rows() {
-            sums = agreement::<V>(&forward.row(row)[block], &reverse.row(row)[block]) + sums;
-        }
-        let first_lane = usize::from(block == 0);
-        explained.target.extend_from_slice(&sums.block().0[first_lane..]);
-    }
-    explained.target.truncate(forward.columns());
+/// How well the first three words or the last three are explained, whichever is worse.
+fn weaker_edge(explained: &[f32]) -> f32 {
+    let len = explained.len().min(3);
+    let mean = |words: &[f32]| (words.iter().sum::<f32>() / len as f32).min(1.0);
+    mean(&explained[..len]).min(mean(&explained[explained.len() - len..]))
 }
 
-#[inline(always)]
-fn find_shared_words<V: Lanes>(features: &mut Features, posteriors: &Posteriors) {
-    let lengths = posteriors.links.forward.lengths();
-    features.source_is_shared.clear();
-    features.source_is_shared.resize(lengths.source, false);
-    features.same_in_source.clear();
-    let mut copied_letters = V::zero();
-    for (block, targets) in posteriors.words.target.iter().enumerate() {
-        let mut positions = V::zero();
-        for (position, is_shared) in (1..).zip(&mut features.source_is_shared) {
-            let source = &posteriors.words.source[position / LANES];
-            let mut where_same = V::splat(position as f32);
-            for (of_source, of_targets) in source.sketch.iter().zip(&targets.sketch) {
-                where_same = where_same.keep_if_equal(of_targets, of_source[position % LANES]);
-            }
-            *is_shared |= where_same.above(V::zero()) != 0;
-            positions = positions.max(where_same);
-        }
-        let first_lane = usize::from(block == 0);
-        let found = &positions.block().0[first_lane..];
-        features.same_in_source.extend(found.iter().map(|&position| position as u16));
-        let letters = positions.keep_if_above(V::zero(), V::load(&targets.sketch_size));
-        copied_letters = copied_letters + letters;
-    }
-    features.same_in_source.truncate(lengths.target);
-    let fewer_letters = features.letters.source.min(features.letters.target);
-    features.copied = (copied_letters.sum() / fewer_letters).min(1.0);
-}
-
-/// `P·Q`
-#[inline(always)]
-fn agreement<V: Lanes>(p: &Block, q: &Block) -> V {
-    let least = V::splat(LEAST_POSTERIOR);
-    V::load(p).max(least) * V::load(q).max(least)
+/// `2 (√(1 + |x|) − 1)` with the sign of `x`, up to 10. It keeps small values, and shrinks large ones.
+fn compress(x: f32) -> f32 {
+    (2.0 * ((1.0 + x.abs()).sqrt() - 1.0)).min(10.0).copysign(x)
 }

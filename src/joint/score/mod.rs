@@ -1,8 +1,21 @@
-//! The probability that a pair is a whole translation. docs/filtering.md states it in full.
+//! The probability that a pair is a whole translation. docs/score-model.md states it in full.
 //!
-//! [`features`] measures a pair. [`calibration`] learns what those measures usually are in the
-//! corpus. [`parts`] compares the two, and gives the four probabilities whose product is the score.
+//! [`measures`] reads what the model makes of a pair, and [`calibration`] learns what that usually
+//! is in the corpus. [`features`] turns both, and the pair's text, into named numbers. From those,
+//! the fitted [`weights`] give the probabilities whose product is the score. [`scorer`] runs these
+//! steps in order.
 
 pub mod calibration;
 pub mod features;
-pub mod parts;
+pub mod hand_set;
+pub mod measures;
+mod mojibake;
+mod moments;
+mod numbers;
+mod placeholders;
+pub mod relatedness;
+pub mod scorer;
+mod shapes;
+pub mod trigrams;
+pub mod weights;
+mod words;

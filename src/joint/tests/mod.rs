@@ -23,7 +23,7 @@ use super::{
         settings::{Effort, Settings},
         sweep::{Workspace, infer},
     },
-    score::features::Features,
+    score::measures::Measures,
     train::{sample::PairSeeds, schedule::SweepPlan},
 };
 use crate::{
@@ -31,8 +31,7 @@ use crate::{
     prob::streams::stream,
     run::train::{Control, DEFAULT_SEED, train},
     sides::{BySide, Side},
-    store::{corpus_builder::CorpusBuilder, state::State},
-    text::{batch::Batch, problems::Problems, tokens::Tokenising},
+    store::{corpus_builder::corpus_of, state::State},
 };
 
 /// Words that share prefixes, suffixes and spelling, too many for the dense block, in sentences
@@ -70,18 +69,14 @@ fn settings(effort: Effort) -> Settings {
 }
 
 fn trained(pairs: &[Pair], effort: Effort, sweeps: u32) -> (State, TrainingState) {
-    let (mut builder, mut batch) = (CorpusBuilder::new(Tokenising::default()), Batch::default());
-    for [source, target] in pairs {
-        batch.push(Ok(BySide::new(source.join(" ").as_bytes(), target.join(" ").as_bytes())));
-    }
-    builder.add(&batch, &mut Problems::new(Default::default(), true)).unwrap();
+    let sentences = |[source, target]: &Pair| BySide::new(source.join(" "), target.join(" "));
+    let corpus = corpus_of(pairs.iter().map(sentences));
     let recipe = JointRecipe {
         iterations: Some(sweeps),
         thorough: effort == Effort::Thorough,
         ..Default::default()
     };
-    let state =
-        train(State::new(builder.finish().unwrap()), &recipe, &Control::new("sample")).unwrap();
+    let state = train(State::new(corpus), &recipe, &Control::new("sample")).unwrap();
     let learned = load_state(&state).unwrap();
     (state, learned)
 }
@@ -196,13 +191,13 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
             repeats: learned.repeats.clone(),
             embedding: None,
         };
-        let (mut ids, mut workspace, mut features) =
-            (BySide::default(), Workspace::default(), Features::default());
+        let (mut ids, mut workspace, mut measures) =
+            (BySide::default(), Workspace::default(), Measures::default());
         for (index, words) in pairs.iter().enumerate() {
             let pair = prepared.pair(index, &mut ids);
             let posteriors = infer(&model, &pair, last_pass(&model.settings), &mut workspace);
-            features.measure(&model, &pair, &prepared.words.traits, &posteriors);
-            assert_plain_features(&features, &posteriors, words);
+            measures.measure(&model, &pair, &prepared.words.traits, &posteriors);
+            assert_plain_measures(&measures, &posteriors, words);
             let ratios = plain.ratios(index, effort == Effort::Thorough);
             let rounds = if effort == Effort::Thorough { 3 } else { 0 };
             for (side, generated) in Side::BOTH.into_iter().enumerate() {
@@ -227,20 +222,20 @@ fn the_last_sweep_gives_the_posteriors_of_the_plain_model() {
     }
 }
 
-fn assert_plain_features(features: &Features, posteriors: &Posteriors, pair: &Pair) {
+fn assert_plain_measures(measures: &Measures, posteriors: &Posteriors, pair: &Pair) {
     let (p, q) = (&posteriors.links.forward, &posteriors.links.reverse);
     let agreed = |[i, j]: [usize; 2]| p.cells(i + 1)[j + 1] * q.cells(i + 1)[j + 1];
     let sketches =
         pair.each_ref().map(|side| Vec::from_iter(side.iter().map(|it| sketch(it.as_bytes()))));
     for (side, named) in Side::BOTH.into_iter().enumerate() {
-        assert_eq!(features.explained[named].len(), pair[side].len());
-        for (at, found) in features.explained[named].iter().enumerate() {
+        assert_eq!(measures.explained[named].len(), pair[side].len());
+        for (at, found) in measures.explained[named].iter().enumerate() {
             let cells = (0..pair[1 - side].len()).map(|other| [[at, other], [other, at]][side]);
             assert!((found - cells.map(agreed).sum::<f32>()).abs() < 1e-4);
         }
         let changed = sketches[side].iter().filter(|it| !sketches[1 - side].contains(it));
-        assert_eq!(features.prefix_buckets[named].len(), changed.count());
+        assert_eq!(measures.prefix_buckets[named].len(), changed.count());
         let bits = sketches[side].as_flattened().iter().map(|it| it.count_ones());
-        assert_eq!(features.letters[named], bits.sum::<u32>() as f32);
+        assert_eq!(measures.letters[named], bits.sum::<u32>() as f32);
     }
 }

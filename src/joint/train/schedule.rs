@@ -60,7 +60,7 @@ impl SweepPlan {
             },
             uses_suffixes: is_among_last(schedule.with_suffixes),
             diagonal_tension: (number == 0).then_some(settings.order.tension),
-            calibrates: sweeps_after == 0 && matches!(settings.scoring, Scoring::Calibrated(_)),
+            calibrates: sweeps_after == 0 && !matches!(settings.scoring, Scoring::LogRatio),
             coverage,
             warm_up_share,
         }

@@ -20,7 +20,7 @@ use crate::{
             soft_link::SoftLink,
             sweep::{Workspace, infer},
         },
-        score::features::Features,
+        score::measures::Measures,
         workspaces::SharedWorkspaces,
     },
     parallel::Workers,
@@ -53,7 +53,7 @@ pub struct Sweep {
 struct Worker {
     ids: BySide<Vec<u32>>,
     workspace: Workspace,
-    features: Features,
+    measures: Measures,
     sums: SweepSums,
 }
 
@@ -130,7 +130,7 @@ impl Worker {
         Self {
             ids: BySide::default(),
             workspace: Workspace::default(),
-            features: Features::default(),
+            measures: Measures::default(),
             sums: SweepSums::new(&inputs.model, inputs.plan),
         }
     }
@@ -192,7 +192,7 @@ impl Worker {
         let mut shared = workspaces.lock_for(pair.lengths());
         let workspace = shared.as_deref_mut().unwrap_or(&mut self.workspace);
 
-        let posteriors = infer(model, &pair, plan.pass(is_measured), workspace);
+        let mut posteriors = infer(model, &pair, plan.pass(is_measured), workspace);
         let thresholds = Thresholds::new(seed, plan.number, model.settings.lightest_link);
         draw_new_links(posteriors.links, plan.weighing, thresholds, links);
 
@@ -200,8 +200,11 @@ impl Worker {
             self.sums.add_pair(&posteriors, weight);
         }
         if is_measured && plan.calibrates {
-            self.features.measure(model, &pair, &pairs.words.traits, &posteriors);
-            self.sums.calibration.add_pair(&self.features, weight);
+            if let Some(plain) = pair.as_it_is_scored(&model.settings) {
+                posteriors = infer(model, &plain, plan.pass(true), workspace);
+            }
+            self.measures.measure(model, &pair, &pairs.words.traits, &posteriors);
+            self.sums.calibration.add_pair(&self.measures, weight);
         }
     }
 }

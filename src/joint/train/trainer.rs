@@ -94,7 +94,7 @@ impl JointTrainer {
     }
 
     fn freeze(&mut self) -> FrozenModel {
-        let settings = self.state.settings;
+        let settings = self.state.settings.clone();
         if let Some(shards) = &self.shards {
             return shards.model.for_training(&settings.order);
         }

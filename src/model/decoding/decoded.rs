@@ -104,6 +104,11 @@ impl Decoded {
         }
     }
 
+    pub fn set_score(&mut self, parts: ScoreParts) {
+        self.score = parts.score();
+        self.score_parts = Some(parts);
+    }
+
     /// Sets the score to the expected share of words in links that both directions make.
     pub fn score_by_agreement(&mut self, lengths: BySide<usize>) {
         let mut agreement = 0.0;

@@ -4,6 +4,7 @@ mod decoded;
 mod decoder;
 pub mod drift;
 mod pass;
+mod shift;
 
 pub use self::{
     decoded::{Cell, Decoded, Wanted},

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::{
     decoded::{Decoded, Wanted},
     decoder::Decoder,
-    drift::DriftDetector,
+    drift::{DriftDetector, Part},
 };
 use crate::{
     error::Result,
@@ -61,7 +61,9 @@ impl<'a> Decoding<'a> {
         // Skipped lines go with the pair that follows them, and the last with an empty run.
         let ends_skipped = corpus.skipped.last() == Some(&(corpus.len() as u64));
         let last = ends_skipped.then(|| corpus.len()..corpus.len());
+        decoder.prepare(wanted)?;
         drift.is_explained = drift.is_explained || decoder.warn_of_text(wanted)?;
+        let part = Part { corpus, first_line, lacks_translations: decoder.found_no_translations() };
         Workers::new().for_each_in_order(
             corpus.chunks(0, TASK_TOKENS).chain(last),
             || (decoder.worker(wanted), Decoded::default(), new_scratch()),
@@ -86,12 +88,13 @@ impl<'a> Decoding<'a> {
             },
             |pairs, (run, judged)| {
                 for (line, is_related) in judged {
-                    drift.observe(line, is_related);
+                    drift.observe(part, line, is_related);
                 }
                 progress.advance(pairs.end as f64 / corpus.len().max(1) as f64)?;
                 consume(run)
             },
         )?;
+        drift.finish(part);
         progress.report(|| format!("{} lines", corpus.lines()));
         Ok(())
     }
