@@ -44,12 +44,17 @@ define score_and_reason
 END { printf "" > scores; printf "" > reasons }
 endef
 
-# A pair that scores 0.5 or more has no reason, though a higher MIN_SCORE may drop it.
+# It reads the line numbers of the kept records and of the dropped ones, and then the reasons. A pair
+# that scores 0.5 or more has no reason, though a higher MIN_SCORE may drop it.
 define report
-$$1 >= least { kept++ }
-$$1 < least { dropped[$$2 == "" ? "doubtful" : $$2]++ }
-END {
-	printf "%s: kept %d of %d lines\n", name, kept, NR
+BEGIN {
+	while ((getline line < kept_lines) > 0) kept++
+	while ((getline line < dropped_lines) > 0) {
+		while (at < line + 0 && (getline reason < reasons) > 0) at++
+		dropped[reason == "" ? "doubtful" : reason]++
+		others++
+	}
+	printf "%s: kept %d of %d %s\n", name, kept, kept + others, kept + others == lines ? "lines" : "records"
 	fflush()
 	for (reason in dropped) printf "%9d dropped as %s\n", dropped[reason], reason | "sort -rn"
 }
@@ -68,17 +73,20 @@ done
 endef
 export score_and_reason report pick_layout
 
-# $(call select,FOLDER,FLAGS)
-select = bayalign-select-pairs "$${layout[@]}" $(text) --min-score $(MIN_SCORE) $2 \
-	-o $(OUT)/$1/$(notdir $(CORPUS)$(SOURCE)) \
-	$(if $(TARGET),--target-output $(OUT)/$1/$(notdir $(TARGET))) < $(scores)
+# $(call select,FLAGS)
+select = bayalign-select-pairs "$${layout[@]}" $(text) --min-score $(MIN_SCORE) $1 < $(scores)
+# $(call outputs,FOLDER)
+outputs = -o $(OUT)/$1/$(notdir $(CORPUS)$(SOURCE)) \
+	$(if $(TARGET),--target-output $(OUT)/$1/$(notdir $(TARGET)))
 
 .PHONY: all
 all: $(scores)
 	@mkdir -p $(OUT)/kept $(OUT)/dropped
-	@set -- $(BAYALIGN_FLAGS); eval "$$pick_layout"; $(call select,kept); $(call select,dropped,--below)
-	@paste $(scores) $(OUT)/reasons | \
-		LC_ALL=C awk -F '\t' -v least=$(MIN_SCORE) -v name='$(strip $(inputs))' "$$report"
+	@set -- $(BAYALIGN_FLAGS); eval "$$pick_layout"; \
+		$(call select,$(call outputs,kept)); $(call select,--below $(call outputs,dropped)); \
+		LC_ALL=C awk -v name='$(strip $(inputs))' -v reasons=$(OUT)/reasons -v lines="$$(wc -l < $(scores))" \
+			-v kept_lines=<($(call select,--line-numbers)) \
+			-v dropped_lines=<($(call select,--line-numbers --below)) "$$report"
 
 $(scores): $(inputs)
 	@mkdir -p $(@D)

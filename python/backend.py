@@ -14,6 +14,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+import licences
 import maturin
 from maturin import (
     build_sdist,
@@ -62,7 +63,7 @@ def build_editable(
 
 @contextmanager
 def _commands(settings: Settings | None) -> Iterator[Settings]:
-    """Puts the commands among the wheel's data, and yields the settings for maturin."""
+    """Puts the commands and the crates' licences in the wheel. Yields maturin's settings."""
     arguments = maturin.get_maturin_pep517_args(settings)
     parser = argparse.ArgumentParser(allow_abbrev=False)
     parser.add_argument("--profile", default="release")
@@ -77,6 +78,10 @@ def _commands(settings: Settings | None) -> Iterator[Settings]:
         for source in (HERE.parent / "src" / "bin").glob("*.rs"):
             program = built["all-commands" if source.stem == "bayalign" else "launcher"]
             shutil.copy2(program, scripts / f"{source.stem}{program.suffix}")
+        shared = DATA / "data" / "share" / "doc" / "bayalign"
+        shared.mkdir(parents=True)
+        notices = licences.notices(HERE / "Cargo.toml", given.target)
+        (shared / "THIRD-PARTY-LICENSES").write_text(notices, encoding="utf-8")
         # Left to itself, maturin's backend would not look for a manylinux tag.
         tag = [] if given.compatibility else ["--compatibility", "pypi"]
         yield {"maturin.build-args": [*arguments, *tag]}

@@ -77,6 +77,7 @@ impl CountsSum {
         }
         summary.require_tokenising(first, tokenising, name)?;
         summary.tokenising.max_length = summary.tokenising.max_length.max(tokenising.max_length);
+        summary.tokenising.token_rules = summary.tokenising.token_rules.max(tokenising.token_rules);
         Ok(sum)
     }
 

@@ -2,7 +2,10 @@
 
 use std::{fmt::Display, io};
 
-use crate::advice::Advice;
+use crate::{advice::Advice, details::Details};
+
+/// What was being attempted when a thread could not be had.
+pub(crate) const THREADS: &str = "cannot start threads";
 
 /// A result whose error is bayalign's [`Error`].
 pub type Result<T> = std::result::Result<T, Error>;
@@ -31,7 +34,7 @@ pub enum Error {
     /// The caller asked the run to stop.
     #[error("the run was cancelled")]
     Cancelled,
-    /// An error about which the user can do something that an option offers.
+    /// The library never returns this. [`Error::advice`] gives the advice for an error of any kind.
     #[error("{cause}")]
     Advised {
         /// What went wrong.
@@ -43,10 +46,16 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn advise(self, advice: Advice) -> Self {
-        Self::Advised { cause: Box::new(self), advice }
+        Details::record(&self.to_string(), Some(advice), None);
+        self
     }
 
-    /// What went wrong, for matching on: never [`Self::Advised`].
+    pub(crate) fn about_pair(self, index: Option<u64>) -> Self {
+        Details::record(&self.to_string(), None, index);
+        self
+    }
+
+    /// The error itself, unless it is [`Self::Advised`]. Matching needs no call to this.
     ///
     /// ```
     /// let Err(error) = bayalign::Aligner::open("Cargo.toml") else { unreachable!() };
@@ -63,12 +72,26 @@ impl Error {
     /// assert_eq!(error.advice(), None);
     /// ```
     pub fn advice(&self) -> Option<&Advice> {
-        if let Self::Advised { advice, .. } = self { Some(advice) } else { None }
+        match self {
+            Self::Advised { advice, .. } => Some(advice),
+            _ => Details::of(&self.to_string()).advice,
+        }
+    }
+
+    /// The place, counted from 0, of the pair at fault among those that a program gave.
+    ///
+    /// ```
+    /// let options = bayalign::Options::new().strict(true);
+    /// let Err(error) = options.train([("a", "x"), ("b", "")]) else { unreachable!() };
+    /// assert_eq!(error.pair(), Some(1));
+    /// ```
+    pub fn pair(&self) -> Option<u64> {
+        Details::of(&self.to_string()).pair
     }
 
     /// Whether the reader of standard output has had enough, which is no failure.
     pub(crate) fn is_closed_standard_output(&self) -> bool {
-        let Self::Io { source, .. } = self.without_advice() else { return false };
+        let Self::Io { source, .. } = self else { return false };
         source.get_ref().is_some_and(|inner| inner.is::<ClosedStandardOutput>())
     }
 }

@@ -207,7 +207,7 @@ pub fn sections(input: &[u8]) {
 
 /// Reads a corpus in one of its layouts. Whatever is accepted must then align, and be copied.
 pub fn text(input: &[u8]) {
-    const LAYOUTS: [&str; 12] = [
+    const LAYOUTS: [&str; 14] = [
         "@a",
         "-s @a -t @b",
         "--columns 2,1 -s @a -t @b",
@@ -220,12 +220,16 @@ pub fn text(input: &[u8]) {
         "--encoding windows-1252 @a",
         "--encoding shift_jis @a",
         "--encoding utf-16 @a",
+        "--encoding big5 @a",
+        "--columns a,a -s @a -t @b",
     ];
-    const WORDS: [&str; 7] = [
+    const WORDS: [&str; 9] = [
         "",
         "--strict --keep-case",
         "--split unicode --max-length 4",
         "--raw",
+        "--raw --whole-words",
+        "--raw --token-rules 1",
         "--pieces bpe",
         "--pieces sentencepiece",
         "--raw --pieces sentencepiece",
@@ -242,13 +246,21 @@ pub fn text(input: &[u8]) {
     }
     folder.keep_output_as("state");
     folder.run("decode --forward --format giza @state").unwrap();
-    folder.run("decode --format jsonl @state").unwrap();
+    folder.run("decode --scores --format jsonl @state").unwrap();
     let printed = lines("links");
     folder.run(&format!("split-words {layout}")).unwrap();
     assert_eq!(lines("words"), printed);
     folder.write("scores", &b"0\n1\n".repeat(printed)[..2 * printed]);
     let second = if layout.contains("-t") { "--target-output @second" } else { "" };
     folder.run(&format!("select-pairs {layout} @scores {second}")).unwrap();
+
+    // With every record chosen, a file that is not compressed is copied byte for byte.
+    folder.write("scores", &b"1\n".repeat(printed));
+    folder.run(&format!("select-pairs {layout} @scores {second}")).unwrap();
+    let original = fs::read(folder.path("a")).unwrap();
+    if second.is_empty() && original.first().is_some_and(|byte| b"\"<a{".contains(byte)) {
+        assert!(folder.keep_output_as("copy") == original);
+    }
 }
 
 /// Reads a dictionary in any of its layouts.

@@ -35,12 +35,15 @@
 //!
 //! For contributors, docs/architecture.md in the repository describes the modules.
 #![warn(missing_docs)]
+// The tests have dependencies of their own, which the unit tests need not use.
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod advice;
 mod any_model;
 mod api;
 #[doc(hidden)]
 pub mod cli;
+mod details;
 mod embedding;
 mod error;
 #[cfg(fuzzing)]

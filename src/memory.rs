@@ -35,3 +35,23 @@ pub fn release_freed() {
         libc::malloc_trim(0);
     }
 }
+
+/// Asks for huge pages under `items`. This is only advice, and the system may refuse it.
+#[allow(unsafe_code)]
+pub fn prefer_huge_pages<T>(items: &[T]) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let start = items.as_ptr().cast::<u8>();
+        let skipped = start.align_offset(HUGE_PAGE);
+        let len = size_of_val(items).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+        if len > 0 {
+            // SAFETY: the pages lie within `items`, and keep their bytes.
+            unsafe {
+                libc::madvise(start.add(skipped).cast_mut().cast(), len, libc::MADV_HUGEPAGE)
+            };
+        }
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = items;
+}

@@ -9,6 +9,7 @@ use std::{
         Mutex, MutexGuard, PoisonError,
         atomic::{AtomicUsize, Ordering},
     },
+    time::{Duration, Instant},
 };
 
 use bytemuck::{Zeroable, zeroed_vec};
@@ -131,6 +132,9 @@ fn run_on_threads(threads: usize, work: &(dyn Fn(usize) + Sync)) {
     });
 }
 
+/// A run can be cancelled only between rounds, so a round of slow tasks is cut short.
+const LONGEST_ROUND: Duration = Duration::from_millis(200);
+
 /// One scratch value for each thread, kept from one round of work to the next.
 pub struct Workers<S> {
     scratch: Vec<Mutex<Option<S>>>,
@@ -154,6 +158,19 @@ impl<S: Send> Workers<S> {
         new_scratch: impl Fn() -> S + Sync,
         work: impl Fn(&mut S, &T) -> R + Sync,
     ) -> Vec<R> {
+        self.map_for(None, tasks, new_scratch, work)
+    }
+
+    /// As [`Self::map`], but no further task is started once any `time` is over. So there may be
+    /// results for only the first tasks.
+    fn map_for<T: Sync, R: Send>(
+        &mut self,
+        time: Option<Duration>,
+        tasks: &[T],
+        new_scratch: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, &T) -> R + Sync,
+    ) -> Vec<R> {
+        let deadline = time.map(|time| Instant::now() + time);
         let next = AtomicUsize::new(0);
         let results: Vec<Mutex<Option<R>>> = tasks.iter().map(|_| Mutex::new(None)).collect();
         let drain = |thread: usize| {
@@ -163,6 +180,9 @@ impl<S: Send> Workers<S> {
                 let Some(task) = tasks.get(index) else { break };
                 let result = work(scratch.get_or_insert_with(&new_scratch), task);
                 *lock(&results[index]) = Some(result);
+                if deadline.is_some_and(|deadline| Instant::now() > deadline) {
+                    break;
+                }
             }
         };
         run_on_threads(self.scratch.len().min(tasks.len()), &drain);
@@ -179,16 +199,17 @@ impl<S: Send> Workers<S> {
         mut consume: impl FnMut(T, R) -> Result<(), E> + Send,
     ) -> Result<(), E> {
         let mut finished: Vec<(T, R)> = Vec::new();
+        let mut round = Vec::new();
         loop {
-            let round: Vec<T> = tasks.by_ref().take(self.round_len()).collect();
+            round.extend(tasks.by_ref().take(self.round_len() - round.len()));
             let (consumed, results) = join(
                 || finished.drain(..).try_for_each(|(task, result)| consume(task, result)),
-                || self.map(&round, &new_scratch, &work),
+                || self.map_for(Some(LONGEST_ROUND), &round, &new_scratch, &work),
             );
             if consumed.is_err() || round.is_empty() {
                 return consumed;
             }
-            finished.extend(round.into_iter().zip(results));
+            finished.extend(round.drain(..results.len()).zip(results));
         }
     }
 

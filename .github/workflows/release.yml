@@ -42,20 +42,28 @@ jobs:
       NAME: bayalign-${{ matrix.platform }}
     steps:
       - uses: actions/checkout@v5
+      # cibuildwheel 3 needs Python 3.11, and the one of ubuntu-22.04 is older.
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.12"
       - name: Build and test the wheel, as pyproject.toml says
-        run: pipx run --spec 'cibuildwheel>=3,<4' cibuildwheel --output-dir dist
+        run: |
+          python -m pip install 'cibuildwheel>=3,<4'
+          python -m cibuildwheel --output-dir dist
+      - name: Gather the licences of the crates
+        run: python python/licences.py Cargo.toml > THIRD-PARTY-LICENSES
       - name: Pack what `make install` installs
         if: runner.os != 'Windows'
         run: |
           make install PREFIX="$PWD/$NAME"
-          cp README.md LICENSE-* "$NAME"
+          cp README.md LICENSE-* THIRD-PARTY-LICENSES "$NAME"
           "$NAME/bin/bayalign" examples/corpus.txt | "$NAME/bin/score-aer" --head examples/corpus.gold
           tar -cJf "dist/$NAME.tar.xz" "$NAME"
       - name: Pack the commands
         if: runner.os == 'Windows'
         run: |
           cargo install --locked --no-track --path . --root "$NAME"
-          cp -r README.md LICENSE-* examples "$NAME"
+          cp -r README.md LICENSE-* THIRD-PARTY-LICENSES examples "$NAME"
           "$NAME/bin/bayalign" examples/corpus.txt | "$NAME/bin/score-aer" --head examples/corpus.gold
           7z a "dist/$NAME.zip" "$NAME"
       - uses: actions/upload-artifact@v5

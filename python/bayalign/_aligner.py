@@ -63,6 +63,8 @@ def align(
 
     Reading:
         raw: Split untokenised text, in any script.
+        whole_words: With `raw`, keep words with hyphens or apostrophes whole.
+        token_rules: 1 reads words as a model of format 1 to 3 does; the default is the latest.
         pieces: The tokens are "sentencepiece" or "bpe" pieces; learn from their whole words.
         split: "unicode" splits at any white space, as `str.split` does; the default is "ascii".
         keep_case: Tell words apart by case.
@@ -74,7 +76,7 @@ def align(
         pretrained: True takes a pretrained encoder's word similarities as the prior, and downloads
             it if need be. A hub name or a folder chooses the encoder. A saved model knows its own,
             so there this only says where a copy is.
-        pretrained_layer: The encoder's layer.
+        pretrained_layer: The encoder's layer. It implies `pretrained`.
         prior: An `Aligner` or a counts file of other text, to learn on top of.
         dictionary: Known translations: a file, a mapping, or rows of (source, target[, count]).
         links: Another aligner's links to start from: a file, or a forward and a reverse one.

@@ -8,12 +8,8 @@ import warnings
 
 
 class _AboutPair(Exception):
-    @property
-    def index(self) -> int | None:
-        """The place in the input, from 0, of the pair at fault, if one is."""
-        words = str(self).partition(":")[0].split()
-        is_pair = len(words) == 2 and words[0] == "pair" and words[1].isdecimal()
-        return int(words[1]) if is_pair else None
+    index: int | None = None
+    """The place in the input, from 0, of the pair at fault, if one is."""
 
 
 class InputError(_AboutPair, ValueError):
@@ -32,10 +28,19 @@ class AlignmentNote(AlignmentWarning):
     """Something that is worth knowing, and probably no fault."""
 
 
-def warn(message: str, is_grave: bool = True) -> None:
+def make(kind: str, message: str, index: int | None) -> Exception:
+    """An instance of the class called `kind`, about the pair with this `index`."""
+    made: _AboutPair = globals()[kind](message)
+    made.index = index
+    return made
+
+
+def warn(message: str, is_grave: bool = True, index: int | None = None) -> None:
     """Warns at the first line outside this package."""
     package = os.path.dirname(__file__)
     frame, level = sys._getframe(), 1
     while frame.f_back and os.path.dirname(frame.f_code.co_filename) == package:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, AlignmentWarning if is_grave else AlignmentNote, stacklevel=level)
+    warning = AlignmentWarning(message) if is_grave else AlignmentNote(message)
+    warning.index = index
+    warnings.warn(warning, stacklevel=level)

@@ -22,6 +22,8 @@ class Running(TypedDict, total=False):
 
 class Reading(Running, total=False):
     raw: bool
+    whole_words: bool
+    token_rules: int | None
     pieces: Literal["sentencepiece", "bpe"] | None
     split: Literal["ascii", "unicode"] | None
     strict: bool

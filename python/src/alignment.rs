@@ -71,7 +71,9 @@ impl Alignment {
     #[getter]
     fn score(&self, py: Python) -> PyResult<f32> {
         self.score_warning.give(py)?;
-        self.found.score.ok_or_else(|| PyAttributeError::new_err("no score, since scores=False"))
+        self.found.score.ok_or_else(|| {
+            PyAttributeError::new_err("there is no score, because of the option scores=False")
+        })
     }
 
     /// The probabilities whose product is the score, such as `related` and `whole`.

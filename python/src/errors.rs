@@ -10,7 +10,7 @@ use crate::advice::advised;
 
 pub fn raise(py: Python, error: &Error) -> PyErr {
     let message = advised(error, error.advice());
-    match error.without_advice() {
+    match error {
         Error::Usage(_) => PyValueError::new_err(message),
         // From the number, Python chooses a subclass such as `FileNotFoundError`.
         Error::Io { context, source } => match source.raw_os_error().filter(|_| cfg!(unix)) {
@@ -21,20 +21,20 @@ pub fn raise(py: Python, error: &Error) -> PyErr {
             }
             None => std::io::Error::new(source.kind(), message).into(),
         },
-        _ => exception(py, "InputError", message),
+        _ => exception(py, "InputError", message, error.pair()),
     }
 }
 
-/// An exception of `bayalign._errors`, which reads any pair's index from the message.
-pub fn exception(py: Python, class: &str, message: String) -> PyErr {
-    let made =
-        py.import("bayalign._errors").and_then(|errors| errors.call_method1(class, (message,)));
+/// An exception of `bayalign._errors`, which may be about the pair with this `index`.
+pub fn exception(py: Python, class: &str, message: String, index: Option<u64>) -> PyErr {
+    let made = py.import("bayalign._errors");
+    let made = made.and_then(|errors| errors.call_method1("make", (class, message, index)));
     made.map_or_else(|failure| failure, PyErr::from_value)
 }
 
 pub fn warn(py: Python, notice: Notice) -> PyResult<()> {
     let message = advised(&notice.message, notice.advice.as_ref());
     py.import("bayalign._errors")?
-        .call_method1("warn", (message, notice.level <= log::Level::Warn))
+        .call_method1("warn", (message, notice.level <= log::Level::Warn, notice.pair))
         .map(drop)
 }

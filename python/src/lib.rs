@@ -1,4 +1,5 @@
 //! `bayalign._native`: the Rust API as the Python package beside it needs it.
+#![warn(unused_crate_dependencies)]
 
 mod advice;
 mod alignment;

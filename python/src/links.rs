@@ -27,8 +27,9 @@ pub fn to_list<'py>(py: Python<'py>, links: &[Link]) -> PyResult<Bound<'py, PyLi
 
 /// The sure and the possible links of an `Alignment`, a line of text, or `(source, target)`s.
 fn from_python(index: usize, links: &Bound<PyAny>) -> PyResult<(Vec<Link>, Vec<Link>)> {
-    let refuse =
-        |class, cause: String| exception(links.py(), class, format!("pair {index}: {cause}"));
+    let refuse = |class, cause: String| {
+        exception(links.py(), class, format!("pair {index}: {cause}"), Some(index as u64))
+    };
     if let Ok(alignment) = links.cast::<Alignment>() {
         return Ok((alignment.get().found.links.clone(), Vec::new()));
     }

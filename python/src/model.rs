@@ -19,6 +19,7 @@ use pyo3::{
 use crate::{
     alignment::Alignment,
     call::{Call, lock},
+    errors::raise,
     options::parse,
     pairs::{Given, Pair, Pairs, convert},
 };
@@ -160,6 +161,7 @@ impl Model {
 
     fn stream(&self, pairs: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
         let py = pairs.py();
+        let is_strict = options.get_item("strict")?.map_or(Ok(false), |it| it.is_truthy())?;
         let (options, call) = parse(options)?;
         let aligner = self.0.clone();
         let stream = call.run(py, move || aligner.stream(&options))?;
@@ -171,6 +173,7 @@ impl Model {
             pairs: Pairs::new(pairs)?,
             call,
             largest,
+            is_strict,
             tokeniser,
         })
     }
@@ -193,6 +196,7 @@ pub struct Stream {
     pairs: Pairs,
     call: Call,
     largest: usize,
+    is_strict: bool,
     tokeniser: Tokeniser,
 }
 
@@ -201,16 +205,35 @@ impl Stream {
     /// The results for the next group of pairs, or none at the end.
     fn next_group<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
         let mut given = Vec::new();
-        let most = self.pairs.index.clamp(FIRST_GROUP, self.largest);
-        let group = self.pairs.take(py, most, |pair| given.push(pair))?;
+        let first = self.pairs.index;
+        let mut group =
+            self.pairs.take(py, first.clamp(FIRST_GROUP, self.largest), |it| given.push(it))?;
         let stream = Arc::clone(&self.stream);
+        let is_strict = self.is_strict;
         let work = move || {
             let mut stream = lock(&stream);
             if group.is_empty() {
-                return stream.take().map_or(Ok(()), bayalign::Stream::finish).map(|()| Vec::new());
+                return stream
+                    .take()
+                    .map_or(Ok(()), bayalign::Stream::finish)
+                    .map(|()| (Vec::new(), None));
             }
-            stream.as_mut().ok_or(Error::Cancelled)?.align(group)
+            let stream = stream.as_mut().ok_or(Error::Cancelled)?;
+            if !is_strict {
+                return Ok((stream.align(group)?, None));
+            }
+            // The pairs before a bad one are aligned again, without it.
+            stream.align(group.iter().cloned()).map(|found| (found, None)).or_else(|error| {
+                match error.pair().map(|bad| bad as usize - first) {
+                    Some(good @ 1..) => Ok((stream.align(group.drain(..good))?, Some(error))),
+                    _ => Err(error),
+                }
+            })
         };
-        results(py, self.call.run(py, work)?, given.into_iter(), self.tokeniser, &self.call)
+        let (found, failure) = self.call.run(py, work)?;
+        if let Some(error) = failure {
+            self.pairs.fail_with(raise(py, &error));
+        }
+        results(py, found, given.into_iter(), self.tokeniser, &self.call)
     }
 }

@@ -75,7 +75,6 @@ fn check_company(option: &DeclaredOption, arguments: &Bound<PyDict>) -> PyResult
     let is_on = |name: &str| arguments.get_item(name)?.map_or(Ok(false), |value| value.is_truthy());
     let complaint = match (option.name, option.declaration.requires) {
         (_, Some(other)) if !is_on(other)? => format!("it needs a {other}"),
-        ("pretrained_layer", _) if !is_on("pretrained")? => "it needs pretrained".into(),
         ("forward", _) if is_on("forward")? && is_on("reverse")? => {
             "it cannot go with reverse".into()
         }

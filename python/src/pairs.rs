@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use bayalign::Sentence;
 use pyo3::{
-    exceptions::PyTypeError,
+    exceptions::{PyException, PyTypeError},
     prelude::*,
     types::{
         PyBytes, PyDict, PyFrozenSet, PyIterator, PyList, PyMapping, PySet, PyString, PyTuple,
@@ -25,6 +25,8 @@ pub struct Pairs {
     iterator: Py<PyIterator>,
     /// The index of the next pair.
     pub index: usize,
+    /// What went wrong after the last group's pairs.
+    failure: Option<PyErr>,
 }
 
 impl Pairs {
@@ -34,20 +36,40 @@ impl Pairs {
                 "expected an iterable of (source, target) pairs, not a string or a path",
             ));
         }
-        Ok(Self { iterator: pairs.try_iter()?.unbind(), index: 0 })
+        Ok(Self { iterator: pairs.try_iter()?.unbind(), index: 0, failure: None })
+    }
+
+    /// Makes the next call of [`Self::take`] raise.
+    pub fn fail_with(&mut self, failure: PyErr) {
+        self.failure = Some(failure);
     }
 
     /// Up to `most` more pairs, and none at the end. `keep` is shown each as it was given.
+    /// The pairs before a bad one are given first, and the next call raises.
     pub fn take(
         &mut self,
         py: Python,
         most: usize,
         mut keep: impl FnMut(Given),
     ) -> PyResult<Vec<Pair>> {
+        if let Some(failure) = self.failure.take() {
+            return Err(failure);
+        }
         let mut group = Vec::with_capacity(most);
         let mut bytes = 0;
         for item in self.iterator.bind(py).clone().take(most) {
-            let (pair, given) = convert(self.index, sides(self.index, item?)?)?;
+            let read = item.and_then(|item| convert(self.index, sides(self.index, item)?));
+            let (pair, given) = match read {
+                Ok(read) => read,
+                // Ctrl-C should not wait for the group to be aligned.
+                Err(failure) if group.is_empty() || !failure.is_instance_of::<PyException>(py) => {
+                    return Err(failure);
+                }
+                Err(failure) => {
+                    self.failure = Some(failure);
+                    break;
+                }
+            };
             bytes += size(&pair.0) + size(&pair.1);
             keep(given);
             group.push(pair);
@@ -137,5 +159,6 @@ pub fn type_name(value: &Bound<PyAny>) -> String {
 }
 
 fn refuse(value: &Bound<PyAny>, index: usize, expected: &str) -> PyErr {
-    exception(value.py(), "PairTypeError", format!("pair {index}: expected {expected}"))
+    let message = format!("pair {index}: expected {expected}");
+    exception(value.py(), "PairTypeError", message, Some(index as u64))
 }

@@ -89,7 +89,6 @@ def test_nothing_to_learn_from_is_an_error():
         ({"max_length": -1}, ValueError, "^max_length: "),
         ({"threads": 0}, ValueError, "^threads: "),
         ({"pieces": "wordpiece"}, ValueError, "'bpe'"),
-        ({"pretrained_layer": 5}, ValueError, "needs pretrained"),
         ({"checkpoint_every": 5}, ValueError, "needs a checkpoint"),
         ({"dictionary": ["red rojo"]}, TypeError, "entry 0"),
         ({"dictionary": [("red", "rojo", float("nan"))]}, ValueError, "count"),

@@ -148,3 +148,34 @@ def test_a_terminal_gets_a_bar_which_is_cleared(many, capsys, monkeypatch):
     Aligner.train(many, progress=True)
     shown = capsys.readouterr().err
     assert "\rtraining [" in shown and "\n" not in shown and shown.endswith(" \r")
+
+
+@pytest.mark.parametrize("bad", [(None, "x"), ("x", "")])
+def test_the_results_before_a_bad_pair_are_not_lost(pairs, bad):
+    results = bayalign.Aligner.train(pairs).align_all([*pairs, bad, *pairs], strict=True)
+    assert [next(results).source for _ in pairs] == [source for source, _ in pairs]
+    with pytest.raises((bayalign.PairTypeError, bayalign.InputError)) as raised:
+        next(results)
+    assert raised.value.index == len(pairs)
+
+
+def test_two_streams_warn_independently(pairs):
+    model = bayalign.Aligner.train(pairs)
+    swapped = [(target, source) for source, target in pairs]
+    for stream in [model.align_all(swapped), model.align_all(swapped)]:
+        with pytest.warns(bayalign.AlignmentWarning, match="target language first"):
+            list(stream)
+
+
+def test_long_pairs_can_be_cancelled_before_most_are_done(pairs):
+    long = [(" ".join(f"s{n}w{k}" for k in range(1500)),) * 2 for n in range(300)]
+    shares = []
+
+    def stop(phase, share):
+        if phase == "decoding":
+            shares.append(share)
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        list(bayalign.Aligner.train(pairs).align_all(long, progress=stop, quiet=True, threads=2))
+    assert shares[0] < 0.3

@@ -14,6 +14,8 @@ pub struct Notice {
     pub message: String,
     /// What may mend it.
     pub advice: Option<Advice>,
+    /// The place, counted from 0, of the pair that it is about among those that a program gave.
+    pub pair: Option<u64>,
 }
 
 static LISTENER: OnceLock<Box<dyn Fn(Notice) + Send + Sync>> = OnceLock::new();
@@ -41,10 +43,10 @@ macro_rules! warning {
 /// As [`warn`], for what is probably no fault.
 macro_rules! note {
     (@ $level:expr, advice: $advice:expr, $($message:tt)*) => {
-        $crate::advice::notice::Notice { level: $level, message: format!($($message)*), advice: Some($advice) }.send()
+        $crate::advice::notice::Notice { level: $level, message: format!($($message)*), advice: Some($advice), pair: None }.send()
     };
     (@ $level:expr, $($message:tt)*) => {
-        $crate::advice::notice::Notice { level: $level, message: format!($($message)*), advice: None }.send()
+        $crate::advice::notice::Notice { level: $level, message: format!($($message)*), advice: None, pair: None }.send()
     };
     ($($arguments:tt)*) => { $crate::advice::notice::note!(@ log::Level::Info, $($arguments)*) };
 }

@@ -11,7 +11,7 @@ use crate::{
     sides::BySide,
     store::{corpus::Corpus, corpus_builder::CorpusBuilder},
     text::{
-        batch::{self, Batch},
+        batch::{Batch, Entry, Text},
         problems::Problems,
         tokens::Tokenising,
     },
@@ -150,12 +150,13 @@ impl Reader {
 }
 
 fn push(batch: &mut Batch, sides: BySide<Sentence>) {
-    let tokens = sides.each_ref().map(|side| match side {
-        Sentence::Text(_) => Vec::new(),
-        Sentence::Tokens(tokens) => tokens.iter().map(|token| token.as_bytes()).collect(),
+    let texts = sides.each_ref().map(|side| match side {
+        Sentence::Text(text) => Text::plain(text.as_bytes()),
+        Sentence::Tokens(tokens) => {
+            let mut text = Text::default();
+            tokens.iter().for_each(|token| text.push_token(token.as_bytes()));
+            text
+        }
     });
-    batch.push_sentences(BySide::from_fn(|side| match &sides[side] {
-        Sentence::Text(text) => batch::Sentence::Text(text.as_bytes()),
-        Sentence::Tokens(_) => batch::Sentence::Tokens(&tokens[side]),
-    }));
+    batch.push_entry(Entry::of_line(Ok(texts)));
 }

@@ -204,10 +204,7 @@ impl CorpusOptions {
 
     /// The options given, over `defaults` for the rest.
     pub fn tokenising(&self, defaults: Tokenising) -> Tokenising {
-        let options = self.words.over(self.text.layout.tokens.options());
-        // --split says that the text is tokenised, whatever a saved model's was.
-        let raw = defaults.raw && options.given.split.is_none();
-        options.tokenising(Tokenising { raw, ..defaults })
+        self.words.over(self.text.layout.tokens.options()).tokenising(defaults)
     }
 
     /// Reads the whole corpus, and any outside links, into a new state.

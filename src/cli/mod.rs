@@ -28,6 +28,7 @@ mod sample;
 mod score_aer;
 mod score_features;
 mod select_pairs;
+mod shortage;
 mod show_links;
 mod show_state;
 mod signals;
@@ -90,7 +91,16 @@ struct Command {
 }
 
 const fn command<F: Filter>(name: &'static str) -> Command {
-    Command { name, definition: F::command, main: main::<F> }
+    Command { name, definition: definition::<F>, main: main::<F> }
+}
+
+/// The commands that make random choices. The others accept `--seed`, but do not list it.
+const SEEDED: [&str; 3] = ["bayalign", "sample", "hyper"];
+
+fn definition<F: Filter>() -> clap::Command {
+    let command = F::command();
+    let is_seeded = SEEDED.contains(&command.get_name());
+    command.mut_args(|flag| if flag.get_id() == "seed" { flag.hide(!is_seeded) } else { flag })
 }
 
 const COMMANDS: &[Command] = &[
@@ -127,7 +137,9 @@ pub fn main_by_name() -> ExitCode {
 
 /// Parses the process's arguments and runs a command.
 pub fn main<F: Filter>() -> ExitCode {
-    run(F::command(), |matches| {
+    crate::spill::listen(shortage::report);
+    signals::install();
+    run(definition::<F>(), |matches| {
         let filter = F::from_arg_matches(matches)?;
         Ok(Box::new(|| filter.run()))
     })
@@ -139,7 +151,7 @@ type Prepare =
 
 /// What all commands share. It is not generic, so it is compiled once.
 fn run(command: clap::Command, prepare: Prepare) -> ExitCode {
-    let messages = Box::leak(Box::new(Messages { command: command.get_name().to_owned() }));
+    let messages = &*Box::leak(Box::new(Messages { command: command.get_name().to_owned() }));
     if log::set_logger(messages).is_ok() {
         log::set_max_level(log::LevelFilter::Info);
     }
@@ -147,15 +159,8 @@ fn run(command: clap::Command, prepare: Prepare) -> ExitCode {
         log::log!(notice.level, "{}", advice::advised(notice.message, notice.advice.as_ref()));
     });
     mapped::watch();
-    signals::install(&messages.command);
+    exit::COMMAND.get_or_init(|| &messages.command);
     let outcome = parse(command, prepare).and_then(|work| work());
-    if let Some([peak, limit]) = crate::spill::excess().map(|sizes| sizes.map(|bytes| bytes >> 20))
-    {
-        log::info!(
-            "the run needed over {peak}M of memory and had {limit}M, so the rest lay in temporary \
-             files; the results are the same, and a higher --memory is faster"
-        );
-    }
     let error = match outcome {
         // Whatever went wrong, a file that changed under the command is the likelier cause.
         Err(error) if !error.is_closed_standard_output() => {
@@ -163,8 +168,11 @@ fn run(command: clap::Command, prepare: Prepare) -> ExitCode {
         }
         _ => return ExitCode::SUCCESS,
     };
+    if shortage::explains(&error) {
+        shortage::exit_out_of_memory();
+    }
     say(&format!("{}: {}", messages.command, advice::advised(&error, error.advice())));
-    ExitCode::from(match error.without_advice() {
+    ExitCode::from(match error {
         Error::Usage(_) => EXIT_USAGE,
         Error::Interrupted(_) => EXIT_STOPPED,
         _ => EXIT_FAILED,

@@ -10,13 +10,13 @@ use clap::{Args, ValueEnum, value_parser};
 use super::declared::{CheckpointFlags, SeedFlags};
 use crate::{
     advice,
-    error::{Context, Result, bail_usage},
+    error::{Context, Result, THREADS, bail_usage},
     model::training::Recipe,
     options::list::Options,
     progress::Show,
     run::train::{Control, train},
     sides::Direction,
-    spill,
+    spill::{self, Limit, Source},
     store::{output::Output, state::State},
 };
 
@@ -71,7 +71,7 @@ impl Running {
         if rayon::current_thread_index().is_none() {
             let pool = rayon::ThreadPoolBuilder::new().use_current_thread();
             let started = pool.num_threads(self.threads.map_or(0, usize::from)).build_global();
-            started.map_err(io::Error::other).context(|| "cannot start threads")?;
+            started.map_err(io::Error::other).context(|| THREADS)?;
         }
         if self.quiet {
             log::set_max_level(log::LevelFilter::Off);
@@ -92,12 +92,16 @@ impl Running {
     fn cap_heap(&self) -> Result<()> {
         let threads = rayon::current_num_threads();
         let least = spill::reserve(threads);
-        let limit = self.memory.unwrap_or_else(spill::available);
-        if limit < least {
+        let of_system = Limit::of_heap();
+        let stated = self
+            .memory
+            .filter(|&bytes| bytes <= of_system.bytes || of_system.source == Source::Machine);
+        let limit = stated.map_or(of_system, |bytes| Limit { bytes, source: Source::User });
+        if limit.bytes < least {
             let fewer = if threads > 1 { ", or fewer --threads" } else { "" };
-            let limit = limit >> 20;
+            let limit = limit.bytes >> 20;
             let least = least >> 20;
-            if self.memory.is_some() {
+            if stated.is_some() {
                 bail_usage!("--memory is too small: this run needs {least}M{fewer}");
             }
             // The system's limit may yet be enough for a small corpus.
@@ -105,7 +109,7 @@ impl Running {
                 "the system allows {limit}M of memory, but a run may need {least}M{fewer}"
             );
         }
-        spill::cap(limit, threads);
+        super::shortage::cap_heap(limit, threads);
         Ok(())
     }
 }

@@ -6,7 +6,12 @@ use super::{corpus_options::LayoutOptions, filter::Filter, options::OutputOption
 use crate::{
     error::Result,
     store::output::Output,
-    text::{input, lines::Lines, pairs::PairReader, selection::copy_records},
+    text::{
+        input,
+        lines::Lines,
+        pairs::PairReader,
+        selection::{Selected, copy_records},
+    },
 };
 
 /// Copy the pairs of a corpus that score well, in the corpus's own form
@@ -15,6 +20,7 @@ use crate::{
 /// file are always copied, and a record of several lines goes by the score of its first.
 #[derive(Parser, Debug)]
 #[command(
+    group = clap::ArgGroup::new("target_use").args(["target_output", "line_numbers"]),
     name = "select-pairs",
     version,
     after_help = "\
@@ -43,6 +49,10 @@ pub struct SelectPairs {
     #[arg(long)]
     below: bool,
 
+    /// Copy nothing, but print the line of SCORES that each of those records goes by
+    #[arg(long)]
+    line_numbers: bool,
+
     #[command(flatten)]
     output: OutputOption,
 
@@ -57,7 +67,7 @@ pub struct SelectPairs {
 
     /// Their translations, line by line
     #[arg(short, long, value_name = "FILE", help_heading = "Reading text")]
-    #[arg(requires_all = ["source", "target_output"])]
+    #[arg(requires = "source", requires = "target_use")]
     target: Option<PathBuf>,
 
     #[command(flatten)]
@@ -89,8 +99,14 @@ impl Filter for SelectPairs {
             PairReader::open(&text)?,
             Lines::open(&scores, None)?,
             |score| (score < self.min_score) == self.below,
-            |file, bytes| outputs[file].write(bytes),
+            |selected| match (selected, self.line_numbers) {
+                (Selected::Bytes { file, bytes }, false) => outputs[file].write(bytes),
+                (Selected::Record { line }, true) => {
+                    outputs[0].write(format!("{line}\n").as_bytes())
+                }
+                _ => Ok(()),
+            },
         )?;
-        outputs.into_iter().try_for_each(Output::finish)
+        Output::finish_all(outputs)
     }
 }

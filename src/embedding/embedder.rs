@@ -5,7 +5,7 @@ use std::path::Path;
 pub use bayalign_encoder::Scratch;
 use bayalign_encoder::{self as encoder, Encoder, Files, Simd};
 
-use super::record::{Download, EncoderRecord};
+use super::record::{DEFAULT_ENCODER, DEFAULT_REVISION, Download, EncoderRecord};
 use crate::{
     advice::Advice,
     error::{Error, Result},
@@ -25,7 +25,9 @@ impl Embedder {
         mut report: impl FnMut(Download) -> Result<()>,
     ) -> Result<Self> {
         let mut go_on = Ok(());
-        let files = Files::find(name, &mut |encoder::Download { file, cache, done, size }| {
+        let is_default = name == DEFAULT_ENCODER && !Path::new(name).is_dir();
+        let pinned = if is_default { &format!("{name}@{DEFAULT_REVISION}") } else { name };
+        let files = Files::find(pinned, &mut |encoder::Download { file, cache, done, size }| {
             go_on = report(Download { file, cache, done, size });
             go_on.is_ok()
         });
@@ -65,7 +67,8 @@ fn error(name: &str, cause: encoder::Error) -> Error {
     let message = cause.to_string();
     match cause {
         encoder::Error::Unreachable(_) => {
-            Error::Input(message).advise(Advice::CopyEncoder { name: name.into() })
+            let model = name.split('@').next().unwrap_or(name);
+            Error::Input(message).advise(Advice::CopyEncoder { name: model.into() })
         }
         encoder::Error::Damaged(_) => Error::Input(message).advise(Advice::FetchEncoderAgain),
         encoder::Error::NoSuchLayer { .. } => Error::Usage(format!("{name}: {message}")),

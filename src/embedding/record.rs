@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::text::problems::printable;
 
 pub const DEFAULT_ENCODER: &str = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2";
+/// The commit that is taken of it, so that a change on the hub changes no result.
+#[cfg(feature = "pretrained")]
+pub const DEFAULT_REVISION: &str = "e8f8c211226b894fcb81acc59f3b34ba3efd5f42";
 
 /// A choice of encoder. What is left open is the default, or what a saved model records.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use std::{
 
 use crate::{
     advice::{Advice, warn},
-    error::{Context, Error, Result, bail},
+    error::{Context, Error, Result, THREADS, bail},
     links::{
         gold::Convention,
         line::LinkLine,
@@ -27,6 +27,8 @@ struct Inputs {
     second: Option<LinkReader>,
     /// Whether the second file may go on after the first has ended.
     head: bool,
+    /// Whether one file may have more blank lines at its end than the other.
+    may_end_blank: bool,
     /// What to tell the user when the lengths differ.
     rule: &'static str,
     advice: Option<Advice>,
@@ -42,6 +44,13 @@ impl Inputs {
                     // Leaving early would end the writer of a pipe with an error.
                     other.count_all()?;
                 } else if other.read(second)? != more {
+                    let both_have = self.first.records_read().min(other.records_read());
+                    if self.may_end_blank
+                        && self.first.ends_after(both_have)?
+                        && other.ends_after(both_have)?
+                    {
+                        return Ok(false);
+                    }
                     let one = self.first.describe_length()?;
                     let other = other.describe_length()?;
                     let error = Error::Input(format!("{one} but {other}; {}", self.rule));
@@ -88,7 +97,7 @@ impl Inputs {
                     let _ = results.send((work(&batch, pairs), read));
                 }
             };
-            thread::Builder::new().spawn(worker).context(|| "cannot start threads")?;
+            thread::Builder::new().spawn(worker).context(|| THREADS)?;
         }
         for ticket in queue {
             let (result, read) = ticket.recv().expect("a thread that takes a batch answers it");
@@ -148,7 +157,7 @@ pub fn symmetrise(
     let rule = "both must hold links for every line of one corpus";
     let mut doubts = Some(Suspicion::default());
     let report = |doubts: Suspicion| doubts.warn_about_reverse(&forward, &reverse, swap);
-    let inputs = Inputs { first, second, head: false, rule, advice: None };
+    let inputs = Inputs { first, second, head: false, may_end_blank: false, rule, advice: None };
     inputs.stream(work, |(text, suspicion, outcome)| {
         if let Some(doubts) = &mut doubts {
             doubts.append(suspicion);
@@ -208,39 +217,54 @@ pub fn score(
     let advice = (!head).then_some(Advice::PartialGold);
     let work = move |[gold, links]: &[Records; 2], pairs: usize| {
         let mut scorer = Scorer::default();
-        let mut score = Score::default();
+        let mut tally = Tally::default();
         let mut suspicion = Suspicion::default();
         let [mut expected, mut found]: [LinkLine; 2] = Default::default();
-        let mut last = None;
         for index in 0..pairs {
             convention.parse(gold, index, &mut expected)?;
             links.parse_one_column(index, &mut found)?;
-            score += *last.insert(scorer.score_line(&found.columns[0], &expected));
+            tally.add(scorer.score_line(&found.columns[0], &expected));
             if gold.pair(index) < suspicion::PAIRS {
                 suspicion.observe(gold.pair(index) + 1, &found.columns[0], &expected);
             }
         }
-        Ok((score, suspicion, last))
+        Ok((tally, suspicion))
     };
-    let mut total = Score::default();
+    let mut all = Tally::default();
     let mut doubts = Suspicion::default();
-    let mut last = None;
-    let inputs = Inputs { first: gold, second: Some(links), head, rule, advice };
-    inputs.stream(work, |(score, suspicion, last_of_batch)| {
-        total += score;
+    let inputs =
+        Inputs { first: gold, second: Some(links), head, may_end_blank: true, rule, advice };
+    inputs.stream(work, |(tally, suspicion)| {
+        all.add(tally.annotated);
+        all.add(tally.blank_end);
         doubts.append(suspicion);
-        last = last_of_batch.or(last);
         Ok(())
     })?;
+    let mut total = all.annotated;
     if total.possible == 0 {
         warn!("{name} holds no links, so the score means nothing");
-    } else if head && last.is_some_and(|last: Score| last.possible == 0 && last.links > 0) {
-        warn!(
-            "{name}:{}: the last line is blank, so that pair's links all count as wrong; \
-             delete the line if it is no part of the gold",
-            total.lines
-        );
+    }
+    // Where the links go on after the gold, blank lines at its end are no part of it.
+    if !head || total.possible == 0 {
+        total += all.blank_end;
     }
     doubts.warn_about_gold(&links_name, &name, convention);
     Ok(total)
+}
+
+/// The score of some lines, with those after the last gold link kept apart.
+#[derive(Default)]
+struct Tally {
+    annotated: Score,
+    blank_end: Score,
+}
+
+impl Tally {
+    /// Adds the score of the next lines, of which the last has gold links if any has.
+    fn add(&mut self, score: Score) {
+        self.blank_end += score;
+        if score.possible > 0 {
+            self.annotated += std::mem::take(&mut self.blank_end);
+        }
+    }
 }

@@ -156,7 +156,7 @@ impl OutsideLinks {
 
     /// Reads to the end, which must be the corpus's.
     pub fn check_length(&mut self, corpus: &Corpus) -> Result<()> {
-        if self.reader.count_all()? != corpus.lines() as u64 {
+        if !self.reader.ends_after(corpus.lines() as u64)? {
             bail!(
                 "{} but the corpus has {}; each line needs its line of links, \
                  an empty one for a pair that has none",

@@ -4,7 +4,10 @@ use std::cmp::Reverse;
 
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
-use crate::sides::{BySide, Direction};
+use crate::{
+    sides::{BySide, Direction},
+    text::spreadsheet::write_cell,
+};
 
 /// The word that an unlinked token is counted with.
 pub const NULL: u32 = u32::MAX;
@@ -91,8 +94,12 @@ impl Translation<'_> {
             Format::FastAlign => ([word, translation], b'\t', format!("\t{:.6}\n", there.ln())),
             Format::Moses | Format::Marian => ([translation, word], b' ', format!(" {there:.7}\n")),
         };
-        for part in [words[0], &[gap], words[1], numbers.as_bytes()] {
-            out.extend_from_slice(part);
+        for (word, after) in words.into_iter().zip([&[gap], numbers.as_bytes()]) {
+            match format {
+                Format::Tsv => write_cell(word, out),
+                _ => out.extend_from_slice(word),
+            }
+            out.extend_from_slice(after);
         }
     }
 }

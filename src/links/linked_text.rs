@@ -59,8 +59,11 @@ impl LinkedText {
     /// The current line. Warns if it is no pair.
     pub fn line(&mut self) -> Result<LinkedLine<'_>> {
         let index = (self.lines_read - self.batch.first_line) as usize;
-        let tokens =
-            self.batch.line(index).map(|sides| sides.map(|text| self.tokenising.tokens(text)));
+        let tokenising = self.batch.tokenising(index, self.tokenising);
+        let tokens = self
+            .batch
+            .line(index)
+            .map(|texts| BySide::from_fn(|side| tokenising[side].tokens(texts[side])));
         // Pieces can outnumber the words that a model takes, up to the positions that are read.
         let limit = if self.tokenising.pieces.is_some() {
             MAX_POSITION as usize + 1
@@ -81,7 +84,7 @@ impl LinkedText {
     /// Reads both files to their ends, and describes their lengths if those differ.
     pub fn unequal_lengths(&mut self) -> Result<Option<String>> {
         while self.read_corpus_line()? {}
-        if self.links.count_all()? == self.lines_read {
+        if self.links.ends_after(self.lines_read)? {
             return Ok(None);
         }
         let links = self.links.describe_length()?;

@@ -224,6 +224,15 @@ impl LinkReader {
         Ok(self.records_read)
     }
 
+    /// Reads to the end, and says whether the file has so many `records`, and then only blank lines.
+    pub fn ends_after(&mut self, records: u64) -> Result<bool> {
+        let count = self.count_all()?;
+        match self.source {
+            Source::Lines => self.lines.ends_after(records),
+            _ => Ok(count == records),
+        }
+    }
+
     /// Reads to the end and says how long the file is, as in `a.links has 3 lines`.
     pub fn describe_length(&mut self) -> Result<String> {
         let count = self.count_all()?;

@@ -10,7 +10,7 @@ use crate::{
     embedding::DEFAULT_ENCODER,
     progress::Observer,
     run::train::DEFAULT_SEED,
-    text::{pieces::Pieces, split::Split, tokens::MAX_SIDE_TOKENS},
+    text::{pieces::Pieces, rules::Rules, split::Split, tokens::MAX_SIDE_TOKENS},
 };
 
 pub(super) const DEFAULT_CHECKPOINT_EVERY: Duration = Duration::from_secs(600);
@@ -119,10 +119,27 @@ declare_options! {
         Form::Flag,
         "The text is not tokenised: split it into words and punctuation marks, in any script",
     )
-    .conflicts_with(&["split"]) =>
+ =>
     /// Finds the words of untokenised text, in any script. [`Tokeniser`](crate::Tokeniser) says
     /// where they are.
     pub fn raw;
+
+    whole_words: bool = Declaration::new(
+        Group::Tokens,
+        Form::Flag,
+        "In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need",
+    ) =>
+    /// In raw text, keeps words with hyphens or apostrophes whole.
+    pub fn whole_words;
+
+    token_rules: usize = Declaration::new(
+        Group::Tokens,
+        Form::Integer(1..=Rules::LATEST.version().into()),
+        "The version of the rules that make words of text; 1 is that of models of formats 1 to 3 \
+         [default: a saved model's, or else the latest]",
+    ) =>
+    /// The version of the rules that make words of text. Models of formats 1 to 3 have version 1.
+    pub fn token_rules;
 
     pieces: Pieces = Declaration::new(
         Group::Tokens,
@@ -136,7 +153,7 @@ declare_options! {
     split: Split = Declaration::new(
         Group::Tokens,
         Form::choice::<Split>(),
-        "What separates tokens [default: ascii]",
+        "What separates tokens, unless the text is raw [default: ascii]",
     ) =>
     /// What counts as white space between tokens.
     pub fn split;

@@ -16,12 +16,15 @@ use crate::{
     progress::{Progress, Show},
     report::render::{Format, Layout, Selection},
     run::{
-        embed::{embed, open_encoder},
+        embed::{embed, open_encoder, rules_of_run},
         train::{Control, DEFAULT_SEED, train},
     },
     sides::Direction,
     store::{container::Container, counts::Counts, state::State},
-    text::tokens::{MAX_SIDE_TOKENS, Tokenising},
+    text::{
+        rules::Rules,
+        tokens::{MAX_SIDE_TOKENS, Tokenising},
+    },
 };
 
 /// With fewer pairs than this, and nothing else to go by, the user is told that links are guesses.
@@ -33,6 +36,9 @@ impl Options {
         let given = &self.given;
         if given.max_length.is_some_and(|tokens| !(1..=MAX_SIDE_TOKENS).contains(&tokens)) {
             bail_usage!("the limit on a sentence must be from 1 to {MAX_SIDE_TOKENS} tokens");
+        }
+        if given.token_rules.is_some() && self.stated_rules().is_none() {
+            bail_usage!("the rules for tokens have versions from 1 to {}", Rules::LATEST.version());
         }
         if self.link_files().len() > 2 {
             bail_usage!("the links to start from are one file, or a forward and a reverse one");
@@ -57,7 +63,13 @@ impl Options {
             raw: given.raw == Some(true) || inherited.raw,
             pieces: given.pieces.or(inherited.pieces),
             max_length: given.max_length.unwrap_or(inherited.max_length),
+            whole_words: given.whole_words == Some(true) || inherited.whole_words,
+            token_rules: self.stated_rules().unwrap_or(inherited.token_rules),
         }
+    }
+
+    fn stated_rules(&self) -> Option<Rules> {
+        u8::try_from(self.given.token_rules?).ok()?.try_into().ok()
     }
 
     pub(crate) fn is_strict(&self) -> bool {
@@ -146,8 +158,12 @@ impl Options {
     ) -> Result<State> {
         // A bad prior, dictionary or encoder is found before the corpus is read.
         let prior = self.open_prior()?;
-        let tokenising =
-            choose(prior.as_ref().map(|prior| prior.summary.tokenising).unwrap_or_default());
+        let mut inherited =
+            prior.as_ref().map(|prior| prior.summary.tokenising).unwrap_or_default();
+        // A run that an older release began must read its text as that release did.
+        let checkpoint = self.given.checkpoint.as_deref();
+        inherited.token_rules = checkpoint.and_then(rules_of_run).unwrap_or(inherited.token_rules);
+        let tokenising = choose(inherited);
         let recipe = self.recipe(prior.as_ref(), tokenising)?;
         drop(prior);
         let control = self.control("sample", show);

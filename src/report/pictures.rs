@@ -87,6 +87,7 @@ impl Pictures {
         let lines = self.text.lines_read();
         if let Some(gold) = &mut self.gold
             && gold.count_all()? > lines
+            && !gold.ends_after(lines)?
         {
             bail!("{} but the corpus has only {lines}", gold.describe_length()?);
         }

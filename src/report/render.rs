@@ -186,10 +186,13 @@ impl<'a> Renderer<'a> {
     ) -> Vec<(Link, f32)> {
         self.select_words(column, line, decoded);
         line.tokens.links(self.links.iter().map(|&link| {
-            let probability = decoded.cell(link).map_or(0.0, |cell| match column {
-                Some(direction) => cell.probabilities[direction],
-                None => cell.joint_probability(),
-            });
+            let probability = match (column, self.layout.selection) {
+                (Some(direction), _) => {
+                    decoded.cell(link).map_or(0.0, |it| it.probabilities[direction])
+                }
+                (None, Selection::Joint { threshold }) => decoded.probability(link, threshold),
+                (None, _) => 0.0,
+            };
             (link, probability.min(1.0))
         }))
     }

@@ -26,7 +26,7 @@ pub fn write_words(
         if batch.is_empty() {
             return problems.finish(batch.first_line - 1);
         }
-        let join_line = |index| joined(batch.line(index), tokenising);
+        let join_line = |index| joined(batch.line(index), batch.tokenising(index, tokenising));
         let lines = flat_map_runs(0..batch.len(), 64, |run| run.map(join_line).collect());
         for (index, line) in lines.into_iter().enumerate() {
             match line {
@@ -44,7 +44,7 @@ pub fn write_words(
     }
 }
 
-fn joined(sides: Sides, tokenising: Tokenising) -> std::result::Result<Vec<u8>, Problem> {
+fn joined(sides: Sides, tokenising: BySide<Tokenising>) -> std::result::Result<Vec<u8>, Problem> {
     let sides = sides?;
     let mut line = Vec::with_capacity(2 * (sides.source.len() + sides.target.len()));
     let mut lengths = BySide::both(0);
@@ -52,7 +52,7 @@ fn joined(sides: Sides, tokenising: Tokenising) -> std::result::Result<Vec<u8>, 
         if side == Side::Target {
             line.extend_from_slice(b"||| ");
         }
-        tokenising.for_each_word(sides[side], |word| {
+        tokenising[side].for_each_word(sides[side], |word| {
             line.extend_from_slice(word);
             line.push(b' ');
             lengths[side] += 1;

@@ -6,7 +6,7 @@ use super::{decode::Printer, embed, train::Control};
 use crate::{
     any_model::SavedModel,
     embedding::Embedder,
-    error::{Context, Result},
+    error::{Context, Result, THREADS},
     progress::{Progress, Show},
     report::render::Layout,
     store::{
@@ -65,7 +65,7 @@ pub fn answer(
             }
         }
     };
-    thread::Builder::new().spawn(read).context(|| "cannot start a thread")?;
+    thread::Builder::new().spawn(read).context(|| THREADS)?;
 
     let progress =
         Progress::open_ended(if output.is_terminal() { Show::Nothing } else { show }, "aligning");

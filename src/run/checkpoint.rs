@@ -18,7 +18,8 @@ use crate::{
     error::{Context, Error, Result, bail, bail_usage},
     parallel::join,
     store::{
-        container::Kind,
+        container::{Container, Kind},
+        corpus::Corpus,
         destination::{Destination, Stamp},
         disk,
         double_buffer::DoubleBuffer,
@@ -26,6 +27,7 @@ use crate::{
         partial,
         state::{Stage, State},
     },
+    text::{rules::Rules, tokens::Tokenising},
 };
 
 const FINGERPRINT: &str = "checkpoint.input";
@@ -45,11 +47,15 @@ impl Fingerprint {
         Self { corpus, everything }
     }
 
-    /// As formats 1 and 2 took it, which did not pack word ids.
-    fn of_unpacked(state: &State) -> Self {
+    /// As the release that wrote `saved` took it. Formats 1 and 2 did not pack word ids, and until
+    /// format 4 the rules for tokens had no version.
+    fn as_it_was(state: &State, saved: &Corpus) -> Self {
         let mut state = state.clone();
-        for side in state.corpus.sides.iter_mut() {
-            side.tokens = side.tokens.plain().clone().into();
+        state.corpus.tokenising.token_rules = saved.tokenising.token_rules;
+        if saved.sides.source.tokens.is_plain() {
+            for side in state.corpus.sides.iter_mut() {
+                side.tokens = side.tokens.plain().clone().into();
+            }
         }
         state.sections.put_under("corpus", &state.corpus.sections());
         Self::of(&state)
@@ -75,6 +81,13 @@ pub fn locate(path: &Path) -> Result<PathBuf> {
         }
         _ => bail_usage!("a checkpoint needs a regular file, which {} is not", path.display()),
     }
+}
+
+/// The rules for tokens of the checkpoint at `path`, if a sound one is there.
+pub fn token_rules(path: &Path) -> Option<Rules> {
+    let file = Container::open(&locate(path).ok()?).ok()?;
+    let tokenising: Tokenising = file.unchecked_sections().get_json("corpus.tokenising").ok()?;
+    Some(tokenising.token_rules)
 }
 
 impl Checkpoint {
@@ -105,8 +118,17 @@ impl Checkpoint {
             bail!(advice: Advice::RestoreSetting { name, then, now }, "{cause}");
         }
         let fingerprint: Fingerprint = saved.sections.get_json(FINGERPRINT)?;
-        let is_older = fingerprint != self.input && saved.corpus.sides.source.tokens.is_plain();
-        let ours = if is_older { Fingerprint::of_unpacked(input) } else { self.input };
+        let ours = match fingerprint == self.input {
+            true => self.input,
+            false => Fingerprint::as_it_was(input, &saved.corpus),
+        };
+        let rules = saved.corpus.tokenising.token_rules;
+        if fingerprint.corpus != ours.corpus && rules != input.corpus.tokenising.token_rules {
+            let [then, now] =
+                [rules, input.corpus.tokenising.token_rules].map(|it| it.version().to_string());
+            let advice = Advice::RestoreSetting { name: "token-rules".into(), then, now };
+            bail!(advice: advice, "{refusal}: its words differ, and it was made with other rules for tokens");
+        }
         let difference = if fingerprint.corpus != ours.corpus {
             let then = saved.corpus.lines();
             let now = input.corpus.lines();
@@ -160,6 +182,8 @@ fn changed_setting(runs: [(&State, &Stage); 2]) -> Option<[String; 3]> {
         if let Ok(Value::Object(tokenising)) = serde_json::to_value(state.corpus.tokenising) {
             settings.extend(tokenising);
         }
+        // Other rules matter only if they make other words, which the fingerprint shows.
+        settings.remove("token-rules");
         settings
     });
     let is_off =

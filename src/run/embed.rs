@@ -1,13 +1,16 @@
 //! Running a pretrained encoder over a corpus, with progress and checkpoints.
 
 use std::{
-    path::PathBuf,
+    path::{Path, PathBuf},
     time::{Duration, Instant},
 };
 
 use indicatif::{DecimalBytes, HumanDuration};
 
-use super::{checkpoint::Checkpoint, train::Control};
+use super::{
+    checkpoint::{Checkpoint, token_rules},
+    train::Control,
+};
 use crate::{
     advice::{Advice, note, warn},
     any_model::SavedModel,
@@ -21,6 +24,7 @@ use crate::{
         corpus::Corpus,
         state::{Figures, Stage, State},
     },
+    text::rules::Rules,
 };
 
 /// After so many pairs, an encoder that is of no use is reported, since the rest may take hours.
@@ -79,13 +83,20 @@ pub fn encoder_for(
 
 /// Encodes `state` before training under the same `control`. Its checkpoint is `FILE.encoded`.
 pub fn embed(state: State, embedder: Embedder, control: &Control) -> Result<State> {
-    let beside = |(path, every): (PathBuf, Duration)| {
-        let mut name = path.into_os_string();
-        name.push(".encoded");
-        (name.into(), every)
-    };
+    let beside = |(path, every): (PathBuf, Duration)| (encoding_checkpoint(&path), every);
     let control = Control { checkpoint: control.checkpoint.clone().map(beside), ..control.clone() };
     embed_stage(state, &embedder, &control)
+}
+
+fn encoding_checkpoint(training_checkpoint: &Path) -> PathBuf {
+    let mut name = training_checkpoint.as_os_str().to_owned();
+    name.push(".encoded");
+    name.into()
+}
+
+/// The rules for tokens of the run that has saved to `checkpoint`, in training or before it.
+pub fn rules_of_run(checkpoint: &Path) -> Option<Rules> {
+    token_rules(checkpoint).or_else(|| token_rules(&encoding_checkpoint(checkpoint)))
 }
 
 /// Stores each pair's similarities in the state, or finishes that from a checkpoint.

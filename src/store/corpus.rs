@@ -52,17 +52,18 @@ impl Vocabulary {
     }
 }
 
-/// Whether the common words of `theirs` are far more often on the other side of `ours`.
+/// Whether the common words of `theirs` are far more often on the other side of `ours`. One side
+/// alone does not show that, since two languages may spell a word alike, as they do `sin`.
 pub fn look_swapped(theirs: &BySide<Vocabulary>, ours: BySide<&Vocabulary>) -> bool {
-    let (mut same, mut crossed) = (0, 0);
-    for side in Side::BOTH {
+    let mut same = 0;
+    let crossed = BySide::from_fn(|side| {
         let common = foldhash::HashSet::from_iter(theirs[side].words.iter().take(1000));
         let found =
             |ours: &Vocabulary| ours.words.iter().filter(|word| common.contains(word)).count();
         same += found(ours[side]);
-        crossed += found(ours[side.other()]);
-    }
-    crossed > 2 * same
+        found(ours[side.other()])
+    });
+    crossed.source.min(crossed.target) > 0 && crossed.source + crossed.target > 2 * same
 }
 
 /// One language's half of a corpus.

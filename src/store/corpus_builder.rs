@@ -131,11 +131,11 @@ impl CorpusBuilder {
         let mut places = Vec::with_capacity(lines.len());
         let mut has_tokens = false;
         for index in lines {
-            let tokenised = batch.is_tokenised(index);
-            has_tokens |= tokenised != BySide::both(false);
+            has_tokens |= batch.is_tokenised(index) != BySide::both(false);
+            let tokenising = batch.tokenising(index, self.tokenising);
             match batch
                 .line(index)
-                .and_then(|texts| self.number_pair(texts, tokenised, &mut task.sides))
+                .and_then(|texts| self.number_pair(texts, tokenising, &mut task.sides))
             {
                 Ok(()) => places.push(batch.place(index)),
                 Err(problem) => {
@@ -163,7 +163,7 @@ impl CorpusBuilder {
     fn number_pair<'a>(
         &self,
         texts: BySide<&'a [u8]>,
-        tokenised: BySide<bool>,
+        tokenising: BySide<Tokenising>,
         sides: &mut BySide<Sentences<'a>>,
     ) -> std::result::Result<(), Problem> {
         let before = sides.each_ref().map(|side| side.tokens.ids.len());
@@ -171,10 +171,8 @@ impl CorpusBuilder {
         for side in Side::BOTH {
             let tokens = &mut sides[side].tokens;
             let spellings = &self.sides[side].spellings;
-            let tokenising =
-                if tokenised[side] { self.tokenising.for_tokens() } else { self.tokenising };
             pieces[side] =
-                tokenising.for_each_word(texts[side], |word| spellings.look_up(word, tokens));
+                tokenising[side].for_each_word(texts[side], |word| spellings.look_up(word, tokens));
         }
         let words = BySide::from_fn(|side| sides[side].tokens.ids.len() - before[side]);
         let mut outcome = Problem::check_lengths(words, self.tokenising.max_length);

@@ -12,7 +12,7 @@ use super::{
     destination::{Destination, STANDARD_OUTPUT},
     disk::File,
     mapped,
-    partial::Partial,
+    partial::{Partial, Replaced},
     sections::Sections,
 };
 use crate::{
@@ -123,15 +123,34 @@ impl Output {
 
     /// Flushes, and for a file, makes it durable under its final name.
     pub fn finish(self) -> Result<()> {
-        let commit = || {
-            let file =
-                self.encoder.into_inner().map_err(|error| error.into_error())?.finish()?.file;
-            match self.partial {
-                Some(partial) => partial.commit(file).map(drop),
-                None => file.close(),
+        Self::finish_all([self])
+    }
+
+    /// As [`Self::finish`], for outputs that belong together. If one fails, no file is replaced.
+    pub fn finish_all(outputs: impl IntoIterator<Item = Self>) -> Result<()> {
+        let mut whole = Vec::new();
+        for Self { name, encoder, partial, .. } in outputs {
+            let close = || {
+                let file = encoder.into_inner().map_err(|error| error.into_error())?.finish()?.file;
+                if partial.is_some() {
+                    file.sync()?;
+                }
+                file.close()
+            };
+            close().context(|| cannot_write(&name))?;
+            whole.extend(partial.map(|partial| (name, partial)));
+        }
+        let mut replaced = Vec::new();
+        let mut whole = whole.into_iter().peekable();
+        while let Some((name, partial)) = whole.next() {
+            let old = whole.peek().is_some().then(|| partial.remember_destination());
+            if let Err(cause) = partial.rename() {
+                replaced.into_iter().flatten().for_each(Replaced::restore);
+                return Err(cause).context(|| cannot_write(&name));
             }
-        };
-        commit().context(|| cannot_write(&self.name))
+            replaced.push(old);
+        }
+        Ok(())
     }
 }
 

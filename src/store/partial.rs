@@ -68,6 +68,16 @@ impl Partial {
     pub fn commit(self, file: File) -> io::Result<bool> {
         file.sync()?;
         file.close()?;
+        self.rename()
+    }
+
+    /// What it takes to undo [`Self::rename`].
+    pub fn remember_destination(&self) -> Replaced {
+        Replaced { old: Self::keep(&self.destination), destination: self.destination.clone() }
+    }
+
+    /// The second half of [`Self::commit`], for a file that has been synced and closed.
+    pub fn rename(self) -> io::Result<bool> {
         disk::rename(&self.path, &self.destination)?;
         let synced = disk::sync_folder(folder_of(&self.destination));
         if let Some(cause) = synced.as_ref().err().filter(|error| !disk::is_unsupported(error)) {
@@ -77,6 +87,25 @@ impl Partial {
             );
         }
         Ok(synced.is_ok())
+    }
+}
+
+/// A destination as it was before it was replaced.
+pub struct Replaced {
+    old: io::Result<Partial>,
+    destination: PathBuf,
+}
+
+impl Replaced {
+    /// Does what it can. A file system without hard links could not keep the old file.
+    pub fn restore(self) {
+        match self.old {
+            Ok(old) => drop(old.rename()),
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+                drop(fs::remove_file(self.destination))
+            }
+            Err(_) => warn!("{} has been replaced all the same", self.destination.display()),
+        }
     }
 }
 

@@ -2,7 +2,6 @@
 #![allow(unsafe_code)]
 
 use std::{
-    alloc::{Layout, handle_alloc_error},
     io::{self, Write},
     ops::{Deref, DerefMut},
     ptr::NonNull,
@@ -12,7 +11,10 @@ use bytemuck::{Zeroable, zeroed_vec};
 use memmap2::{MmapOptions, MmapRaw};
 
 use super::{disk::File, spool::temporary_file};
-use crate::error::{Context, Result};
+use crate::{
+    error::{Context, Result},
+    memory::prefer_huge_pages,
+};
 
 /// The most bytes of a pageable array that stay on the heap.
 const HEAP_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 22 };
@@ -31,13 +33,9 @@ unsafe impl<T: Sync> Sync for Scratch<T> {}
 impl<T: Zeroable + Send + Sync + 'static> Scratch<T> {
     /// For a table that is read at random. It asks for huge pages, which spare it most TLB misses.
     pub fn resident(len: usize) -> Self {
-        let layout = Layout::array::<T>(len).expect("a table that fits the address space");
-        let map = MmapOptions::new().len(layout.size()).map_anon();
-        let map = map.unwrap_or_else(|_| handle_alloc_error(layout));
-        // This is only advice, and the table works as well if the system refuses it.
-        #[cfg(target_os = "linux")]
-        let _ = map.advise(memmap2::Advice::HugePage);
-        Self::in_map(map.into(), len)
+        let table = Self::on_heap(len);
+        prefer_huge_pages(&table);
+        table
     }
 
     /// For an array with an item for each pair. If it is large, it lies in a temporary file, so
@@ -47,9 +45,13 @@ impl<T: Zeroable + Send + Sync + 'static> Scratch<T> {
         if bytes > HEAP_BYTES {
             return Ok(Self::in_map(file_of_zeros(bytes).context(temporary_file)?, len));
         }
+        Ok(Self::on_heap(len))
+    }
+
+    fn on_heap(len: usize) -> Self {
         let mut items = zeroed_vec::<T>(len);
         let start = NonNull::new(items.as_mut_ptr()).expect("a vector has an address");
-        Ok(Self { items: NonNull::slice_from_raw_parts(start, len), _owner: Box::new(items) })
+        Self { items: NonNull::slice_from_raw_parts(start, len), _owner: Box::new(items) }
     }
 
     /// `map` must be `len` items of zeros that nothing else can reach.

@@ -1,19 +1,56 @@
 //! Untokenised pairs, as they pass from a reader to whatever uses them.
 
-use std::ops::Range;
+use std::{borrow::Cow, ops::Range};
 
-use super::{problems::Problem, split::VISIBLE_SPACE};
+use super::{problems::Problem, split::VISIBLE_SPACE, tokens::Tokenising};
 use crate::sides::BySide;
 
 /// A line's source and target text, or why it has none.
 pub type Sides<'a> = std::result::Result<BySide<&'a [u8]>, Problem>;
 
-/// One side of a pair in memory.
-#[derive(Clone, Copy)]
-pub enum Sentence<'a> {
-    Text(&'a [u8]),
-    /// Each keeps its position, even if it is empty or holds white space.
-    Tokens(&'a [&'a [u8]]),
+/// One side of a pair.
+#[derive(Clone, Default)]
+pub struct Text<'a> {
+    pub bytes: Cow<'a, [u8]>,
+    /// Whether it was given as tokens, which then have ASCII spaces between them.
+    pub is_tokenised: bool,
+}
+
+impl<'a> Text<'a> {
+    #[inline]
+    pub fn plain(bytes: impl Into<Cow<'a, [u8]>>) -> Self {
+        Self { bytes: bytes.into(), is_tokenised: false }
+    }
+
+    /// Appends a token, which keeps its position even if it is empty or holds white space.
+    pub fn push_token(&mut self, token: &[u8]) {
+        let bytes = self.bytes.to_mut();
+        if std::mem::replace(&mut self.is_tokenised, true) {
+            bytes.push(b' ');
+        }
+        for &byte in if token.is_empty() { b" " } else { token } {
+            match byte {
+                b' ' | b'\t'..=b'\r' => bytes.extend_from_slice(VISIBLE_SPACE.as_bytes()),
+                _ => bytes.push(byte),
+            }
+        }
+    }
+}
+
+/// One record of a file, as it goes into a batch.
+pub struct Entry<'a> {
+    pub sides: std::result::Result<BySide<Text<'a>>, Problem>,
+    /// The lines that it takes up beyond its first, which get empty output lines.
+    pub more_lines: usize,
+    /// The line on which it starts, in a file whose records are not counted by lines.
+    pub place: Option<u64>,
+}
+
+impl<'a> Entry<'a> {
+    #[inline]
+    pub fn of_line(sides: std::result::Result<BySide<Text<'a>>, Problem>) -> Self {
+        Self { sides, more_lines: 0, place: None }
+    }
 }
 
 /// Consecutive lines of a corpus. Each gets a line of output; in TMX, a unit counts as a line.
@@ -57,49 +94,36 @@ impl Batch {
         self.tokenised.get(index).copied().unwrap_or_default()
     }
 
-    pub fn push_sentences(&mut self, sides: BySide<Sentence>) {
-        let tokenised = sides.map(|side| matches!(side, Sentence::Tokens(_)));
-        if tokenised != BySide::both(false) {
-            self.tokenised.resize(self.lines.len(), BySide::both(false));
-            self.tokenised.push(tokenised);
-        }
-        let stored = sides.map(|side| {
-            let start = self.text.len();
-            match side {
-                Sentence::Text(text) => self.text.extend_from_slice(text),
-                Sentence::Tokens(tokens) => tokens.iter().for_each(|token| self.push_token(token)),
-            }
-            start..self.text.len()
-        });
-        self.lines.push(Ok(stored));
-    }
-
-    fn push_token(&mut self, token: &[u8]) {
-        for &byte in if token.is_empty() { b" " } else { token } {
-            match byte {
-                b' ' | b'\t'..=b'\r' => self.text.extend_from_slice(VISIBLE_SPACE.as_bytes()),
-                _ => self.text.push(byte),
-            }
-        }
-        self.text.push(b' ');
+    /// How each side of a line is split, in a text that is read with `tokenising`.
+    #[inline]
+    pub fn tokenising(&self, index: usize, tokenising: Tokenising) -> BySide<Tokenising> {
+        let of_side =
+            |is_tokenised| if is_tokenised { tokenising.for_tokens() } else { tokenising };
+        self.is_tokenised(index).map(of_side)
     }
 
     pub fn push(&mut self, sides: Sides) {
-        self.push_owned(sides);
+        self.push_entry(Entry::of_line(sides.map(|sides| sides.map(Text::plain))));
     }
 
     #[inline]
-    pub(super) fn push_owned(
-        &mut self,
-        sides: std::result::Result<BySide<impl AsRef<[u8]>>, Problem>,
-    ) {
+    pub fn push_entry(&mut self, Entry { sides, more_lines, place }: Entry) {
         let stored = sides.map(|sides| {
-            sides.each_ref().map(AsRef::as_ref).map(|side| {
-                self.text.extend_from_slice(side);
-                self.text.len() - side.len()..self.text.len()
+            let tokenised = sides.each_ref().map(|side| side.is_tokenised);
+            if tokenised != BySide::both(false) {
+                self.tokenised.resize(self.lines.len(), BySide::both(false));
+                self.tokenised.push(tokenised);
+            }
+            sides.each_ref().map(|side| {
+                self.text.extend_from_slice(&side.bytes);
+                self.text.len() - side.bytes.len()..self.text.len()
             })
         });
         self.lines.push(stored);
+        self.lines.extend((0..more_lines).map(|_| Err(Problem::Continuation)));
+        if let Some(line) = place {
+            self.set_last_place(line);
+        }
     }
 
     /// Empties the batch for the lines from `first_line` on.

@@ -1,4 +1,4 @@
-//! Undoes gzip, zstd, xz and bzip2, which are recognised by content.
+//! Undoes gzip, zstd, xz, lzma and bzip2, which are recognised by content.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -25,6 +25,8 @@ pub fn decompress(stream: Stream) -> io::Result<Stream> {
             members(stream, open_zstd, zstd::Decoder::finish)
         }
         [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => members(stream, open_xz, XzDecoder::into_inner),
+        // This format has no magic. These are its usual settings, and a dictionary of whole pages.
+        [0x5d, 0, 0, ..] => members(stream, open_lzma, XzDecoder::into_inner),
         // A block follows, or the end of an empty stream.
         [b'B', b'Z', b'h', b'1'..=b'9', ref rest @ ..]
             if rest.starts_with(b"1AY&SY") || rest.starts_with(b"\x17rE8P\x90") =>
@@ -43,6 +45,11 @@ fn open_zstd(input: Compressed) -> io::Result<zstd::Decoder<'static, Compressed>
 
 fn open_xz(input: Compressed) -> io::Result<XzDecoder<Compressed>> {
     let decoder = liblzma::stream::Stream::new_stream_decoder(1 << WINDOW_BITS, 0)?;
+    Ok(XzDecoder::new_stream(input, decoder))
+}
+
+fn open_lzma(input: Compressed) -> io::Result<XzDecoder<Compressed>> {
+    let decoder = liblzma::stream::Stream::new_lzma_decoder(1 << WINDOW_BITS)?;
     Ok(XzDecoder::new_stream(input, decoder))
 }
 
@@ -66,7 +73,7 @@ struct Members<D> {
 impl<D: Read> Read for Members<D> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         while let Some(decoder) = self.decoder.as_mut().filter(|_| !buffer.is_empty()) {
-            if let read @ 1.. = decoder.read(buffer)? {
+            if let read @ 1.. = decoder.read(buffer).map_err(name_lack_of_memory)? {
                 return Ok(read);
             }
             if let Some(mut rest) = self.decoder.take().map(self.close)
@@ -77,6 +84,13 @@ impl<D: Read> Read for Members<D> {
         }
         Ok(0)
     }
+}
+
+/// zstd and xz allocate their windows themselves, and report a failure only in words.
+fn name_lack_of_memory(error: io::Error) -> io::Error {
+    let cause = error.to_string();
+    let lacks_memory = cause.contains("not enough memory") || cause.contains("allocate memory");
+    if lacks_memory { io::ErrorKind::OutOfMemory.into() } else { error }
 }
 
 /// Skips the zeros.

@@ -11,23 +11,8 @@ use super::{sniff::is_xml, stream::Stream};
 #[derive(Clone, Copy)]
 pub struct Form {
     pub encoding: &'static Encoding,
-    /// Whether it starts with a byte-order mark.
-    pub is_marked: bool,
-}
-
-impl Form {
-    /// Turns whole characters of decoded `text` back into this encoding.
-    pub fn encode(self, text: Vec<u8>) -> Vec<u8> {
-        if self.encoding == UTF_8 {
-            return text;
-        }
-        let text = String::from_utf8_lossy(&text);
-        match self.encoding {
-            form if form == UTF_16LE => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            form if form == UTF_16BE => text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            legacy => legacy.encode(&text).0.into_owned(),
-        }
-    }
+    /// The bytes of the byte-order mark that it starts with, or 0.
+    pub mark_len: usize,
 }
 
 /// Turns `stream`, which starts with `head`, into UTF-8 without a byte-order mark. What the bytes
@@ -47,7 +32,7 @@ pub fn decode(
             output: Cursor::default(),
         });
     }
-    Ok((stream, Form { encoding, is_marked: mark_len > 0 }))
+    Ok((stream, Form { encoding, mark_len }))
 }
 
 /// The encoding that an XML declaration names. One that can be read as ASCII is not in UTF-16.
@@ -63,6 +48,7 @@ fn declared(head: &[u8]) -> Option<&'static Encoding> {
 
 /// In UTF-16 of any script, spaces and line ends come with a zero byte, always on the same side.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    let head = &head[..head.len().min(4096)];
     let spaces = head.iter().filter(|&&byte| byte == b' ').count();
     [(UTF_16LE, 0), (UTF_16BE, 1)].into_iter().find_map(|(encoding, low)| {
         let narrow = || head.chunks_exact(2).filter(|unit| unit[1 - low] == 0 && unit[low] != 0);

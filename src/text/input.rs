@@ -10,8 +10,9 @@ use encoding_rs::Encoding;
 
 pub use super::compression::decompress;
 use super::{
-    encoding::{self, Form},
+    encoding,
     stream::{Stream, peek},
+    verbatim::Verbatim,
 };
 use crate::error::{Context, Result, bail, bail_usage};
 
@@ -19,11 +20,17 @@ use crate::error::{Context, Result, bail, bail_usage};
 pub const CONTAINER_MAGIC: [u8; 8] = *b"\x89BAYALN\n";
 
 /// How files start that are handed over as text by mistake, and what to say about each.
-const NOT_TEXT: [(&[u8], &str); 6] = [
+const NOT_TEXT: [(&[u8], &str); 12] = [
     (&CONTAINER_MAGIC, "a state or counts file, not text; `decode` turns a state into links"),
     (b"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Office document; save it as CSV or plain text"),
     (b"PAR1\x15", "a Parquet file; export two columns as CSV"),
+    (b"ARROW1\0\0", "an Arrow file; export two columns as CSV"),
+    (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive; unpack it first"),
+    (b"Rar!\x1a\x07", "a RAR archive; unpack it first"),
+    (b"\x04\x22\x4d\x18", "compressed by LZ4; pipe it through `lz4 -dc`"),
+    (b"LZIP\x01", "compressed by lzip; pipe it through `lzip -dc`"),
+    (b"\x1f\x9d", "compressed by `compress`; pipe it through `gzip -dc`"),
     (b"\xff\xfe\0\0", "UTF-32; pipe it through `iconv -f UTF-32 -t UTF-8`"),
     (b"\0\0\xfe\xff", "UTF-32; pipe it through `iconv -f UTF-32 -t UTF-8`"),
 ];
@@ -40,7 +47,8 @@ pub fn display_name(path: &Path) -> String {
 /// Whether the file called `name` ends in `.extension`, or does so once it is decompressed.
 pub fn has_extension(name: &str, extension: &str) -> bool {
     let name = name.to_ascii_lowercase();
-    let mut parts = name.rsplit('.').skip_while(|part| ["gz", "zst", "xz", "bz2"].contains(part));
+    let mut parts =
+        name.rsplit('.').skip_while(|part| ["gz", "zst", "xz", "lzma", "bz2"].contains(part));
     parts.next() == Some(extension) && parts.next().is_some()
 }
 
@@ -85,12 +93,13 @@ fn stdin_as_file() -> io::Result<File> {
 }
 
 /// Turns `stream` into UTF-8 without a byte-order mark. With neither a mark nor a stated
-/// `encoding`, bytes pass through untouched.
+/// `encoding`, bytes pass through untouched. `verbatim` keeps the bytes as they were.
 pub(super) fn to_utf8(
     name: &str,
     stream: Stream,
     encoding: Option<&'static Encoding>,
-) -> Result<(Stream, Form)> {
+    verbatim: Option<&mut Verbatim>,
+) -> Result<Stream> {
     let attempt = || format!("cannot read {name}");
     let (head, stream) = decompress(stream).and_then(|plain| peek(plain, 4096)).context(attempt)?;
     if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
@@ -99,5 +108,11 @@ pub(super) fn to_utf8(
     if head.get(257..262) == Some(b"ustar") && head[..257].ends_with(b"\0") {
         bail!("{name} is a tar archive; unpack it first");
     }
-    encoding::decode(&head, stream, encoding).context(attempt)
+    let Some(verbatim) = verbatim else {
+        return Ok(encoding::decode(&head, stream, encoding).context(attempt)?.0);
+    };
+    let (stream, form) =
+        encoding::decode(&head, verbatim.record(stream), encoding).context(attempt)?;
+    verbatim.set_form(form);
+    Ok(stream)
 }

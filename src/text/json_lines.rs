@@ -1,16 +1,14 @@
 //! Finds source and target in a line of JSON, by key or dotted path.
 
-use std::fmt::{self, Write};
-
-use memchr::memmem;
-use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
-
 use super::{
-    batch::Batch,
+    batch::Text,
     input::has_extension,
+    json_walk::walk,
     lines::Line,
     problems::{Problem, listed, printable},
-    sniff::{BARS, likeliest_text_columns},
+    records::FIND_BARS,
+    sample::Sample,
+    sniff::{Doubt, is_code, is_column_name, lack_of_text, likeliest_text_columns},
     table::Column,
 };
 use crate::{
@@ -19,16 +17,20 @@ use crate::{
     sides::{BySide, Side},
 };
 
-/// The most texts of a record that are weighed as its source and target.
-const MAX_CANDIDATES: usize = 64;
+/// The most keys that are weighed as the source and the target.
+const MAX_KEYS: usize = 64;
 
-/// Whether the file `name`, which starts with `line`, is JSON Lines and not pairs with a brace.
-pub fn starts(name: &str, line: &[u8]) -> bool {
-    let inside = line.trim_ascii_start().strip_prefix(b"{").map(<[u8]>::trim_ascii_start);
-    if has_separator(line) {
-        return inside.is_some() && candidates(line).is_ok_and(|texts| texts.len() >= 2);
-    }
-    matches!(inside, Some([b'"' | b'}', ..])) || has_extension(name, "jsonl")
+/// Whether the file `name` is JSON Lines, and not text that starts with a brace. Where it holds
+/// `one_side`, no separator could tell the two apart, so its lines must be whole records.
+pub fn fills(name: &str, sample: &Sample, one_side: bool) -> bool {
+    let is_record = |line: &&[u8]| {
+        let inside = line.trim_ascii_start().strip_prefix(b"{").map(<[u8]>::trim_ascii_start);
+        if one_side || has_separator(line) {
+            return inside.is_some() && fields(line).is_ok_and(|fields| !fields.is_empty());
+        }
+        matches!(inside, Some([b'"' | b'}', ..])) || has_extension(name, "jsonl")
+    };
+    2 * sample.lines().filter(is_record).count() > sample.lines().count()
 }
 
 /// Whether a file that starts with `head` is one list of records.
@@ -39,207 +41,186 @@ pub fn starts_list(head: &[u8]) -> bool {
 }
 
 fn has_separator(line: &[u8]) -> bool {
-    line.contains(&b'\t') || memmem::find(line, BARS).is_some()
+    line.contains(&b'\t') || FIND_BARS.find(line).is_some()
 }
 
 #[derive(Clone)]
 pub struct JsonLines {
-    name: String,
-    columns: Option<BySide<Column>>,
-    /// Settled by the first record, unless both are named.
+    /// `None` if the sample has too few texts. In the file of one side, both are that side's.
     paths: Option<BySide<String>>,
 }
 
 impl JsonLines {
-    /// `name` is the file's.
-    pub fn new(name: &str, columns: Option<BySide<Column>>) -> Self {
-        let paths = match &columns {
-            Some(BySide { source: Column::Name(source), target: Column::Name(target) }) => {
-                Some(BySide::new(source.clone(), target.clone()))
-            }
-            _ => None,
+    /// `name` is the file's, which may hold only one `side`.
+    pub fn new(
+        name: &str,
+        columns: Option<&BySide<Column>>,
+        side: Option<Side>,
+        sample: &Sample,
+    ) -> Result<(Self, Option<Doubt>)> {
+        let keys = Keys::of(sample);
+        let paths = match columns {
+            Some(columns) => columns.each_ref().map(|column| keys.path_of(column)).complete(),
+            None => keys.guess(name, if side.is_some() { 1 } else { 2 })?,
         };
-        Self { name: name.to_owned(), columns, paths }
+        let reader = Self { paths };
+        let doubt = reader.doubt(name, sample, columns.is_none()).filter(|_| side.is_none());
+        Ok((reader, doubt))
     }
 
-    /// A copy, if no line can change how later ones are read.
-    pub fn settled(&self) -> Option<Self> {
-        self.paths.is_some().then(|| self.clone())
+    fn doubt(&self, name: &str, sample: &Sample, is_guess: bool) -> Option<Doubt> {
+        let pairs = Vec::from_iter(sample.lines().filter_map(|line| self.texts(line).ok()));
+        let rows = Vec::from_iter(pairs.iter().map(|pair| pair.each_ref().map(|it| &*it.bytes)));
+        let (side, content) = lack_of_text(&rows)?;
+        let key = printable(self.paths.as_ref()?[side].as_bytes(), 60);
+        Some(Doubt {
+            message: format!("{name}: `{key}` holds {content}, and no text"),
+            advice: Advice::ChooseColumns { likely: None },
+            is_fatal: is_guess,
+        })
     }
 
-    pub fn read(&mut self, line: &Line, batch: &mut Batch) -> Result<()> {
-        if self.paths.is_none() {
-            self.paths = self.choose_paths(line)?;
+    pub fn sides(&self, line: &Line) -> std::result::Result<BySide<Text<'static>>, Problem> {
+        match line.bytes.trim_ascii() {
+            _ if line.too_long => Err(Problem::LineTooLong),
+            [] => Err(Problem::Blank),
+            _ => self.texts(line.bytes),
         }
-        batch.push_owned(self.sides(line));
-        Ok(())
     }
 
-    fn sides(&self, line: &Line) -> std::result::Result<BySide<String>, Problem> {
-        if line.too_long {
-            return Err(Problem::LineTooLong { side: Side::Source });
-        }
-        if line.bytes.trim_ascii().is_empty() {
-            return Err(Problem::Blank);
-        }
+    fn texts(&self, line: &[u8]) -> std::result::Result<BySide<Text<'static>>, Problem> {
         let Some(paths) = &self.paths else {
-            candidates(line.bytes)?;
-            return Err(Problem::Malformed("the record has fewer than two texts".into()));
+            fields(line)?;
+            return Err(Problem::Malformed("the record has too few texts".into()));
         };
-        let mut sides: BySide<Option<String>> = Default::default();
-        walk(line.bytes, &mut |place, text| {
+        let sides = walk(line, |sides: &mut BySide<Option<Text>>, place, text| {
             for (side, path) in sides.iter_mut().zip(paths) {
-                if place.path == path {
-                    *side = Some(text.to_owned());
-                } else if place.list == Some(path) {
-                    append_token(side.get_or_insert_default(), text);
+                if place.list == Some(path) {
+                    side.get_or_insert_default().push_token(text.unwrap_or_default().as_bytes());
+                } else if place.path == path {
+                    *side = text.map(|text| Text::plain(text.as_bytes().to_vec()));
                 }
             }
         })?;
-        match (sides.source, sides.target) {
-            (Some(source), Some(target)) => Ok(BySide { source, target }),
-            (source, _) => {
-                let wanted = if source.is_none() { &paths.source } else { &paths.target };
-                let found = candidates(line.bytes)?;
-                Err(Problem::no_field(wanted, found.iter().map(|(path, _)| path.as_str())))
-            }
-        }
-    }
-
-    /// `None` if `line` cannot tell.
-    fn choose_paths(&self, line: &Line) -> Result<Option<BySide<String>>> {
-        let mut found = candidates(line.bytes).unwrap_or_default();
-        if let Some(columns) = &self.columns {
-            let chosen = columns.each_ref().map(|column| match column {
-                Column::Name(path) => Some(path.clone()),
-                Column::Index(index) => found.get(*index).map(|(path, _)| path.clone()),
-            });
-            return Ok(chosen.complete());
-        }
-        let is_translation = |path: &str| path.starts_with("translation.");
-        let has_translation = found.iter().any(|(path, _)| is_translation(path));
-        found.retain(|(path, _)| if has_translation { is_translation(path) } else { !is_id(path) });
-        let (mut paths, texts): (Vec<_>, Vec<_>) = found.into_iter().unzip();
-        if paths.len() > 2 {
-            bail!(
-                advice: Advice::ChooseColumns {
-                    likely: Some(likeliest_text_columns(&texts).map(|at| printable(paths[at].as_bytes(), 60)))
-                },
-                "{}:{}: the record has more than two texts: {}", self.name, line.number, listed(&paths)
-            );
-        }
-        if let [first, second] = &paths[..]
-            && ["target", "tgt", "trg"].contains(&first.as_str())
-            && ["source", "src"].contains(&second.as_str())
-        {
-            paths.reverse();
-        }
-        Ok(paths.try_into().ok().map(|[source, target]: [String; 2]| BySide { source, target }))
+        let wanted = if sides.source.is_none() { &paths.source } else { &paths.target };
+        sides.complete().ok_or_else(|| {
+            let found = fields(line).unwrap_or_default();
+            let texts = found.iter().filter(|(_, text)| text.is_some());
+            Problem::no_field(wanted, texts.map(|(path, _)| path.as_str()))
+        })
     }
 }
 
-fn is_id(path: &str) -> bool {
-    path.rsplit(['.', '_']).next().is_some_and(|key| key.eq_ignore_ascii_case("id"))
-}
-
-fn append_token(sentence: &mut String, token: &str) {
-    sentence.extend([if sentence.is_empty() { "" } else { " " }, token]);
-}
-
-/// The paths and texts of a record, in its own order. A list of strings is one text.
-fn candidates(line: &[u8]) -> std::result::Result<Vec<(String, String)>, Problem> {
-    let mut found: Vec<(String, String)> = Vec::new();
-    walk(line, &mut |place, text| {
+/// The paths of a record's strings and nulls, in its own order. A list of strings is one text.
+fn fields(line: &[u8]) -> std::result::Result<Vec<(String, Option<String>)>, Problem> {
+    walk(line, |found: &mut Vec<(String, Option<String>)>, place, text| {
         let path = place.list.unwrap_or(place.path);
-        let has_room = found.len() < MAX_CANDIDATES;
+        let has_room = found.len() < MAX_KEYS;
         match found.last_mut() {
-            Some((last, sentence)) if last == path => append_token(sentence, text),
-            _ if has_room => found.push((path.to_owned(), text.to_owned())),
+            Some((last, sentence)) if last == path => {
+                sentence.get_or_insert_default().extend([" ", text.unwrap_or_default()]);
+            }
+            _ if has_room => found.push((path.to_owned(), text.map(String::from))),
             _ => {}
         }
-    })?;
-    Ok(found)
-}
-
-/// Where a string lies in its record.
-struct Place<'a> {
-    /// Keys and list indices, joined by dots.
-    path: &'a str,
-    /// The path of the list that the string is an item of.
-    list: Option<&'a str>,
-}
-
-/// Calls `visit` on every string that is a value in `line`. The parser allows 127 levels.
-fn walk(line: &[u8], visit: &mut dyn FnMut(Place, &str)) -> std::result::Result<(), Problem> {
-    let mut parser = serde_json::Deserializer::from_slice(line);
-    let walked = Walk { path: &mut String::new(), list: None, visit }.deserialize(&mut parser);
-    walked.and_then(|()| parser.end()).map_err(|error| {
-        let cause = error.to_string().replace(" at line 1 column", " at byte");
-        Problem::Malformed(format!("the line is not JSON: {cause}").into())
     })
 }
 
-struct Walk<'a> {
-    path: &'a mut String,
-    /// The length of the path of the list that this value is an item of.
-    list: Option<usize>,
-    visit: &'a mut dyn FnMut(Place, &str),
+/// What the records of a sample have under one key.
+struct Key {
+    path: String,
+    /// The records that have it, even as null.
+    records: usize,
+    texts: Vec<String>,
 }
 
-impl Walk<'_> {
-    /// The walk of the value at `step`, below the first `len` bytes of the path.
-    fn below(&mut self, len: usize, step: impl fmt::Display, list: Option<usize>) -> Walk<'_> {
-        self.path.truncate(len);
-        let _ = write!(self.path, "{}{step}", if len > 0 { "." } else { "" });
-        Walk { path: self.path, list, visit: self.visit }
+impl Key {
+    /// `id` is also the code of Indonesian, so the name alone does not tell.
+    fn is_id(&self) -> bool {
+        let name = self.path.rsplit(['.', '_']).next().unwrap_or_default();
+        name.eq_ignore_ascii_case("id") && !self.texts.iter().any(|text| text.trim().contains(' '))
+    }
+
+    fn holds_codes(&self) -> bool {
+        self.texts.iter().all(|text| is_code(text.as_bytes()))
     }
 }
 
-impl<'de> DeserializeSeed<'de> for Walk<'_> {
-    type Value = ();
-
-    fn deserialize<D: Deserializer<'de>>(self, parser: D) -> std::result::Result<(), D::Error> {
-        parser.deserialize_any(self)
-    }
+/// The keys of a sample, in the order in which they first appear.
+struct Keys {
+    keys: Vec<Key>,
+    records: usize,
+    first_line: u64,
 }
 
-/// Defines the visitor's methods for values that hold no text.
-macro_rules! ignore {
-    ($($method:ident($($value:ty)?)),*) => {$(
-        fn $method<E>(self $(, _: $value)?) -> std::result::Result<(), E> {
-            Ok(())
+impl Keys {
+    fn of(sample: &Sample) -> Self {
+        let mut all = Self { keys: Vec::new(), records: 0, first_line: 0 };
+        for (number, line) in sample.numbered_lines() {
+            let Ok(fields) = fields(line) else { continue };
+            all.records += 1;
+            if all.records == 1 {
+                all.first_line = number;
+            }
+            for (path, text) in fields {
+                let known = all.keys.iter().position(|key| key.path == path);
+                let place = known.unwrap_or(all.keys.len());
+                if known.is_none() && place < MAX_KEYS {
+                    all.keys.push(Key { path, records: 0, texts: Vec::new() });
+                }
+                if let Some(key) = all.keys.get_mut(place) {
+                    key.records += 1;
+                    key.texts.extend(text);
+                }
+            }
         }
-    )*};
-}
-
-impl<'de> Visitor<'de> for Walk<'_> {
-    type Value = ();
-
-    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str("any value")
+        // A key that is always null matters only if it may be a translation that is missing.
+        all.keys.retain(|key| !key.texts.is_empty() || is_column_name(key.path.as_bytes()));
+        all
     }
 
-    ignore!(visit_unit(), visit_bool(bool), visit_i64(i64), visit_u64(u64), visit_f64(f64));
-
-    fn visit_str<E>(self, text: &str) -> std::result::Result<(), E> {
-        (self.visit)(Place { path: self.path, list: self.list.map(|len| &self.path[..len]) }, text);
-        Ok(())
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut items: A) -> std::result::Result<(), A::Error> {
-        let len = self.path.len();
-        let mut index = 0;
-        while items.next_element_seed(self.below(len, index, Some(len)))?.is_some() {
-            index += 1;
+    fn path_of(&self, column: &Column) -> Option<String> {
+        match column {
+            Column::Name(path) => Some(path.clone()),
+            Column::Index(index) => self.keys.get(*index).map(|key| key.path.clone()),
         }
-        Ok(())
     }
 
-    fn visit_map<A: MapAccess<'de>>(mut self, mut entries: A) -> std::result::Result<(), A::Error> {
-        let len = self.path.len();
-        while let Some(key) = entries.next_key::<String>()? {
-            entries.next_value_seed(self.below(len, key, None))?;
+    /// The only keys that can be the `wanted` number of texts. `None` if there are too few.
+    fn guess(&self, name: &str, wanted: usize) -> Result<Option<BySide<String>>> {
+        let mut keys = Vec::from_iter(&self.keys);
+        // Each step leaves out some more keys, as long as enough remain.
+        let steps: [&dyn Fn(&Key) -> bool; 5] = [
+            &|key| key.path.starts_with("translation."),
+            &|key| !(key.is_id() && key.holds_codes()),
+            &|key| !key.is_id(),
+            &|key| 2 * key.records > self.records,
+            // A note may be null in most records, but so may a translation.
+            &|key| 2 * key.texts.len() >= self.records || is_column_name(key.path.as_bytes()),
+        ];
+        for is_kept in steps {
+            if keys.iter().filter(|key| is_kept(key)).count() >= wanted {
+                keys.retain(|key| is_kept(key));
+            }
         }
-        Ok(())
+        if keys.len() > wanted {
+            let texts = Vec::from_iter(keys.iter().map(|key| key.texts.join(" ")));
+            let likely =
+                likeliest_text_columns(&texts).map(|at| printable(keys[at].path.as_bytes(), 60));
+            bail!(
+                advice: Advice::ChooseColumns { likely: (wanted == 2).then_some(likely) },
+                "{name}:{}: the records have more than {}: {}",
+                self.first_line,
+                if wanted == 2 { "two texts" } else { "one text" },
+                listed(keys.iter().map(|key| &key.path))
+            );
+        }
+        if keys.len() < wanted {
+            return Ok(None);
+        }
+        let paths = BySide::new(0, wanted - 1).map(|place| keys[place].path.clone());
+        let is_backwards = ["target", "tgt", "trg"].contains(&paths.source.as_str())
+            && ["source", "src"].contains(&paths.target.as_str());
+        Ok(Some(if is_backwards { paths.swapped() } else { paths }))
     }
 }

@@ -1,11 +1,16 @@
 //! Cuts a text stream into numbered lines, in bounded memory.
 
-use std::{collections::VecDeque, io, path::Path};
+use std::{io, path::Path};
 
 use encoding_rs::Encoding;
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::{encoding::Form, input, stream::Stream};
+use super::{
+    input,
+    sample::{SAMPLE_BYTES, Sample},
+    stream::Stream,
+    verbatim::Verbatim,
+};
 use crate::error::{Context, Result};
 
 /// Longer lines are not kept.
@@ -26,14 +31,18 @@ pub struct Lines {
     name: String,
     stream: Stream,
     encoding: Option<&'static Encoding>,
-    /// Known once `stream` gives UTF-8. Opening reads nothing, since the writer of two named
+    /// Whether `stream` gives UTF-8 yet. Opening reads nothing, since the writer of two named
     /// pipes may want both open before it writes to either.
-    form: Option<Form>,
+    is_decoded: bool,
+    /// Whether the input is a regular file, for which a reader never has to wait.
+    is_stored: bool,
+    /// Whether more input may come only once the lines so far have been dealt with.
+    is_live: bool,
     buffer: Vec<u8>,
     /// How much of the text came before the buffer.
     offset: u64,
-    /// After [`Self::keep_text`], the end of the text that has been through the buffer.
-    kept: Option<VecDeque<u8>>,
+    /// After [`Self::keep_bytes`], the bytes that the text was decoded from.
+    verbatim: Option<Verbatim>,
     /// The unread bytes are `buffer[start..end]`, and those before `whole` are whole lines.
     start: usize,
     whole: usize,
@@ -42,14 +51,27 @@ pub struct Lines {
     /// The byte that ends lines, settled when the first line is read.
     terminator: Option<u8>,
     lines_read: u64,
-    /// How many of the last lines read were empty.
-    empty_run: u64,
+    /// How many of the last lines read were blank.
+    blank_run: u64,
 }
 
 impl Lines {
     /// Opens `path`, where `-` is standard input.
     pub fn open(path: &Path, encoding: Option<&'static Encoding>) -> Result<Self> {
-        Ok(Self::new(input::display_name(path), Box::new(input::open_file(path)?), encoding))
+        let file = input::open_file(path)?;
+        let is_stored = file.metadata().is_ok_and(|metadata| metadata.is_file());
+        Ok(Self { is_stored, ..Self::new(input::display_name(path), Box::new(file), encoding) })
+    }
+
+    /// A reader of the lines in `sample`, under the numbers that they have in their file.
+    pub fn of_sample(sample: &Sample) -> Self {
+        Self::of_text(String::new(), sample.text().to_vec(), sample.line_end, sample.lines_before)
+    }
+
+    pub(super) fn of_text(name: String, text: Vec<u8>, line_end: u8, lines_read: u64) -> Self {
+        let end = text.len();
+        let lines = Self::with_buffer(name, Box::new(io::empty()), text);
+        Self { end, exhausted: true, terminator: Some(line_end), lines_read, ..lines }
     }
 
     pub fn new(name: String, stream: Stream, encoding: Option<&'static Encoding>) -> Self {
@@ -61,9 +83,11 @@ impl Lines {
             name,
             stream,
             encoding: None,
-            form: None,
+            is_decoded: false,
+            is_stored: false,
+            is_live: false,
             offset: 0,
-            kept: None,
+            verbatim: None,
             buffer,
             start: 0,
             whole: 0,
@@ -71,7 +95,7 @@ impl Lines {
             exhausted: false,
             terminator: None,
             lines_read: 0,
-            empty_run: 0,
+            blank_run: 0,
         }
     }
 
@@ -88,11 +112,41 @@ impl Lines {
         self.exhausted || self.start < self.whole
     }
 
+    /// Makes the reader wait for no line but the next, unless its input is a regular file.
+    pub fn expect_live_input(&mut self) {
+        self.is_live = !self.is_stored;
+    }
+
+    /// The unread text, once it is enough for a sample. Live input is not waited for.
+    pub(super) fn await_sample(&mut self) -> Result<&[u8]> {
+        while !self.is_live && !self.exhausted && self.unread().len() < SAMPLE_BYTES {
+            self.fill()?;
+        }
+        Ok(self.unread())
+    }
+
+    /// Gives `sample` the lines that follow those which it has, once they are due to be read.
+    /// Returns whether it has changed.
+    pub fn add_to_sample(&mut self, sample: &mut Sample) -> Result<bool> {
+        if self.position() < sample.end {
+            return Ok(false);
+        }
+        let line_end = self.await_line()?;
+        self.await_sample()?;
+        if sample.lines().next().is_none() {
+            *sample = Sample::starting_after(self.lines_read, line_end);
+        }
+        let added = sample.add(self.unread(), self.exhausted, self.is_live);
+        sample.end = self.position() + added as u64;
+        Ok(added > 0)
+    }
+
     /// The next line, or the start of one that is too long, which stays unread.
     pub fn peek(&mut self) -> Result<Option<&[u8]>> {
         let terminator = self.await_line()?;
         let unread = self.unread();
-        Ok(unread.split(|&byte| byte == terminator).next().filter(|_| !unread.is_empty()))
+        let line = &unread[..memchr(terminator, unread).unwrap_or(unread.len())];
+        Ok(Some(line).filter(|_| !unread.is_empty()))
     }
 
     pub fn next_line(&mut self) -> Result<Option<Line<'_>>> {
@@ -114,15 +168,22 @@ impl Lines {
         too_long |= bytes.len() > MAX_LINE_BYTES;
         self.start += consumed;
         self.lines_read += 1;
-        self.empty_run = if bytes.is_empty() && !too_long { self.empty_run + 1 } else { 0 };
+        let is_blank = bytes.trim_ascii_start().is_empty() && !too_long;
+        self.blank_run = if is_blank { self.blank_run + 1 } else { 0 };
         let bytes = if too_long { &[] } else { bytes };
         Ok(Some(Line { number: self.lines_read, bytes, too_long }))
+    }
+
+    /// Reads to the end, and says whether the file has so many `lines`, and then only blank ones.
+    pub fn ends_after(&mut self, lines: u64) -> Result<bool> {
+        while self.next_line()?.is_some() {}
+        Ok((self.lines_read - self.blank_run..=self.lines_read).contains(&lines))
     }
 
     /// Reads to the end and says how long the file is, as in `a.txt has 3 lines`.
     pub fn describe_length(&mut self) -> Result<String> {
         while self.next_line()?.is_some() {}
-        let blank = match self.empty_run {
+        let blank = match self.blank_run {
             0 => String::new(),
             1 => " (the last is blank)".into(),
             run => format!(" (the last {run} are blank)"),
@@ -151,6 +212,16 @@ impl Lines {
         Ok((len <= MAX_LINE_BYTES + 2).then(|| &self.unread()[..len]))
     }
 
+    /// Whether the input ends after so many unread bytes.
+    pub(super) fn ends_at(&self, at: usize) -> bool {
+        self.exhausted && at == self.unread().len()
+    }
+
+    /// Whether a line after so many unread bytes can be had without keeping anyone waiting.
+    pub(super) fn has_more_after(&self, at: usize) -> bool {
+        !self.is_live || self.start + at < self.whole
+    }
+
     /// Waits for a line, and says how many whole ones have arrived.
     pub(super) fn count_waiting(&mut self) -> Result<u64> {
         let terminator = self.await_line()?;
@@ -166,11 +237,10 @@ impl Lines {
         let end = text.len();
         let lines_read = self.lines_read;
         let mut lines = text.rsplit(|&byte| byte == terminator).skip(1);
-        let empty = lines.position(|line| !matches!(line, [] | [b'\r']));
-        self.empty_run = empty.map_or(self.empty_run + count, |empty| empty as u64);
+        let blank = lines.position(|line| !line.trim_ascii().is_empty());
+        self.blank_run = blank.map_or(self.blank_run + count, |blank| blank as u64);
         (self.start, self.lines_read) = (self.start + end, lines_read + count);
-        let part = Self::with_buffer(self.name.clone(), Box::new(io::empty()), text);
-        Self { end, exhausted: true, terminator: Some(terminator), lines_read, ..part }
+        Self::of_text(self.name.clone(), text, terminator, lines_read)
     }
 
     /// What has arrived and is not yet read.
@@ -178,12 +248,12 @@ impl Lines {
         &self.buffer[self.start..self.end]
     }
 
-    /// As [`Self::unread`], but empty only at the end: for a format that does not go by lines.
-    pub(super) fn await_bytes(&mut self) -> Result<&[u8]> {
-        while self.start == self.end && !self.exhausted {
-            self.fill()?;
+    /// Waits for more bytes, for a format that does not go by lines. False at the end of the input.
+    pub(super) fn await_more(&mut self) -> Result<bool> {
+        if self.exhausted {
+            return Ok(false);
         }
-        Ok(self.unread())
+        self.fill().map(|()| true)
     }
 
     pub(super) fn consume(&mut self, bytes: usize) {
@@ -197,23 +267,14 @@ impl Lines {
         self.offset + self.start as u64
     }
 
-    /// Makes the reader, which has read nothing yet, keep its text for [`Self::take_text`].
-    pub(super) fn keep_text(&mut self) {
-        self.kept = Some(VecDeque::new());
+    /// Makes the reader, which has read nothing yet, keep its bytes for [`Self::take_bytes`].
+    pub(super) fn keep_bytes(&mut self) {
+        self.verbatim = Some(Verbatim::default());
     }
 
-    /// Forgets the kept text before the position `until`, and returns it in the file's own
-    /// encoding if it `is_wanted`. A byte-order mark is returned in either case.
-    pub(super) fn take_text(&mut self, until: u64, is_wanted: bool) -> Vec<u8> {
-        let (Some(kept), Some(form)) = (&mut self.kept, &mut self.form) else { return Vec::new() };
-        let mut text =
-            Vec::from(if std::mem::take(&mut form.is_marked) { BYTE_ORDER_MARK } else { b"" });
-        let later = (self.offset + self.end as u64 - until) as usize;
-        let taken = kept.drain(..kept.len() - later);
-        if is_wanted {
-            text.extend(taken);
-        }
-        form.encode(text)
+    /// As [`Verbatim::take`].
+    pub(super) fn take_bytes(&mut self, until: u64, are_wanted: bool) -> Vec<u8> {
+        self.verbatim.as_mut().map_or(Vec::new(), |verbatim| verbatim.take(until, are_wanted))
     }
 
     /// Reads until a line is waiting or is known to be too long, and returns the terminator.
@@ -237,10 +298,9 @@ impl Lines {
     fn fill(&mut self) -> Result<()> {
         // Small reads keep the bytes in cache, and the buffer's far pages untouched.
         const READ_BYTES: usize = 128 << 10;
-        if self.form.is_none() {
+        if !std::mem::replace(&mut self.is_decoded, true) {
             let raw = std::mem::replace(&mut self.stream, Box::new(io::empty()));
-            let (stream, form) = input::to_utf8(&self.name, raw, self.encoding)?;
-            (self.stream, self.form) = (stream, Some(form));
+            self.stream = input::to_utf8(&self.name, raw, self.encoding, self.verbatim.as_mut())?;
         }
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);
@@ -256,9 +316,6 @@ impl Lines {
                     .context(|| format!("{}:{}: cannot read on", self.name, self.lines_read + 1))?;
                 let last = memrchr(self.terminator.unwrap_or(b'\n'), &room[..read]);
                 self.whole = last.map_or(self.whole, |at| self.end + at + 1);
-                if let Some(kept) = &mut self.kept {
-                    kept.extend(&room[..read]);
-                }
                 self.end += read;
                 self.exhausted = read == 0;
             }

@@ -1,22 +1,35 @@
 //! Reading people's text: compression, encodings, lines, records, pairs and tokens.
+//!
+//! [`lines`] decodes a file and cuts it into lines. [`file`] decides from a sample of those what form
+//! the file has, and reads it as a [`table`], as [`json_lines`] or as [`tmx`]. [`pairs`] gathers the
+//! records of one file or two into batches, and [`tokens`] splits their sentences.
 
 pub mod batch;
 mod compression;
-pub mod csv;
+mod csv;
+pub mod dialect;
 mod encoding;
+mod file;
+mod identity;
 pub mod input;
 mod json_lines;
+mod json_walk;
 pub mod lines;
 pub mod pairs;
 pub mod pieces;
 pub mod problems;
 pub mod raw;
+pub mod records;
+pub mod rules;
+pub mod sample;
 pub mod selection;
 pub mod sniff;
 pub mod split;
+pub mod spreadsheet;
 pub mod stream;
 mod survey;
 pub mod table;
 mod tmx;
 pub mod tokens;
 pub mod unbroken;
+mod verbatim;

@@ -5,13 +5,11 @@ use std::path::PathBuf;
 use encoding_rs::Encoding;
 
 use super::{
-    batch::Batch,
-    json_lines::{self, JsonLines},
+    batch::{Batch, Entry},
+    file::CorpusFile,
     lines::Lines,
     problems::{Problem, Problems},
-    sniff::is_xml,
-    table::{Splitter, Table},
-    tmx::Tmx,
+    table::Table,
 };
 use crate::{
     error::{Result, bail, bail_usage},
@@ -48,62 +46,42 @@ pub enum Wait {
 }
 
 pub struct PairReader {
-    /// `None` only while the format changes.
-    format: Option<Format>,
-    names: BySide<String>,
+    /// One file of pairs, or the source's and the target's.
+    files: Vec<CorpusFile>,
     strict: bool,
     lines_read: u64,
     last_line: u64,
 }
 
-enum Format {
-    /// One file, of which no line but blank ones has been read.
-    Unknown(Lines, Table),
-    Table(Lines, Box<Splitter>),
-    JsonLines(Lines, JsonLines),
-    Tmx(Box<Tmx>),
-    TwoFiles(Box<BySide<(Lines, Splitter)>>),
-}
-
 impl PairReader {
     pub fn open(text: &CorpusText) -> Result<Self> {
-        let open = |path: &PathBuf| Lines::open(path, text.encoding);
-        let side = |path: &PathBuf, side, table| {
-            open(path).map(|lines| {
-                let splitter = Splitter::for_side(lines.name(), side, table);
-                (lines, splitter)
-            })
+        let open = |path: &PathBuf, table: &Table, side: Option<Side>| {
+            let mut lines = Lines::open(path, text.encoding)?;
+            // One writer may fill two pipes in turn, and then stops as soon as either is full.
+            if side.is_some() {
+                lines.expect_live_input();
+            }
+            Ok(CorpusFile::new(lines, table, side))
         };
-        if let Files::Table(_, Table { columns: Some(BySide { source, target }), .. }) = &text.files
-            && source == target
-        {
-            bail_usage!("in one file, the source and the target are different columns");
-        }
-        let format = match &text.files {
-            Files::Joined(path) => Format::Unknown(open(path)?, Table::default()),
-            Files::Table(path, table) => Format::Unknown(open(path)?, table.clone()),
+        let files: Result<_> = match &text.files {
+            Files::Table(_, Table { columns: Some(BySide { source, target }), .. })
+                if source == target =>
+            {
+                bail_usage!("in one file, the source and the target are different columns")
+            }
+            Files::Joined(path) => [open(path, &Table::default(), None)].into_iter().collect(),
+            Files::Table(path, table) => [open(path, table, None)].into_iter().collect(),
             Files::Separate(paths, table) => {
-                let source = side(&paths.source, Side::Source, table)?;
-                let target = side(&paths.target, Side::Target, table)?;
-                Format::TwoFiles(Box::new(BySide { source, target }))
+                Side::BOTH.into_iter().map(|side| open(&paths[side], table, Some(side))).collect()
             }
         };
-        let names = Default::default();
-        let mut reader = Self {
-            format: Some(format),
-            names,
-            strict: text.strict,
-            lines_read: 0,
-            last_line: u64::MAX,
-        };
-        let names = Vec::from_iter(reader.files().map(|file| file.name().to_owned()));
-        reader.names = BySide::new(0, names.len() - 1).map(|file| names[file].clone());
-        Ok(reader)
+        Ok(Self { files: files?, strict: text.strict, lines_read: 0, last_line: u64::MAX })
     }
 
     /// A fresh record of this corpus's bad lines.
     pub fn problems(&self) -> Problems {
-        Problems::new(self.names.clone(), self.strict)
+        let files = BySide::new(0, self.files.len() - 1);
+        Problems::new(files.map(|file| self.files[file].lines.name().to_owned()), self.strict)
     }
 
     /// Makes the input seem to end with the record that has the line numbered `last_line`.
@@ -117,8 +95,12 @@ impl PairReader {
 
     /// Replaces `batch` by the next lines. It is left empty at the end of the input.
     pub fn read(&mut self, batch: &mut Batch, wait: Wait) -> Result<()> {
+        if wait == Wait::ForOneLine {
+            self.files().for_each(Lines::expect_live_input);
+        }
         self.read_until(batch, |reader, batch| {
-            batch.is_full() || wait == Wait::ForOneLine && !reader.has_waiting()
+            let has_waiting = || reader.files.iter().all(CorpusFile::has_waiting);
+            batch.is_full() || wait == Wait::ForOneLine && !has_waiting()
         })
     }
 
@@ -170,128 +152,56 @@ impl PairReader {
         let lines_read = self.lines_read;
         let room = self.last_line.saturating_sub(lines_read).min(MAX_LINES);
         let waiting = self.files().map(Lines::count_waiting).collect::<Result<Vec<_>>>()?;
-        let count @ 1.. = waiting.iter().copied().fold(room, u64::min) else { return Ok(None) };
-        let format = match &mut self.format {
-            Some(Format::Table(lines, splitter)) => (splitter.settled(lines_read))
-                .map(|splitter| Format::Table(lines.detach(count, waiting[0]), Box::new(splitter))),
-            Some(Format::JsonLines(lines, json)) => {
-                json.settled().map(|json| Format::JsonLines(lines.detach(count, waiting[0]), json))
-            }
-            Some(Format::TwoFiles(files)) => {
-                let splitters = files.each_ref().map(|(_, splitter)| splitter.settled(lines_read));
-                splitters.complete().map(|splitters| {
-                    let source = files.source.0.detach(count, waiting[0]);
-                    let target = files.target.0.detach(count, waiting[1]);
-                    Format::TwoFiles(Box::new(BySide { source, target }.zip(splitters)))
-                })
-            }
-            _ => None,
-        };
-        self.lines_read += format.as_ref().map_or(0, |_| count);
-        Ok(format.is_some().then(|| Self {
-            format,
-            names: Default::default(),
-            lines_read,
-            ..*self
-        }))
-    }
-
-    fn has_waiting(&self) -> bool {
-        match &self.format {
-            Some(
-                Format::Unknown(lines, _) | Format::Table(lines, _) | Format::JsonLines(lines, _),
-            ) => lines.has_waiting(),
-            Some(Format::Tmx(tmx)) => tmx.has_waiting(),
-            Some(Format::TwoFiles(files)) => files.iter().all(|(lines, _)| lines.has_waiting()),
-            None => true,
+        let count = waiting.iter().copied().fold(room, u64::min);
+        if count == 0 || !self.files.iter().all(CorpusFile::can_detach) {
+            return Ok(None);
         }
+        self.lines_read += count;
+        let files = self.files.iter_mut().zip(waiting);
+        let files = files.map(|(file, waiting)| file.detach(count, waiting)).collect();
+        Ok(Some(Self { files, lines_read, ..*self }))
     }
 
     pub(super) fn files(&mut self) -> impl Iterator<Item = &mut Lines> {
-        let files = match &mut self.format {
-            Some(
-                Format::Unknown(lines, _) | Format::Table(lines, _) | Format::JsonLines(lines, _),
-            ) => [Some(lines), None],
-            Some(Format::Tmx(tmx)) => [Some(tmx.lines_mut()), None],
-            Some(Format::TwoFiles(files)) => [Some(&mut files.source.0), Some(&mut files.target.0)],
-            None => [None, None],
-        };
-        files.into_iter().flatten()
+        self.files.iter_mut().map(|file| &mut file.lines)
     }
 
     /// The position at which the last record starts, in a format that has text between records.
     pub(super) fn record_start(&self) -> Option<u64> {
-        if let Some(Format::Tmx(tmx)) = &self.format { Some(tmx.unit_start()) } else { None }
+        self.files[0].record_start()
     }
 
     /// Adds the lines of the next record to `batch`. False at the end of the input.
     #[inline]
     pub(super) fn read_record(&mut self, batch: &mut Batch) -> Result<bool> {
-        if let Some(Format::Unknown(..)) = self.format {
-            self.format = self.format.take().map(Format::recognise).transpose()?;
-            // Blank lines that came down a pipe before the first tag were no records after all.
-            if let Some(Format::Tmx(_)) = self.format {
-                batch.restart(self.lines_read + 1);
-            }
+        match &mut self.files[..] {
+            [sources, targets] => read_from_both(sources, targets, batch),
+            files => Ok(files[0].read()?.map(|entry| batch.push_entry(entry)).is_some()),
         }
-        match &mut self.format {
-            Some(Format::Table(lines, splitter)) => splitter.read(lines, batch),
-            Some(Format::TwoFiles(files)) => read_from_both(files, batch),
-            Some(Format::Tmx(tmx)) => tmx.read(batch),
-            Some(Format::JsonLines(lines, json)) => {
-                lines.next_line()?.map_or(Ok(false), |line| json.read(&line, batch).map(|()| true))
-            }
-            Some(Format::Unknown(lines, _)) => {
-                Ok(lines.next_line()?.map(|_| batch.push(Err(Problem::Blank))).is_some())
-            }
-            None => Ok(false),
-        }
-    }
-}
-
-impl Format {
-    /// What the next line shows the format to be.
-    #[cold]
-    fn recognise(self) -> Result<Self> {
-        let Self::Unknown(mut lines, table) = self else { return Ok(self) };
-        let name = lines.name().to_owned();
-        let line = lines.peek()?.unwrap_or_default();
-        let is_blank = line.trim_ascii().is_empty();
-        let is_json = json_lines::starts(&name, line);
-        if table.csv.is_none() && table.header_lines == 0 {
-            if json_lines::starts_list(lines.unread()) {
-                bail!("{name} is one JSON list; `jq -c '.[]'` gives each record a line of its own");
-            } else if is_xml(lines.unread()) {
-                return Ok(Self::Tmx(Box::new(Tmx::new(lines, table.columns))));
-            } else if is_blank {
-                return Ok(Self::Unknown(lines, table));
-            } else if is_json {
-                return Ok(Self::JsonLines(lines, JsonLines::new(&name, table.columns)));
-            }
-        }
-        Ok(Self::Table(lines, Box::new(Splitter::new(&name, table))))
     }
 }
 
 #[inline]
-fn read_from_both(files: &mut BySide<(Lines, Splitter)>, batch: &mut Batch) -> Result<bool> {
-    let (sources, source_splitter) = &mut files.source;
-    let (targets, target_splitter) = &mut files.target;
-    match (sources.next_line()?, targets.next_line()?) {
-        (None, None) => return Ok(false),
-        (Some(source), Some(target)) => {
-            let source = source_splitter.split(&source)?.map(|sides| sides.source);
-            let target = target_splitter.split(&target)?.map(|sides| sides.target);
-            batch.push_owned(BySide { source, target }.transpose());
-        }
-        _ => {
-            let sources = sources.describe_length()?;
-            let targets = targets.describe_length()?;
-            bail!(
-                "{sources} but {targets}; line n of one must translate line n of the other, \
-                 so look for a lost or a split line"
-            );
-        }
+fn read_from_both(
+    sources: &mut CorpusFile,
+    targets: &mut CorpusFile,
+    batch: &mut Batch,
+) -> Result<bool> {
+    let lines = sources.lines.lines_read().min(targets.lines.lines_read());
+    if let (Some(source), Some(target)) = (sources.read()?, targets.read()?) {
+        let source = source.sides.map(|sides| sides.source);
+        let target = target.sides.map(|sides| sides.source).map_err(Problem::in_target_file);
+        batch.push_entry(Entry::of_line(BySide { source, target }.transpose()));
+        return Ok(true);
     }
-    Ok(true)
+    // Editors leave blank lines at the end of a file.
+    if sources.lines.ends_after(lines)? && targets.lines.ends_after(lines)? {
+        return Ok(false);
+    }
+    let sources = sources.lines.describe_length()?;
+    let targets = targets.lines.describe_length()?;
+    bail!(
+        "{sources} but {targets}; line n of one must translate line n of the other, so look for a \
+         lost or a split line"
+    );
 }

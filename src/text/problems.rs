@@ -7,7 +7,7 @@ use super::{
     tokens::{MAX_SIDE_TOKENS, Tokenising},
 };
 use crate::{
-    advice::{Advice, Notice, note, warn},
+    advice::{Advice, Notice, warn},
     error::{Error, Result},
     sides::{BySide, Side},
 };
@@ -31,7 +31,6 @@ pub enum Problem {
     OtherSeparator,
     NoDelimiter,
     NoColumn {
-        side: Side,
         column: usize,
         columns: usize,
     },
@@ -40,7 +39,6 @@ pub enum Problem {
         texts: [usize; 2],
     },
     WiderThanTheRest {
-        side: Side,
         columns: usize,
     },
     MixedLineEnds,
@@ -52,9 +50,9 @@ pub enum Problem {
     },
     /// A record of JSON or TMX cannot be read, for the reason given.
     Malformed(Box<str>),
-    LineTooLong {
-        side: Side,
-    },
+    LineTooLong,
+    /// Of two files, the target's has this problem.
+    InTargetFile(Box<Problem>),
     TooManyTokens {
         side: Side,
         tokens: usize,
@@ -83,14 +81,18 @@ impl Problem {
         }
     }
 
+    pub(super) fn in_target_file(self) -> Self {
+        match self {
+            Self::Header | Self::Blank => self,
+            _ => Self::InTargetFile(Box::new(self)),
+        }
+    }
+
     /// The side at fault. A fault of the whole line counts as the source's.
     fn side(&self) -> Side {
         match *self {
-            Self::EmptySide { side }
-            | Self::NoColumn { side, .. }
-            | Self::WiderThanTheRest { side, .. }
-            | Self::LineTooLong { side }
-            | Self::TooManyTokens { side, .. } => side,
+            Self::EmptySide { side } | Self::TooManyTokens { side, .. } => side,
+            Self::InTargetFile(_) => Side::Target,
             _ => Side::Source,
         }
     }
@@ -106,6 +108,7 @@ impl Problem {
             Self::MixedLineEnds => "some lines end in CR alone; pipe it through `tr '\\r' '\\n'`",
             Self::OpenQuote => "their quotes are not CSV's",
             Self::Malformed(_) => "each must be one whole record with two texts",
+            Self::InTargetFile(problem) => return problem.layout_fault(),
             _ => return None,
         })
     }
@@ -119,6 +122,7 @@ impl Problem {
                 Advice::ChooseColumns { likely: Some(texts.map(|column| (column + 1).to_string())) }
             }
             Self::TooManyTokens { limit: ..MAX_SIDE_TOKENS, .. } => Advice::RaiseMaxLength,
+            Self::InTargetFile(ref problem) => return problem.advice(),
             _ => return None,
         })
     }
@@ -133,13 +137,13 @@ impl fmt::Display for Problem {
             Self::Blank => write!(out, "the line is blank"),
             Self::EmptySide { .. } => write!(out, "the {side} side is empty"),
             Self::NoSeparator => write!(out, "no `|||` or tab separates source from target"),
-            Self::OtherSeparator => write!(out, "the line lacks the separator of the lines above"),
+            Self::OtherSeparator => write!(out, "the line lacks the separator of the other lines"),
             Self::ExtraSeparator { .. } => write!(out, "more than one separator, so extra columns"),
             Self::NoDelimiter => write!(out, "no CSV delimiter separates source from target"),
-            Self::NoColumn { column, columns, .. } => {
+            Self::NoColumn { column, columns } => {
                 write!(out, "no column {}, since the line has {columns}", column + 1)
             }
-            Self::WiderThanTheRest { columns, .. } => {
+            Self::WiderThanTheRest { columns } => {
                 write!(out, "with {columns} columns, the line is wider than the rest")
             }
             Self::MixedLineEnds => write!(out, "several pairs on one line, with a lone CR between"),
@@ -148,7 +152,8 @@ impl fmt::Display for Problem {
                 write!(out, "no text for `{wanted}`; the record has {found}")
             }
             Self::Malformed(cause) => write!(out, "{cause}"),
-            Self::LineTooLong { .. } => write!(out, "the line is over 1 MiB"),
+            Self::LineTooLong => write!(out, "the line is over 1 MiB"),
+            Self::InTargetFile(problem) => problem.fmt(out),
             Self::TooManyTokens { tokens, limit, .. } => {
                 write!(out, "the {side} side has {tokens} tokens, over the limit of {limit}")
             }
@@ -192,10 +197,15 @@ impl Problems {
         Self { in_memory: true, ..Self::new(BySide::both("the pairs".into()), strict) }
     }
 
+    /// The index of a pair in memory.
+    fn pair(&self, line: u64) -> Option<u64> {
+        self.in_memory.then(|| line.saturating_sub(1))
+    }
+
     fn place(&self, side: Side, line: u64) -> String {
-        match self.in_memory {
-            true => format!("pair {}", line.saturating_sub(1)),
-            false => format!("{}:{line}", self.names[side]),
+        match self.pair(line) {
+            Some(index) => format!("pair {index}"),
+            None => format!("{}:{line}", self.names[side]),
         }
     }
 
@@ -207,10 +217,8 @@ impl Problems {
             return Ok(());
         }
         if self.strict {
-            return Err(advised(
-                format!("{}: {problem}", self.place(problem.side(), line)),
-                problem.advice(),
-            ));
+            let message = format!("{}: {problem}", self.place(problem.side(), line));
+            return Err(advised(message, problem.advice()).about_pair(self.pair(line)));
         }
         self.skipped += 1;
         let layout_fault = problem.layout_fault();
@@ -223,7 +231,7 @@ impl Problems {
             let result =
                 if self.in_memory { "it gets no links" } else { "its output line is empty" };
             let message = format!("{}: {problem}; {result}", self.place(problem.side(), line));
-            Notice { level: log::Level::Warn, message, advice }.send();
+            Notice { level: log::Level::Warn, message, advice, pair: self.pair(line) }.send();
         }
         Ok(())
     }
@@ -250,7 +258,7 @@ impl Problems {
             self.survey.finding(self.names.source != self.names.target)
         {
             let message = format!("{}: the {} side {sign}", self.names[side], side.name());
-            Notice { level: log::Level::Info, message, advice }.send();
+            Notice { level: log::Level::Info, message, advice, pair: None }.send();
         }
     }
 
@@ -272,11 +280,12 @@ impl Problems {
                 );
             }
         } else if !std::mem::replace(&mut self.noted_space, true) {
-            note!(
-                advice: Advice::SplitAtUnicodeSpaces,
-                "{}: a no-break space stays inside its token, as in Moses, \
-                 but Python tools split there", self.place(side, line)
+            let message = format!(
+                "{}: a no-break space stays inside its token, as in Moses, but Python tools split there",
+                self.place(side, line)
             );
+            let advice = Some(Advice::SplitAtUnicodeSpaces);
+            Notice { level: log::Level::Info, message, advice, pair: self.pair(line) }.send();
         }
     }
 

@@ -7,6 +7,8 @@ use std::{borrow::Cow, ops::Range, sync::LazyLock};
 use icu_segmenter::{WordSegmenter, WordSegmenterBorrowed};
 
 use super::{
+    identity::{SHORTCUT_MARKS, find_shortcut_mark},
+    rules::Rules,
     split::{Split, VISIBLE_SPACE, is_separator},
     unbroken,
 };
@@ -17,21 +19,103 @@ const RUN_BYTES: usize = 4096;
 static SEGMENTER: LazyLock<WordSegmenterBorrowed> =
     LazyLock::new(|| WordSegmenter::new_dictionary(Default::default()));
 
-/// Calls `visit` on each word of `text`, which [`as_given`] turns back into a slice of it.
-#[inline]
-pub fn for_each_word(text: &[u8], mut visit: impl FnMut(&[u8])) {
-    let mut checked = None;
-    let mut done = 0;
-    Split::Ascii.for_each_token(text, |chunk| {
-        let start = chunk.as_ptr().addr() - text.as_ptr().addr();
-        if start >= done && is_plain(chunk) {
-            return visit(chunk);
-        }
-        let checked = checked.get_or_insert_with(|| with_letters_for_bad_bytes(text));
-        done = split(checked, start.max(done)..start + chunk.len(), &mut |word| {
-            visit(&without_spaces(&text[word]))
+/// The choices that bear on where words end.
+#[derive(Clone, Copy)]
+pub struct Splitter {
+    pub rules: Rules,
+    /// Whether a word goes on past its hyphens and apostrophes.
+    pub whole_words: bool,
+}
+
+impl Splitter {
+    /// Calls `visit` on each word of `text`, which [`as_given`] turns back into a slice of it.
+    #[inline]
+    pub fn for_each_word(self, text: &[u8], mut visit: impl FnMut(&[u8])) {
+        let mut checked = None;
+        let mut done = 0;
+        Split::Ascii.for_each_token(text, |chunk| {
+            let start = chunk.as_ptr().addr() - text.as_ptr().addr();
+            if start >= done && is_plain(chunk) {
+                return visit(chunk);
+            }
+            let checked = checked.get_or_insert_with(|| with_letters_for_bad_bytes(text));
+            done = self.split(checked, start.max(done)..start + chunk.len(), &mut |word| {
+                visit(&without_spaces(&text[word]))
+            });
         });
-    });
+    }
+
+    /// Splits a `chunk` of `text` and returns where it stopped, which a tag may put past the chunk.
+    fn split(self, text: &str, chunk: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) -> usize {
+        let mut run = chunk.start;
+        let mut at = chunk.start;
+        while let Some(letter) = text[at..].chars().next().filter(|_| at < chunk.end) {
+            let whole = unbroken::length(text, at, self.rules);
+            if whole.is_some() || is_separator(letter) {
+                self.segment(text, run..at, visit);
+                whole.inspect(|len| visit(at..at + len));
+                at += whole.unwrap_or(letter.len_utf8());
+                run = at;
+                continue;
+            }
+            at += letter.len_utf8();
+            let is_elided = !self.whole_words && ends_elision(&text[run..at], &text[at..]);
+            if at - run >= RUN_BYTES || is_elided {
+                self.segment_elided(text, run..at, visit);
+                run = at;
+            }
+        }
+        self.segment(text, run..at, visit);
+        at
+    }
+
+    /// As [`Self::segment`], but an apostrophe at the end stays with its word.
+    fn segment_elided(self, text: &str, run: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) {
+        let stem = text[run.clone()].strip_suffix(['\'', '’']);
+        let stem = stem.map_or(run.end, |stem| run.start + stem.len());
+        self.segment(text, run.start..stem, &mut |word| {
+            visit(word.start..if word.end == stem { run.end } else { word.end })
+        });
+    }
+
+    fn segment(self, text: &str, run: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) {
+        let mut start = run.start;
+        for end in SEGMENTER.segment_str(&self.with_joiners(&text[run.clone()])).skip(1) {
+            visit(start..run.start + end);
+            start = run.start + end;
+        }
+    }
+
+    /// `run` with an underscore, at which no word ends, for each byte of the marks inside words.
+    fn with_joiners(self, run: &str) -> Cow<'_, str> {
+        let may_join = |mark: char| match mark {
+            '~' | '&' => !self.rules.is_first(),
+            '-' | '‐' | '‑' | '\'' | '’' | '‘' | '`' => self.whole_words,
+            _ => false,
+        };
+        let mut joined = Cow::from(run);
+        for (at, mark) in run.match_indices(may_join) {
+            let (before, after) = (&run[..at], &run[at + mark.len()..]);
+            let joins = match mark.starts_with(SHORTCUT_MARKS) {
+                true => {
+                    let start = before.trim_end_matches(is_spaced_letter).len();
+                    let end = run.len() - after.trim_start_matches(is_spaced_letter).len();
+                    find_shortcut_mark(&run[start..end]).is_some()
+                }
+                false => before.ends_with(is_spaced_letter) && after.starts_with(is_spaced_letter),
+            };
+            if joins {
+                joined.to_mut().replace_range(at..at + mark.len(), &"_".repeat(mark.len()));
+            }
+        }
+        joined
+    }
+}
+
+/// Whether `letter` is of a script that has spaces between its words. Thai is the first that has none.
+fn is_spaced_letter(letter: char) -> bool {
+    letter.is_alphabetic()
+        && matches!(letter, ..'\u{e00}' | '\u{10a0}'..'\u{1780}' | '\u{1e00}'..'\u{2000}')
 }
 
 /// A token as a word, which is also how it is printed between spaces.
@@ -73,29 +157,6 @@ fn replace<'a>(text: &[u8], from: &str, to: &str) -> Cow<'a, [u8]> {
     replaced.into()
 }
 
-/// Splits a `chunk` of `text` and returns where it stopped, which a tag may put past the chunk.
-fn split(text: &str, chunk: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) -> usize {
-    let mut run = chunk.start;
-    let mut at = chunk.start;
-    while let Some(letter) = text[at..].chars().next().filter(|_| at < chunk.end) {
-        let whole = unbroken::length(text, at);
-        if whole.is_some() || is_separator(letter) {
-            segment(text, run..at, visit);
-            whole.inspect(|len| visit(at..at + len));
-            at += whole.unwrap_or(letter.len_utf8());
-            run = at;
-            continue;
-        }
-        at += letter.len_utf8();
-        if at - run >= RUN_BYTES || ends_elision(&text[run..at], &text[at..]) {
-            segment_elided(text, run..at, visit);
-            run = at;
-        }
-    }
-    segment(text, run..at, visit);
-    at
-}
-
 /// Whether a word such as `l'` or `dell'` has lost its vowel to the word that comes `after` it.
 /// Unicode's rules would make the two one word, as they rightly do with `don't`.
 fn ends_elision(before: &str, after: &str) -> bool {
@@ -103,23 +164,6 @@ fn ends_elision(before: &str, after: &str) -> bool {
         .strip_suffix(['\'', '’'])
         .is_some_and(|before| before.ends_with(|c: char| c.is_ascii_alphabetic()))
         && after.starts_with(|letter| "aeiouhàâèéêîôœAEIOUÀÂÈÉÊÎÔŒ".contains(letter))
-}
-
-/// As [`segment`], but an apostrophe at the end stays with its word.
-fn segment_elided(text: &str, run: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) {
-    let stem =
-        text[run.clone()].strip_suffix(['\'', '’']).map_or(run.end, |stem| run.start + stem.len());
-    segment(text, run.start..stem, &mut |word| {
-        visit(word.start..if word.end == stem { run.end } else { word.end })
-    });
-}
-
-fn segment(text: &str, run: Range<usize>, visit: &mut dyn FnMut(Range<usize>)) {
-    let mut start = run.start;
-    for end in SEGMENTER.segment_str(&text[run.clone()]).skip(1) {
-        visit(start..run.start + end);
-        start = run.start + end;
-    }
 }
 
 #[cfg(test)]
@@ -130,7 +174,8 @@ mod tests {
 
     fn words(text: &[u8]) -> Vec<Vec<u8>> {
         let mut words = Vec::new();
-        for_each_word(text, |word| words.push(word.to_vec()));
+        let splitter = Splitter { rules: Rules::LATEST, whole_words: false };
+        splitter.for_each_word(text, |word| words.push(word.to_vec()));
         words
     }
 
@@ -138,7 +183,7 @@ mod tests {
         #![proptest_config(ProptestConfig::with_cases(5000))]
         #[test]
         fn words_are_the_whole_text_but_for_its_separators(
-            text in "(<a |<b|b=|/?>|\\{\\{? ?| ?\\}|%s|www\\.|http://|[a@.'\" ␣|1:&;()]|000|\u{a0}|\u{200b}|\u{301}|東京|ภาษา|é){0,20}",
+            text in "(<a |<b|b=|/?>|\\{\\{? ?| ?\\}|%s|www\\.|http://|[a@.'\" ␣|1:&;()~$%A*-]|000|\u{a0}|\u{200b}|\u{301}|東京|ภาษา|é){0,20}",
         ) {
             let words = words(text.as_bytes());
             let visible = |text: &str| text.replace(is_separator, "");

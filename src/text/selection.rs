@@ -8,39 +8,60 @@ use super::{
 };
 use crate::error::{Result, bail};
 
-/// Gives `write` the index of a file and the next bytes of its copy. `scores` has a line for each
-/// output line, and a record is copied if its first is one that `is_chosen`.
+/// A step in the copying.
+pub enum Selected<'a> {
+    /// The next bytes of the copy of the file with this index.
+    Bytes { file: usize, bytes: &'a [u8] },
+    /// A record that is no header has been copied. This is its first output line.
+    Record { line: u64 },
+}
+
+/// `scores` has a line for each output line, and a record is copied if its first is one that
+/// `is_chosen`.
 pub fn copy_records(
     mut corpus: PairReader,
     mut scores: Lines,
     is_chosen: impl Fn(f64) -> bool,
-    mut write: impl FnMut(usize, &[u8]) -> Result<()>,
+    mut take: impl FnMut(Selected) -> Result<()>,
 ) -> Result<()> {
-    corpus.files().for_each(Lines::keep_text);
-    let mut copy = |corpus: &mut PairReader, until: Option<u64>, is_wanted: bool| {
-        corpus.files().enumerate().try_for_each(|(index, file)| {
-            let bytes = file.take_text(until.unwrap_or(file.position()), is_wanted);
-            write(index, &bytes)
-        })
-    };
+    corpus.files().for_each(Lines::keep_bytes);
     let mut record = Batch::default();
     let mut lines = 0;
     while corpus.read_record(&mut record)? {
+        let first_line = lines + 1;
+        let is_chosen = is_chosen(next_score(&mut scores)?);
         lines += record.len() as u64;
-        let score = next_score(&mut scores)?;
         (1..record.len()).try_for_each(|_| scores.next_line().map(drop))?;
         if let Some(start) = corpus.record_start() {
-            copy(&mut corpus, Some(start), true)?;
+            copy(&mut corpus, Some(start), true, &mut take)?;
         }
-        let is_wanted = record.line(0) == Err(Problem::Header) || is_chosen(score);
-        copy(&mut corpus, None, is_wanted)?;
+        let is_header = record.line(0) == Err(Problem::Header);
+        copy(&mut corpus, None, is_header || is_chosen, &mut take)?;
+        if is_chosen && !is_header {
+            take(Selected::Record { line: first_line })?;
+        }
         record.restart(lines + 1);
     }
-    let described = scores.describe_length()?;
-    if scores.lines_read() != lines {
+    if !scores.ends_after(lines)? {
+        let described = scores.describe_length()?;
         bail!("{described} but the corpus needs {lines}, one for each line of its links");
     }
-    copy(&mut corpus, None, true)
+    // What is left is the end of a frame, or else blank lines that only one of two files has.
+    let has_frame = corpus.record_start().is_some();
+    copy(&mut corpus, None, has_frame, &mut take)
+}
+
+/// Passes the bytes that have been read, or those before the position `until`, if they `are_wanted`.
+fn copy(
+    corpus: &mut PairReader,
+    until: Option<u64>,
+    are_wanted: bool,
+    take: &mut impl FnMut(Selected) -> Result<()>,
+) -> Result<()> {
+    corpus.files().enumerate().try_for_each(|(file, lines)| {
+        let bytes = lines.take_bytes(until.unwrap_or(lines.position()), are_wanted);
+        take(Selected::Bytes { file, bytes: &bytes })
+    })
 }
 
 /// The last column of the next line, or 0 if that is empty or missing.

@@ -8,7 +8,8 @@ pub type Stream = Box<dyn Read + Send>;
 /// the first line, which a caller may need answered before it sends more.
 pub(super) fn peek(mut stream: Stream, wanted: usize) -> io::Result<(Vec<u8>, Stream)> {
     let mut head = Vec::new();
-    let mut buffer = [0; 4096];
+    // All that a pipe holds is taken at once, so that its first lines can serve as a sample.
+    let mut buffer = vec![0; 1 << 16];
     while head.len() < wanted && !head.contains(&b'\n') {
         match stream.read(&mut buffer) {
             Ok(0) => break,

@@ -2,18 +2,12 @@
 
 use std::{
     borrow::Cow,
-    iter::once,
     ops::{Not, Range},
-    sync::atomic::{AtomicU8, Ordering::Relaxed},
 };
 
 use serde::{Deserialize, Serialize};
 
-use unicode_normalization::{
-    IsNormalized, UnicodeNormalization, char::canonical_combining_class, is_nfc_quick,
-};
-
-use super::{pieces::Pieces, raw, split::Split};
+use super::{identity, pieces::Pieces, raw, rules::Rules, split::Split};
 use crate::{
     advice::Advice,
     error::{Result, bail},
@@ -36,20 +30,35 @@ pub struct Tokenising {
     pub raw: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pieces: Option<Pieces>,
+    /// Whether a word of raw text goes on past its hyphens and apostrophes.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub whole_words: bool,
+    #[serde(default = "Rules::first", skip_serializing_if = "Rules::is_first")]
+    pub token_rules: Rules,
 }
 
 impl Default for Tokenising {
     fn default() -> Self {
-        Self { keep_case: false, split: Split::Ascii, max_length: 2000, raw: false, pieces: None }
+        Self {
+            keep_case: false,
+            split: Split::Ascii,
+            max_length: 2000,
+            raw: false,
+            pieces: None,
+            whole_words: false,
+            token_rules: Rules::LATEST,
+        }
     }
 }
 
 impl Tokenising {
     /// Fails unless `other` makes the same words of a text. `names` are those of the two texts.
+    /// The versions of the rules differ in too few words to keep two texts apart.
     pub fn require_same_words(&self, other: Self, names: [&str; 2]) -> Result<()> {
         let differences = [
             ("keep-case", self.keep_case != other.keep_case),
             ("raw", self.raw != other.raw),
+            ("whole-words", self.raw && self.whole_words != other.whole_words),
             ("split", !self.raw && self.split != other.split),
         ];
         if let Some(&(setting, _)) = differences.iter().find(|&(_, differs)| *differs) {
@@ -83,7 +92,8 @@ impl Tokenising {
             &joined
         });
         match self.raw {
-            true => raw::for_each_word(text, visit),
+            true => raw::Splitter { rules: self.token_rules, whole_words: self.whole_words }
+                .for_each_word(text, visit),
             false => self.split.for_each_token(text, visit),
         }
         pieces
@@ -100,25 +110,9 @@ impl Tokenising {
         tokens
     }
 
-    /// The word that `token` spells: NFC and case-folded. Bytes that are not UTF-8 are kept.
+    /// The word that `token` spells.
     pub fn normalise<'a>(&self, token: &'a [u8]) -> Cow<'a, [u8]> {
-        if token.is_ascii() {
-            let unchanged = self.keep_case || !token.iter().any(u8::is_ascii_uppercase);
-            return if unchanged { token.into() } else { token.to_ascii_lowercase().into() };
-        }
-        if str::from_utf8(token).is_ok_and(|text| text.chars().all(is_settled)) {
-            return token.into();
-        }
-        let mut word = Vec::with_capacity(token.len());
-        for chunk in token.utf8_chunks() {
-            let text: String = match self.keep_case {
-                true => chunk.valid().nfc().collect(),
-                false => folded(chunk.valid().chars()).collect(),
-            };
-            word.extend_from_slice(text.as_bytes());
-            word.extend_from_slice(chunk.invalid());
-        }
-        word.into()
+        identity::word_of(token, self.keep_case, self.token_rules)
     }
 }
 
@@ -135,29 +129,13 @@ pub fn locate<'a>(
 
 /// Finds the word that follows `end`, and moves that on. Only in a damaged file is it missing.
 fn find(word: &[u8], text: &[u8], end: &mut usize, raw: bool) -> Range<usize> {
-    let word = if raw { raw::as_given(word) } else { word.into() };
-    let start = (*end..text.len()).find(|&at| text[at..].starts_with(&word)).unwrap_or(text.len());
-    *end = text.len().min(start + word.len());
+    // A token from a list stands in the text as the word that it is.
+    let forms = [if raw { raw::as_given(word) } else { word.into() }, word.into()];
+    let found_at =
+        |at: usize| Some((at, forms.iter().find(|it| text[at..].starts_with(it))?.len()));
+    let (start, len) = (*end..text.len()).find_map(found_at).unwrap_or((text.len(), 0));
+    *end = start + len;
     start..*end
-}
-
-fn folded(text: impl Iterator<Item = char>) -> impl Iterator<Item = char> {
-    caseless::Caseless::default_case_fold(text.nfd()).nfc()
-}
-
-/// Whether normalising leaves `letter` alone, among others of which that is true. Most words have
-/// only such letters, and looking them up is many times faster than normalising.
-fn is_settled(letter: char) -> bool {
-    /// For each letter: 0 until it is first met, then 1 + the answer.
-    static KNOWN: [AtomicU8; 1 << 16] = [const { AtomicU8::new(0) }; 1 << 16];
-    let Some(known) = KNOWN.get(letter as usize) else { return false };
-    if known.load(Relaxed) == 0 {
-        let settled = canonical_combining_class(letter) == 0
-            && is_nfc_quick(once(letter)) == IsNormalized::Yes
-            && folded(once(letter)).eq([letter]);
-        known.store(1 + u8::from(settled), Relaxed);
-    }
-    known.load(Relaxed) == 2
 }
 
 #[cfg(test)]
@@ -178,19 +156,6 @@ mod tests {
                 let expected = text.split(is_space).filter(|it| !it.is_empty()).map(str::as_bytes);
                 prop_assert_eq!(split.tokens(text.as_bytes()), Vec::from_iter(expected));
             }
-        }
-    }
-
-    proptest! {
-        #![proptest_config(ProptestConfig::with_cases(20_000))]
-        #[test]
-        fn the_short_cut_gives_the_normal_form(
-            token in "[a-cßé\u{300}-\u{3ff}а-ё\u{b47}-\u{b57}\u{1100}-\u{11aa}\u{1f80}-\u{1fb7}か-こ\u{3099}가-갛]{1,3}",
-            keep_case: bool,
-        ) {
-            let expected: String = if keep_case { token.nfc().collect() } else { folded(token.chars()).collect() };
-            let word = Tokenising { keep_case, ..Tokenising::default() }.normalise(token.as_bytes());
-            prop_assert_eq!(&*word, expected.as_bytes());
         }
     }
 }

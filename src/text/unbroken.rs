@@ -3,22 +3,26 @@
 //! Each function is given text that starts with its kind's first character, and returns what follows
 //! the token. None reads past a bound or the next token of its kind, so a line takes linear time.
 
-use super::split::{VISIBLE_SPACE, is_separator};
+use super::{
+    rules::Rules,
+    split::{VISIBLE_SPACE, is_separator},
+};
 
 /// The most bytes in a name, or in a part of an e-mail address.
 const NAME_BYTES: usize = 64;
 
 /// The length of the unbroken token that starts at byte `at` of `text`, if one does.
 #[inline]
-pub fn length(text: &str, at: usize) -> Option<usize> {
+pub fn length(text: &str, at: usize, rules: Rules) -> Option<usize> {
     let before = text.as_bytes()[..at].last();
     let text = &text[at..];
     let starts_word = !before.is_some_and(u8::is_ascii_alphanumeric);
     let rest = match text.as_bytes()[0] {
         b'<' => tag(text),
         b'&' => entity(text),
-        b'{' | b'$' => placeholder(text),
-        b'%' if !before.is_some_and(u8::is_ascii_digit) => placeholder(text),
+        b'{' | b'$' => placeholder(text, rules),
+        b'%' if !before.is_some_and(u8::is_ascii_digit) => placeholder(text, rules),
+        b'-' if !rules.is_first() && starts_option(before) => option(text),
         b'.' => text.strip_prefix("...").map(|rest| rest.trim_start_matches('.')),
         first if first.is_ascii_alphanumeric() && starts_word => url(text)
             .or_else(|| email(text))
@@ -30,16 +34,53 @@ pub fn length(text: &str, at: usize) -> Option<usize> {
 
 /// The length of the placeholder that `text` starts with, if it starts with one.
 pub fn placeholder_length(text: &str) -> Option<usize> {
-    Some(text.len() - placeholder(text)?.len())
+    Some(text.len() - placeholder(text, Rules::LATEST)?.len())
 }
 
-fn placeholder(text: &str) -> Option<&str> {
-    match text.as_bytes().first()? {
-        b'{' => braces(text),
+fn placeholder(text: &str, rules: Rules) -> Option<&str> {
+    let rest = match text.as_bytes().first()? {
+        b'{' => return braces(text),
         b'$' => braces(&text[1..]),
-        b'%' => braces(&text[1..]).or_else(|| printf(text)),
-        _ => None,
+        b'%' => braces(&text[1..]).or_else(|| printf(text, rules)),
+        _ => return None,
+    };
+    rest.or_else(|| variable(text).filter(|_| !rules.is_first()))
+}
+
+/// `%NAME`, `%NAME%`, `$NAME`, `$name$`, `$(ARG1)` or `$1`, but not the price `$1.50`.
+fn variable(text: &str) -> Option<&str> {
+    let (sign, text) = text.split_at(1);
+    if let Some(inside) = text.strip_prefix('(') {
+        return name(inside, b"_.")?.strip_prefix(')').filter(|_| sign == "$");
     }
+    let rest = name(text, b"_")?;
+    match &text.as_bytes()[..text.len() - rest.len()] {
+        [b'1'..=b'9'] => {
+            let has_fraction = rest.strip_prefix(['.', ',']).is_some_and(|it| digits(it) != it);
+            (!has_fraction).then_some(rest)
+        }
+        [b'0'..=b'9', ..] => None,
+        // In `%C3%A9`, each sign has two hexadecimal digits.
+        name if sign == "%" && name.len() < 3 => None,
+        _ if rest.starts_with(sign) && !rest[1..].starts_with(char::is_alphanumeric) => {
+            Some(&rest[1..])
+        }
+        name => (sign == "$" || !name.iter().any(u8::is_ascii_lowercase)).then_some(rest),
+    }
+}
+
+/// Between two words, `--` is a dash.
+fn starts_option(before: Option<&u8>) -> bool {
+    before.is_none_or(|byte| b" \t([`'\"".contains(byte))
+}
+
+/// `--dry-run`
+fn option(text: &str) -> Option<&str> {
+    let inside = text.strip_prefix("--")?;
+    name(inside, b"-_").filter(|rest| {
+        inside.starts_with(|letter: char| letter.is_ascii_lowercase())
+            && !rest.starts_with(char::is_alphanumeric)
+    })
 }
 
 fn follows_number(before: Option<&u8>) -> bool {
@@ -82,15 +123,20 @@ fn braces(text: &str) -> Option<&str> {
     name(inside, OTHERS).unwrap_or(inside).strip_prefix('}')
 }
 
-/// `%s`, `%1$s`, `%(name)s`, `%.2f`, `%ld`, `%@` or `%1`.
-fn printf(text: &str) -> Option<&str> {
+/// `%s`, `%1$s`, `%(name)s`, `%.2f`, `%.*s`, `%ld`, `%@` or `%1`.
+fn printf(text: &str, rules: Rules) -> Option<&str> {
+    let (flags, sizes, kinds): (&[char], &[char], _) = match rules.is_first() {
+        true => (&['-', '+'], &['l', 'z'], "sdifuxXgc@"),
+        false => (&['-', '+', '#', '\''], &['l', 'z', 'h', 'j', 'L'], "sdifuxXgc@eEGopSr"),
+    };
+    let number =
+        |text| str::strip_prefix(text, '*').filter(|_| !rules.is_first()).unwrap_or(digits(text));
     let text = &text[1..];
     let named = text.strip_prefix('(').and_then(|inner| name(inner, b"_")?.strip_prefix(')'));
     let width = named.or_else(|| digits(text).strip_prefix('$')).unwrap_or(text);
-    let after_width = digits(width.strip_prefix(['-', '+']).unwrap_or(width));
-    let size = after_width.strip_prefix('.').map_or(after_width, digits);
-    let kind = size.trim_start_matches(['l', 'z']);
-    let rest = kind.strip_prefix(|letter| "sdifuxXgc@".contains(letter));
+    let after_width = number(width.strip_prefix(flags).unwrap_or(width));
+    let size = after_width.strip_prefix('.').map_or(after_width, number);
+    let rest = size.trim_start_matches(sizes).strip_prefix(|letter| kinds.contains(letter));
     let rest = rest.or_else(|| text.strip_prefix(|letter| matches!(letter, '1'..='9')))?;
     (!rest.starts_with(|letter: char| letter.is_ascii_alphanumeric())).then_some(rest)
 }

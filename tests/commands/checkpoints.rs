@@ -196,6 +196,6 @@ fn heap_memory_does_not_grow_with_the_number_of_pairs() {
     // The tokens alone take 48 MB, and so do their links and the output together.
     let shell = Shell::with_corpus(2000);
     shell.ok("for _ in $(seq 400); do cat corpus.txt; done > large.txt");
-    let lines = shell.ok("ulimit -d 40000; bayalign --threads 2 large.txt | wc -l");
+    let lines = shell.ok("ulimit -d 40000; bayalign -q --threads 2 large.txt | wc -l");
     assert_eq!(lines.trim(), "800000");
 }

@@ -136,3 +136,19 @@ fn runs_of_format_2_print_what_they_printed() {
         assert_eq!(shell.ok(script).lines().filter(|links| links.contains('-')).count(), 60);
     }
 }
+
+#[test]
+fn a_sum_has_the_settings_of_the_later_format_in_any_order() {
+    let shell = Shell::new();
+    let model = |format: u32| format!("{FIXTURES}/format-{format}/joint.counts.zst");
+    let settings = |formats: [u32; 2]| {
+        let bytes = shell.output(&format!("sum-counts {}", formats.map(model).join(" "))).stdout;
+        let start = memchr::memmem::find(&bytes, br#"{"quick":"#).unwrap();
+        bytes[start..].split(|&byte| byte == 0).next().unwrap().to_vec()
+    };
+    for (older, later) in [(1, 2), (2, 3), (3, 4), (1, 4)] {
+        let expected = settings([later, later]);
+        assert!(expected != settings([older, older]), "{older} and {later}");
+        assert!(settings([older, later]) == expected && settings([later, older]) == expected);
+    }
+}

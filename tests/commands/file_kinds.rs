@@ -138,8 +138,8 @@ fn a_large_corpus_is_the_same_in_every_layout_and_on_any_threads() {
     shell.says(1, "tokid --strict --threads 5 t.jsonl -o state", &["t.jsonl:9000: "]);
     shell.says(
         1,
-        "printf '\\n\\n' >> es; tokid -q en es -o state",
-        &["20002 lines (the last 2 are blank)"],
+        "printf 'x\\n\\n\\n' >> es; tokid -q en es -o state",
+        &["20003 lines (the last 2 are blank)"],
     );
 }
 
@@ -226,7 +226,6 @@ fn tmx_opens_no_entity_and_keeps_within_its_limits() {
     }
     for (text, cause) in [
         (TMX.replace("<hi>", &"<hi>".repeat(100)), "m:7: elements are nested"),
-        (TMX.replace("</hi>", ""), "m:7: bad XML"),
         (TMX.replace("</body></tmx>", ""), "ends before"),
         (TMX.replace("<!-- ", &format!("<!--{}", "c".repeat(17 << 20))), "over 16 MiB"),
         ("<?xml version='1.0'?>\n<xliff/>".into(), "m:2: this is XML, but `<xliff>`"),

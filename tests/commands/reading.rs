@@ -129,10 +129,10 @@ fn two_files_give_the_pairs_of_one_even_from_named_pipes() {
         tokid -s a -t b | cmp - state");
     shell.says(
         1,
-        "echo >> es; bayalign -s en -t es",
-        &["en has 4 lines", "es has 5 lines (the last is blank)"],
+        "(echo x; echo) >> es; bayalign -s en -t es",
+        &["en has 4 lines", "es has 6 lines (the last is blank)"],
     );
-    shell.says(1, "head -n 1 en | bayalign -s es -t -", &["es has 5 lines", "<stdin> has 1 line"]);
+    shell.says(1, "head -n 1 en | bayalign -s es -t -", &["es has 6 lines", "<stdin> has 1 line"]);
 }
 
 #[test]

@@ -91,7 +91,7 @@ fn unequal_lengths_are_an_error_unless_the_gold_is_the_head() {
     shell.says(1, "head -n 2 links | score-aer gold", &["has 2 lines", "--head"]);
     shell.says(1, "head -n 2 links | score-aer --head gold", &["has 2 lines"]);
     let blank = format!("echo >> gold; {longer} | score-aer --head gold");
-    shell.says(0, &blank, &["gold:4: the last line is blank"]);
+    assert!(shell.ok(&blank).contains("lines 3"), "{}", shell.ok(&blank));
 }
 
 #[test]

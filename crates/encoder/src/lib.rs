@@ -14,6 +14,8 @@
 //! # Ok::<(), bayalign_encoder::Error>(())
 //! ```
 #![warn(missing_docs)]
+// The tests have dependencies of their own, which the unit tests need not use.
+#![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod config;
 mod error;

@@ -9,7 +9,7 @@ pub use self::unix::install;
 
 /// Windows has only Ctrl-C, and lets nobody shorten a mapped file.
 #[cfg(windows)]
-pub fn install(_command: &str) {
+pub fn install() {
     use crate::run::checkpoint::{self, Phase};
 
     // The system removes the handler as it calls it, so a second Ctrl-C stops at once.

@@ -3,31 +3,31 @@
 use std::{
     ffi::{c_int, c_void},
     mem, panic, ptr,
-    sync::{
-        OnceLock,
-        atomic::{AtomicU32, Ordering},
-    },
-    thread,
-    time::Duration,
+    sync::atomic::{AtomicU32, Ordering},
 };
 
-use libc::{SIG_DFL, SIG_IGN, SIGBUS, SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
+use libc::{
+    SIG_DFL, SIG_IGN, SIGABRT, SIGBUS, SIGHUP, SIGINT, SIGSEGV, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU,
+    SIGXFSZ,
+};
 
 use crate::{
-    cli::exit::{EXIT_FAILED, EXIT_STOPPED},
+    cli::{
+        exit::{EXIT_FAILED, EXIT_STOPPED, exit_saying, remove_partial_files},
+        shortage,
+    },
     run::checkpoint::{self, Phase},
-    store::{mapped, partial::PARTIAL_FILES},
+    spill::Limit,
+    store::mapped,
 };
 
 /// Those with which users and schedulers ask for a stop, or warn of one.
 const STOP_SIGNALS: [c_int; 6] = [SIGINT, SIGTERM, SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU];
 
-static COMMAND: OnceLock<String> = OnceLock::new();
 /// A bit for each signal that the process was started to ignore.
 static IGNORED: AtomicU32 = AtomicU32::new(0);
 
-pub fn install(command: &str) {
-    COMMAND.get_or_init(|| command.into());
+pub fn install() {
     for signal in STOP_SIGNALS {
         if is_ignored(signal) {
             // A shell's background job ignores SIGINT, and can still be asked for a checkpoint.
@@ -44,10 +44,21 @@ pub fn install(command: &str) {
     set_action(SIGXFSZ, SIG_IGN);
     // Bytes that were verified can be overwritten later, and then index anywhere.
     let report_panic = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| match mapped::check_watched() {
-        Ok(()) => report_panic(panic),
-        Err(changed) => exit_saying(&changed.to_string(), EXIT_FAILED),
+    panic::set_hook(Box::new(move |panic| {
+        if shortage::is_at_limit() {
+            shortage::exit_out_of_memory();
+        }
+        match mapped::check_watched() {
+            Ok(()) => report_panic(panic),
+            Err(changed) => exit_saying(changed, EXIT_FAILED),
+        }
     }));
+    // A stack that cannot grow, and the C library, have no other way to say that they lack memory.
+    if Limit::of_process().is_some() {
+        [SIGABRT, SIGSEGV]
+            .into_iter()
+            .for_each(|it| set_action(it, on_crash as *const () as usize));
+    }
 }
 
 fn is_ignored(signal: c_int) -> bool {
@@ -59,12 +70,13 @@ fn is_ignored(signal: c_int) -> bool {
 }
 
 fn set_action(signal: c_int, handler: libc::sighandler_t) {
+    let on_own_stack = if signal == SIGSEGV { libc::SA_ONSTACK } else { 0 };
     // SAFETY: the handlers take the arguments of SA_SIGINFO, allocate nothing, and wait for no
     // lock that their own thread can hold.
     unsafe {
         let mut action: libc::sigaction = mem::zeroed();
         action.sa_sigaction = handler;
-        action.sa_flags = libc::SA_SIGINFO | libc::SA_RESTART;
+        action.sa_flags = libc::SA_SIGINFO | libc::SA_RESTART | on_own_stack;
         libc::sigfillset(&mut action.sa_mask);
         libc::sigaction(signal, &action, ptr::null_mut());
     }
@@ -98,15 +110,11 @@ extern "C" fn on_bus_error(signal: c_int, details: *mut libc::siginfo_t, _: *mut
     die_of(signal);
 }
 
-/// Ends the process from anywhere, a signal handler included.
-fn exit_saying(message: &str, status: u8) -> ! {
-    remove_partial_files();
-    for part in [COMMAND.get().map_or("", String::as_str), ": ", message, "\n"] {
-        // SAFETY: the pointer and the length are those of a string.
-        unsafe { libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len()) };
+extern "C" fn on_crash(signal: c_int, _: *mut libc::siginfo_t, _: *mut c_void) {
+    if shortage::is_at_limit() {
+        shortage::exit_out_of_memory();
     }
-    // SAFETY: it has no conditions.
-    unsafe { libc::_exit(status.into()) }
+    die_of(signal);
 }
 
 /// Ends the process as `signal` would have, which tells a shell to stop its script too.
@@ -121,18 +129,5 @@ fn die_of(signal: c_int) -> ! {
         libc::raise(signal);
         // The first process of a container survives that.
         libc::_exit(128 + signal)
-    }
-}
-
-fn remove_partial_files() {
-    // The lock may be held by the very thread that was interrupted, so the wait is bounded.
-    for _ in 0..50 {
-        if let Ok(paths) = PARTIAL_FILES.try_lock() {
-            // SAFETY: each is a C string.
-            paths.iter().for_each(|path| _ = unsafe { libc::unlink(path.as_ptr()) });
-            // No thread may start another.
-            return mem::forget(paths);
-        }
-        thread::sleep(Duration::from_millis(1));
     }
 }

@@ -73,8 +73,10 @@ impl Settings {
 }
 
 impl Order {
-    /// With fewer distinct pairs than this, word order cannot be learnt.
+    /// With fewer distinct pairs than this, word order can seldom be learnt.
     pub const LEAST_PAIRS: u64 = 25;
+    /// It can if their words occur so many times on average, since that shows their partners.
+    pub const LEAST_RECURRENCE: u64 = 3;
 
     /// The best guess for so small a corpus: both languages have the same order.
     pub const MONOTONE: Self = Self {

@@ -8,7 +8,9 @@ use crate::{
 /// The placeholder that a token starts with, after any brackets or quotation marks.
 pub fn find(token: &str) -> Option<&str> {
     let start = token.find(|letter: char| letter.is_alphanumeric() || "%{$".contains(letter))?;
-    placeholder_length(&token[start..]).map(|len| &token[start..start + len])
+    let placeholder = &token[start..start + placeholder_length(&token[start..])?];
+    // `$5` is more often a price, and is compared as a number.
+    (!matches!(placeholder.as_bytes(), [b'$', b'0'..=b'9'])).then_some(placeholder)
 }
 
 /// How many of each side's placeholders the other side lacks.

@@ -21,7 +21,12 @@ use crate::{
         Model,
         training::{Recipe, Record, Start, Trainer, record_of},
     },
-    store::{corpus::look_swapped, counts::Counts, state::State},
+    sides::Side,
+    store::{
+        corpus::{Vocabulary, look_swapped},
+        counts::Counts,
+        state::State,
+    },
 };
 
 #[derive(Default)]
@@ -73,7 +78,7 @@ impl Recipe for JointRecipe {
 
         let census = shards.map(CountsFile::census).transpose()?.flatten();
         if state.is_new {
-            survey_corpus(file, census.as_ref(), &mut state)?;
+            survey_corpus(file, census.as_ref().zip(shards), &mut state)?;
         }
         state.repeats.among_shards = shards.is_some();
         let tokens = match (&census, shards) {
@@ -127,14 +132,29 @@ impl JointRecipe {
     }
 }
 
-/// Finds the repeats of a corpus that is new to the model, and sees whether it has enough distinct
-/// pairs to learn word order from.
-fn survey_corpus(file: &State, census: Option<&Census>, state: &mut TrainingState) -> Result<()> {
+/// Finds the repeats of a corpus that is new to the model, and sees whether it has enough to learn
+/// word order from. A shard goes by the census and the counts of all `shards`.
+fn survey_corpus(
+    file: &State,
+    shards: Option<(&Census, &CountsFile)>,
+    state: &mut TrainingState,
+) -> Result<()> {
+    let census = shards.map(|(census, _)| census);
     let (repeats, own_pairs) = Repeats::find(&PairKeys::of_state(file), census)?;
     state.repeats = repeats;
     let pairs = census.map_or(own_pairs, Census::distinct_pairs);
     let prior_pairs = state.prior.as_ref().map_or(0, |prior| prior.file.summary.pairs);
-    if pairs.saturating_add(prior_pairs) < Order::LEAST_PAIRS {
+    if pairs.saturating_add(prior_pairs) >= Order::LEAST_PAIRS {
+        return Ok(());
+    }
+    let (tokens, words) = match shards {
+        Some((census, counts)) => {
+            (census.tokens, counts.model.swept_tokens.each_ref().map(|it| it.len()))
+        }
+        None => (state.tokens(), state.corpus.vocabularies().map(Vocabulary::len)),
+    };
+    let words_recur = |side: Side| tokens[side] >= Order::LEAST_RECURRENCE * words[side] as u64;
+    if !Side::BOTH.into_iter().all(words_recur) {
         state.settings.order = Order::MONOTONE;
     }
     Ok(())

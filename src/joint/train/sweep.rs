@@ -25,7 +25,7 @@ use crate::{
     },
     parallel::Workers,
     sides::BySide,
-    store::sections::Sections,
+    store::{corpus::Corpus, sections::Sections},
 };
 
 /// A run has about so many tokens that are swept. They take about a quarter of a millisecond.
@@ -74,8 +74,15 @@ impl Sweep {
         // With many threads there are several rounds, so that storing one overlaps with the next.
         let rounds = rayon::current_num_threads().div_ceil(8);
         let runs = inputs.pairs.corpus.chunks(links.pairs(), inputs.tokens_per_run());
+        // Long pairs take much longer for each token, and a stop should not wait for many of them.
+        let mut budget = rounds * workers.round_len();
+        let is_in_budget = |run: &Range<usize>| {
+            let was_left = budget > 0;
+            budget = budget.saturating_sub(slowness(&inputs.pairs.corpus, run));
+            was_left
+        };
         workers.for_each_in_order(
-            runs.take(rounds * workers.round_len()),
+            runs.take_while(is_in_budget).fuse(),
             || Worker::new(inputs),
             |worker, run| worker.sweep_run(run.clone(), inputs, seeds, workspaces),
             |run, new_links| links.append(&new_links, run.end),
@@ -110,6 +117,14 @@ impl Sweep {
             self.sums.add(&worker.sums);
         }
     }
+}
+
+/// How many ordinary runs take as long as this one, going by the length of its sentences.
+fn slowness(corpus: &Corpus, run: &Range<usize>) -> usize {
+    const ORDINARY_WORDS: usize = 64;
+    let bounds = &corpus.sides.source.bounds;
+    let words = (bounds[run.end] - bounds[run.start]) as usize / run.len().max(1);
+    (words / ORDINARY_WORDS).max(1)
 }
 
 impl SweepInputs {

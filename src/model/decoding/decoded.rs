@@ -54,6 +54,13 @@ impl Cell {
     pub fn joint_probability(&self) -> f32 {
         (self.probabilities.forward * self.probabilities.reverse).sqrt()
     }
+
+    /// The chance that a link is right if it attaches a word to its neighbour's partner. Against
+    /// people's links, that is about 0.4 at [`NEIGHBOUR_THRESHOLD`], and 0.7 at certainty.
+    fn probability_if_attached(&self) -> f32 {
+        let own = self.probabilities.forward.max(self.probabilities.reverse).min(1.0);
+        0.41 + 0.72 * (own - NEIGHBOUR_THRESHOLD)
+    }
 }
 
 /// What a model makes of one pair.
@@ -121,6 +128,18 @@ impl Decoded {
         self.score = (2.0 * agreement / (lengths.source + lengths.target) as f32).min(1.0);
     }
 
+    /// What a link that [`Self::joint_links`] has made was kept on.
+    pub fn probability(&self, link: Link, threshold: Option<f32>) -> f32 {
+        self.cell(link).map_or(0.0, |cell| match cell.joint_probability() {
+            agreed if agreed > self.threshold_or(threshold) => agreed,
+            _ => cell.probability_if_attached(),
+        })
+    }
+
+    fn threshold_or(&self, stated: Option<f32>) -> f32 {
+        stated.or(self.threshold).unwrap_or(DEFAULT_THRESHOLD)
+    }
+
     /// The cell of `link`, if it was wanted.
     pub fn cell(&self, link: Link) -> Option<&Cell> {
         self.cells.binary_search_by_key(&link, |cell| cell.link).ok().map(|at| &self.cells[at])
@@ -134,7 +153,7 @@ impl Decoded {
         threshold: Option<f32>,
         links: &mut Vec<Link>,
     ) {
-        let threshold = threshold.or(self.threshold).unwrap_or(DEFAULT_THRESHOLD);
+        let threshold = self.threshold_or(threshold);
         // Whether a cell is kept is a coin toss, so it is written either way.
         links.clear();
         links.extend(self.cells.iter().map(|cell| cell.link));
@@ -157,7 +176,7 @@ impl Decoded {
             self.linked.source[link.source as usize] = true;
             self.linked.target[link.target as usize] = true;
         }
-        for &Cell { link, probabilities: ByDirection { forward, reverse } } in &self.cells {
+        for cell @ &Cell { link, probabilities: ByDirection { forward, reverse } } in &self.cells {
             let Link { source, target } = link;
             let has =
                 |source, target| links[..agreed].binary_search(&Link { source, target }).is_ok();
@@ -167,7 +186,7 @@ impl Decoded {
             let attaches_source = (reverse > NEIGHBOUR_THRESHOLD)
                 & !self.linked.source[source as usize]
                 && (has(source.wrapping_sub(1), target) || has(source + 1, target));
-            if attaches_target || attaches_source {
+            if (attaches_target || attaches_source) && cell.probability_if_attached() > threshold {
                 links.push(link);
             }
         }

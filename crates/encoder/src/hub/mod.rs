@@ -1,13 +1,15 @@
 //! Finding a model's files: in a folder, in the Hugging Face cache, or on the hub.
 
+mod client;
 mod download;
+mod environment;
 
 use std::{
-    env, fs,
+    fs,
     path::{Path, PathBuf},
 };
 
-use self::download::{Failure, download};
+use self::{client::Failure, download::download};
 use crate::{
     config::Config,
     error::{Error, Result},
@@ -39,7 +41,8 @@ pub struct Download<'a> {
 }
 
 impl Files {
-    /// Finds the model in the folder `name`, or else the one that the hub calls so. Files that the
+    /// Finds the model in the folder `name`, or else the one that the hub calls so. There
+    /// `NAME@REVISION` chooses a commit, a branch or a tag. Files that the
     /// cache lacks are downloaded into it, for as long as `report` returns true.
     pub fn find(name: &str, report: &mut dyn FnMut(Download) -> bool) -> Result<Self> {
         let folder = Path::new(name);
@@ -60,13 +63,18 @@ impl Files {
     }
 }
 
-/// `owner/model` or `model`.
+/// `owner/model` or `model`, perhaps with `@revision`.
 fn is_hub_name(name: &str) -> bool {
     let is_part = |part: &str| {
         part.starts_with(|letter: char| letter.is_ascii_alphanumeric())
             && part.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_.".contains(letter))
     };
-    name.splitn(2, '/').all(is_part)
+    let (model, revision) = model_and_revision(name);
+    model.splitn(2, '/').chain(revision.split('/')).all(is_part)
+}
+
+fn model_and_revision(name: &str) -> (&str, &str) {
+    name.split_once('@').unwrap_or((name, "main"))
 }
 
 fn lacks(name: &str, file: &str) -> Error {
@@ -76,24 +84,12 @@ fn lacks(name: &str, file: &str) -> Error {
     })
 }
 
-fn variable(name: &str) -> Option<String> {
-    env::var(name).ok().filter(|value| !value.is_empty())
-}
-
-/// The folder of the user's token and, by default, of the cache.
-fn home() -> Option<PathBuf> {
-    let caches =
-        || variable("XDG_CACHE_HOME").map(PathBuf::from).or(Some(env::home_dir()?.join(".cache")));
-    variable("HF_HOME").map(PathBuf::from).or_else(|| Some(caches()?.join("huggingface")))
-}
-
 fn fetch(
     name: &str,
     file: &'static str,
     report: &mut dyn FnMut(Download) -> bool,
 ) -> Result<PathBuf> {
-    let chosen = variable("HF_HUB_CACHE").or_else(|| variable("HUGGINGFACE_HUB_CACHE"));
-    let Some(cache) = chosen.map(PathBuf::from).or_else(|| Some(home()?.join("hub"))) else {
+    let Some(cache) = environment::cache() else {
         return Err(Error::Unreachable(format!(
             "there is no cache for {name}: HF_HOME is not set"
         )));
@@ -101,38 +97,74 @@ fn fetch(
     let unreachable = |cause: &str| {
         Error::Unreachable(format!("{file} of {name} is not in {}, and {cause}", cache.display()))
     };
-    let folder = cache.join(format!("models--{}", name.replace('/', "--")));
+    let (model, revision) = model_and_revision(name);
+    let folder_name = format!("models--{}", model.replace('/', "--"));
+    let folder = cache.join(&folder_name);
     let cached = || {
-        let commit = fs::read_to_string(folder.join("refs/main")).ok()?;
+        // A commit needs no reference.
+        let commit =
+            fs::read_to_string(folder.join("refs").join(revision)).unwrap_or(revision.into());
         Some(folder.join("snapshots").join(commit.trim()).join(file)).filter(|path| path.exists())
     };
     if let Some(path) = cached() {
         return Ok(path);
     }
-    let offline = variable("HF_HUB_OFFLINE").unwrap_or_default().to_uppercase();
-    if ["1", "ON", "YES", "TRUE"].contains(&&*offline) {
-        return Err(unreachable("HF_HUB_OFFLINE forbids a download"));
+    if let Some(variable) = environment::offline() {
+        return Err(unreachable(&format!("{variable} forbids a download")));
     }
-    // Jobs that start together wait for the first, where the file system has locks.
-    let locks = cache.join(".locks");
+    // Where the file system has locks, jobs that start together wait for the first one's download.
+    let locks = cache.join(".locks").join(folder_name);
     let lock = fs::create_dir_all(&locks)
-        .and_then(|()| {
-            fs::File::create(locks.join(format!("bayalign--{}", name.replace('/', "--"))))
-        })
+        .and_then(|()| fs::File::create(locks.join("bayalign.lock")))
         .map_err(|cause| unreachable(&format!("that folder cannot be written: {cause}")))?;
     let _ = lock.lock();
     if let Some(path) = cached() {
         return Ok(path);
     }
     let mut report = |done, size| report(Download { file, cache: &cache, done, size });
-    download(name, file, &folder, &mut report).map_err(|failure| match failure {
+    download(model, revision, file, &folder, &mut report).map_err(|failure| match failure {
         Failure::Stopped => Error::Stopped,
-        Failure::Status(404) if file != CONFIG => lacks(name, file),
-        Failure::Status(status @ (401 | 403 | 404)) => Error::NotFound(format!(
-            "{name} is not a folder, and the Hugging Face hub has no such model or needs an \
-             HF_TOKEN for it (HTTP {status})"
-        )),
-        Failure::Status(status) => unreachable(&format!("the hub answers HTTP {status}")),
-        Failure::Other(cause) => unreachable(&format!("its download failed: {cause}")),
+        Failure::Refused { status, code, had_token, .. } => {
+            refusal(name, file, status, &code, had_token).unwrap_or_else(|| {
+                let meaning = if status == 429 { ", too many requests" } else { "" };
+                unreachable(&format!("the hub answers HTTP {status}{meaning}"))
+            })
+        }
+        Failure::Broken(cause) | Failure::Lasting(cause) => {
+            unreachable(&format!("its download failed: {cause}"))
+        }
     })
+}
+
+/// What the hub means by a `status` and an error `code`, if it is about the model or the user.
+fn refusal(name: &str, file: &str, status: u16, code: &str, had_token: bool) -> Option<Error> {
+    let (model, revision) = model_and_revision(name);
+    let cause = match (code, status) {
+        ("RevisionNotFound", _) => format!("{model} has no revision {revision}"),
+        ("GatedRepo", _) => format!(
+            "{model} is gated: accept its terms on its page at the hub, and set HF_TOKEN to a token \
+             of that account"
+        ),
+        ("EntryNotFound", _) => return Some(lacks(name, file)),
+        (_, 404) if file != CONFIG => return Some(lacks(name, file)),
+        (_, 404) | ("RepoNotFound", _) => format!(
+            "{name} is not a folder, and the Hugging Face hub has no such model, or only a private \
+             one that needs an HF_TOKEN"
+        ),
+        (_, 401) if had_token => format!(
+            "the hub does not accept the token for {model}; check HF_TOKEN, or the one that \
+             `hf auth login` stored"
+        ),
+        (_, 401) => {
+            format!("the hub wants a token for {model}, if it has such a model; set HF_TOKEN")
+        }
+        (_, 403) if had_token => {
+            format!("access to {model} is forbidden to this token, or by a proxy")
+        }
+        (_, 403) => {
+            format!("access to {model} is forbidden: it needs an HF_TOKEN, or a proxy blocks it")
+        }
+        _ => return None,
+    };
+    Some(Error::NotFound(format!("{cause} (HTTP {status})")))
 }
