@@ -120,6 +120,11 @@ fn with_checked_runs(format: u32) -> Shell {
 }
 
 #[test]
+fn runs_of_format_4_print_what_they_printed() {
+    with_checked_runs(4);
+}
+
+#[test]
 fn runs_of_format_3_print_what_they_printed() {
     let sections = with_checked_runs(3).ok("show-state --json wide.state.zst");
     assert!(sections.contains("corpus.source.packed.ids"), "{sections}");
