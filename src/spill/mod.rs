@@ -129,13 +129,16 @@ fn tell_of_small(bytes: isize) {
     }
 }
 
-/// A block in a file, or `None` if the heap is still worth a try.
+/// A block in a file, or `None` if the heap is still worth a try. `refusing` is the system's limit,
+/// if that was met before the cap.
 #[cold]
-fn spill(bytes: usize) -> Option<*mut u8> {
+fn spill(bytes: usize, refusing: Option<Limit>) -> Option<*mut u8> {
     let plan = PLAN.get()?;
     let outcome = if plan.files_help { system::map(bytes) } else { Err(ErrorKind::Unsupported) };
     match outcome {
-        Ok(_) if !HAS_SPILLED.swap(true, Relaxed) => tell(Event::Spilled(plan.limit)),
+        Ok(_) if !HAS_SPILLED.swap(true, Relaxed) => {
+            tell(Event::Spilled(refusing.unwrap_or(plan.limit)))
+        }
         Err(ErrorKind::OutOfMemory) => tell(Event::Refused),
         Err(cause) if plan.is_ours_to_keep() => tell(Event::Exceeded(plan.limit, Some(cause))),
         _ => {}
@@ -185,11 +188,11 @@ impl Spilling {
             }
             (!block.is_null()).then_some((block, false))
         };
-        let in_file = || spill(size).map(|block| (block, true));
+        let in_file = |refusing| spill(size, refusing).map(|block| (block, true));
         let found = if fits(size) {
-            on_heap().or_else(in_file)
+            on_heap().or_else(|| in_file(Limit::of_process()))
         } else {
-            in_file().or_else(|| {
+            in_file(None).or_else(|| {
                 LARGE_BYTES.fetch_add(size, Relaxed);
                 on_heap()
             })

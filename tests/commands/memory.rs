@@ -85,3 +85,14 @@ fn spilling_is_announced_and_needs_a_folder_on_a_disk() {
         shell.says(0, &format!("TMPDIR=/dev/shm {command}"), &["those are memory too"]);
     }
 }
+
+#[test]
+fn a_run_that_is_short_of_address_space_blames_no_other_limit() {
+    let shell = prepared();
+    let program = std::fs::metadata(env!("CARGO_BIN_EXE_init-ibm1")).unwrap().len() >> 20;
+    for megabytes in (program + 6..program + 60).step_by(2) {
+        let script = format!("ulimit -v {}; init-ibm1 --threads 2 state -o out", megabytes << 10);
+        let said = String::from_utf8(shell.output(&script).stderr).unwrap();
+        assert!(said.lines().all(|line| line.contains("`ulimit -v`")), "{script}: {said}");
+    }
+}
