@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use bayalign::{Link, Reason, ScoreParts, Tokeniser};
+use bayalign::{Link, Reason, Tokeniser};
 use pyo3::{
     exceptions::{PyAttributeError, PyValueError},
     prelude::*,
