@@ -17,9 +17,9 @@ from statistics import mean
 
 import numpy as np
 from datasets import Dataset, judged_sets, spoilt_sets
-from network import Examples, Floats, Network, fit, scores
+from network import Examples, Floats, Network, fit, log_odds_of, scores
 from numpy.typing import NDArray
-from parts import DOMAINS, DOMAINS_WITH_ENCODER, FURTHER_COSTS, PARTS, VERDICTS
+from parts import DOMAINS, DOMAINS_WITH_ENCODER, ENCODER_SHARE, FURTHER_COSTS, PARTS, VERDICTS
 
 PROJECT = Path(__file__).resolve().parent.parent
 BINARIES = PROJECT / "target/debug"
@@ -121,25 +121,33 @@ def fitted(
     return networks
 
 
-def cross_validate(sets: list[Measured], with_encoder: bool) -> None:
+def cross_validate(plain_sets: list[Measured], encoded_sets: list[Measured]) -> None:
     """Prints what is kept of the pairs that a fit has not seen, and their AUC."""
-    figures: dict[tuple[str, str], list[tuple[float, ...]]] = defaultdict(list)
-    languages = [it.dataset.name for it in sets if it.dataset.domain == "paracrawl"]
+    figures: dict[str, list[tuple[float, ...]]] = defaultdict(list)
+
+    def add(mode: str, dataset: Dataset, held_out: NDArray[np.bool_], log_odds: Floats) -> None:
+        labels = np.array(dataset.labels)[held_out]
+        found = scores(log_odds[held_out])
+        for label in set(labels) - {"unclear"}:
+            own = found[labels == label]
+            kept = [100 * float(np.mean(own >= cut)) for cut in CUTS]
+            area = auc(found[labels == "true"], own)
+            figures[f"{mode} {dataset.domain} {label}"].append((area, *kept))
+
+    languages = [it.dataset.name for it in plain_sets if it.dataset.domain == "paracrawl"]
     for fold in enumerate(languages):
-        networks = fitted(sets, with_encoder, fold)
-        for measured in sets:
-            held_out = is_held_out(measured.dataset, fold)
-            labels = np.array(measured.dataset.labels)[held_out]
-            found = scores(networks, measured.features[held_out])
-            for label in set(labels) - {"unclear"}:
-                own = found[labels == label]
-                kept = [100 * float(np.mean(own >= cut)) for cut in CUTS]
-                area = auc(found[labels == "true"], own)
-                figures[measured.dataset.domain, label].append((area, *kept))
-    print("with the encoder" if with_encoder else "plain", "AUC", *CUTS, sep="\t")
-    for (domain, label), rows in sorted(figures.items()):
+        plain = fitted(plain_sets, False, fold)
+        with_encoder = fitted(encoded_sets, True, fold)
+        for it in plain_sets:
+            add("plain", it.dataset, is_held_out(it.dataset, fold), log_odds_of(plain, it.features))
+        for it in encoded_sets:
+            log_odds = log_odds_of(plain, it.features)
+            log_odds += ENCODER_SHARE * (log_odds_of(with_encoder, it.features) - log_odds)
+            add("encoder", it.dataset, is_held_out(it.dataset, fold), log_odds)
+    print("", "AUC", *CUTS, sep="\t")
+    for name, rows in sorted(figures.items()):
         area, *kept = map(mean, zip(*rows, strict=True))
-        print(f"{domain} {label}\t{area:.3f}", *(f"{share:.1f}" for share in kept), sep="\t")
+        print(f"{name}\t{area:.3f}", *(f"{share:.1f}" for share in kept), sep="\t")
 
 
 def auc(good: Floats, bad: Floats) -> float:
@@ -178,18 +186,19 @@ def main() -> None:
     build = ["cargo", "build", "--bins", "--example", "score-features"]
     subprocess.run(build, cwd=PROJECT, check=True)
 
-    weights = {}
-    for name, with_encoder in [("plain", False), ("with-encoder", True)]:
+    def sets_of(with_encoder: bool) -> list[Measured]:
         wanted = [dataset for dataset in datasets if dataset.is_encoded or not with_encoder]
         sets = [measure(dataset, with_encoder, arguments.work) for dataset in wanted]
-        sets = [measured for measured in sets if knows_languages(measured) == with_encoder]
-        if arguments.cross_validate:
-            cross_validate(sets, with_encoder)
-        else:
-            stored = (network.stored() for network in fitted(sets, with_encoder))
-            weights[name] = dict(zip(PARTS, stored, strict=True))
-    if weights:
-        WEIGHTS.write_text(as_json(weights))
+        return [measured for measured in sets if knows_languages(measured) == with_encoder]
+
+    if arguments.cross_validate:
+        cross_validate(sets_of(False), sets_of(True))
+        return
+    weights: dict[str, object] = {"encoder-share": ENCODER_SHARE}
+    for name, with_encoder in [("plain", False), ("with-encoder", True)]:
+        stored = (network.stored() for network in fitted(sets_of(with_encoder), with_encoder))
+        weights[name] = dict(zip(PARTS, stored, strict=True))
+    WEIGHTS.write_text(as_json(weights))
 
 
 if __name__ == "__main__":

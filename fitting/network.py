@@ -91,15 +91,18 @@ class Network:
         }
 
 
-def log_parts(networks: list[Network], features: Floats) -> Floats:
-    """The log of each part, in a column."""
-    log_odds = np.stack([network.log_odds(features) for network in networks], axis=1)
+def log_odds_of(networks: list[Network], features: Floats) -> Floats:
+    """With a column for each part."""
+    return np.stack([network.log_odds(features) for network in networks], axis=1)
+
+
+def log_parts(log_odds: Floats) -> Floats:
     result: Floats = -np.logaddexp(np.float32(0), -log_odds)
     return result
 
 
-def scores(networks: list[Network], features: Floats) -> Floats:
-    result: Floats = np.exp(log_parts(networks, features).sum(axis=1))
+def scores(log_odds: Floats) -> Floats:
+    result: Floats = np.exp(log_parts(log_odds).sum(axis=1))
     return result
 
 
@@ -108,7 +111,7 @@ def fit(networks: list[Network], examples: Examples) -> None:
     chances = examples.weights / examples.weights.sum()
     batches = np.random.default_rng(0).choice(len(chances), (STEPS, BATCH), p=chances)
     for step, batch in enumerate(batches):
-        logs = log_parts(networks, examples.features[batch])
+        logs = log_parts(log_odds_of(networks, examples.features[batch]))
         doubts = -np.expm1(logs)
         blamed = examples.blamed[batch]
         # A bad pair's loss is −ln(1 − s), where s is the product of the parts that it blames.

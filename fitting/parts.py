@@ -130,3 +130,6 @@ FURTHER_COSTS = {
 }
 # With the encoder, made-up noise is easy to find. So people's pairs get more of that fit.
 DOMAINS_WITH_ENCODER = DOMAINS | {"paracrawl": (16.0, 0.56), "strings": (2.0, 1.0)}
+# An encoder may be trusted for a language that it barely knows. So its weights get only this share
+# of each part's log odds, and the plain weights get the rest.
+ENCODER_SHARE = 0.5

@@ -21,6 +21,8 @@ type Units = [f32; UNITS];
 pub struct Weights {
     plain: Networks,
     with_encoder: Networks,
+    /// How much the second set counts under a fully trusted encoder.
+    encoder_share: f32,
 }
 
 #[derive(Deserialize)]
@@ -55,12 +57,13 @@ struct StoredNetwork {
 impl Weights {
     /// `trust` is that in the pair's encoder, or 0 without one. It blends the two sets of weights.
     pub fn parts(&self, features: &Features, trust: f32) -> ScoreParts {
+        let share = trust * self.encoder_share;
         let part = |network: fn(&Networks) -> &Network| {
             let plain = network(&self.plain).log_odds(features);
-            if trust == 0.0 {
+            if share == 0.0 {
                 return logistic(plain);
             }
-            logistic(plain + trust * (network(&self.with_encoder).log_odds(features) - plain))
+            logistic(plain + share * (network(&self.with_encoder).log_odds(features) - plain))
         };
         ScoreParts {
             related: part(|networks| &networks.related),
