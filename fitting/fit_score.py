@@ -19,7 +19,15 @@ import numpy as np
 from datasets import Dataset, judged_sets, spoilt_sets
 from network import Examples, Floats, Network, fit, log_odds_of, scores
 from numpy.typing import NDArray
-from parts import DOMAINS, DOMAINS_WITH_ENCODER, ENCODER_SHARE, FURTHER_COSTS, PARTS, VERDICTS
+from parts import (
+    DOMAINS,
+    DOMAINS_WITH_ENCODER,
+    ENCODER_SHARE,
+    FURTHER_COSTS,
+    FURTHER_COSTS_WITH_ENCODER,
+    PARTS,
+    VERDICTS,
+)
 
 PROJECT = Path(__file__).resolve().parent.parent
 BINARIES = PROJECT / "target/debug"
@@ -83,13 +91,14 @@ def examples_of(sets: list[Measured], with_encoder: bool, fold: tuple[int, str] 
     claims: dict[str, float] = defaultdict(float)
     for measured in sets:
         claims[measured.dataset.domain] += claim(measured.dataset)
+    further_costs = FURTHER_COSTS_WITH_ENCODER if with_encoder else FURTHER_COSTS
     labels: list[str] = []
     weights = []
     for measured in sets:
         dataset = measured.dataset
         share, cost_of_keeping = (DOMAINS_WITH_ENCODER if with_encoder else DOMAINS)[dataset.domain]
         costs = {
-            label: cost_of_keeping * FURTHER_COSTS.get((dataset.domain, label), 1.0)
+            label: cost_of_keeping * further_costs.get((dataset.domain, label), 1.0)
             for label in VERDICTS
         } | {"true": 1.0, "unclear": 0.0}
         each = share * claim(dataset) / claims[dataset.domain] / len(dataset.labels)

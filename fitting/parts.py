@@ -130,6 +130,8 @@ FURTHER_COSTS = {
 }
 # With the encoder, made-up noise is easy to find. So people's pairs get more of that fit.
 DOMAINS_WITH_ENCODER = DOMAINS | {"paracrawl": (16.0, 0.56), "strings": (2.0, 1.0)}
+# The encoder sees the same meaning in any language, and so is too kind to a wrong one.
+FURTHER_COSTS_WITH_ENCODER = FURTHER_COSTS | {("paracrawl", "wrong-language"): 2.0}
 # An encoder may be trusted for a language that it barely knows. So its weights get only this share
 # of each part's log odds, and the plain weights get the rest.
 ENCODER_SHARE = 0.5
