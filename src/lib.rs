@@ -39,6 +39,7 @@
 #![cfg_attr(not(test), warn(unused_crate_dependencies))]
 
 mod advice;
+mod annotate;
 mod any_model;
 mod api;
 #[doc(hidden)]
@@ -70,6 +71,7 @@ mod store;
 mod text;
 
 pub use advice::{Advice, Notice, listen};
+pub use annotate::projector::Projection;
 pub use api::{
     Aligner, Alignment, Sentence, Stream, Tokeniser, Trained, Translation, evaluate, parse_links,
     symmetrise,

@@ -145,4 +145,8 @@ pub enum Advice {
     // Later kinds come last, so that the order of the earlier ones stays as it is.
     /// Score the pairs with more text, a model of other text, or a pretrained encoder.
     ScoreWithMoreText,
+    /// Name the key under which records have their spans.
+    NameSpans,
+    /// Say how the labels mark spans, or what their numbers stand for.
+    StateScheme,
 }

@@ -283,8 +283,22 @@ impl Stream {
         &mut self,
         pairs: impl IntoIterator<Item = (impl Into<Sentence<'a>>, impl Into<Sentence<'a>>)>,
     ) -> Result<Vec<Alignment>> {
-        let first_line = self.reader.read + 1;
-        let corpus = self.reader.read(pairs, &self.options.phase("reading"))?;
+        self.align_reading(pairs, false)
+    }
+
+    /// The number, counted from 1, that the next pair will have.
+    pub(super) fn next_line(&self) -> u64 {
+        self.reader.read + 1
+    }
+
+    /// As [`Self::align`], on text from which any markup is taken out if it `has_markup`.
+    pub(super) fn align_reading<'a>(
+        &mut self,
+        pairs: impl IntoIterator<Item = (impl Into<Sentence<'a>>, impl Into<Sentence<'a>>)>,
+        has_markup: bool,
+    ) -> Result<Vec<Alignment>> {
+        let first_line = self.next_line();
+        let corpus = self.reader.read(pairs, has_markup, &self.options.phase("reading"))?;
         self.aligner.file()?;
         let control = self.options.control("sample", Show::Nothing);
         let decoder =

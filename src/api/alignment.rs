@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    annotate::projector::ProbableLink,
     error::Result,
     links::Link,
     model::{
@@ -40,6 +41,9 @@ pub struct Alignment {
     pub score_parts: Option<ScoreParts>,
     /// The likeliest reason for a score under 0.5.
     pub reason: Option<Reason>,
+    /// All the links that [`Self::project`] goes by. Text in pieces has none, and goes by `links`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) weak_links: Vec<ProbableLink>,
 }
 
 /// What a decoder is asked for. Fails if an option is out of range.
@@ -59,7 +63,7 @@ pub(super) fn alignments(
     options: &Options,
 ) -> Result<Vec<Alignment>> {
     let layout = layout(options)?.fit(&decoder.directions())?;
-    let wanted = layout.wanted();
+    let wanted = ProbableLink::want(layout.wanted());
     let progress = options.phase("decoding");
     let mut all = Vec::with_capacity(corpus.lines());
     Decoding { corpus, decoder, wanted, first_line, progress }.each_line(
@@ -69,6 +73,9 @@ pub(super) fn alignments(
             let mut found = Alignment::default();
             if let Some((pair, decoded)) = pair {
                 (found.links, found.probabilities) = renderer.links(pair, decoded);
+                if corpus.tokenising.pieces.is_none() {
+                    found.weak_links = ProbableLink::all_of(decoded);
+                }
                 if layout.scores {
                     (found.score, found.score_parts) = (Some(decoded.score), decoded.score_parts);
                     found.reason = decoded.score_parts.and_then(ScoreParts::reason);

@@ -3,7 +3,7 @@
 mod aligner;
 mod alignment;
 mod links;
-
+mod projection;
 mod sentence;
 mod trained;
 

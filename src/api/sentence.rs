@@ -12,6 +12,7 @@ use crate::{
     store::{corpus::Corpus, corpus_builder::CorpusBuilder},
     text::{
         batch::{Batch, Entry, Text},
+        pairs::Handling,
         problems::Problems,
         tokens::Tokenising,
     },
@@ -96,9 +97,7 @@ impl Options {
 impl Tokeniser {
     /// Where each token lies in `text`, in bytes. The type's example shows it.
     pub fn spans(&self, text: &str) -> Vec<Range<usize>> {
-        let start = |token: &[u8]| token.as_ptr().addr() - text.as_ptr().addr();
-        let tokens = self.0.tokens(text.as_bytes()).into_iter();
-        tokens.map(|token| start(token)..start(token) + token.len()).collect()
+        self.0.places(text.as_bytes())
     }
 }
 
@@ -118,8 +117,10 @@ impl Reader {
     pub fn read<'a>(
         &mut self,
         pairs: impl IntoIterator<Item = (impl Into<Sentence<'a>>, impl Into<Sentence<'a>>)>,
+        has_markup: bool,
         progress: &Progress,
     ) -> Result<Corpus> {
+        let handling = Handling { removes_markup: has_markup, keeps_originals: false };
         let mut pairs = pairs.into_iter().fuse();
         let first = self.read;
         let mut builder = CorpusBuilder::new(self.tokenising);
@@ -129,7 +130,7 @@ impl Reader {
             while !batch.is_full()
                 && let Some((source, target)) = pairs.next()
             {
-                push(&mut batch, BySide::new(source.into(), target.into()));
+                handling.push(entry(&BySide::new(source.into(), target.into())), &mut batch);
             }
             self.read += batch.len() as u64;
             let done = (self.read - first) as f64;
@@ -149,7 +150,7 @@ impl Reader {
     }
 }
 
-fn push(batch: &mut Batch, sides: BySide<Sentence>) {
+fn entry<'a>(sides: &'a BySide<Sentence>) -> Entry<'a> {
     let texts = sides.each_ref().map(|side| match side {
         Sentence::Text(text) => Text::plain(text.as_bytes()),
         Sentence::Tokens(tokens) => {
@@ -158,5 +159,5 @@ fn push(batch: &mut Batch, sides: BySide<Sentence>) {
             text
         }
     });
-    batch.push_entry(Entry::of_line(Ok(texts)));
+    Entry::of_line(Ok(texts))
 }

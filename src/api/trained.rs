@@ -8,6 +8,7 @@ use super::{
     sentence::{Reader, Sentence, Tokeniser},
 };
 use crate::{
+    annotate::projector::ProbableLink,
     any_model::{counts_of, decoder},
     error::Result,
     import::outside_links,
@@ -43,6 +44,20 @@ impl Aligner {
         let trained = Options::new().train(owned(pairs))?;
         Ok((trained.aligner()?, links_of(trained.alignments()?)))
     }
+
+    /// A model that needs no corpus: it aligns each pair by a pretrained encoder alone. That is
+    /// the default one, unless `options` name another. They also say how text is read.
+    ///
+    /// ```no_run
+    /// let aligner = bayalign::Aligner::pretrained(&bayalign::Options::new().raw(true))?;
+    /// let links = aligner.align("The red car stops.", "Das rote Auto hält.")?;
+    /// # Ok::<(), bayalign::Error>(())
+    /// ```
+    pub fn pretrained(options: &Options) -> Result<Self> {
+        let mut options = options.clone();
+        options.given.pretrained.get_or_insert(None);
+        options.train(std::iter::empty::<(&str, &str)>())?.aligner()
+    }
 }
 
 impl Options {
@@ -52,6 +67,15 @@ impl Options {
         &self,
         pairs: impl IntoIterator<Item = (impl Into<Sentence<'a>>, impl Into<Sentence<'a>>)>,
     ) -> Result<Trained> {
+        self.train_reading(pairs, false)
+    }
+
+    /// As [`Self::train`], on text from which any markup is taken out if it `has_markup`.
+    pub(super) fn train_reading<'a>(
+        &self,
+        pairs: impl IntoIterator<Item = (impl Into<Sentence<'a>>, impl Into<Sentence<'a>>)>,
+        has_markup: bool,
+    ) -> Result<Trained> {
         self.check()?;
         let state = self.train_on(
             Show::Nothing,
@@ -60,7 +84,7 @@ impl Options {
                 let links = self.link_files().iter().map(|path| LinkReader::open(path));
                 let links = links.collect::<Result<Vec<_>>>()?;
                 let mut reader = Reader::new(tokenising, self.is_strict());
-                let corpus = reader.read(pairs, &self.phase("reading"))?;
+                let corpus = reader.read(pairs, has_markup, &self.phase("reading"))?;
                 reader.finish()?;
                 corpus.require_pairs("the pairs")?;
                 let mut state = State::new(corpus);
@@ -93,7 +117,7 @@ impl Trained {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn alignments_with(&self, options: &Options) -> Result<Vec<Alignment>> {
-        let decoder = decoder(&self.state, layout(options)?.wanted())?;
+        let decoder = decoder(&self.state, ProbableLink::want(layout(options)?.wanted()))?;
         alignments(&self.state.corpus, 1, &mut DriftDetector::default(), &*decoder, options)
     }
 

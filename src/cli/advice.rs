@@ -53,6 +53,10 @@ fn word(advice: &Advice) -> String {
             "look for a lost line, or label the tokens that `split-words` prints with the same \
              options; --format states the file's form".into()
         }
+        Advice::StateScheme => {
+            "--scheme says how they mark spans, and --label-names what numbers stand for".into()
+        }
+        Advice::NameSpans => "--spans names the key that holds them".into(),
         Advice::OneSetOfLinks => {
             "pipe them through `symmetrise`, or pass --joint, --forward or --reverse to `decode`".into()
         }

@@ -18,6 +18,7 @@ use crate::{
     sides::BySide,
     store::{corpus_builder::read_corpus, state::State},
     text::{
+        batch::Batch,
         input,
         pairs::{CorpusText, Files, PairReader},
         table::{Column, Table},
@@ -29,6 +30,23 @@ const READING: &str = "Reading text";
 const OUTSIDE_LINKS: &str = "Starting from other links";
 
 value_enum!(Format);
+
+/// A corpus, as a command's arguments give it.
+pub trait CorpusSource {
+    /// What messages call it.
+    fn name(&self) -> String;
+
+    /// The options given, over `defaults` for the rest.
+    fn tokenising(&self, defaults: Tokenising) -> Tokenising;
+
+    /// Opens it for a run that trains nothing.
+    fn open(&self) -> Result<PairReader>;
+
+    /// Reads all of it into a new state, and shows each batch to `on_batch`.
+    fn read(&self, tokenising: Tokenising, show: Show, on_batch: OnBatch) -> Result<State>;
+}
+
+pub type OnBatch<'a> = &'a mut dyn FnMut(&Batch) -> Result<()>;
 
 /// For every command that reads one corpus and names no other file without a flag.
 #[derive(Args, Debug)]
@@ -100,6 +118,10 @@ pub struct LayoutOptions {
     #[command(flatten)]
     pub tokens: TokenFlags,
 
+    /// The text has inline XML or HTML: take the tags out, and count only the other tokens
+    #[arg(long, help_heading = READING)]
+    markup: bool,
+
     /// The text's encoding, such as windows-1252, when it is not UTF-8 or UTF-16
     #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
     encoding: Option<&'static Encoding>,
@@ -152,15 +174,13 @@ impl LayoutOptions {
         Table { columns: self.columns.clone(), header_lines, csv: self.csv }
     }
 
-    /// A corpus in the one file at `path`.
-    pub fn text(&self, path: PathBuf, strict: bool) -> CorpusText {
-        CorpusText { files: Files::Table(path, self.table()), encoding: self.encoding, strict }
-    }
-
-    /// A corpus with a file for each side.
-    pub fn two_files(&self, source: PathBuf, target: PathBuf, strict: bool) -> CorpusText {
-        let files = Files::Separate(BySide { source, target }, self.table());
-        CorpusText { files, encoding: self.encoding, strict }
+    /// The corpus at `path`, or with its source side there and its translations at `target`.
+    pub fn text(&self, path: PathBuf, target: Option<PathBuf>) -> CorpusText {
+        let files = match target {
+            Some(target) => Files::Separate(BySide { source: path, target }, self.table()),
+            None => Files::Table(path, self.table()),
+        };
+        CorpusText { files, encoding: self.encoding, strict: false, markup: self.markup }
     }
 
     pub fn tokenising(&self) -> Tokenising {
@@ -169,22 +189,10 @@ impl LayoutOptions {
 }
 
 impl TextOptions {
-    /// The one file that holds both sides, or the source's and the target's.
-    fn paths(&self) -> Vec<PathBuf> {
-        let first = self.source.as_ref().or(self.corpus.as_ref()).cloned().unwrap_or("-".into());
-        [first]
-            .into_iter()
-            .chain(self.target.as_ref().or(self.translations.as_ref()).cloned())
-            .collect()
-    }
-
     pub fn locate(&self) -> CorpusText {
-        let paths = self.paths();
-        let strict = self.strictness.options().is_strict();
-        match paths.get(1) {
-            Some(target) => self.layout.two_files(paths[0].clone(), target.clone(), strict),
-            None => self.layout.text(paths[0].clone(), strict),
-        }
+        let path = self.source.clone().or(self.corpus.clone()).unwrap_or("-".into());
+        let text = self.layout.text(path, self.target.clone().or(self.translations.clone()));
+        CorpusText { strict: self.strictness.options().is_strict(), ..text }
     }
 }
 
@@ -196,36 +204,53 @@ impl CorpusOptions {
         }
         Ok(self.text.locate())
     }
+}
 
-    /// What messages call the corpus.
-    pub fn name(&self) -> String {
-        Vec::from_iter(self.text.paths().iter().map(|path| input::display_name(path))).join(" and ")
+impl CorpusSource for CorpusOptions {
+    fn name(&self) -> String {
+        self.text.locate().name()
     }
 
-    /// The options given, over `defaults` for the rest.
-    pub fn tokenising(&self, defaults: Tokenising) -> Tokenising {
+    fn tokenising(&self, defaults: Tokenising) -> Tokenising {
         self.words.over(self.text.layout.tokens.options()).tokenising(defaults)
     }
 
-    /// Reads the whole corpus, and any outside links, into a new state.
-    pub fn read(&self, defaults: Tokenising, show: Show) -> Result<State> {
+    fn open(&self) -> Result<PairReader> {
+        PairReader::open(&self.text()?)
+    }
+
+    /// The state also gets any outside links.
+    fn read(&self, tokenising: Tokenising, show: Show, on_batch: OnBatch) -> Result<State> {
         let options = self.links.options();
         if options.link_files().len() > 2 {
             bail_usage!("--links takes one file, or is given twice: forward, then reverse");
         }
-        self.text.paths().iter().try_for_each(|path| input::refuse_terminal(path))?;
-        let reader = PairReader::open(&self.text.locate())?;
+        let text = self.text.locate();
+        text.paths().into_iter().try_for_each(input::refuse_terminal)?;
+        let reader = PairReader::open(&text)?;
         let links = options.link_files().iter().map(|path| LinkReader::open(path));
         let links = links.collect::<Result<Vec<_>>>()?;
-        let progress = Progress::open_ended(show, "reading");
-        let on_batch = |lines| progress.set_status(format!("{lines} lines"));
-        let corpus = read_corpus(reader, self.tokenising(defaults), on_batch)?;
-        progress.report(|| format!("{} pairs on {} lines", corpus.len(), corpus.lines()));
-        let mut state = State::new(corpus);
+        let mut state = read_state(reader, tokenising, show, on_batch)?;
         if !links.is_empty() {
             let convention = Convention { one_based: self.one_based, swap: self.swap };
             outside_links::import(&mut state, links, convention)?;
         }
         Ok(state)
     }
+}
+
+/// Reads a whole corpus into a new state.
+pub fn read_state(
+    reader: PairReader,
+    tokenising: Tokenising,
+    show: Show,
+    on_batch: OnBatch,
+) -> Result<State> {
+    let progress = Progress::open_ended(show, "reading");
+    let corpus = read_corpus(reader, tokenising, |batch| {
+        progress.set_status(format!("{} lines", batch.first_line));
+        on_batch(batch)
+    })?;
+    progress.report(|| format!("{} pairs on {} lines", corpus.len(), corpus.lines()));
+    Ok(State::new(corpus))
 }

@@ -11,7 +11,12 @@ use crate::{
     any_model::decoder,
     error::{Result, bail_usage},
     report::render::{Format, Layout, Selection},
-    run::{answer::open_model, decode::Printer, embed::embed_for, train::Control},
+    run::{
+        answer::open_model,
+        decode::{LinkPrinter, Printer},
+        embed::embed_for,
+        train::Control,
+    },
     store::state::State,
 };
 
@@ -100,7 +105,7 @@ impl Filter for Decode {
             None => decoder(&state, layout.wanted())?,
         };
         let mut output = self.output.create()?;
-        Printer::new(layout, &mut output).print(&state.corpus, &*decoder, show)?;
+        LinkPrinter::new(layout).print(&state.corpus, &*decoder, &mut output, show)?;
         output.finish()
     }
 }

@@ -4,6 +4,7 @@
 //! promised interface.
 
 mod advice;
+mod aligning;
 mod bayalign;
 mod checks;
 mod choices;
@@ -21,9 +22,13 @@ mod init_ibm1;
 
 mod launcher;
 mod lexicon;
+mod linked_options;
 mod options;
 pub mod paths;
 mod project_labels;
+mod project_spans;
+mod project_tags;
+mod projecting;
 mod sample;
 mod score_aer;
 mod score_features;
@@ -44,10 +49,10 @@ use self::exit::{EXIT_FAILED, EXIT_STOPPED, EXIT_USAGE};
 pub use self::{
     bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, filter::Filter, hyper::Hyper,
     init_ibm1::InitIbm1, launcher::launch, lexicon::Lexicon, project_labels::ProjectLabels,
-    sample::Sample, score_aer::ScoreAer, score_features::write_score_features,
-    select_pairs::SelectPairs, show_links::ShowLinks, show_state::ShowState,
-    split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise, tokid::Tokid,
-    train_em::TrainEm,
+    project_spans::ProjectSpans, project_tags::ProjectTags, sample::Sample, score_aer::ScoreAer,
+    score_features::write_score_features, select_pairs::SelectPairs, show_links::ShowLinks,
+    show_state::ShowState, split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise,
+    tokid::Tokid, train_em::TrainEm,
 };
 use crate::{
     error::{Error, Result},
@@ -118,6 +123,8 @@ const COMMANDS: &[Command] = &[
     command::<SumCounts>("sum-counts"),
     command::<Lexicon>("lexicon"),
     command::<ProjectLabels>("project-labels"),
+    command::<ProjectSpans>("project-spans"),
+    command::<ProjectTags>("project-tags"),
     command::<SelectPairs>("select-pairs"),
     command::<ShowLinks>("show-links"),
     command::<ShowState>("show-state"),

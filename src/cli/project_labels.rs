@@ -5,25 +5,23 @@ use clap::Parser;
 use super::{
     choices::value_enum,
     filter::Filter,
+    linked_options::{ConventionOptions, LinkedTextOptions},
     options::{OutputOption, Running},
-    show_links::LinkedTextOptions,
 };
 use crate::{
+    annotate::labels::{Form, LabelFile, Scheme, Stated, project_file},
     error::Result,
-    links::{
-        gold::Convention,
-        labels::{Form, LabelFile, project_file},
-    },
     text::input,
 };
 
+value_enum!(Scheme);
 value_enum!(Form);
 
 /// Carry labels, such as named entities or parts of speech, from source tokens to target tokens
 ///
-/// LABELS has one label for each source token, as a line for each pair or in CoNLL columns, and
-/// the target's labels are printed in the same form. A span in BIO, BIOES or BILOU moves as a whole
-/// to one unbroken stretch, and leaves stray links behind. A note counts the spans that find none.
+/// LABELS has a label for each source token: as a line for each pair, in CoNLL columns, or in JSON
+/// Lines. The target's labels are printed in the same form. A span moves as a whole to one unbroken
+/// stretch, and stays in its scheme. A file that names its tokens may split the text in its own way.
 #[derive(Parser, Debug)]
 #[command(
     name = "project-labels",
@@ -51,13 +49,16 @@ pub struct ProjectLabels {
     #[arg(long, value_enum)]
     format: Option<Form>,
 
-    /// The links count positions from 1
-    #[arg(long)]
-    one_based: bool,
+    /// How the labels mark spans [default: as the file shows]
+    #[arg(long, value_enum)]
+    scheme: Option<Scheme>,
 
-    /// The links have the target position first
-    #[arg(long)]
-    swap: bool,
+    /// What labels that are numbers stand for, from 0 on, such as O,B-PER,I-PER
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    label_names: Vec<String>,
+
+    #[command(flatten)]
+    convention: ConventionOptions,
 
     #[command(flatten)]
     output: OutputOption,
@@ -76,10 +77,10 @@ impl Filter for ProjectLabels {
             self.text.operands([&self.corpus, &self.links, &self.labels])?;
         input::refuse_terminal(&labels)?;
         let mut output = self.output.create()?;
-        let text = self.text.open(corpus, &links)?;
-        let labels = LabelFile::open(&labels, self.format)?;
-        let convention = Convention { one_based: self.one_based, swap: self.swap };
-        project_file(text, convention, labels, |text| output.write(text))?;
+        let text = self.text.open(corpus, &links)?.with_convention(self.convention.convention());
+        let stated = Stated { scheme: self.scheme, names: self.label_names };
+        let labels = LabelFile::open(&labels, self.format, stated)?;
+        project_file(text, labels, |text| output.write(text))?;
         output.finish()
     }
 }

@@ -91,10 +91,7 @@ impl Filter for SelectPairs {
         if let Some(path) = &self.target_output {
             outputs.push(Output::create(Some(path))?);
         }
-        let text = match self.target {
-            Some(target) => self.layout.two_files(first, target, false),
-            None => self.layout.text(first, false),
-        };
+        let text = self.layout.text(first, self.target);
         copy_records(
             PairReader::open(&text)?,
             Lines::open(&scores, None)?,

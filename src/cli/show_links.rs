@@ -1,23 +1,20 @@
-use std::{
-    ops::RangeInclusive,
-    path::{Path, PathBuf},
-};
+use std::{ops::RangeInclusive, path::PathBuf};
 
-use clap::{Args, ColorChoice, Parser, value_parser};
+use clap::{ColorChoice, Parser, value_parser};
 
 use super::{
-    corpus_options::LayoutOptions, filter::Filter, options::OutputOption, score_aer::GoldOptions,
+    filter::Filter, linked_options::LinkedTextOptions, options::OutputOption,
+    score_aer::GoldOptions,
 };
 use crate::{
     error::{Result, bail_usage},
     links::{
-        linked_text::LinkedText,
         picture::{html, terminal::Terminal},
         reader::LinkReader,
     },
     report::pictures::{Choice, Pictures, worst},
     store::output::Output,
-    text::{input, pairs::PairReader},
+    text::input,
 };
 
 /// Browsers are slow to open a page with many more.
@@ -83,46 +80,6 @@ pub struct ShowLinks {
 
     #[command(flatten)]
     text: LinkedTextOptions,
-}
-
-/// For every command whose operands are a corpus and then files about it.
-#[derive(Args, Debug)]
-pub struct LinkedTextOptions {
-    /// Source sentences, one a line, in place of CORPUS
-    #[arg(short, long, value_name = "FILE", requires = "target", help_heading = "Reading text")]
-    #[arg(conflicts_with = "csv")]
-    source: Option<PathBuf>,
-
-    /// Their translations, line by line
-    #[arg(short, long, value_name = "FILE", requires = "source", help_heading = "Reading text")]
-    target: Option<PathBuf>,
-
-    #[command(flatten)]
-    layout: LayoutOptions,
-}
-
-impl LinkedTextOptions {
-    /// The corpus or its source side, and the files after it. One left out is standard input.
-    pub fn operands<const N: usize>(&self, given: [&Option<PathBuf>; N]) -> Result<[PathBuf; N]> {
-        let mut paths = self.source.iter().chain(given.into_iter().flatten()).cloned();
-        let paths = std::array::from_fn(|_| paths.next().unwrap_or("-".into()));
-        input::refuse_shared_stdin(paths.iter().chain(&self.target).map(Some))?;
-        Ok(paths)
-    }
-
-    /// Opens the first two of [`Self::operands`].
-    pub fn open(&self, corpus: PathBuf, links: &Path) -> Result<LinkedText> {
-        input::refuse_terminal(links)?;
-        let text = match self.target.clone() {
-            Some(target) => self.layout.two_files(corpus, target, false),
-            None => self.layout.text(corpus, false),
-        };
-        Ok(LinkedText::new(
-            PairReader::open(&text)?,
-            self.layout.tokenising(),
-            LinkReader::open(links)?,
-        ))
-    }
 }
 
 fn lines(text: &str) -> std::result::Result<RangeInclusive<u64>, &'static str> {

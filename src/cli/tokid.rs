@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use clap::{Parser, value_parser};
 
 use super::{
-    corpus_options::CorpusOptions,
+    corpus_options::{CorpusOptions, CorpusSource},
     filter::Filter,
     options::{OutputOption, Running},
 };
@@ -78,6 +78,7 @@ impl Filter for Tokid {
             return self.write_shards(shards, folder, show);
         }
         Output::check_binary(self.output.path())?;
-        self.corpus.read(Tokenising::default(), show)?.write(self.output.path())
+        let tokenising = self.corpus.tokenising(Tokenising::default());
+        self.corpus.read(tokenising, show, &mut |_| Ok(()))?.write(self.output.path())
     }
 }

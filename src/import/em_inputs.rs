@@ -34,8 +34,13 @@ fn index_of(vocabulary: &Vocabulary) -> Interner {
 
 /// Reads parallel text as `training` was read. Words that it lacks get the id after its last.
 pub fn read_heldout(path: &Path, training: &Corpus) -> Result<Heldout> {
-    let text = CorpusText { files: Files::Joined(path.into()), encoding: None, strict: false };
-    let mut corpus = read_corpus(PairReader::open(&text)?, training.tokenising, |_| {})?;
+    let text = CorpusText {
+        files: Files::Joined(path.into()),
+        encoding: None,
+        strict: false,
+        markup: false,
+    };
+    let mut corpus = read_corpus(PairReader::open(&text)?, training.tokenising, |_| Ok(()))?;
     let name = display_name(path);
     if corpus.len() == 0 {
         bail!("{name} has no sentence pairs to measure held-out perplexity on");

@@ -49,7 +49,10 @@ pub fn read_shards(
     let mut problems = reader.problems();
     for shard in 1..=shards {
         let last_line = u128::from(lines) * u128::from(shard) / u128::from(shards);
-        take(shard, read_part(&mut reader, &mut problems, tokenising, last_line as u64, drop)?)?;
+        take(
+            shard,
+            read_part(&mut reader, &mut problems, tokenising, last_line as u64, |_| Ok(()))?,
+        )?;
     }
     problems.finish(lines)
 }

@@ -18,8 +18,9 @@ pub fn check_fit(
     let BySide { source: sources, target: targets } = lengths;
     if let Some(BySide { source, target }) = line.lengths.filter(|&stated| stated != lengths) {
         bail!(
+            advice: Advice::SameTokens,
             "{}: its sentences have {source} and {target} tokens, but the corpus's have {sources} \
-             and {targets}; was it made from other text, or were long sentences cut short?",
+             and {targets}, so it is of other text, of other tokens, or of sentences cut short",
             place()
         );
     }

@@ -31,7 +31,7 @@ impl Convention {
 
     /// Makes the parsed `links` of a record 0-based and source first.
     pub fn undo(self, records: &Records, index: usize, links: &mut LinkLine) -> Result<()> {
-        // NAACL and A3 always count from 1, which their readers have undone.
+        // JSON counts from 0. NAACL and A3 count from 1, which their readers have undone.
         let one_based = self.one_based && records.format() == Format::Lines;
         if !(Self { one_based, ..self }).apply(links) {
             bail!(

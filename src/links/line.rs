@@ -56,6 +56,8 @@ pub struct LinkLine {
     /// The `i-j` links of the first column and, if there is one, of the second.
     pub columns: [Vec<Link>; 2],
     pub has_two_columns: bool,
+    /// One for each link of the first column, or none if the format does not give them.
+    pub probabilities: Vec<f32>,
     /// The links written `i?j` or `ipj`.
     pub possible: Vec<Link>,
     /// The lengths of source and target, where the format gives them.
@@ -67,6 +69,7 @@ pub struct LinkLine {
 impl LinkLine {
     pub fn clear(&mut self) {
         self.columns.iter_mut().for_each(Vec::clear);
+        self.probabilities.clear();
         self.possible.clear();
         (self.has_two_columns, self.lengths, self.number) = (false, None, None);
     }

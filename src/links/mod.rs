@@ -4,7 +4,7 @@ pub mod fit;
 pub mod giza;
 pub mod gold;
 mod grid;
-pub mod labels;
+pub mod json;
 pub mod lexicon;
 pub mod line;
 mod link;

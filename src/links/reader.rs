@@ -5,7 +5,7 @@
 use std::{path::Path, sync::Arc};
 
 use super::{
-    giza,
+    giza, json,
     line::{Fault, LinkLine},
     naacl::Naacl,
 };
@@ -22,6 +22,7 @@ pub enum Format {
     Lines,
     Giza,
     Naacl,
+    Json,
 }
 
 /// Consecutive records of one file, not yet parsed.
@@ -78,6 +79,7 @@ impl Records {
     pub fn parse(&self, index: usize, line: &mut LinkLine) -> Result<()> {
         let parsed = match self.format {
             Format::Giza => giza::parse(self.text(index), line),
+            Format::Json => json::parse(self.text(index), line),
             Format::Lines | Format::Naacl => line.parse(self.text(index)),
         };
         parsed.map_err(|fault| self.explain(index, &fault))
@@ -123,10 +125,6 @@ impl Records {
         let text = self.text(index);
         let cause = match fault {
             Fault::TooHigh(_) | Fault::Other(_) => "",
-            _ if text.starts_with(b"{\"") => {
-                let error = Error::Input(format!("{}: JSON is not read", self.place(index)));
-                return error.advise(Advice::PharaohLinks);
-            }
             _ if memchr::memmem::find_iter(text, b"|||").count() == 1 => {
                 "; this looks like the corpus, not its links"
             }
@@ -142,7 +140,8 @@ impl Records {
 enum Source {
     /// No record has been asked for, so the format is not known.
     Unread,
-    Lines,
+    /// A line for each pair, in one of two formats.
+    Lines(Format),
     Giza {
         last_number: Option<u64>,
     },
@@ -184,12 +183,14 @@ impl LinkReader {
                 Some(line) if Naacl::recognises(line) => {
                     Source::Naacl(Naacl::read(&mut self.lines)?)
                 }
-                _ => Source::Lines,
+                Some(line) if json::is_record(line) => Source::Lines(Format::Json),
+                _ => Source::Lines(Format::Lines),
             };
         }
         let text = &mut records.text;
         let (format, line) = match &mut self.source {
-            Source::Unread | Source::Lines => (Format::Lines, copy_line(&mut self.lines, text)?),
+            Source::Unread => return Ok(false),
+            Source::Lines(format) => (*format, copy_line(&mut self.lines, text)?),
             Source::Giza { last_number } => {
                 (Format::Giza, copy_giza(&mut self.lines, last_number, text)?)
             }
@@ -228,7 +229,7 @@ impl LinkReader {
     pub fn ends_after(&mut self, records: u64) -> Result<bool> {
         let count = self.count_all()?;
         match self.source {
-            Source::Lines => self.lines.ends_after(records),
+            Source::Lines(_) => self.lines.ends_after(records),
             _ => Ok(count == records),
         }
     }
@@ -237,7 +238,7 @@ impl LinkReader {
     pub fn describe_length(&mut self) -> Result<String> {
         let count = self.count_all()?;
         Ok(match self.source {
-            Source::Unread | Source::Lines => self.lines.describe_length()?,
+            Source::Unread | Source::Lines(_) => self.lines.describe_length()?,
             _ => format!("{} has {count} sentence pairs", self.name),
         })
     }

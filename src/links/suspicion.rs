@@ -29,7 +29,7 @@ impl Suspicion {
             let first = |links: &[Link]| links[..links.len().min(LINKS)].to_vec();
             let columns = [first(&reference.columns[0]), Vec::new()];
             let possible = first(&reference.possible);
-            let reference = LinkLine { columns, possible, ..*reference };
+            let reference = LinkLine { columns, possible, probabilities: Vec::new(), ..*reference };
             self.0.push(Sample { line, links: first(links), reference });
         }
     }

@@ -99,7 +99,7 @@ impl Pictures {
 
     /// `None` if the current line is no pair.
     fn picture(&mut self, has_gold: bool) -> Result<Option<Picture>> {
-        let LinkedLine { number: line, tokens: Some(tokens), links: Some(record) } =
+        let LinkedLine { number: line, tokens: Some(tokens), links: Some(record), .. } =
             self.text.line()?
         else {
             return Ok(None);

@@ -8,7 +8,6 @@ use crate::{
     embedding::Embedder,
     error::{Context, Result, THREADS},
     progress::{Progress, Show},
-    report::render::Layout,
     store::{
         container::Container, corpus::Corpus, corpus_builder::CorpusBuilder, mapped, output::Output,
     },
@@ -41,14 +40,15 @@ pub fn answer(
     embedder: Option<&Embedder>,
     mut reader: PairReader,
     tokenising: Tokenising,
-    layout: Layout,
+    printer: &mut dyn Printer,
     output: &mut Output,
     show: Show,
 ) -> Result<()> {
     let silent = Control::new("decode");
     let decoder = |corpus: &Corpus| embed::decoder(model, embedder, corpus, &silent);
     // Whatever the model cannot do is said before any input is awaited.
-    layout.fit(&decoder(&CorpusBuilder::new(tokenising).finish()?)?.directions())?;
+    let nothing = CorpusBuilder::new(tokenising).finish()?;
+    printer.print(&nothing, &*decoder(&nothing)?, output, Show::Nothing)?;
     let mut problems = reader.problems();
     let (sender, batches) = mpsc::sync_channel(READ_AHEAD);
     // The reader is not joined: after an error here it may be blocked on input for ever.
@@ -69,7 +69,7 @@ pub fn answer(
 
     let progress =
         Progress::open_ended(if output.is_terminal() { Show::Nothing } else { show }, "aligning");
-    let mut printer = Printer::new(layout, output);
+    let mut lines_answered = 0;
     while let Ok(first) = batches.recv() {
         mapped::check_watched()?;
         let mut builder = CorpusBuilder::new(tokenising);
@@ -78,6 +78,7 @@ pub fn answer(
         for batch in [first].into_iter().chain(batches.try_iter()) {
             match batch {
                 Ok(batch) => {
+                    printer.keep(&batch)?;
                     builder.add(&batch, &mut problems)?;
                     lines += batch.len() as u64;
                 }
@@ -89,11 +90,12 @@ pub fn answer(
             }
         }
         let corpus = builder.finish()?;
-        printer.print(&corpus, &*decoder(&corpus)?, Show::Nothing)?;
-        printer.flush()?;
+        printer.print(&corpus, &*decoder(&corpus)?, output, Show::Nothing)?;
+        output.flush()?;
         outcome?;
 
-        progress.report(|| format!("{} lines", printer.lines));
+        lines_answered += lines;
+        progress.report(|| format!("{lines_answered} lines"));
     }
-    problems.finish(printer.lines)
+    problems.finish(lines_answered)
 }

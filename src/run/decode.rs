@@ -1,33 +1,66 @@
-//! Prints a corpus's links.
+//! Prints what a decoder makes of a corpus.
 
 use crate::{
     error::Result,
-    model::decoding::{Decoder, Decoding, drift::DriftDetector},
+    model::decoding::{Decoder, Decoding, Wanted, drift::DriftDetector},
     progress::{Progress, Show},
     report::render::{Layout, Renderer},
     store::{corpus::Corpus, output::Output},
+    text::batch::Batch,
 };
 
-/// Prints the links of one text, which may come in several parts.
-pub struct Printer<'a> {
-    layout: Layout,
-    output: &'a mut Output,
-    /// The lines of the parts so far.
-    pub lines: u64,
-    drift: DriftDetector,
-}
+/// Prints a line for each line of one text, which may come in several parts.
+pub trait Printer {
+    fn wanted(&self) -> Wanted;
 
-impl<'a> Printer<'a> {
-    pub fn new(layout: Layout, output: &'a mut Output) -> Self {
-        Self { layout, output, lines: 0, drift: DriftDetector::default() }
+    /// It is shown the lines of each part as they are read.
+    fn keep(&mut self, _: &Batch) -> Result<()> {
+        Ok(())
     }
 
     /// Decodes and prints the next part.
-    pub fn print(&mut self, corpus: &Corpus, decoder: &dyn Decoder, show: Show) -> Result<()> {
+    fn print(
+        &mut self,
+        corpus: &Corpus,
+        decoder: &dyn Decoder,
+        output: &mut Output,
+        show: Show,
+    ) -> Result<()>;
+
+    /// Says what rests on the whole text.
+    fn finish(&self) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub struct LinkPrinter {
+    layout: Layout,
+    lines_printed: u64,
+    drift: DriftDetector,
+}
+
+impl LinkPrinter {
+    pub fn new(layout: Layout) -> Self {
+        Self { layout, lines_printed: 0, drift: DriftDetector::default() }
+    }
+}
+
+impl Printer for LinkPrinter {
+    fn wanted(&self) -> Wanted {
+        self.layout.wanted()
+    }
+
+    fn print(
+        &mut self,
+        corpus: &Corpus,
+        decoder: &dyn Decoder,
+        output: &mut Output,
+        show: Show,
+    ) -> Result<()> {
         let layout = self.layout.fit(&decoder.directions())?;
         let progress = Progress::new(show, "decoding");
-        let first_line = self.lines + 1;
-        self.lines += corpus.lines() as u64;
+        let first_line = self.lines_printed + 1;
+        self.lines_printed += corpus.lines() as u64;
         Decoding { corpus, decoder, wanted: layout.wanted(), first_line, progress }.each_line(
             &mut self.drift,
             || Renderer::new(corpus, layout),
@@ -35,11 +68,7 @@ impl<'a> Printer<'a> {
                 Some((pair, decoded)) => renderer.pair(pair, line, decoded, text),
                 None => renderer.skipped_line(line, text),
             },
-            |text| self.output.write(&text),
+            |text| output.write(&text),
         )
-    }
-
-    pub fn flush(&mut self) -> Result<()> {
-        self.output.flush()
     }
 }

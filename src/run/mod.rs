@@ -4,4 +4,5 @@ pub mod answer;
 pub mod checkpoint;
 pub mod decode;
 pub mod embed;
+pub mod project;
 pub mod train;

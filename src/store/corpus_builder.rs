@@ -25,14 +25,14 @@ use crate::{
 
 const LINES_PER_TASK: usize = 512;
 
-/// Reads a whole corpus, warning about its bad lines. `progress` is told the lines read so far.
+/// Reads a whole corpus, warning about its bad lines. `on_batch` is shown each batch of lines.
 pub fn read_corpus(
     mut reader: PairReader,
     tokenising: Tokenising,
-    progress: impl Fn(u64),
+    on_batch: impl FnMut(&Batch) -> Result<()>,
 ) -> Result<Corpus> {
     let mut problems = reader.problems();
-    let corpus = read_part(&mut reader, &mut problems, tokenising, u64::MAX, progress)?;
+    let corpus = read_part(&mut reader, &mut problems, tokenising, u64::MAX, on_batch)?;
     problems.finish(reader.lines_read()).map(|()| corpus)
 }
 
@@ -42,7 +42,7 @@ pub fn read_part(
     problems: &mut Problems,
     tokenising: Tokenising,
     last_line: u64,
-    progress: impl Fn(u64),
+    mut on_batch: impl FnMut(&Batch) -> Result<()>,
 ) -> Result<Corpus> {
     reader.stop_after(last_line);
     let mut builder = CorpusBuilder::new(tokenising);
@@ -50,7 +50,7 @@ pub fn read_part(
     let mut next = Vec::new();
     reader.read_many(&mut batches)?;
     while !batches.is_empty() {
-        progress(reader.lines_read());
+        batches.iter().try_for_each(&mut on_batch)?;
         let (added, read) =
             join(|| builder.add_all(&batches, problems), || reader.read_many(&mut next));
         added.and(read)?;

@@ -9,6 +9,7 @@ pub mod destination;
 pub mod disk;
 pub mod double_buffer;
 pub mod mapped;
+pub mod originals;
 pub mod output;
 pub mod pair_tokens;
 pub mod partial;

@@ -44,13 +44,26 @@ pub struct Entry<'a> {
     pub more_lines: usize,
     /// The line on which it starts, in a file whose records are not counted by lines.
     pub place: Option<u64>,
+    /// Its line, if that is JSON.
+    pub json: &'a [u8],
 }
 
 impl<'a> Entry<'a> {
     #[inline]
     pub fn of_line(sides: std::result::Result<BySide<Text<'a>>, Problem>) -> Self {
-        Self { sides, more_lines: 0, place: None }
+        Self { sides, more_lines: 0, place: None, json: b"" }
     }
+}
+
+/// A line as it was given, for a command that prints it again with changes.
+#[derive(Clone, Copy, Default)]
+pub struct Original<'a> {
+    /// The whole line if it is JSON, and otherwise empty.
+    pub json: &'a [u8],
+    /// With any markup. `None` if the line does not have two sides.
+    pub sides: Option<BySide<&'a [u8]>>,
+    /// The line of the file that messages name.
+    pub place: u64,
 }
 
 /// Consecutive lines of a corpus. Each gets a line of output; in TMX, a unit counts as a line.
@@ -64,6 +77,8 @@ pub struct Batch {
     places: Vec<u64>,
     /// Which sides were given as tokens, as far as any were.
     tokenised: Vec<BySide<bool>>,
+    /// The JSON and the sides of the lines for which they were kept.
+    originals: Vec<(Range<usize>, Option<BySide<Range<usize>>>)>,
 }
 
 impl Batch {
@@ -82,6 +97,28 @@ impl Batch {
     /// The line of the file that messages name.
     pub fn place(&self, index: usize) -> u64 {
         self.places.get(index).copied().unwrap_or(self.first_line + index as u64)
+    }
+
+    /// It is empty unless the reader was asked to keep it.
+    pub fn original(&self, index: usize) -> Original<'_> {
+        let (json, sides) = self.originals.get(index).cloned().unwrap_or_default();
+        let sides = sides.map(|sides| sides.map(|side| &self.text[side]));
+        Original { json: &self.text[json], sides, place: self.place(index) }
+    }
+
+    /// Keeps the `entry` that is pushed next as it is now.
+    pub fn keep_original(&mut self, entry: &Entry) {
+        self.originals.resize(self.lines.len(), Default::default());
+        let sides = entry.sides.as_ref().ok();
+        let sides = sides.map(|sides| sides.each_ref().map(|side| self.store(&side.bytes)));
+        let json = self.store(entry.json);
+        self.originals.push((json, sides));
+    }
+
+    #[inline]
+    fn store(&mut self, bytes: &[u8]) -> Range<usize> {
+        self.text.extend_from_slice(bytes);
+        self.text.len() - bytes.len()..self.text.len()
     }
 
     pub fn set_last_place(&mut self, line: u64) {
@@ -107,17 +144,14 @@ impl Batch {
     }
 
     #[inline]
-    pub fn push_entry(&mut self, Entry { sides, more_lines, place }: Entry) {
+    pub fn push_entry(&mut self, Entry { sides, more_lines, place, .. }: Entry) {
         let stored = sides.map(|sides| {
             let tokenised = sides.each_ref().map(|side| side.is_tokenised);
             if tokenised != BySide::both(false) {
                 self.tokenised.resize(self.lines.len(), BySide::both(false));
                 self.tokenised.push(tokenised);
             }
-            sides.each_ref().map(|side| {
-                self.text.extend_from_slice(&side.bytes);
-                self.text.len() - side.bytes.len()..self.text.len()
-            })
+            sides.each_ref().map(|side| self.store(&side.bytes))
         });
         self.lines.push(stored);
         self.lines.extend((0..more_lines).map(|_| Err(Problem::Continuation)));
@@ -133,6 +167,7 @@ impl Batch {
         self.lines.clear();
         self.places.clear();
         self.tokenised.clear();
+        self.originals.clear();
     }
 
     /// Whether the batch is as large as one should grow.

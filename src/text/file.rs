@@ -5,9 +5,10 @@
 
 use super::{
     batch::{Entry, Text},
+    conll::ConllReader,
     dialect::stated_delimiter,
     json_lines::{self, JsonLines},
-    lines::Lines,
+    lines::{Line, Lines},
     problems::Problem,
     sample::Sample,
     sniff::{Doubt, is_xml},
@@ -40,6 +41,7 @@ enum Form {
     Table(TableReader),
     JsonLines(JsonLines),
     Tmx(Box<Tmx>),
+    Conll(ConllReader),
 }
 
 impl CorpusFile {
@@ -54,7 +56,7 @@ impl CorpusFile {
 
     /// The next record. The file of one side gives its sentence as the source. `None` at the end.
     #[inline]
-    pub fn read(&mut self) -> Result<Option<Entry<'_>>> {
+    pub fn read<'a>(&'a mut self) -> Result<Option<Entry<'a>>> {
         if self.sample.is_some() {
             if self.skip_title()? {
                 return Ok(Some(Entry::of_line(Err(Problem::Header))));
@@ -66,8 +68,13 @@ impl CorpusFile {
             Form::Table(table) => table.read(lines),
             Form::Tmx(tmx) => tmx.read(lines),
             Form::JsonLines(json) => {
-                Ok(lines.next_line()?.map(|it| Entry::of_line(json.sides(&it))))
+                let entry = |line: Line<'a>| Entry {
+                    json: line.bytes,
+                    ..Entry::of_line(json.sides(&line))
+                };
+                Ok(lines.next_line()?.map(entry))
             }
+            Form::Conll(conll) => conll.read(lines),
             Form::Unknown | Form::Sentences => Ok(lines.next_line()?.map(|line| {
                 Entry::of_line(match self.side {
                     _ if line.number <= self.table.header_lines => Err(Problem::Header),
@@ -107,7 +114,7 @@ impl CorpusFile {
         }
         let is_settled = match self.form {
             Form::Unknown => false,
-            Form::Tmx(_) => true,
+            Form::Tmx(_) | Form::Conll(_) => true,
             _ => sample.is_complete(),
         };
         self.sample = (!is_settled).then_some(sample);
@@ -139,7 +146,10 @@ impl CorpusFile {
             return Ok((Form::JsonLines(json), doubt));
         }
         if side.is_some() && table.columns.is_none() {
-            return Ok((Form::Sentences, None));
+            // Rows that have been read as sentences cannot be taken back.
+            let is_open = self.may_be_any_form() && matches!(self.form, Form::Unknown);
+            let conll = is_open.then(|| ConllReader::recognise(name, sample)).flatten();
+            return Ok((conll.map_or(Form::Sentences, Form::Conll), None));
         }
         let (reader, doubt) = TableReader::new(name, table, *side, sample)?;
         Ok((Form::Table(reader), doubt))
@@ -154,6 +164,30 @@ impl CorpusFile {
             warn!(advice: advice, "{message}");
         }
         Ok(())
+    }
+
+    /// The records so far, in the file of one side.
+    pub fn records_read(&self) -> u64 {
+        match &self.form {
+            Form::Conll(conll) => conll.sentences_read,
+            _ => self.lines.lines_read(),
+        }
+    }
+
+    /// Reads to the end, and says whether the file has so many `records`, and then only blank lines.
+    pub fn ends_after(&mut self, records: u64) -> Result<bool> {
+        let Form::Conll(conll) = &mut self.form else { return self.lines.ends_after(records) };
+        while conll.read(&mut self.lines)?.is_some() {}
+        Ok(conll.sentences_read == records)
+    }
+
+    /// Reads to the end and says how long the file is, as in `a.txt has 3 lines`.
+    pub fn describe_length(&mut self) -> Result<String> {
+        if !matches!(self.form, Form::Conll(_)) {
+            return self.lines.describe_length();
+        }
+        self.ends_after(0)?;
+        Ok(format!("{} has {} sentences", self.lines.name(), self.records_read()))
     }
 
     /// Whether a record can be read without waiting for more input.
@@ -175,7 +209,7 @@ impl CorpusFile {
             && match &self.form {
                 Form::Table(table) => table.goes_line_by_line(self.lines.unread()),
                 Form::Sentences | Form::JsonLines(_) => true,
-                Form::Unknown | Form::Tmx(_) => false,
+                Form::Unknown | Form::Tmx(_) | Form::Conll(_) => false,
             }
     }
 

@@ -141,6 +141,11 @@ impl Key {
         name.eq_ignore_ascii_case("id") && !self.texts.iter().any(|text| text.trim().contains(' '))
     }
 
+    /// Whether it is part of a span or an answer, such as `spans.0.label`.
+    fn is_annotation(&self) -> bool {
+        self.path.starts_with("spans.") || self.path.starts_with("answers.")
+    }
+
     fn holds_codes(&self) -> bool {
         self.texts.iter().all(|text| is_code(text.as_bytes()))
     }
@@ -190,7 +195,8 @@ impl Keys {
     fn guess(&self, name: &str, wanted: usize) -> Result<Option<BySide<String>>> {
         let mut keys = Vec::from_iter(&self.keys);
         // Each step leaves out some more keys, as long as enough remain.
-        let steps: [&dyn Fn(&Key) -> bool; 5] = [
+        let steps: [&dyn Fn(&Key) -> bool; 6] = [
+            &|key| !key.is_annotation(),
             &|key| key.path.starts_with("translation."),
             &|key| !(key.is_id() && key.holds_codes()),
             &|key| !key.is_id(),

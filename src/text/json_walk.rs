@@ -38,7 +38,7 @@ pub fn walk<T: Default>(
 /// `line` without what Python and JavaScript write though JSON forbids it. `NaN` and `Infinity`
 /// become 0, and half of a surrogate pair becomes U+FFFD. Every byte keeps its place.
 #[cold]
-fn standardised(line: &[u8]) -> Vec<u8> {
+pub fn standardised(line: &[u8]) -> Vec<u8> {
     let mut line = line.to_vec();
     let unit_at = |line: &[u8], at: usize| {
         let digits = line.get(at..at + 6)?.strip_prefix(b"\\u")?;

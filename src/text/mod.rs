@@ -1,20 +1,23 @@
 //! Reading people's text: compression, encodings, lines, records, pairs and tokens.
 //!
 //! [`lines`] decodes a file and cuts it into lines. [`file`] decides from a sample of those what form
-//! the file has, and reads it as a [`table`], as [`json_lines`] or as [`tmx`]. [`pairs`] gathers the
-//! records of one file or two into batches, and [`tokens`] splits their sentences.
+//! the file has, and reads it as a [`table`], [`json_lines`], [`tmx`] or [`conll`]. [`pairs`] gathers
+//! the records of one file or two into batches, and [`tokens`] splits their sentences.
 
 pub mod batch;
 mod compression;
+pub mod conll;
 mod csv;
 pub mod dialect;
 mod encoding;
 mod file;
 mod identity;
 pub mod input;
+pub mod json_edit;
 mod json_lines;
 mod json_walk;
 pub mod lines;
+pub mod markup;
 pub mod pairs;
 pub mod pieces;
 pub mod problems;

@@ -1,14 +1,16 @@
 //! Reads a corpus, from one file or two, as batches of untokenised pairs.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
 use super::{
-    batch::{Batch, Entry},
+    batch::{Batch, Entry, Text},
     file::CorpusFile,
+    input::display_name,
     lines::Lines,
-    problems::{Problem, Problems},
+    markup::Markup,
+    problems::{NO_LINKS, Problem, Problems},
     table::Table,
 };
 use crate::{
@@ -34,6 +36,30 @@ pub struct CorpusText {
     pub encoding: Option<&'static Encoding>,
     /// Whether a bad line is an error.
     pub strict: bool,
+    /// Whether the sentences have inline XML or HTML, which is taken out.
+    pub markup: bool,
+}
+
+impl CorpusText {
+    /// The one file that holds both sides, or the source's and the target's.
+    pub fn paths(&self) -> Vec<&Path> {
+        match &self.files {
+            Files::Joined(path) | Files::Table(path, _) => vec![path],
+            Files::Separate(paths, _) => paths.iter().map(PathBuf::as_path).collect(),
+        }
+    }
+
+    /// What messages call the corpus.
+    pub fn name(&self) -> String {
+        Vec::from_iter(self.paths().into_iter().map(display_name)).join(" and ")
+    }
+
+    /// A fresh record of this corpus's bad lines.
+    pub fn problems(&self) -> Problems {
+        let paths = self.paths();
+        let names = BySide::new(0, paths.len() - 1).map(|file| display_name(paths[file]));
+        Problems::new(names, self.strict)
+    }
 }
 
 /// When [`PairReader::read`] hands back a batch that is not full.
@@ -49,8 +75,40 @@ pub struct PairReader {
     /// One file of pairs, or the source's and the target's.
     files: Vec<CorpusFile>,
     strict: bool,
+    handling: Handling,
     lines_read: u64,
     last_line: u64,
+}
+
+/// What is done with a record on its way into a batch.
+#[derive(Clone, Copy, Default)]
+pub struct Handling {
+    pub removes_markup: bool,
+    pub keeps_originals: bool,
+}
+
+impl Handling {
+    #[inline]
+    pub fn push(self, mut entry: Entry, batch: &mut Batch) {
+        if self.keeps_originals {
+            batch.keep_original(&entry);
+        }
+        if self.removes_markup {
+            entry.sides = entry.sides.and_then(without_markup);
+        }
+        batch.push_entry(entry);
+    }
+}
+
+fn without_markup(sides: BySide<Text>) -> std::result::Result<BySide<Text>, Problem> {
+    let source = Markup::parse(&sides.source.bytes)?;
+    let has_tags = !source.elements.is_empty();
+    let texts = BySide::new(source, Markup::parse_or_plain(&sides.target.bytes));
+    let texts = texts.map(|markup| markup.text.into_owned());
+    if has_tags && texts.iter().all(|text| text.trim_ascii().is_empty()) {
+        return Err(Problem::OnlyTags);
+    }
+    Ok(sides.zip(texts).map(|(side, text)| Text { bytes: text.into(), ..side }))
 }
 
 impl PairReader {
@@ -75,13 +133,28 @@ impl PairReader {
                 Side::BOTH.into_iter().map(|side| open(&paths[side], table, Some(side))).collect()
             }
         };
-        Ok(Self { files: files?, strict: text.strict, lines_read: 0, last_line: u64::MAX })
+        let handling = Handling { removes_markup: text.markup, keeps_originals: false };
+        Ok(Self {
+            files: files?,
+            strict: text.strict,
+            handling,
+            lines_read: 0,
+            last_line: u64::MAX,
+        })
+    }
+
+    /// Makes the batches hold [`Batch::original`] too.
+    pub fn keeping_originals(mut self) -> Self {
+        self.handling.keeps_originals = true;
+        self
     }
 
     /// A fresh record of this corpus's bad lines.
     pub fn problems(&self) -> Problems {
         let files = BySide::new(0, self.files.len() - 1);
-        Problems::new(files.map(|file| self.files[file].lines.name().to_owned()), self.strict)
+        let names = files.map(|file| self.files[file].lines.name().to_owned());
+        let problems = Problems::new(names, self.strict);
+        if self.handling.keeps_originals { problems.with_outcome(NO_LINKS) } else { problems }
     }
 
     /// Makes the input seem to end with the record that has the line numbered `last_line`.
@@ -175,8 +248,8 @@ impl PairReader {
     #[inline]
     pub(super) fn read_record(&mut self, batch: &mut Batch) -> Result<bool> {
         match &mut self.files[..] {
-            [sources, targets] => read_from_both(sources, targets, batch),
-            files => Ok(files[0].read()?.map(|entry| batch.push_entry(entry)).is_some()),
+            [sources, targets] => read_from_both(sources, targets, self.handling, batch),
+            files => Ok(files[0].read()?.map(|entry| self.handling.push(entry, batch)).is_some()),
         }
     }
 }
@@ -185,21 +258,24 @@ impl PairReader {
 fn read_from_both(
     sources: &mut CorpusFile,
     targets: &mut CorpusFile,
+    handling: Handling,
     batch: &mut Batch,
 ) -> Result<bool> {
-    let lines = sources.lines.lines_read().min(targets.lines.lines_read());
+    let lines = sources.records_read().min(targets.records_read());
     if let (Some(source), Some(target)) = (sources.read()?, targets.read()?) {
+        let json = source.json;
         let source = source.sides.map(|sides| sides.source);
         let target = target.sides.map(|sides| sides.source).map_err(Problem::in_target_file);
-        batch.push_entry(Entry::of_line(BySide { source, target }.transpose()));
+        handling
+            .push(Entry { json, ..Entry::of_line(BySide { source, target }.transpose()) }, batch);
         return Ok(true);
     }
     // Editors leave blank lines at the end of a file.
-    if sources.lines.ends_after(lines)? && targets.lines.ends_after(lines)? {
+    if sources.ends_after(lines)? && targets.ends_after(lines)? {
         return Ok(false);
     }
-    let sources = sources.lines.describe_length()?;
-    let targets = targets.lines.describe_length()?;
+    let sources = sources.describe_length()?;
+    let targets = targets.describe_length()?;
     bail!(
         "{sources} but {targets}; line n of one must translate line n of the other, so look for a \
          lost or a split line"

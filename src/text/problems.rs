@@ -15,6 +15,10 @@ use crate::{
 /// Bad lines that are named one by one, before only a total is given.
 const NAMED_LINES: u64 = 5;
 
+/// What comes of a bad line, as its warning says.
+const EMPTY_OUTPUT: &str = "its output line is empty";
+pub const NO_LINKS: &str = "it gets no links";
+
 /// Why a line is not aligned.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Problem {
@@ -22,6 +26,8 @@ pub enum Problem {
     Header,
     /// No fault: the line belongs to the record that an earlier one starts.
     Continuation,
+    /// No fault: the line has tags, and no text to align.
+    OnlyTags,
     Blank,
     EmptySide {
         side: Side,
@@ -50,6 +56,10 @@ pub enum Problem {
     },
     /// A record of JSON or TMX cannot be read, for the reason given.
     Malformed(Box<str>),
+    /// The source's tags are not well formed, for the reason given.
+    BadMarkup(Box<str>),
+    /// A span of a record cannot be read, for the reason given.
+    BadSpan(Box<str>),
     LineTooLong,
     /// Of two files, the target's has this problem.
     InTargetFile(Box<Problem>),
@@ -134,6 +144,7 @@ impl fmt::Display for Problem {
         match self {
             Self::Header => write!(out, "the line is a header"),
             Self::Continuation => write!(out, "the line goes on with a quoted cell"),
+            Self::OnlyTags => write!(out, "the line has only tags"),
             Self::Blank => write!(out, "the line is blank"),
             Self::EmptySide { .. } => write!(out, "the {side} side is empty"),
             Self::NoSeparator => write!(out, "no `|||` or tab separates source from target"),
@@ -151,7 +162,8 @@ impl fmt::Display for Problem {
             Self::NoField { wanted, found } => {
                 write!(out, "no text for `{wanted}`; the record has {found}")
             }
-            Self::Malformed(cause) => write!(out, "{cause}"),
+            Self::Malformed(cause) | Self::BadSpan(cause) => write!(out, "{cause}"),
+            Self::BadMarkup(cause) => write!(out, "the source is not well formed: {cause}"),
             Self::LineTooLong => write!(out, "the line is over 1 MiB"),
             Self::InTargetFile(problem) => problem.fmt(out),
             Self::TooManyTokens { tokens, limit, .. } => {
@@ -168,6 +180,7 @@ pub struct Problems {
     /// Whether the pairs are in memory, where they have an index from 0 and no line.
     in_memory: bool,
     strict: bool,
+    outcome: &'static str,
     skipped: u64,
     /// Lines that nobody meant as a pair of their own.
     unwritten: u64,
@@ -184,6 +197,7 @@ impl Problems {
             names,
             in_memory: false,
             strict,
+            outcome: EMPTY_OUTPUT,
             skipped: 0,
             unwritten: 0,
             malformed: BTreeMap::new(),
@@ -194,7 +208,13 @@ impl Problems {
     }
 
     pub fn for_pairs(strict: bool) -> Self {
-        Self { in_memory: true, ..Self::new(BySide::both("the pairs".into()), strict) }
+        let names = BySide::both("the pairs".into());
+        Self { in_memory: true, outcome: NO_LINKS, ..Self::new(names, strict) }
+    }
+
+    /// Makes the warnings say that something else comes of a bad line.
+    pub fn with_outcome(self, outcome: &'static str) -> Self {
+        Self { outcome, ..self }
     }
 
     /// The index of a pair in memory.
@@ -202,7 +222,7 @@ impl Problems {
         self.in_memory.then(|| line.saturating_sub(1))
     }
 
-    fn place(&self, side: Side, line: u64) -> String {
+    pub fn place(&self, side: Side, line: u64) -> String {
         match self.pair(line) {
             Some(index) => format!("pair {index}"),
             None => format!("{}:{line}", self.names[side]),
@@ -211,7 +231,8 @@ impl Problems {
 
     /// Records that `line` gets an empty output line. In strict reading, that is an error.
     pub fn skip(&mut self, line: u64, problem: Problem) -> Result<()> {
-        let is_fault = !matches!(problem, Problem::Header | Problem::Continuation);
+        let is_fault =
+            !matches!(problem, Problem::Header | Problem::Continuation | Problem::OnlyTags);
         self.unwritten += u64::from(!is_fault || problem == Problem::Blank);
         if !is_fault {
             return Ok(());
@@ -228,9 +249,8 @@ impl Problems {
         if self.skipped <= NAMED_LINES {
             // Another layout would not mend one line among good ones.
             let advice = problem.advice().filter(|_| layout_fault.is_none());
-            let result =
-                if self.in_memory { "it gets no links" } else { "its output line is empty" };
-            let message = format!("{}: {problem}; {result}", self.place(problem.side(), line));
+            let message =
+                format!("{}: {problem}; {}", self.place(problem.side(), line), self.outcome);
             Notice { level: log::Level::Warn, message, advice, pair: self.pair(line) }.send();
         }
         Ok(())
@@ -303,11 +323,21 @@ impl Problems {
         if !self.survey.is_complete() {
             self.report_survey();
         }
-        if self.skipped > NAMED_LINES {
+        if let Some(skipped) = self.total_if_some_are_unnamed() {
             let unit = if self.in_memory { "pairs" } else { "lines" };
-            warn!("{name}: {} of {lines} {unit} were skipped in all", self.skipped);
+            warn!("{name}: {skipped} of {lines} {unit} were skipped in all");
         }
         Ok(())
+    }
+
+    /// The number of problems, if there were too many for each to get a warning.
+    pub fn total_if_some_are_unnamed(&self) -> Option<u64> {
+        Some(self.skipped).filter(|&skipped| skipped > NAMED_LINES)
+    }
+
+    /// That of the corpus, or of its source side.
+    pub fn name(&self) -> &str {
+        &self.names.source
     }
 }
 

@@ -137,8 +137,8 @@ fn is_plain(text: &[u8]) -> bool {
     text.iter().all(u8::is_ascii_alphanumeric) || matches!(text, [b'!'..=b'~'])
 }
 
-/// Bytes that are not UTF-8 are mostly the letters of a legacy code page.
-fn with_letters_for_bad_bytes(text: &[u8]) -> Cow<'_, str> {
+/// Bytes that are not UTF-8 are mostly the letters of a legacy code page. Every byte keeps its place.
+pub fn with_letters_for_bad_bytes(text: &[u8]) -> Cow<'_, str> {
     str::from_utf8(text).map(Cow::from).unwrap_or_else(|_| {
         text.utf8_chunks()
             .map(|chunk| chunk.valid().to_owned() + &"x".repeat(chunk.invalid().len()))

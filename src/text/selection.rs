@@ -2,6 +2,7 @@
 
 use super::{
     batch::Batch,
+    json_edit::Object,
     lines::Lines,
     pairs::PairReader,
     problems::{Problem, printable},
@@ -64,10 +65,12 @@ fn copy(
     })
 }
 
-/// The last column of the next line, or 0 if that is empty or missing.
+/// The last column of the next line or its record's `score`, or 0 if that is empty or missing.
 fn next_score(scores: &mut Lines) -> Result<f64> {
     let Some(line) = scores.next_line()? else { return Ok(0.0) };
-    let cell = line.bytes.rsplit(|&byte| byte == b'\t').next().unwrap_or_default().trim_ascii();
+    let last_column = || line.bytes.rsplit(|&byte| byte == b'\t').next().unwrap_or_default();
+    let record = line.bytes.starts_with(b"{").then(|| Object::parse(line.bytes)).flatten();
+    let cell = record.and_then(|it| it.get("score")).unwrap_or_else(last_column).trim_ascii();
     let score = str::from_utf8(if cell.is_empty() { b"0" } else { cell })
         .ok()
         .and_then(|number| number.parse().ok());

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use strum::{EnumMessage, EnumString, IntoStaticStr, VariantArray};
 
 /// Stands for a space inside a token, so that no word holds white space.
-pub(super) const VISIBLE_SPACE: &str = "␣";
+pub const VISIBLE_SPACE: &str = "␣";
 
 /// What counts as white space between tokens.
 #[derive(
@@ -108,7 +108,7 @@ fn other_spaces(text: &[u8], first: usize) -> u64 {
 }
 
 /// White space, control characters, and the invisible marks that end words or steer their display.
-pub(super) fn is_separator(letter: char) -> bool {
+pub fn is_separator(letter: char) -> bool {
     letter.is_whitespace()
         || letter.is_control()
         || matches!(letter, '\u{61c}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')

@@ -110,10 +110,21 @@ impl Tokenising {
         tokens
     }
 
+    /// Where the tokens of `text` lie in it.
+    pub fn places(&self, text: &[u8]) -> Vec<Range<usize>> {
+        places_in(text, &self.tokens(text))
+    }
+
     /// The word that `token` spells.
     pub fn normalise<'a>(&self, token: &'a [u8]) -> Cow<'a, [u8]> {
         identity::word_of(token, self.keep_case, self.token_rules)
     }
+}
+
+/// Where `tokens`, which are slices of `text`, lie in it.
+pub fn places_in(text: &[u8], tokens: &[&[u8]]) -> Vec<Range<usize>> {
+    let start = |token: &[u8]| token.as_ptr().addr() - text.as_ptr().addr();
+    tokens.iter().map(|token| start(token)..start(token) + token.len()).collect()
 }
 
 /// Where `words` lie in the `text` that they were split from. This needs no segmenter, whose

@@ -106,6 +106,9 @@ impl CountsFile {
     pub fn require_links(&self) -> Result<()> {
         let (_, most_sweeps) = self.sweeps;
         if self.summary.pairs == 0 {
+            if self.encoder.is_some() {
+                return Ok(());
+            }
             bail!("{} counts no pairs, so it cannot align any", self.name());
         }
         if most_sweeps == 0 {

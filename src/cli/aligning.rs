@@ -1,0 +1,124 @@
+//! Aligning a corpus in one process, for every command that does so.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+
+use super::{
+    corpus_options::CorpusSource,
+    declared::{CheckpointFlags, EncoderFlags, ModelFlags},
+    options::{OutputOption, Running},
+};
+use crate::{
+    any_model::{counts_of, decoder},
+    error::Result,
+    progress::Show,
+    run::{
+        answer::{answer, open_model},
+        decode::Printer,
+        embed::encoder_for,
+        train::Control,
+    },
+    store::output::Output,
+};
+
+#[derive(Args, Debug)]
+pub struct Aligning {
+    /// Also write the trained model to FILE, for --counts, --prior and `lexicon`
+    #[arg(long, value_name = "FILE", help_heading = "Saved models")]
+    save_counts: Option<PathBuf>,
+
+    /// Train nothing: align with a saved model, answering each line as it arrives
+    #[arg(long, value_name = "FILE", help_heading = "Saved models")]
+    #[arg(conflicts_with_all = ["save_counts", "checkpoint", "thorough"])]
+    counts: Option<PathBuf>,
+
+    #[command(flatten)]
+    model: ModelFlags,
+
+    #[command(flatten)]
+    encoder: EncoderFlags,
+
+    #[command(flatten)]
+    checkpoints: CheckpointFlags,
+
+    #[command(flatten)]
+    pub running: Running,
+}
+
+impl Aligning {
+    /// The first flag that was given and that says how to align.
+    pub fn first_given(&self) -> Option<String> {
+        let files = [("--counts", &self.counts), ("--save-counts", &self.save_counts)];
+        let file = files.iter().find_map(|(flag, path)| path.as_ref().map(|_| flag.to_string()));
+        file.or(self.model.first_given())
+            .or(self.encoder.first_given())
+            .or(self.checkpoints.first_given())
+    }
+
+    /// Aligns `corpus`, with a saved model or one that it trains, and hands it to `printer`.
+    pub fn run(
+        &self,
+        corpus: &dyn CorpusSource,
+        printer: &mut dyn Printer,
+        output: &OutputOption,
+        show: Show,
+    ) -> Result<()> {
+        let output = match &self.counts {
+            Some(counts) => self.answer(counts, corpus, printer, output, show)?,
+            None => self.train(corpus, printer, output, show)?,
+        };
+        printer.finish()?;
+        output.finish()
+    }
+
+    fn train(
+        &self,
+        corpus: &dyn CorpusSource,
+        printer: &mut dyn Printer,
+        output: &OutputOption,
+        show: Show,
+    ) -> Result<Output> {
+        if let Some(path) = &self.save_counts {
+            Output::check_binary(Some(path))?;
+        }
+        let mut options = self.running.options();
+        options = self.model.over(options);
+        options = self.encoder.over(options);
+        options = self.checkpoints.over(options);
+        let state = options.train_on(
+            show,
+            |inherited| corpus.tokenising(inherited),
+            |tokenising| {
+                let state = corpus.read(tokenising, show, &mut |batch| printer.keep(batch))?;
+                state.corpus.require_pairs(&corpus.name()).map(|()| state)
+            },
+        )?;
+        // The model comes first, so that `| head` cannot cost it.
+        if let Some(path) = &self.save_counts {
+            counts_of(&state)?.write(Some(path))?;
+        }
+        let decoder = decoder(&state, printer.wanted())?;
+        let mut output = output.create()?;
+        printer.print(&state.corpus, &*decoder, &mut output, show).map(|()| output)
+    }
+
+    fn answer(
+        &self,
+        counts: &Path,
+        corpus: &dyn CorpusSource,
+        printer: &mut dyn Printer,
+        output: &OutputOption,
+        show: Show,
+    ) -> Result<Output> {
+        let model = open_model(counts, |own| corpus.tokenising(own))?;
+        let control = Control { show, ..Control::new("decode") };
+        let embedder =
+            encoder_for(&model, self.encoder.options().encoder_choice().as_ref(), &control)?;
+        let reader = corpus.open()?;
+        let tokenising = corpus.tokenising(model.summary().tokenising);
+        let mut output = output.create()?;
+        answer(&model, embedder.as_ref(), reader, tokenising, printer, &mut output, show)
+            .map(|()| output)
+    }
+}
