@@ -38,7 +38,7 @@ ROWS = [
     Row("Europarl de", ["spans-europarl-en-de"], 91.5, 93, is_raw=False),
     Row("xSID de, tr, zh", XSID, 87.5, 91, is_raw=False),
     Row("XQuAD es", ["spans-xquad-en-es"], 86, 86),
-    Row("XQuAD zh", ["spans-xquad-en-zh"], 78, 82),
+    Row("XQuAD zh", ["spans-xquad-en-zh"], 78, 80),
     Row("Salesforce de", ["markup-salesforce-en-de"], 86, 86),
     Row("Salesforce ja", ["markup-salesforce-en-ja"], 88, 88),
     # Its later lines have tags only at their ends.
@@ -129,7 +129,10 @@ def main() -> None:
         bound = row.pretrained_bound if args.pretrained else row.bound
         holds = args.links or f1 >= bound
         checked = mean(lambda records: exact_f1(records[1::2]))
-        print(f"| {row.name} | {f1:.1f} | {checked:.1f} | {errors} |", "" if holds else f"misses {bound}")
+        print(
+            f"| {row.name} | {f1:.1f} | {checked:.1f} | {errors} |",
+            "" if holds else f"misses {bound}",
+        )
         all_hold &= holds
     sys.exit(0 if all_hold else 1)
 

@@ -73,6 +73,8 @@ impl Folder {
             "hyper" => run::<Hyper>(words),
             "lexicon" => run::<Lexicon>(words),
             "project-labels" => run::<ProjectLabels>(words),
+            "project-spans" => run::<ProjectSpans>(words),
+            "project-tags" => run::<ProjectTags>(words),
             "sample" => run::<Sample>(words),
             "score-aer" => run::<ScoreAer>(words),
             "select-pairs" => run::<SelectPairs>(words),
@@ -207,11 +209,12 @@ pub fn sections(input: &[u8]) {
 
 /// Reads a corpus in one of its layouts. Whatever is accepted must then align, and be copied.
 pub fn text(input: &[u8]) {
-    const LAYOUTS: [&str; 14] = [
+    const LAYOUTS: [&str; 15] = [
         "@a",
         "-s @a -t @b",
         "--columns 2,1 -s @a -t @b",
         "--header @a",
+        "--markup @a",
         "--csv @a",
         "--csv=; --header --columns 3,1 @a",
         "--columns a,b @a",
@@ -270,9 +273,9 @@ pub fn dictionary(input: &[u8]) {
     _ = Folder::with_files(file).run(&format!("bayalign {raw} --dictionary @a @corpus"));
 }
 
-/// Reads links, gold links and labels in any of their formats.
+/// Reads links, gold links, labels, spans and tags in any of their formats.
 pub fn links(input: &[u8]) {
-    const COMMANDS: [&str; 17] = [
+    const COMMANDS: [&str; 23] = [
         "symmetrise @a",
         "symmetrise @a @b",
         "symmetrise --like symal @a @b",
@@ -290,6 +293,12 @@ pub fn links(input: &[u8]) {
         "project-labels --format conll @corpus @links @a",
         "project-labels --format lines @corpus @links @a",
         "project-labels --raw @a @b @b",
+        "project-labels --label-names O,B-X,I-X @corpus @links @a",
+        "project-spans --raw @a",
+        "project-spans @a @b",
+        "project-tags --raw @a",
+        "project-tags --pieces sentencepiece @a",
+        "project-tags @a @b",
     ];
     let [command, files @ ..] = input else { return };
     _ = Folder::with_files(files).run(pick::<&str>(&COMMANDS, *command));

@@ -29,6 +29,7 @@ complete -c bayalign -l memory -d 'The most heap to use, such as 500M or 8G; the
 complete -c bayalign -l seed -d 'Seed for random choices' -r
 complete -c bayalign -l raw -d 'The text is not tokenised: split it into words and punctuation marks, in any script'
 complete -c bayalign -l whole-words -d 'In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need'
+complete -c bayalign -l markup -d 'The text has inline XML or HTML: take the tags out, and count only the other tokens'
 complete -c bayalign -l strict -d 'Stop at a bad line, instead of warning and giving it an empty output line'
 complete -c bayalign -l keep-case -d 'Tell words apart by case'
 complete -c bayalign -l one-based -d 'Those links count positions from 1'

@@ -1,5 +1,13 @@
 complete -c project-labels -l format -d 'How the labels are laid out [default: as fits the first pair]' -r -f -a "lines\t'A line for each line of the corpus, with spaces between the labels'
-conll\t'A row for each token, and a blank line after each sentence'"
+conll\t'A row for each token, and a blank line after each sentence'
+jsonl\t'A record for each line of the corpus, with a list of tokens and lists of labels'"
+complete -c project-labels -l scheme -d 'How the labels mark spans [default: as the file shows]' -r -f -a "bio\t'B-LOC I-LOC. In numbers, 0 is O, an odd number is a B, and the next is its I'
+bioes\t'B-LOC I-LOC E-LOC, and S-LOC for one token'
+bilou\t'B-LOC I-LOC L-LOC, and U-LOC for one token'
+bmes\t'B-LOC M-LOC E-LOC, and S-LOC for one token'
+io\t'LOC LOC: a run of one label is a span, unless that is O or 0'
+tokens\t'No spans: each token has a label of its own, such as a part of speech'"
+complete -c project-labels -l label-names -d 'What labels that are numbers stand for, from 0 on, such as O,B-PER,I-PER' -r
 complete -c project-labels -s o -l output -d 'Write to FILE atomically, not to standard output; a name ending in .gz, .xz, .bz2 or .zst is compressed' -r -F
 complete -c project-labels -s s -l source -d 'Source sentences, one a line, in place of CORPUS' -r -F
 complete -c project-labels -s t -l target -d 'Their translations, line by line' -r -F
@@ -19,6 +27,7 @@ complete -c project-labels -l one-based -d 'The links count positions from 1'
 complete -c project-labels -l swap -d 'The links have the target position first'
 complete -c project-labels -l raw -d 'The text is not tokenised: split it into words and punctuation marks, in any script'
 complete -c project-labels -l whole-words -d 'In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need'
+complete -c project-labels -l markup -d 'The text has inline XML or HTML: take the tags out, and count only the other tokens'
 complete -c project-labels -s q -l quiet -d 'Print only errors: no warnings, notes or progress'
 complete -c project-labels -l progress -d 'Show progress, as plain lines, when standard error is not a terminal'
 complete -c project-labels -s h -l help -d 'Print help (see more with \'--help\')'

@@ -16,5 +16,6 @@ complete -c select-pairs -l below -d 'Copy the other pairs: those that score les
 complete -c select-pairs -l line-numbers -d 'Copy nothing, but print the line of SCORES that each of those records goes by'
 complete -c select-pairs -l raw -d 'The text is not tokenised: split it into words and punctuation marks, in any script'
 complete -c select-pairs -l whole-words -d 'In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need'
+complete -c select-pairs -l markup -d 'The text has inline XML or HTML: take the tags out, and count only the other tokens'
 complete -c select-pairs -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c select-pairs -s V -l version -d 'Print version'

@@ -23,5 +23,6 @@ complete -c show-links -l worst-first -l worst -d 'Draw only the pairs that have
 complete -c show-links -l html -d 'Write one self-contained web page'
 complete -c show-links -l raw -d 'The text is not tokenised: split it into words and punctuation marks, in any script'
 complete -c show-links -l whole-words -d 'In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need'
+complete -c show-links -l markup -d 'The text has inline XML or HTML: take the tags out, and count only the other tokens'
 complete -c show-links -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c show-links -s V -l version -d 'Print version'

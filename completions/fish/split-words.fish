@@ -15,6 +15,7 @@ complete -c split-words -l memory -d 'The most heap to use, such as 500M or 8G; 
 complete -c split-words -l seed -d 'Seed for random choices' -r
 complete -c split-words -l raw -d 'The text is not tokenised: split it into words and punctuation marks, in any script'
 complete -c split-words -l whole-words -d 'In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need'
+complete -c split-words -l markup -d 'The text has inline XML or HTML: take the tags out, and count only the other tokens'
 complete -c split-words -l strict -d 'Stop at a bad line, instead of warning and giving it an empty output line'
 complete -c split-words -s q -l quiet -d 'Print only errors: no warnings, notes or progress'
 complete -c split-words -l progress -d 'Show progress, as plain lines, when standard error is not a terminal'

@@ -19,6 +19,7 @@ complete -c tokid -l memory -d 'The most heap to use, such as 500M or 8G; the re
 complete -c tokid -l seed -d 'Seed for random choices' -r
 complete -c tokid -l raw -d 'The text is not tokenised: split it into words and punctuation marks, in any script'
 complete -c tokid -l whole-words -d 'In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need'
+complete -c tokid -l markup -d 'The text has inline XML or HTML: take the tags out, and count only the other tokens'
 complete -c tokid -l strict -d 'Stop at a bad line, instead of warning and giving it an empty output line'
 complete -c tokid -l keep-case -d 'Tell words apart by case'
 complete -c tokid -l one-based -d 'Those links count positions from 1'

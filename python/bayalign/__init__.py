@@ -7,10 +7,11 @@
 `help(bayalign.align)` lists the options.
 """
 
-from ._aligner import Aligner, Alignments, Translation, align
+from ._aligner import Aligner, Alignments, Translation, align, project_tags
 from ._errors import AlignmentNote, AlignmentWarning, InputError, PairTypeError
 from ._links import Score, aer, symmetrise
 from ._native import Alignment, __version__
+from ._results import Span
 
 __all__ = [
     "Aligner",
@@ -21,10 +22,12 @@ __all__ = [
     "InputError",
     "PairTypeError",
     "Score",
+    "Span",
     "Translation",
     "__version__",
     "aer",
     "align",
+    "project_tags",
     "symmetrise",
 ]
 

@@ -11,16 +11,19 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 from . import _native, _progress
 from ._errors import InputError
+from ._keywords import Linking, Reading, Training
 from ._native import Alignment
-from ._options import LINKING, TRAINING, check, entries
+from ._options import LINKING, READING, TRAINING, Aligning, check, entries, shows_keywords
+from ._pairs import as_pairs
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
     from typing import Any
 
     from typing_extensions import Unpack
 
-    from ._keywords import Linking, Path, Sentence, Training
-    from ._options import Aligning, Pairs
+    from ._keywords import Path, Sentence
+    from ._pairs import Columns, Corpus, Pairs
 
 # A notebook draws so many pairs of a list.
 DRAWN = 10
@@ -48,9 +51,12 @@ class Translation(NamedTuple):
     reverse_probability: float
 
 
+@shows_keywords(Aligning)
 def align(
-    pairs: Pairs,
+    pairs: Corpus,
+    targets: Iterable[Sentence] | None = None,
     *,
+    columns: Columns | None = None,
     counts: Path | None = None,
     save_counts: Path | None = None,
     **options: Unpack[Aligning],
@@ -59,6 +65,10 @@ def align(
 
     `pairs` is any iterable of (source, target). A side is a string with spaces between its
     tokens, or a list of tokens. A pair with an empty side gets a warning and no links.
+
+    `pairs` may also be the sources alone, with `targets` beside them. Or it is a DataFrame or
+    records, such as Hugging Face's, of which `columns` names the source and the target.
+
     The options are the flags of the `bayalign` command, and give the same results.
 
     Reading:
@@ -98,6 +108,7 @@ def align(
         progress: True or False, or a function of the phase's name and the share that is done.
             By default a long run shows a bar at a terminal or in a notebook.
     """
+    pairs = as_pairs(pairs, targets, columns)
     if counts is not None:
         if save_counts is not None:
             raise TypeError("align() trains nothing with counts, and so cannot take save_counts")
@@ -113,15 +124,37 @@ def align(
         return Alignments(trained.alignments(native))
 
 
+@shows_keywords(Training)
+def project_tags(
+    pairs: Corpus,
+    targets: Iterable[str] | None = None,
+    *,
+    columns: Columns | None = None,
+    counts: Path | None = None,
+    **options: Unpack[Training],
+) -> list[str | None]:
+    """Learns from the pairs, and returns each target with the inline XML or HTML of its source.
+
+    A source that is not well formed gets a warning and None. The arguments are those of `align`
+    for reading, training and running; untokenised text needs `raw=True`.
+    """
+    pairs = as_pairs(pairs, targets, columns)
+    if counts is not None:
+        return Aligner.open(counts).project_tags(pairs, **cast("Reading", options))
+    check("project_tags", options, TRAINING)
+    with native_options(options) as native:
+        return _native.project_tags(pairs, None, native)
+
+
 def align_and_keep_model(pairs: Pairs, options: Mapping[str, Any]) -> tuple[Alignments, Aligner]:
     """What `align` returns for options that have been checked, and the model that it learnt."""
     with native_options(options) as native:
-        trained = _native.Trained(pairs, native, keep=True)
+        trained = _native.Trained(as_pairs(pairs, None, None), native, keep=True)
         return Alignments(trained.alignments(native)), Aligner(trained.model(native))
 
 
 class Aligner:
-    """A trained model, which aligns new pairs. `Aligner.train` and `Aligner.open` make one.
+    """A trained model, which aligns new pairs. `train`, `open` and `pretrained` make one.
 
     It reads new text as it read its own (`raw`, `pieces`, `split`, `keep_case`). It can be shared
     between threads, pickled, and used after a fork.
@@ -133,18 +166,41 @@ class Aligner:
         self._model = model
 
     @classmethod
-    def train(cls, pairs: Pairs, **options: Unpack[Training]) -> Aligner:
+    @shows_keywords(Training)
+    def train(
+        cls,
+        pairs: Corpus,
+        targets: Iterable[Sentence] | None = None,
+        *,
+        columns: Columns | None = None,
+        **options: Unpack[Training],
+    ) -> Aligner:
         """Learns from the pairs, which are read once and not kept in memory.
 
         It takes the options of `bayalign.align` for reading, training and running. For the links
         of these very pairs, `bayalign.align` is better, and its `save_counts` keeps the model.
         """
         check("train", options, TRAINING)
+        pairs = as_pairs(pairs, targets, columns)
         with native_options(options) as native:
             model = _native.Trained(pairs, native, keep=False).model(native)
         if not model.pairs and options.get("dictionary") is None:
             raise InputError("there are no pairs to learn from; was their iterator already used?")
         return cls(model)
+
+    @classmethod
+    @shows_keywords(Reading)
+    def pretrained(cls, name: Path | None = None, **options: Unpack[Reading]) -> Aligner:
+        """A model that needs no corpus: it aligns each pair by a pretrained encoder alone.
+
+        `name` is a folder or a name on the Hugging Face hub; the default is downloaded if need be.
+        It takes the options of `bayalign.align` for reading and running, such as `raw=True`.
+        """
+        check("pretrained", options, READING)
+        if name is not None:
+            options["pretrained"] = name
+        with native_options(options) as native:
+            return cls(_native.Model.pretrained(native))
 
     @classmethod
     def open(cls, path: Path) -> Aligner:
@@ -155,19 +211,29 @@ class Aligner:
         """Writes the model as a counts file, atomically."""
         self._model.save(path)
 
+    @shows_keywords(Linking)
     def align(self, source: Sentence, target: Sentence, **options: Unpack[Linking]) -> Alignment:
         """Aligns one pair, with the options of `bayalign.align` for reading and links."""
         check("align", options, LINKING)
         options.pop("progress", None)
         return self._model.align(source, target, options)
 
-    def align_all(self, pairs: Pairs, **options: Unpack[Linking]) -> Iterator[Alignment]:
+    @shows_keywords(Linking)
+    def align_all(
+        self,
+        pairs: Corpus,
+        targets: Iterable[Sentence] | None = None,
+        *,
+        columns: Columns | None = None,
+        **options: Unpack[Linking],
+    ) -> Iterator[Alignment]:
         """Yields an `Alignment` for each pair, in order, from all cores and in bounded memory.
 
         It reads up to 32,768 pairs ahead, and takes the options of `bayalign.align` for reading,
         links and running.
         """
         check("align_all", options, LINKING)
+        pairs = as_pairs(pairs, targets, columns)
         own = options.get("progress")
         stream = self._model.stream(pairs, {**options, "progress": own if callable(own) else None})
 
@@ -183,6 +249,20 @@ class Aligner:
                         meter.show(f"aligning: {done:,} pairs")
 
         return results()
+
+    @shows_keywords(Reading)
+    def project_tags(
+        self,
+        pairs: Corpus,
+        targets: Iterable[str] | None = None,
+        *,
+        columns: Columns | None = None,
+        **options: Unpack[Reading],
+    ) -> list[str | None]:
+        """Returns each target with the inline XML or HTML of its source, as `bayalign.project_tags`."""
+        check("project_tags", options, READING)
+        with native_options(options) as native:
+            return _native.project_tags(as_pairs(pairs, targets, columns), self._model, native)
 
     def lexicon(
         self, *, top: int | None = 10, min_count: float = 0.5, reverse: bool = False

@@ -1,10 +1,20 @@
-from collections.abc import Iterable, Mapping
-from typing import final
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, final
 
 from ._keywords import Path, Sentence
-from ._options import Pairs
+from ._pairs import Pairs
+from ._results import Span
 
-__all__ = ["Alignment", "Model", "Stream", "Trained", "__version__", "evaluate", "symmetrise"]
+__all__ = [
+    "Alignment",
+    "Model",
+    "Stream",
+    "Trained",
+    "__version__",
+    "evaluate",
+    "project_tags",
+    "symmetrise",
+]
 __version__: str
 
 @final
@@ -44,6 +54,16 @@ class Alignment:
     @property
     def target_spans(self) -> list[tuple[int, int]] | None:
         """`(start, end)` for each token, which is `target[start:end]`. None for given tokens."""
+    @property
+    def word_pairs(self) -> list[tuple[str, str]]:
+        """The linked tokens as `(source, target)` tuples, in the order of the links."""
+    def project(self, spans: Iterable[Sequence[int]]) -> list[Span | None]:
+        """The target's `Span` for each `(start, end)` in the source, or None where none is found.
+
+        Both are slices of the sides as they were given: characters of a string, or items of a list.
+        """
+    def to_dict(self) -> dict[str, Any]:
+        """What `--format jsonl` prints for the pair, as a dictionary."""
     def __eq__(self, other: object, /) -> bool: ...
     def _repr_html_(self) -> str: ...
 
@@ -59,6 +79,8 @@ class Model:
     def open(path: Path) -> Model: ...
     @staticmethod
     def from_bytes(bytes: bytes) -> Model: ...
+    @staticmethod
+    def pretrained(options: Mapping[str, object]) -> Model: ...
     def save(self, path: Path) -> None: ...
     def to_bytes(self) -> bytes: ...
     @property
@@ -75,6 +97,9 @@ class Model:
 class Stream:
     def next_group(self) -> list[Alignment]: ...
 
+def project_tags(
+    pairs: Pairs, model: Model | None, options: Mapping[str, object]
+) -> list[str | None]: ...
 def symmetrise(
     pairs: Iterable[tuple[object, ...]], method: str, like: str
 ) -> list[list[tuple[int, int]]]: ...

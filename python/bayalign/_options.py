@@ -2,20 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import inspect
+from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
+from typing import Any, TypeVar
 
-from ._keywords import Dictionary, Linking, Path, Sentence, Training
+from ._keywords import Dictionary, Linking, Path, Reading, Training
 
-Pairs = Iterable[Sequence[Sentence]]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 class Aligning(Training, Linking, total=False):
     pass
 
 
+READING = frozenset(Reading.__annotations__)
 TRAINING = frozenset(Training.__annotations__)
 LINKING = frozenset(Linking.__annotations__)
+
+
+def shows_keywords(options: type) -> Callable[[Function], Function]:
+    """Makes `help()` and notebooks list the keys of `options` in place of `**options`."""
+
+    def keyword(name: str, annotation: Any) -> inspect.Parameter:
+        written = getattr(annotation, "__forward_arg__", str(annotation))
+        default = name == "scores" if written == "bool" else None
+        kind = inspect.Parameter.KEYWORD_ONLY
+        return inspect.Parameter(name, kind, default=default, annotation=written)
+
+    def decorate(function: Function) -> Function:
+        signature = inspect.signature(function)
+        *own, _ = signature.parameters.values()
+        keywords = [keyword(*item) for item in options.__annotations__.items()]
+        vars(function)["__signature__"] = signature.replace(parameters=own + keywords)
+        return function
+
+    return decorate
 
 
 def check(function: str, options: Iterable[str], known: frozenset[str]) -> None:

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use bayalign::{Link, Reason, Tokeniser};
+use bayalign::{Link, Projection, Reason, Sentence, Tokeniser};
 use pyo3::{
-    exceptions::{PyAttributeError, PyValueError},
+    exceptions::{PyAttributeError, PyTypeError, PyValueError},
     prelude::*,
     types::{PyList, PySlice, PyString, PyType},
 };
@@ -12,7 +12,7 @@ use pyo3::{
 use crate::{
     call::ScoreWarning,
     links::to_list,
-    pairs::{Given, utf8},
+    pairs::{Given, convert, utf8},
 };
 
 /// What was found for one pair. `str()` gives the links as the commands print them.
@@ -20,6 +20,8 @@ use crate::{
 pub struct Alignment {
     pub found: bayalign::Alignment,
     pub given: Given,
+    /// The place of the pair among those that were given, counted from 0.
+    pub index: usize,
     pub tokeniser: Tokeniser,
     pub score_warning: ScoreWarning,
 }
@@ -124,6 +126,49 @@ impl Alignment {
         self.spans(py, 1)
     }
 
+    /// The linked tokens as `(source, target)` tuples, in the order of the links.
+    #[getter]
+    fn word_pairs<'py>(&self, py: Python<'py>) -> PyResult<Vec<(Bound<'py, PyAny>, Bound<'py, PyAny>)>> {
+        let (source, target) = (self.tokens(py, 0)?, self.tokens(py, 1)?);
+        let words = |link: &Link| source.get(link.source as usize).cloned().zip(target.get(link.target as usize).cloned());
+        Ok(self.found.links.iter().filter_map(words).collect())
+    }
+
+    /// The target's `Span` for each `(start, end)` in the source, or None where none is found.
+    ///
+    /// Both are slices of the sides as they were given: characters of a string, or items of a list.
+    #[pyo3(signature = (spans))]
+    fn project<'py>(&self, spans: &Bound<'py, PyAny>) -> PyResult<Vec<Option<Bound<'py, PyAny>>>> {
+        let py = spans.py();
+        let (pair, _) = convert(self.index, self.given.each_ref().map(|side| side.bind(py).clone()))?;
+        let (source, target) = (starts(&pair.0), starts(&pair.1));
+        let in_source = |span: PyResult<Bound<PyAny>>| {
+            let span = span?;
+            let Ok([start, end]) = span.extract::<[isize; 2]>() else {
+                return Err(PyTypeError::new_err(format!("expected a list of (start, end), not one with {} in it", span.repr()?)));
+            };
+            let place = |offset: isize| source.get(usize::try_from(offset).ok()?).copied();
+            let range = place(start).zip(place(end)).filter(|_| start <= end);
+            let length = source.len() - 1;
+            range.map(|(start, end)| start..end).ok_or_else(|| {
+                PyValueError::new_err(format!("({start}, {end}) is no span of a source of length {length}"))
+            })
+        };
+        let spans = spans.try_iter()?.map(in_source).collect::<PyResult<Vec<_>>>()?;
+        let class = py.import("bayalign._results")?.getattr("Span")?;
+        let offset = |place| target.partition_point(|&start| start < place);
+        let in_target = |found: Projection| class.call1((offset(found.span.start), offset(found.span.end), found.confidence));
+        let found = self.found.project(self.tokeniser, pair, spans);
+        found.into_iter().map(|found| found.map(in_target).transpose()).collect()
+    }
+
+    /// What `--format jsonl` prints for the pair, as a dictionary.
+    fn to_dict<'py>(this: &Bound<'py, Self>) -> PyResult<Bound<'py, PyAny>> {
+        let Self { found, index, tokeniser, .. } = this.get();
+        let arguments = (this, index + 1, tokeniser.is_raw(), found.score);
+        this.py().import("bayalign._results")?.call_method1("to_dict", arguments)
+    }
+
     fn __str__(&self) -> String {
         Vec::from_iter(self.found.links.iter().map(Link::to_string)).join(" ")
     }
@@ -145,21 +190,32 @@ impl Alignment {
     fn __reduce__<'py>(
         this: &Bound<'py, Self>,
     ) -> PyResult<(Bound<'py, PyAny>, impl IntoPyObject<'py>)> {
-        let Self { found, given, tokeniser, .. } = this.get();
+        let Self { found, given, index, tokeniser, .. } = this.get();
         let json = serde_json::to_string(&(found, tokeniser)).map_err(damaged)?;
         let [source, target] = given.each_ref().map(|side| side.clone_ref(this.py()));
-        Ok((this.get_type().getattr("_restore")?, (json, source, target)))
+        Ok((this.get_type().getattr("_restore")?, (json, source, target, *index)))
     }
 
     #[classmethod]
+    #[pyo3(signature = (json, source, target, index = 0))]
     fn _restore(
         _: &Bound<PyType>,
         json: String,
         source: Py<PyAny>,
         target: Py<PyAny>,
+        index: usize,
     ) -> PyResult<Self> {
         let (found, tokeniser) = serde_json::from_str(&json).map_err(damaged)?;
-        Ok(Self { found, given: [source, target], tokeniser, score_warning: Default::default() })
+        Ok(Self { found, given: [source, target], index, tokeniser, score_warning: Default::default() })
+    }
+}
+
+/// For each offset that Python counts in a sentence, its end included, the one that Rust counts.
+fn starts(sentence: &Sentence) -> Vec<usize> {
+    match sentence {
+        Sentence::Text(text) => text.char_indices().map(|(at, _)| at).chain([text.len()]).collect(),
+        Sentence::Tokens(tokens) => (0..=tokens.len()).collect(),
+        _ => vec![0],
     }
 }
 

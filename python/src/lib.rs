@@ -18,7 +18,7 @@ mod _native {
     use crate::{
         alignment::Alignment,
         links::{evaluate, symmetrise},
-        model::{Model, Stream, Trained},
+        model::{Model, Stream, Trained, project_tags},
     };
 
     #[pymodule_init]

@@ -81,7 +81,7 @@ impl Trained {
         let found = call.run(py, move || trained.alignments_with(&options))?;
         let given =
             self.given.iter().map(|sides| sides.each_ref().map(|given| given.clone_ref(py)));
-        results(py, found, given, self.trained.tokeniser(), &call)
+        results(py, found, 0, given, self.trained.tokeniser(), &call)
     }
 
     fn model(&self, options: &Bound<PyDict>) -> PyResult<Model> {
@@ -93,17 +93,19 @@ impl Trained {
 fn results<'py>(
     py: Python<'py>,
     found: Vec<bayalign::Alignment>,
+    first_index: usize,
     given: impl ExactSizeIterator<Item = Given>,
     tokeniser: Tokeniser,
     call: &Call,
 ) -> PyResult<Bound<'py, PyList>> {
-    let result = |(found, given)| Alignment {
+    let result = |(index, (found, given))| Alignment {
         found,
         given,
+        index: first_index + index,
         tokeniser,
         score_warning: call.score_warning.clone(),
     };
-    PyList::new(py, found.into_iter().zip(given).map(result))
+    PyList::new(py, found.into_iter().zip(given).enumerate().map(result))
 }
 
 #[pyclass(frozen, module = "bayalign._native")]
@@ -122,6 +124,13 @@ impl Model {
     fn from_bytes(py: Python, bytes: &[u8]) -> PyResult<Self> {
         let bytes = bytes.to_vec();
         Call::default().run(py, move || Aligner::from_bytes(&bytes)).map(Self)
+    }
+
+    #[staticmethod]
+    fn pretrained(options: &Bound<PyDict>) -> PyResult<Self> {
+        let py = options.py();
+        let (options, call) = parse(options)?;
+        call.run(py, move || Aligner::pretrained(&options)).map(Self)
     }
 
     fn save(&self, py: Python, path: PathBuf) -> PyResult<()> {
@@ -156,7 +165,7 @@ impl Model {
         let is_quick = self.0.encoder().is_none();
         let (found, tokeniser) =
             if is_quick { call.run_here(py, work) } else { call.run(py, work) }?;
-        Ok(Alignment { found, given, tokeniser, score_warning: call.score_warning })
+        Ok(Alignment { found, given, index: 0, tokeniser, score_warning: call.score_warning })
     }
 
     fn stream(&self, pairs: &Bound<PyAny>, options: &Bound<PyDict>) -> PyResult<Stream> {
@@ -187,6 +196,22 @@ impl Model {
         };
         Ok(rows.into_iter().map(row).collect())
     }
+}
+
+/// With no `model`, it learns from the pairs.
+#[pyfunction]
+#[pyo3(signature = (pairs, model, options))]
+pub fn project_tags(pairs: &Bound<PyAny>, model: Option<&Model>, options: &Bound<PyDict>) -> PyResult<Vec<Option<String>>> {
+    let py = pairs.py();
+    let (options, call) = parse(options)?;
+    let pairs = Pairs::new(pairs)?.into_texts(py)?;
+    let aligner = model.map(|model| model.0.clone());
+    call.run(py, move || {
+        let Some(aligner) = aligner else { return options.project_tags(pairs) };
+        let mut stream = aligner.stream(&options.scores(false))?;
+        let targets = stream.project_tags(pairs)?;
+        stream.finish().map(|()| targets)
+    })
 }
 
 #[pyclass(module = "bayalign._native")]
@@ -234,6 +259,6 @@ impl Stream {
         if let Some(error) = failure {
             self.pairs.fail_with(raise(py, &error));
         }
-        results(py, found, given.into_iter(), self.tokeniser, &self.call)
+        results(py, found, first, given.into_iter(), self.tokeniser, &self.call)
     }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use bayalign::Sentence;
 use pyo3::{
-    exceptions::{PyException, PyTypeError},
+    exceptions::PyException,
     prelude::*,
     types::{
         PyBytes, PyDict, PyFrozenSet, PyIterator, PyList, PyMapping, PySet, PyString, PyTuple,
@@ -31,12 +31,19 @@ pub struct Pairs {
 
 impl Pairs {
     pub fn new(pairs: &Bound<PyAny>) -> PyResult<Self> {
-        if pairs.is_instance_of::<PyString>() || pairs.hasattr("__fspath__")? {
-            return Err(PyTypeError::new_err(
-                "expected an iterable of (source, target) pairs, not a string or a path",
-            ));
-        }
         Ok(Self { iterator: pairs.try_iter()?.unbind(), index: 0, failure: None })
+    }
+
+    /// All the pairs, whose sides must be strings.
+    pub fn into_texts(self, py: Python) -> PyResult<Vec<(String, String)>> {
+        let texts = |(index, pair): (usize, PyResult<Bound<PyAny>>)| {
+            let [source, target] = sides(index, pair?)?.map(|side| match side.cast::<PyString>() {
+                Ok(text) => Ok(utf8(text)?.into_owned()),
+                Err(_) => Err(refuse(&side, index, &format!("strings, not {}", type_name(&side)))),
+            });
+            Ok((source?, target?))
+        };
+        self.iterator.bind(py).clone().enumerate().map(texts).collect()
     }
 
     /// Makes the next call of [`Self::take`] raise.
@@ -94,7 +101,10 @@ fn size(sentence: &Sentence) -> usize {
 
 fn sides(index: usize, pair: Bound<PyAny>) -> PyResult<[Bound<PyAny>; 2]> {
     let expected = |found: String| refuse(&pair, index, &format!("(source, target), not {found}"));
-    let Some(items) = in_order(&pair)? else { return Err(expected(type_name(&pair))) };
+    let Some(items) = in_order(&pair)? else {
+        let hint = if pair.is_instance_of::<PyDict>() { "; columns= names the keys of a record" } else { "" };
+        return Err(expected(type_name(&pair) + hint));
+    };
     match items.len() {
         2 => Ok([items.get_item(0)?, items.get_item(1)?]),
         len => Err(expected(format!("a {} of {len}", type_name(&pair)))),

@@ -9,7 +9,7 @@ use super::{
     job::{Job, LinkingOf, PROJECTED, Tally, Written},
     projector::{
         Projector,
-        script::{Class, End, LONGEST_ENTITY, first_entity, ink},
+        script::{End, LONGEST_ENTITY, first_entity, ink},
         tokens_in,
     },
 };
@@ -198,7 +198,7 @@ impl Siblings<'_> {
     }
 
     /// An empty element stays at the start or the end of its parent, or beside a sibling. Otherwise
-    /// it stays beside the token that it touches, or between two beside the punctuation mark.
+    /// it stays beside the token that it touches. Of two, the one before it comes first.
     fn beside_neighbour(&self, content: &Range<usize>) -> Option<usize> {
         let BySide { source, target } = self.projector.texts;
         let mut neighbours = Vec::new();
@@ -210,9 +210,7 @@ impl Siblings<'_> {
                 None => return Some(side.of(&self.within.target)),
             }
         }
-        neighbours.sort_by_key(|&(_, step, is_touching)| {
-            (!is_touching, step.class != Class::Punctuation)
-        });
+        neighbours.sort_by_key(|&(_, _, is_touching)| !is_touching);
         let sibling = neighbours.iter().find_map(|&(side, step, is_touching)| {
             let sibling = self.filled.iter().find(|it| side.other().of(&it.source) == step.from)?;
             Some((side, sibling.target.clone(), is_touching))

@@ -195,11 +195,11 @@ impl Aligner {
         options.check()?;
         let summary = self.model.summary();
         let tokenising = options.tokenising(summary.tokenising);
-        summary.require_tokenising(
-            self.file.unchecked_sections().origin(),
-            tokenising,
-            "the text",
-        )?;
+        // A model that is only an encoder has no words of its own for the text's to differ from.
+        if summary.pairs > 0 || self.encoder().is_none() {
+            let name = self.file.unchecked_sections().origin();
+            summary.require_tokenising(name, tokenising, "the text")?;
+        }
         let reader = Reader::new(tokenising, options.is_strict());
         Ok(Stream {
             aligner: self.clone(),

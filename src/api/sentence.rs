@@ -95,6 +95,15 @@ impl Options {
 }
 
 impl Tokeniser {
+    /// Whether it splits untokenised text, as [`Options::raw`] asks.
+    ///
+    /// ```
+    /// assert!(!bayalign::Options::new().tokeniser().is_raw());
+    /// ```
+    pub fn is_raw(&self) -> bool {
+        self.0.raw
+    }
+
     /// Where each token lies in `text`, in bytes. The type's example shows it.
     pub fn spans(&self, text: &str) -> Vec<Range<usize>> {
         self.0.places(text.as_bytes())

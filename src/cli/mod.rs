@@ -100,7 +100,7 @@ const fn command<F: Filter>(name: &'static str) -> Command {
 }
 
 /// The commands that make random choices. The others accept `--seed`, but do not list it.
-const SEEDED: [&str; 3] = ["bayalign", "sample", "hyper"];
+const SEEDED: [&str; 5] = ["bayalign", "sample", "hyper", "project-spans", "project-tags"];
 
 fn definition<F: Filter>() -> clap::Command {
     let command = F::command();

@@ -61,6 +61,11 @@ impl Projecting {
         let show = self.aligning.running.start()?;
         let mut operands = self.text.given_operands([&self.corpus, &self.links]);
         let text = self.text.locate(operands.next().unwrap_or("-".into()));
+        if text.markup && !has_markup {
+            bail_usage!(
+                "offsets count the text as it is, so --markup cannot apply; see `project-tags`"
+            );
+        }
         let text = CorpusText {
             strict: self.strictness.options().is_strict(),
             markup: has_markup,

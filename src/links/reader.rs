@@ -125,6 +125,7 @@ impl Records {
         let text = self.text(index);
         let cause = match fault {
             Fault::TooHigh(_) | Fault::Other(_) => "",
+            _ if json::is_record(text) => "; a file cannot mix the format jsonl with another",
             _ if memchr::memmem::find_iter(text, b"|||").count() == 1 => {
                 "; this looks like the corpus, not its links"
             }

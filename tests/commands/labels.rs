@@ -103,7 +103,10 @@ fn any_links_give_well_formed_spans_and_a_true_count_of_the_lost() {
         }
     }
     let [given, kept] = [&labels, &output].map(|text| text.matches("B-").count());
-    assert!(said.contains(&format!("{} of {given} spans found no home", given - kept)), "{said}");
+    assert!(
+        said.contains(&format!("{} of {given} spans have no linked words", given - kept)),
+        "{said}"
+    );
 }
 
 #[test]
@@ -222,4 +225,116 @@ fn labels_that_do_not_fit_are_named_with_their_line() {
     );
     shell.says(1, "paste links links | project-labels text - labels", &["two columns"]);
     shell.says(1, "printf '0-9\\n\\n' | project-labels text - labels", &["<stdin>:1: link 0-9"]);
+}
+
+/// A span of two tokens becomes one of three, and one of one token becomes one of two.
+const NAMES: &str = "Ana left New York ||| de Nueva de York salió la Ana\n";
+const NAME_LINKS: &str = "0-5 0-6 1-4 2-1 3-3\n";
+
+#[test]
+fn spans_stay_whole_in_the_scheme_that_they_came_in() {
+    let shell = Shell::new();
+    shell.write("text", NAMES.repeat(2)).write("links", NAME_LINKS.repeat(2));
+    // The second line is only there to show the scheme.
+    for (flags, first, second, expected) in [
+        ("", "S-P O B-L E-L", "O B-L M-L E-L", "O B-L M-L E-L O B-P E-P"),
+        ("", "S-P O B-L E-L", "O B-L I-L E-L", "O B-L I-L E-L O B-P E-P"),
+        ("--scheme bmes", "S-P O B-L E-L", "O O O O", "O B-L M-L E-L O B-P E-P"),
+        ("", "E-P O I-L E-L", "O O O O", "O I-L I-L E-L O I-P E-P"),
+        ("", "b-per o b-loc i-loc", "o o o o", "o b-loc i-loc i-loc o b-per i-per"),
+        ("", "PER-B O LOC-B LOC-I", "O O O O", "O LOC-B LOC-I LOC-I O PER-B PER-I"),
+        ("", "S O B E", "O B M E", "O B M E O B E"),
+        ("", "PER O LOC LOC", "O O O O", "O LOC LOC LOC O PER PER"),
+        ("--scheme tokens", "PER O LOC LOC", "O O O O", "O LOC O LOC O PER PER"),
+        ("", "(PERSON) * (GPE* *)", "* * * *", "* (GPE* * *) * (PERSON* *)"),
+        ("", "(NP*) (VP(V*) (NP* *))", "* * * *", "* (VP(NP* * *) (V*)) (NP* *)"),
+        ("--scheme bio", "1 0 5 6", "0 0 0 0", "0 5 6 6 0 1 2"),
+        ("--scheme io", "1 0 4 4", "0 0 0 0", "0 4 4 4 0 1 1"),
+        ("--label-names B-L,B-P,I-L,I-P,O", "1 4 0 2", "4 4 4 4", "4 0 2 2 4 1 3"),
+        ("", "N-S V-S N-M N-M", "N-S V-S N-M N-M", "_ N-M _ N-M V-S N-S N-S"),
+    ] {
+        shell.write("labels", format!("{first}\n{second}\n"));
+        let output = shell.ok(&format!("project-labels {flags} text links labels"));
+        assert_eq!(output.lines().next(), Some(expected));
+    }
+    for (labels, expected) in [("1 0 5 6", "0 5 6 6 0 1 2"), ("2 0 4 4", "0 4 0 4 0 2 2")] {
+        shell.write("labels", format!("{labels}\n0 0 0 0\n"));
+        let said = ["labels:1: the labels are numbers", "--scheme", "--label-names"];
+        assert_eq!(
+            shell.says(0, "project-labels text links labels", &said).lines().next(),
+            Some(expected)
+        );
+    }
+}
+
+#[test]
+fn a_file_that_names_its_tokens_may_split_the_text_in_its_own_way() {
+    let shell = Shell::new();
+    let project = |text: &str, links: &str, labels: &str| {
+        shell.write("text", text).write("links", links).write("labels", labels.replace('|', "\t"));
+        shell.ok("project-labels --raw text links labels").replace('\t', "|")
+    };
+    assert_eq!(
+        project("U.S. agrees . ||| 美国同意。\n", "0-0 2-1 3-2\n", "U.S. B-LOC\nagrees O\n. O\n\n"),
+        "美国 B-LOC\n同意 O\n。 O\n\n"
+    );
+    assert_eq!(
+        project(
+            "\"Ana\" (won't) ||| Ana no\n",
+            "1-0 4-1\n",
+            "0|``|O\n1|ana|B-P\n2|''|O\n3|-LRB-|O\n4|wo|O\n5|n't|B-N\n6|-RRB-|O\n"
+        ),
+        "0|Ana|B-P\n1|no|B-N\n\n"
+    );
+    let rest = "|_|_|_|_|_|_\n";
+    let conll_u =
+        format!("1|10 000|_|NUM{rest}2-3|del|_|_{rest}2|de|de|ADP{rest}3|el|el|DET{rest}");
+    assert_eq!(
+        project("10 000 del ||| of 10,000\n", "0-1 1-1 2-0\n", &conll_u),
+        format!("1|of|_|ADP{rest}2|10,000|_|NUM{rest}\n")
+    );
+    let plus = "# global.columns = ID FORM LEMMA NE\n";
+    assert_eq!(
+        project(
+            "Ana won ||| ganó Ana\n",
+            "0-1 1-0\n",
+            &format!("{plus}1|Ana|Ana|B-P\n2|won|win|O\n")
+        ),
+        format!("{plus}1|ganó|_|O\n2|Ana|_|B-P\n\n")
+    );
+    assert_eq!(
+        project(
+            "Ana won. ||| Ganó Ana.\n",
+            "0-1 1-0 2-2\n",
+            "{\"id\": 7, \"words\": [\"Ana\", \"won.\"], \"ner\": [\"B-P\", \"O\"]}\n"
+        ),
+        "{\"id\": 7, \"words\": [\"Ganó\", \"Ana\", \".\"], \"ner\": [\"O\", \"B-P\", \"O\"]}\n"
+    );
+}
+
+#[test]
+fn a_conll_file_is_one_side_of_a_corpus_and_its_rows_stay_the_tokens() {
+    let shell = Shell::new();
+    shell.write("de", "Die USA stimmen zu.\nEs regnet.\n").write("links", "0-1 1-2\n0-0 1-1\n");
+    let rest = "\t_\tX\t_\t_\t0\t_\t_\t_\n";
+    for (name, file) in [
+        ("en", "-DOCSTART- O\n\nU.S. B-LOC\nagrees. O\n\nit O\nrains O\n".to_owned()),
+        (
+            "en",
+            format!(
+                "# text = x\n1\tU.S.{rest}2\tagrees.{rest}\n1-2\tx{rest}1\tit{rest}2\trains{rest}\n"
+            ),
+        ),
+        ("en.conll", "U.S.\nagrees.\n\n\nit\nrains\n\n".to_owned()),
+    ] {
+        let words = shell.write(name, file).ok(&format!("split-words -s {name} -t de"));
+        assert_eq!(words, "U.S. agrees. ||| Die USA stimmen zu .\nit rains ||| Es regnet .\n");
+    }
+    shell.write("en", "U.S. B-LOC\nagrees. O\n\nit O\nrains O\n\n");
+    let output = shell.ok("project-labels --raw -s en -t de links en");
+    assert!(output.starts_with("Die O\nUSA B-LOC\nstimmen O\n"), "{output}");
+    shell.says(1, "bayalign -s en -t <(head -n 1 de)", &["en has 2 sentences but", "has 1 line"]);
+    // Short sentences with a blank line among them are no table.
+    shell.write("en", "I go\nyou go\n\nwe go\n").write("de", "ich\ndu\n\nwir\n");
+    assert_eq!(shell.ok("split-words -q -s en -t de").lines().count(), 4);
 }

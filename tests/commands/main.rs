@@ -28,6 +28,8 @@ mod score_aer;
 mod scores;
 mod show_links;
 mod signals;
+mod spans;
 mod symmetrise;
+mod tags;
 mod their_tools;
 mod words;

@@ -11,7 +11,7 @@ use bayalign::cli::{commands, paths};
 use crate::{checkpoints::leftovers, common::Shell};
 
 /// A use of each command. Its words that are files of [`with_inputs`] are its inputs.
-const USES: [&str; 18] = [
+const USES: [&str; 20] = [
     "bayalign corpus.txt --prior counts --dictionary dictionary",
     "bayalign -s source -t target --counts counts",
     "tokid corpus.txt --links links",
@@ -29,6 +29,8 @@ const USES: [&str; 18] = [
     "show-state counts",
     "split-words source target",
     "project-labels -q corpus.txt links labels",
+    "project-spans -q records links",
+    "project-tags corpus.txt",
     "select-pairs corpus.txt scores",
 ];
 
@@ -39,6 +41,7 @@ fn with_inputs() -> Shell {
         sed 's/ |||.*//' corpus.txt > source; sed 's/.*||| //' corpus.txt > target
         lexicon --top 1 counts > dictionary; sed -E 's/[^ ]+/NOUN/g' source > labels
         decode --joint --scores state > scores");
+    shell.ok(r#"sed -E 's/(.*) [|]{3} (.*)/{"en": "\1", "es": "\2", "spans": []}/' corpus.txt > records"#);
     shell
 }
 

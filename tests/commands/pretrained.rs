@@ -52,6 +52,24 @@ fn the_encoder_aligns_what_is_too_small_to_learn_from() {
 }
 
 #[test]
+fn an_encoder_alone_aligns_each_pair_with_no_corpus() {
+    let shell = shell(40);
+    let options = bayalign::Options::new().encoder(shell.path("tiny").to_str().unwrap());
+    let aligner = bayalign::Aligner::pretrained(&options).unwrap();
+    let corpus = String::from_utf8(shell.read("corpus.txt")).unwrap();
+    let pairs = Vec::from_iter(corpus.lines().filter_map(|line| line.split_once(" ||| ")));
+    let alone =
+        Vec::from_iter(pairs.iter().map(|(source, target)| aligner.align(source, target).unwrap()));
+    assert_eq!(alone, aligner.align_all(pairs).unwrap());
+    let line = |links: &Vec<bayalign::Link>| {
+        String::from_iter(links.iter().map(|link| format!("{link} "))) + "\n"
+    };
+    shell.write("links", String::from_iter(alone.iter().map(line)));
+    assert!(shell.aer("cat links") < 6.0);
+    assert!(aligner.stream(&bayalign::Options::new().raw(true)).is_ok());
+}
+
+#[test]
 fn an_encoder_that_is_of_no_use_is_reported_and_changes_nothing() {
     let shell = shell(300);
     write_encoder(&shell.path("other"), false);

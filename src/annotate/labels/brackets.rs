@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::projection::Pair;
+use super::pair::Pair;
 use crate::{annotate::job::Tally, sides::BySide};
 
 /// Spans are placed by recursion, so their nesting has a limit.

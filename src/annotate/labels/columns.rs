@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{offsets, projection::Pair, scheme::UNKNOWN};
+use super::{offsets, pair::Pair, scheme::UNKNOWN};
 use crate::text::{conll::Block, raw::without_spaces};
 
 /// The columns of CoNLL-U that make no sense in another sentence.

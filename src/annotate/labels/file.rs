@@ -8,7 +8,8 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 use super::{
     columns::Columns,
     offsets,
-    projection::Pair,
+    pair::Pair,
+    projection::project,
     record::{List, find_tokens},
     scheme::{Stated, Style},
 };
@@ -112,7 +113,7 @@ impl LabelFile {
         let labels = Split::Ascii.tokens(&text);
         let places = self.places_by_position(pair.line, labels.len(), pair)?;
         let style = self.style(Default::default(), pair.line, &labels, pair)?;
-        out.extend(pair.project(&labels, &places, style, tally).join(&b' '));
+        out.extend(project(pair, &labels, &places, style, tally).join(&b' '));
         Ok(())
     }
 
@@ -146,7 +147,7 @@ impl LabelFile {
         for list in &lists {
             let labels = list.items();
             let style = self.style((0, list.key.into()), pair.line, &labels, pair)?;
-            changes.push((list.key, list.write(&pair.project(&labels, &places, style, tally))));
+            changes.push((list.key, list.write(&project(pair, &labels, &places, style, tally))));
         }
         record.write_with(&changes, out);
         Ok(())
@@ -159,7 +160,7 @@ impl LabelFile {
         let places = self.check(&block, &columns, first, pair)?;
         columns.rewrite(&block, &pair.tokens.target, out, |index, labels| {
             let style = self.style((index, String::new()), first, labels, pair);
-            style.map(|style| pair.project(labels, &places, style, tally))
+            style.map(|style| project(pair, labels, &places, style, tally))
         })?;
         self.columns = Some(columns);
         Ok(())

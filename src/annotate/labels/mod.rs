@@ -4,11 +4,12 @@ mod brackets;
 mod columns;
 mod file;
 mod offsets;
+mod pair;
 mod projection;
 mod record;
 mod scheme;
 
-use self::projection::Pair;
+use self::pair::Pair;
 pub use self::{
     file::{Form, LabelFile},
     scheme::{Scheme, Stated},

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::projection::Pair;
+use super::pair::Pair;
 use crate::{
     annotate::projector::script::{Class, End, Step},
     text::{raw::with_letters_for_bad_bytes, split::VISIBLE_SPACE},

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{offsets, projection::Pair, scheme::UNKNOWN};
+use super::{offsets, pair::Pair, scheme::UNKNOWN};
 use crate::text::json_edit::{self, Object};
 
 /// A record's list of strings or of numbers.

@@ -158,7 +158,7 @@ impl Style {
         let marks_all = |affix: Affix| {
             labels().all(|label| label == outside || affix.letter_in(label).is_some())
         };
-        let affix = [Affix::SmallPrefix, Affix::Suffix, Affix::Bare]
+        let affix = [Affix::Prefix, Affix::SmallPrefix, Affix::Suffix, Affix::Bare]
             .into_iter()
             .find(|&affix| {
                 marks_all(affix) && letters(affix).any(|letter| letter == b'B' || has(outside))

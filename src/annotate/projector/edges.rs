@@ -27,7 +27,7 @@ pub fn fit(pair: &Projector, span: &SourceSpan, mut stretch: Range<usize>) -> Ra
 }
 
 /// Where the span ends inside a word, as in `CO<sub>2</sub>`, so does the stretch, if its word has
-/// the same letters on one side of the cut or a seam. Otherwise it keeps the whole word.
+/// the same letters on one side of the cut, a seam, or the same length. Otherwise it stays whole.
 fn cut_inside_word(pair: &Projector, span: &SourceSpan, stretch: &mut Range<usize>, end: End) {
     let (source, target) = (pair.texts.source, pair.texts.target);
     let token = &pair.tokens.source[span.token_at(end)];
@@ -57,7 +57,12 @@ fn cut_inside_word(pair: &Projector, span: &SourceSpan, stretch: &mut Range<usiz
             End::Right => written.find(kept).map(|at| at + kept.len()),
         }
     });
-    let cut = by_letters.map(|at| word.start + at).or_else(|| seam(target, &word, end));
+    let by_position =
+        || (word.len() == token.len()).then(|| word.start + end.of(&span.core) - token.start);
+    let cut = by_letters
+        .map(|at| word.start + at)
+        .or_else(|| seam(target, &word, end))
+        .or_else(by_position);
     let is_between_characters = |&cut: &usize| {
         End::Left
             .inside(target, &word)

@@ -10,8 +10,6 @@ mod links;
 mod score;
 pub mod script;
 mod search;
-#[cfg(test)]
-mod tests;
 
 use std::ops::Range;
 
@@ -24,6 +22,8 @@ use crate::sides::BySide;
 
 /// Among spans that may not overlap, one with less confidence than this is placed after the others.
 const DOUBTFUL: f32 = 0.2;
+/// With less confidence than this, four projections in five are wrong, and none is better.
+const HOPELESS: f32 = 0.05;
 
 /// Where a span of the source lies in the target.
 ///
@@ -72,10 +72,13 @@ impl<'a> Projector<'a> {
         Self { texts, tokens, links, masses, characters, is_tokenised }
     }
 
-    /// `None` if the span is blank, or has neither a link nor a copy in the target.
+    /// `None` if the span is blank, or has neither a copy in the target nor links to speak of.
     pub fn project(&self, span: &Range<usize>) -> Option<Projection> {
         let whole = self.whole();
-        self.project_if_filling(span, &whole).or_else(|| self.project_into(span, &[whole.target]))
+        let found = self
+            .project_if_filling(span, &whole)
+            .or_else(|| self.project_into(span, &[whole.target]));
+        found.filter(|found| found.confidence >= HOPELESS)
     }
 
     /// Both sentences from end to end.

@@ -1,8 +1,7 @@
 //! The score of a stretch of target words, as the translation of a span of the source.
 //!
 //! It is a sum of terms for each word, for each of the two ends, and for the stretch as a whole.
-//! Scores are log-odds. The weights were fitted by maximum likelihood to the even lines of the sets
-//! in docs/projection.md, and then rounded.
+//! Scores are log-odds. The weights were chosen on every other line of the sets in docs/projection.md.
 
 use std::ops::Range;
 
@@ -14,12 +13,13 @@ use super::{
 };
 
 // For each word. A weak link counts for much, so some of these weigh a square root.
-const LINKED_INSIDE: f32 = 1.4;
+const LINKED_INSIDE: f32 = 1.1;
 const AGREED_INSIDE: f32 = 2.4;
 const PICKED_FROM_INSIDE: f32 = 1.8;
 const AGREED_OUTSIDE: f32 = -1.3;
 const PICKED_FROM_OUTSIDE: f32 = -0.9;
-const ANY_WORD: f32 = -0.9;
+const ANY_WORD: f32 = -0.8;
+pub const FAR_FROM_LINKS: f32 = -2.0;
 
 // For the links of the word at an end.
 const END_PICKS_INSIDE: f32 = 1.5;
@@ -29,20 +29,23 @@ const NEIGHBOURS_LINKED: f32 = 0.05;
 
 // For how that word is written, against the word at the same end of the source's span.
 const BOTH_CAPITALISED: f32 = 1.6;
-const STARTS_WITH_SHORT_WORD: f32 = -1.0;
+const STARTS_WITH_SHORT_WORD: f32 = -0.7;
 const HIRAGANA: f32 = -1.6;
 
 // For what lies beyond an end.
-const CUTS_WORD: f32 = -3.7;
-const CUTS_RUN_OF_ONE_SCRIPT: f32 = -1.6;
+const CUTS_COMPOUND: f32 = -4.0;
+const CUTS_UNSPACED_TEXT: f32 = -1.5;
+const CUTS_RUN_OF_ONE_SCRIPT: f32 = -0.8;
+const CUTS_NUMBER: f32 = -2.5;
 const CUTS_GIVEN_TOKEN: f32 = -2.8;
-const BOTH_AT_PUNCTUATION: f32 = 0.7;
-const BOTH_AT_FULL_STOP: f32 = 0.6;
+const AT_SPACE_IN_UNSPACED_TEXT: f32 = 2.5;
+const BOTH_AT_PUNCTUATION: f32 = 1.0;
+const BOTH_AT_FULL_STOP: f32 = 2.0;
 const AT_NAME_BRACKET: f32 = 2.0;
 
 // For the stretch as a whole.
 const LOG_LENGTH_RATIO: f32 = -1.1;
-const IS_COPY: f32 = 0.5;
+const IS_COPY: f32 = 1.0;
 const IS_ENCLOSED: f32 = 1.4;
 
 /// Articles and prepositions seldom have more letters.
@@ -87,7 +90,7 @@ impl SourceSpan {
     }
 
     fn is_sentence(&self) -> bool {
-        self.ends.iter().all(|end| end.beyond == Beyond::FullStop)
+        self.ends[0].beyond.ends_sentence() && self.ends[1].beyond == Beyond::FullStop
     }
 }
 
@@ -104,14 +107,20 @@ struct EndWord {
 enum Beyond {
     /// A word, which a space or a change to or from hiragana sets apart.
     NextWord,
-    /// More letters, with no space between.
-    Letters {
+    /// More text in a script without spaces.
+    Unspaced {
         in_same_script: bool,
     },
-    /// More of a word such as `EU-Recht` or `Ankara'da`.
+    /// A space in such text.
+    RareSpace,
+    /// A space after a number may be only typography, as in `500 000` and `1946 年`.
+    MoreOfNumber,
+    /// More of a word such as `Ankara'da`.
+    RestOfWord,
+    /// More of a word such as `EU-Recht`.
     Hyphen,
-    Apostrophe,
-    /// Or the end of the text.
+    /// The text begins or ends here.
+    Nothing,
     FullStop,
     NameBracket,
     OtherPunctuation,
@@ -121,13 +130,10 @@ impl Beyond {
     fn of(text: &str, word: &Range<usize>, end: End) -> Self {
         let own = end.inside(text, word).next().map_or(Class::Space, |step| step.class);
         let mut outside = end.outside(text, word);
-        let Some(next) = outside.next_ink() else { return Self::FullStop };
+        let Some(next) = outside.next_ink() else { return Self::Nothing };
         let is_touching = next.from == end.of(word);
         if next.class.is_in_word() {
-            return match is_touching && own != Class::Hiragana && next.class != Class::Hiragana {
-                true => Self::Letters { in_same_script: own.is_unspaced() && own == next.class },
-                false => Self::NextWord,
-            };
+            return Self::word(own, next.class, is_touching, end);
         }
         let joins = is_touching && outside.next().is_some_and(|step| step.class.is_in_word());
         match next.character {
@@ -135,7 +141,7 @@ impl Beyond {
             // What comes before an apostrophe is often a word of its own, as in `l'eau`.
             mark if joins && APOSTROPHES.contains(mark) => match end {
                 End::Left => Self::NextWord,
-                End::Right => Self::Apostrophe,
+                End::Right => Self::RestOfWord,
             },
             mark if FULL_STOPS.contains(mark) => Self::FullStop,
             mark if NAME_BRACKETS.iter().any(|pair| pair[end as usize] == mark) => {
@@ -145,12 +151,30 @@ impl Beyond {
         }
     }
 
+    /// For a word whose nearest character has the class `next`, beside one whose last has `own`.
+    fn word(own: Class, next: Class, is_touching: bool, end: End) -> Self {
+        let is_unspaced = own.is_unspaced() || next.is_unspaced();
+        match (own, next) {
+            (Class::Hiragana, _) | (_, Class::Hiragana) => Self::NextWord,
+            _ if is_touching && is_unspaced => Self::Unspaced { in_same_script: own == next },
+            _ if is_touching => Self::RestOfWord,
+            (Class::Digit, Class::Digit) => Self::MoreOfNumber,
+            (Class::Digit, Class::Han) if end == End::Right => Self::MoreOfNumber,
+            _ if is_unspaced => Self::RareSpace,
+            _ => Self::NextWord,
+        }
+    }
+
     fn is_in_word(self) -> bool {
-        matches!(self, Self::Letters { .. } | Self::Hyphen | Self::Apostrophe)
+        matches!(self, Self::Unspaced { .. } | Self::Hyphen | Self::RestOfWord)
+    }
+
+    fn ends_sentence(self) -> bool {
+        matches!(self, Self::Nothing | Self::FullStop)
     }
 
     fn is_punctuation(self) -> bool {
-        matches!(self, Self::FullStop | Self::NameBracket | Self::OtherPunctuation)
+        matches!(self, Self::Nothing | Self::FullStop | Self::NameBracket | Self::OtherPunctuation)
     }
 }
 
@@ -198,8 +222,8 @@ pub fn of_end(
     let source = &span.ends[end as usize];
     let target = EndWord::new(pair.texts.target, word, end);
     let is_extra_short_word = target.is_short && !source.is_short;
-    let cuts_word = target.beyond.is_in_word()
-        && (target.beyond != Beyond::Hyphen || source.beyond != Beyond::Hyphen);
+    let cuts_compound = target.beyond == Beyond::RestOfWord
+        || target.beyond == Beyond::Hyphen && source.beyond != Beyond::Hyphen;
     let signs = [
         (
             BOTH_CAPITALISED,
@@ -209,11 +233,14 @@ pub fn of_end(
         ),
         (STARTS_WITH_SHORT_WORD, end == End::Left && is_extra_short_word),
         (HIRAGANA, target.class == Class::Hiragana && !target.beyond.is_punctuation()),
-        (CUTS_WORD, cuts_word),
-        (CUTS_RUN_OF_ONE_SCRIPT, target.beyond == Beyond::Letters { in_same_script: true }),
+        (CUTS_COMPOUND, cuts_compound),
+        (CUTS_UNSPACED_TEXT, matches!(target.beyond, Beyond::Unspaced { .. })),
+        (AT_SPACE_IN_UNSPACED_TEXT, target.beyond == Beyond::RareSpace && !pair.is_tokenised),
+        (CUTS_RUN_OF_ONE_SCRIPT, target.beyond == Beyond::Unspaced { in_same_script: true }),
+        (CUTS_NUMBER, target.beyond == Beyond::MoreOfNumber && !pair.is_tokenised),
         (CUTS_GIVEN_TOKEN, target.beyond.is_in_word() && pair.is_tokenised),
         (BOTH_AT_PUNCTUATION, source.beyond.is_punctuation() && target.beyond.is_punctuation()),
-        (BOTH_AT_FULL_STOP, target.beyond == Beyond::FullStop && span.is_sentence()),
+        (BOTH_AT_FULL_STOP, target.beyond.ends_sentence() && span.is_sentence()),
         (AT_NAME_BRACKET, target.beyond == Beyond::NameBracket),
     ];
     END_PICKS_INSIDE * links.inside.forward.sqrt()

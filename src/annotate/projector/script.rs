@@ -127,6 +127,7 @@ impl End {
 
     /// The characters of `stretch`, from this end on.
     pub fn inside<'a>(self, text: &'a str, stretch: &Range<usize>) -> Steps<'a> {
+        let stretch = &(stretch.start..stretch.end.max(stretch.start));
         Steps { text, at: self.of(stretch), limit: self.other().of(stretch) }
     }
 }

@@ -23,6 +23,9 @@ const BEAM: f32 = 6.0;
 const MOST_ENDS: usize = 8;
 /// A span that stands more often in the target is no name or number, and its copies say nothing.
 const MOST_COPIES: usize = 4;
+/// The factor on the confidence for a number before a Han character. That is often its unit, as in
+/// `1946年`, and people differ on whether it belongs to the span.
+const MAY_LACK_UNIT: f32 = 0.6;
 
 pub struct Found {
     pub stretch: Range<usize>,
@@ -62,11 +65,15 @@ pub fn best_stretch(pair: &Projector, span: &SourceSpan, free: &[Range<usize>]) 
     // The winner may have no rival only because the span has hardly a link.
     let probability = 1.0 / scored.iter().map(|(score, ..)| libm::expf(score - best)).sum::<f32>();
     let linked_share = (last.agreed[1] - first.agreed[0]) / span.tokens.len() as f32;
-    Some(Found {
-        stretch: first.word.start..last.word.end,
-        room: free[first.room].clone(),
-        confidence: probability * linked_share.clamp(0.0, 1.0).sqrt(),
-    })
+    let stretch = first.word.start..last.word.end;
+    let mut confidence = probability * linked_share.clamp(0.0, 1.0).sqrt();
+    let next = End::Right.outside(pair.texts.target, &stretch).next_ink();
+    if next.is_some_and(|step| step.class == Class::Han)
+        && pair.texts.target[stretch.clone()].ends_with(char::is_numeric)
+    {
+        confidence *= MAY_LACK_UNIT;
+    }
+    Some(Found { stretch, room: free[first.room].clone(), confidence })
 }
 
 /// The candidates that can stand at this `end` of a good stretch, the best first.
@@ -112,6 +119,7 @@ fn candidates(
 
         let near = &links[index.saturating_sub(REACH)..links.len().min(index + REACH + 1)];
         if !near.iter().any(is_linked) {
+            score_before += score::FAR_FROM_LINKS;
             continue;
         }
         let Some(room) = tokens_in(free, &word).find(|&room| !free[room].is_empty()) else {
@@ -199,5 +207,33 @@ fn copies(pair: &Projector, span: &SourceSpan) -> Vec<Range<usize>> {
         copies
     } else {
         Vec::new()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        /// Small whole numbers make many ties.
+        #[test]
+        fn the_promising_ends_hold_a_pair_as_good_as_any(
+            drawn in prop::collection::vec((-4..4i8, -4..4i8, prop::bool::weighted(0.1)), 1..40),
+        ) {
+            let mut room = 0;
+            let all = Vec::from_iter(drawn.iter().enumerate().map(|(at, &(left, right, is_new_room))| {
+                room += usize::from(is_new_room);
+                Candidate { word: at..at + 1, room, parts: [left, right].map(f32::from), agreed: [0.0; 2] }
+            }));
+            let best = |[firsts, lasts]: [Vec<&Candidate>; 2]| {
+                let pairs = firsts.iter().flat_map(|first| lasts.iter().map(move |last| (first, last)));
+                let pairs = pairs.filter(|(first, last)| first.room == last.room && first.word.start <= last.word.start);
+                pairs.map(|(first, last)| first.parts[0] + last.parts[1]).reduce(f32::max)
+            };
+            let by_enumeration = best([all.iter().collect(), all.iter().collect()]);
+            prop_assert_eq!(best(End::BOTH.map(|end| promising(&all, end))), by_enumeration);
+        }
     }
 }

@@ -299,9 +299,10 @@ impl Decoder for JointDecoder<'_> {
         if !wanted.score {
             return Ok(false);
         }
-        let relies_on_counts = self.pairs.embedding.is_none();
-        Ok(self.origin.warn_if_memorised(&self.pairs.corpus)?
-            || (relies_on_counts && self.origin.warn_if_too_small()))
+        let corpus = &self.pairs.corpus;
+        let has_encoder = self.pairs.embedding.is_some();
+        Ok(self.origin.warn_if_memorised(corpus)?
+            || (corpus.len() > 0 && self.origin.warn_if_too_small(has_encoder)))
     }
 
     fn found_no_translations(&self) -> bool {

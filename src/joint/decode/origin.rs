@@ -66,13 +66,15 @@ impl Origin<'_> {
         }
     }
 
-    /// Warns, and returns true, if the model has too few pairs to judge any.
-    pub fn warn_if_too_small(&self) -> bool {
+    /// Warns, and returns true, if the model has too few pairs to judge any. With an encoder, one
+    /// is enough to show what is usual.
+    pub fn warn_if_too_small(&self, has_encoder: bool) -> bool {
         let pairs = match self {
             Self::State(own) => own.pairs,
             Self::Shards(counts) | Self::OtherText(counts) => counts.summary.pairs,
         };
-        let is_too_small = (1..LEAST_PAIRS_TO_JUDGE).contains(&pairs);
+        let is_too_small =
+            if has_encoder { pairs == 0 } else { (1..LEAST_PAIRS_TO_JUDGE).contains(&pairs) };
         if is_too_small {
             advice::warn!(
                 advice: Advice::ScoreWithMoreText,
