@@ -259,7 +259,7 @@ class Aligner:
         columns: Columns | None = None,
         **options: Unpack[Reading],
     ) -> list[str | None]:
-        """Returns each target with the inline XML or HTML of its source, as `bayalign.project_tags`."""
+        """Returns each target with the inline XML or HTML of its source."""
         check("project_tags", options, READING)
         with native_options(options) as native:
             return _native.project_tags(as_pairs(pairs, targets, columns), self._model, native)

@@ -24,7 +24,7 @@ LINKING = frozenset(Linking.__annotations__)
 def shows_keywords(options: type) -> Callable[[Function], Function]:
     """Makes `help()` and notebooks list the keys of `options` in place of `**options`."""
 
-    def keyword(name: str, annotation: Any) -> inspect.Parameter:
+    def keyword(name: str, annotation: object) -> inspect.Parameter:
         written = getattr(annotation, "__forward_arg__", str(annotation))
         default = name == "scores" if written == "bool" else None
         kind = inspect.Parameter.KEYWORD_ONLY

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, zip_longest
 from os import PathLike
-from typing import Any, Union
+from typing import Any, Protocol, Union, runtime_checkable
 
 from ._errors import InputError, PairTypeError
 from ._keywords import Sentence
@@ -17,6 +17,18 @@ Columns = Sequence[Union[str, int]]
 
 # Hugging Face's sets keep a record's sentences under this key, by language.
 TRANSLATION = "translation"
+
+
+@runtime_checkable
+class DataFrame(Protocol):
+    """As much of a table of pandas or Polars as is used."""
+
+    columns: Iterable[Any]
+
+    def __getitem__(self, name: str | int, /) -> Iterable[Any]: ...
+
+
+Table = Union[DataFrame, Mapping[Any, Iterable[Any]]]
 
 
 def as_pairs(corpus: Corpus, targets: Iterable[Sentence] | None, columns: Columns | None) -> Pairs:
@@ -33,7 +45,7 @@ def as_pairs(corpus: Corpus, targets: Iterable[Sentence] | None, columns: Column
         return _side_by_side(corpus, targets)
     if isinstance(corpus, (str, PathLike)):
         raise TypeError("expected an iterable of (source, target) pairs, not a string or a path")
-    if isinstance(corpus, Mapping) or hasattr(corpus, "columns"):
+    if isinstance(corpus, (Mapping, DataFrame)):
         return _of_table(corpus, columns)
     return _of_rows(iter(corpus), columns)
 
@@ -47,7 +59,7 @@ def _side_by_side(sources: Iterable[Sentence], targets: Iterable[Sentence]) -> I
         yield source, target
 
 
-def _of_table(table: Any, columns: Columns | None) -> Pairs:
+def _of_table(table: Table, columns: Columns | None) -> Pairs:
     """A DataFrame, or a mapping from names to lists."""
     names = list(table if isinstance(table, Mapping) else table.columns)
     if TRANSLATION in names and TRANSLATION not in (columns or ()):
@@ -82,11 +94,11 @@ def _of_rows(rows: Iterator[Any], columns: Columns | None) -> Iterator[Any]:
         return
 
 
-def _cell(row: Any, column: str | int, index: int) -> Any:
+def _cell(row: object, column: str | int, index: int) -> object:
     """`column` is a key, a language or a dotted path."""
     steps = str(column).split(".")
     for path in ([column], [TRANSLATION, column], steps):
-        value = row
+        value: Any = row
         try:
             for step in path:
                 value = None if isinstance(value, str) else value[step]

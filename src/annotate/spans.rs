@@ -28,8 +28,8 @@ pub struct SpanJob {
 }
 
 impl SpanJob {
-    fn keys(&self) -> Vec<&str> {
-        self.key.as_deref().map_or(USUAL_KEYS.to_vec(), |key| vec![key])
+    fn keys(&self) -> impl Iterator<Item = &str> {
+        self.key.as_deref().into_iter().chain(USUAL_KEYS.into_iter().filter(|_| self.key.is_none()))
     }
 }
 
@@ -44,7 +44,7 @@ impl Job for SpanJob {
 
     fn write(&self, line: Original, linking: LinkingOf, out: &mut Written) {
         let Some(record) = Object::parse(line.json) else { return };
-        let given = self.keys().into_iter().find_map(|key| Some((key, record.get(key)?)));
+        let given = self.keys().find_map(|key| Some((key, record.get(key)?)));
         out.tally.records += 1;
         out.tally.annotated += u64::from(given.is_some());
         let mut complain =
@@ -67,7 +67,7 @@ impl Job for SpanJob {
 
     fn finish(&self, tally: &Tally, problems: &Problems) -> Result<()> {
         if tally.annotated == 0 && tally.records > 0 {
-            let keys = self.keys().join("` or `");
+            let keys = Vec::from_iter(self.keys()).join("` or `");
             bail!(advice: Advice::NameSpans, "{}: no record has `{keys}`", problems.name());
         }
         Ok(())
@@ -201,38 +201,48 @@ impl<'a> Span<'a> {
         changes.extend(self.has_end.then(|| ("end", offset(span.end))));
         changes
             .extend(self.has_text.then(|| ("text", json_edit::string(&target.text[span.clone()]))));
-        changes.push((CONFIDENCE, format!("{confidence:.4}").into_bytes()));
+        changes.push((CONFIDENCE, four_decimals(*confidence)));
         let mut written = Vec::new();
         self.object.write_with(&changes, &mut written);
         written
     }
 }
 
+/// Formatting a float would take as long as finding the span.
+fn four_decimals(probability: f32) -> Vec<u8> {
+    let units = (f64::from(probability) * 1e4).round_ties_even() as u32;
+    let digit = |place: u32| b'0' + (units / place % 10) as u8;
+    vec![digit(10_000), b'.', digit(1000), digit(100), digit(10), digit(1)]
+}
+
 /// Converts between the offsets of a text in bytes and in characters.
 struct Characters<'a> {
     text: &'a str,
-    /// Where each character starts, and where the text ends. ASCII needs no such list.
-    starts: Option<Vec<usize>>,
+    /// For each byte that does not start a character: its index, and the characters up to it.
+    continuations: Vec<(usize, usize)>,
 }
 
 impl<'a> Characters<'a> {
     fn new(text: &'a str) -> Self {
-        let starts = || text.char_indices().map(|(at, _)| at).chain([text.len()]).collect();
-        Self { text, starts: (!text.is_ascii()).then(starts) }
+        let mut continuations = Vec::new();
+        if !text.is_ascii() {
+            for at in (0..text.len()).filter(|&at| !text.is_char_boundary(at)) {
+                continuations.push((at, at - continuations.len()));
+            }
+        }
+        Self { text, continuations }
     }
 
     fn count(&self) -> usize {
-        self.offset(self.text.len())
+        self.text.len() - self.continuations.len()
     }
 
     fn byte(&self, offset: usize) -> Option<usize> {
-        match &self.starts {
-            Some(starts) => starts.get(offset).copied(),
-            None => (offset <= self.text.len()).then_some(offset),
-        }
+        let passed = self.continuations.partition_point(|&(_, characters)| characters <= offset);
+        (offset <= self.count()).then(|| offset + passed)
     }
 
     fn offset(&self, byte: usize) -> usize {
-        self.starts.as_ref().map_or(byte, |starts| starts.partition_point(|&start| start < byte))
+        byte - self.continuations.partition_point(|&(at, _)| at < byte)
     }
 }

@@ -72,14 +72,17 @@ pub struct Batch {
     /// The number of the first line, counted from 1.
     pub first_line: u64,
     text: Vec<u8>,
-    lines: Vec<std::result::Result<BySide<Range<usize>>, Problem>>,
+    lines: Vec<std::result::Result<StoredSides, Problem>>,
     /// Where the lines start in their file, if their numbers do not say.
     places: Vec<u64>,
     /// Which sides were given as tokens, as far as any were.
     tokenised: Vec<BySide<bool>>,
     /// The JSON and the sides of the lines for which they were kept.
-    originals: Vec<(Range<usize>, Option<BySide<Range<usize>>>)>,
+    originals: Vec<(Range<usize>, Option<StoredSides>)>,
 }
+
+/// Where the sides of a line lie in a batch's text.
+type StoredSides = BySide<Range<usize>>;
 
 impl Batch {
     pub fn len(&self) -> usize {

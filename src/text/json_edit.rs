@@ -1,6 +1,6 @@
 //! Finds the parts of a line of JSON where they are written, so that the rest can be copied as it is.
 
-use std::{fmt, ops::Range};
+use std::{borrow::Cow, fmt, ops::Range};
 
 use serde::{
     Deserialize, Deserializer,
@@ -14,22 +14,25 @@ use super::json_walk::standardised;
 pub struct Object<'a> {
     text: &'a [u8],
     /// Each key, and where its value lies in the text.
-    members: Vec<(String, Range<usize>)>,
+    members: Vec<(Cow<'a, str>, Range<usize>)>,
 }
 
 impl<'a> Object<'a> {
     /// `None` if `text` is not an object.
     pub fn parse(text: &'a [u8]) -> Option<Self> {
         let text = text.trim_ascii();
-        let members = leniently(text, |text| {
-            let Members(members) = serde_json::from_slice(text).ok()?;
-            Some(members.into_iter().map(|(key, value)| (key, place_of(value, text))).collect())
+        let members = leniently(text, |standard| {
+            let Members(members) = serde_json::from_str(standard).ok()?;
+            let member = |(key, value)| {
+                Some((name_of(&text[place_of(key, standard)])?, place_of(value, standard)))
+            };
+            members.into_iter().map(member).collect()
         })?;
         Some(Self { text, members })
     }
 
     pub fn members(&self) -> impl Iterator<Item = (&str, &'a [u8])> {
-        self.members.iter().map(|(key, value)| (key.as_str(), &self.text[value.clone()]))
+        self.members.iter().map(|(key, value)| (&**key, &self.text[value.clone()]))
     }
 
     /// The value of a key, or at a dotted path.
@@ -45,6 +48,7 @@ impl<'a> Object<'a> {
 
     /// Appends the object to `out` with these keys set to these values. New keys come last.
     pub fn write_with(&self, changes: &[(&str, impl AsRef<[u8]>)], out: &mut Vec<u8>) {
+        out.reserve(self.text.len() + 32);
         let mut copied = 0;
         for (key, place) in &self.members {
             if let Some((_, value)) = changes.iter().find(|(changed, _)| changed == key) {
@@ -70,14 +74,14 @@ impl<'a> Object<'a> {
 /// The items of a list, as they are written. `None` if `text` is not a list.
 pub fn items(text: &[u8]) -> Option<Vec<&[u8]>> {
     leniently(text, |standard| {
-        let items: Vec<&RawValue> = serde_json::from_slice(standard).ok()?;
+        let items: Vec<&RawValue> = serde_json::from_str(standard).ok()?;
         Some(items.into_iter().map(|item| &text[place_of(item, standard)]).collect())
     })
 }
 
 /// A string, a number or the like. `None` if `text` is another kind of value.
 pub fn value<T: DeserializeOwned>(text: &[u8]) -> Option<T> {
-    leniently(text, |text| serde_json::from_slice(text).ok())
+    leniently(text, |text| serde_json::from_str(text).ok())
 }
 
 fn write_string(text: &str, out: &mut Vec<u8>) {
@@ -92,7 +96,8 @@ pub fn string(text: &str) -> Vec<u8> {
 }
 
 pub fn list(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
-    let mut written = vec![b'['];
+    let mut written = Vec::with_capacity(256);
+    written.push(b'[');
     for (index, item) in items.into_iter().enumerate() {
         written.extend_from_slice(if index == 0 { b"" } else { b", " });
         written.extend_from_slice(item.as_ref());
@@ -102,21 +107,29 @@ pub fn list(items: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Vec<u8> {
 }
 
 /// Parses `text`, or else the same without what Python writes though JSON forbids it.
-fn leniently<T>(text: &[u8], parse: impl Fn(&[u8]) -> Option<T>) -> Option<T> {
-    parse(text).or_else(|| parse(&standardised(text)))
+fn leniently<T>(text: &[u8], parse: impl Fn(&str) -> Option<T>) -> Option<T> {
+    parse(str::from_utf8(text).ok()?).or_else(|| parse(str::from_utf8(&standardised(text)).ok()?))
 }
 
-fn place_of(value: &RawValue, text: &[u8]) -> Range<usize> {
+/// The name that a key stands for, given with its quotes.
+fn name_of(key: &[u8]) -> Option<Cow<'_, str>> {
+    match key.contains(&b'\\') {
+        true => value::<String>(key).map(Cow::from),
+        false => str::from_utf8(&key[1..key.len() - 1]).ok().map(Cow::from),
+    }
+}
+
+fn place_of(value: &RawValue, text: &str) -> Range<usize> {
     let start = value.get().as_ptr().addr() - text.as_ptr().addr();
     start..start + value.get().len()
 }
 
 /// An object's members, in their order.
-struct Members<'a>(Vec<(String, &'a RawValue)>);
+struct Members<'a>(Vec<(&'a RawValue, &'a RawValue)>);
 
 impl<'de> Deserialize<'de> for Members<'de> {
     fn deserialize<D: Deserializer<'de>>(parser: D) -> Result<Self, D::Error> {
-        parser.deserialize_map(Self(Vec::new()))
+        parser.deserialize_map(Self(Vec::with_capacity(8)))
     }
 }
 

@@ -139,7 +139,13 @@ pub fn locate<'a>(
 }
 
 /// Finds the word that follows `end`, and moves that on. Only in a damaged file is it missing.
+#[inline]
 fn find(word: &[u8], text: &[u8], end: &mut usize, raw: bool) -> Range<usize> {
+    let usual = *end + usize::from(text.get(*end) == Some(&b' '));
+    if text[usual..].starts_with(word) {
+        *end = usual + word.len();
+        return usual..*end;
+    }
     // A token from a list stands in the text as the word that it is.
     let forms = [if raw { raw::as_given(word) } else { word.into() }, word.into()];
     let found_at =

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use super::{
-    Projector,
+    pair::{Projector, tokens_in},
     score::SourceSpan,
     script::{BRACKETS, Class, End, FULL_STOPS, NAME_BRACKETS, QUOTES, Step, are_paired},
-    tokens_in,
 };
 
 /// `stretch` runs from the start of a word to the end of one.

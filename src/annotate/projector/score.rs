@@ -6,10 +6,9 @@
 use std::ops::Range;
 
 use super::{
-    Projector,
     links::Mass,
+    pair::{Projector, tokens_in},
     script::{APOSTROPHES, Class, End, FULL_STOPS, HYPHENS, NAME_BRACKETS, are_paired, trimmed},
-    tokens_in,
 };
 
 // For each word. A weak link counts for much, so some of these weigh a square root.

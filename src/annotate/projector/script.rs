@@ -1,6 +1,6 @@
 //! What the projector knows of characters. It goes by their script, and never by the language.
 
-use std::ops::Range;
+use std::{cmp::Ordering, ops::Range};
 
 use unicode_normalization::char::is_combining_mark;
 
@@ -31,6 +31,7 @@ impl Class {
         match character {
             'a'..='z' => Self::Small,
             'A'..='Z' => Self::Capital,
+            '0'..='9' => Self::Digit,
             ' ' => Self::Space,
             '!' | '"' | '\''..=')' | ','..='.' | ':' | ';' | '?' | '[' | ']' | '{' | '}' => {
                 Self::Punctuation
@@ -94,7 +95,8 @@ pub const NAME_BRACKETS: &[[char; 2]] = BRACKETS.split_at(5).1;
 
 /// Whether `marks` are an opening and a closing bracket or quote.
 pub fn are_paired(marks: [char; 2]) -> bool {
-    BRACKETS.contains(&marks) || marks.iter().all(|&mark| QUOTES.contains(mark))
+    let may_be_paired = marks.iter().all(|mark| !mark.is_ascii_alphanumeric());
+    may_be_paired && (BRACKETS.contains(&marks) || marks.iter().all(|&mark| QUOTES.contains(mark)))
 }
 
 /// One end of a stretch of text.
@@ -160,8 +162,27 @@ impl Steps<'_> {
 impl Iterator for Steps<'_> {
     type Item = Step;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Step> {
+        let from = self.at;
+        let to = match from.cmp(&self.limit) {
+            Ordering::Less => from + 1,
+            Ordering::Equal => return None,
+            Ordering::Greater => from - 1,
+        };
+        match self.text.as_bytes()[from.min(to)] {
+            b'&' | b';' | 0x80.. => self.next_of_several_bytes(),
+            byte => {
+                self.at = to;
+                Some(Step { character: byte.into(), class: Class::of(byte.into()), from, to })
+            }
+        }
+    }
+}
+
+impl Steps<'_> {
+    #[inline(never)]
+    fn next_of_several_bytes(&mut self) -> Option<Step> {
         let from = self.at;
         let character = if from < self.limit {
             let rest = &self.text[from..self.limit];

@@ -8,11 +8,10 @@ use std::ops::Range;
 use memchr::memmem;
 
 use super::{
-    Projector,
     links::Mass,
+    pair::{Projector, tokens_in},
     score::{self, SourceSpan, WordLinks},
     script::{Class, End, ink, trimmed},
-    tokens_in,
 };
 
 /// A stretch may end so many tokens beyond those that are linked to the span.
@@ -50,7 +49,7 @@ struct Candidate {
 pub fn best_stretch(pair: &Projector, span: &SourceSpan, free: &[Range<usize>]) -> Option<Found> {
     let candidates = candidates(pair, span, free)?;
     let [firsts, lasts] = End::BOTH.map(|end| promising(&candidates, end));
-    let mut scored = Vec::new();
+    let mut scored = Vec::with_capacity(firsts.len() * lasts.len());
     for first in firsts {
         for &last in lasts
             .iter()
@@ -105,7 +104,7 @@ fn candidates(
     let text = pair.texts.target;
     let (first_token, links) = links_by_word(pair, span)?;
     let is_linked = |links: &WordLinks| links.inside.mean() > 0.0;
-    let mut candidates = Vec::new();
+    let mut candidates = Vec::with_capacity(links.len());
     let (mut score_before, mut agreed_before) = (0.0, 0.0);
     let mut has_free_link = false;
     for (index, (token, own)) in pair.tokens.target[first_token..].iter().zip(&links).enumerate() {
@@ -190,6 +189,9 @@ fn copies(pair: &Projector, span: &SourceSpan) -> Vec<Range<usize>> {
         return Vec::new();
     }
     let text = pair.texts.target;
+    if !text.contains(written) {
+        return Vec::new();
+    }
     let finder = memmem::Finder::new(written);
     let as_tokens = |start: usize| {
         let copy = start..start + written.len();
