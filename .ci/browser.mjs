@@ -73,5 +73,30 @@ assert.deepEqual(await order(), worstFirst.toSorted((a, b) => a - b));
 await page.getByLabel("worst first").check();
 assert.deepEqual(await order(), worstFirst);
 
+// Corrections by pointer and by keyboard, saved with the gold of a pair that is not on the page.
+async function saved(action) {
+  const [download] = await Promise.all([page.waitForEvent("download"), action()]);
+  await download.saveAs("corrected.gold");
+  return readFileSync("corrected.gold", "utf8");
+}
+const press = async (keys) => {
+  for (const key of keys.split(" ")) await page.keyboard.press(key);
+};
+await page.goto(pathToFileURL("some.html").href);
+const word = (side, position) => page.locator(`#line-1 .${side} bdi`).nth(position);
+for (const [source, target] of [[2, 2], [0, 0], [1, 1]]) {
+  await word("source", source).click();
+  await word("target", target).click();
+}
+await checkLines();
+assert.equal(await saved(() => page.getByText("Save").click()), "1-1 2-2 3-3 4?4\n0-1\n");
+
+await press("Tab Tab Tab Tab ArrowRight Enter ArrowDown ArrowLeft Space");
+assert.deepEqual(await texts("#status"), ["Line 3: removed 1-1"]);
+await press("Enter Escape ArrowUp Enter ArrowDown");
+assert.equal(await saved(() => press("Control+s")), "1-1 2-2 3-3 4?4\n0-1\n0-0 2-0\n");
+await page.getByLabel("line 1 is correct").uncheck();
+assert.equal(await saved(() => press("Control+s")), "0-0 3-3 1?1 4?4\n0-1\n0-0 2-0\n");
+
 assert.deepEqual(incidents, []);
 await browser.close();

@@ -27,6 +27,10 @@ THOROUGH =
 # 1 for the encoder of `bayalign --pretrained`, or the name or folder of another.
 PRETRAINED =
 PRETRAINED_LAYER =
+# Files for `bayalign --gold` and --fixed-links, and the flags of `fit-gold`, such as --one-based.
+GOLD =
+FIXED_LINKS =
+GOLD_FLAGS =
 SEED =
 TOKID_FLAGS =
 DECODE_FLAGS = --joint
@@ -61,10 +65,17 @@ $(error FAN_IN is a number from 2 up, and RETRIES from 0 up)
 endif
 last := $(lastword $(sweeps))
 seed := $(if $(SEED),--seed $(SEED))
+given := $(strip $(GOLD) $(FIXED_LINKS))
+ifneq ($(and $(given),$(several_files)),)
+$(error GOLD and FIXED_LINKS go by the lines of one file, so CORPUS must be one file)
+endif
+# The states that are decoded.
+final := $(if $(given),taught,$(last))
 
 # Files made with other settings would look up to date, and remaking them could cost days.
 settings := $(strip CORPUS=$(corpus) SHARDS=$(shard_count) SEED=$(SEED) \
 	TOKID_FLAGS=$(TOKID_FLAGS) DECODE_FLAGS=$(DECODE_FLAGS) SWEEPS=$(SWEEPS) THOROUGH=$(THOROUGH) \
+	$(if $(given),GOLD=$(GOLD) FIXED_LINKS=$(FIXED_LINKS) GOLD_FLAGS=$(GOLD_FLAGS)) \
 	$(if $(PRETRAINED),PRETRAINED=$(PRETRAINED) PRETRAINED_LAYER=$(PRETRAINED_LAYER)))
 earlier_settings := $(strip $(file < $(work)/settings))
 ifneq ($(or $(earlier_settings),$(settings)),$(settings))
@@ -87,9 +98,15 @@ $(LINKS): $(shard_links)
 	(cd $(work)/links && seq -f %.0f.links $(shard_count) | xargs cat) > $@.partial
 	mv $@.partial $@
 
-$(shard_links): $(work)/links/%.links: $(work)/sweep-$(last)/%.state $(work)/sweep-$(last).counts
+$(shard_links): $(work)/links/%.links: $(work)/sweep-$(final)/%.state $(work)/sweep-$(final).counts
 	@mkdir -p $(@D)
 	$(call job,bayalign-decode $(DECODE_FLAGS) $(seed) --counts $(word 2,$^) $< -o $@)
+
+# Teaching
+
+$(call states,taught): $(work)/sweep-taught/%.state: $(work)/sweep-$(last)/%.state $(work)/sweep-$(last).counts $(given)
+	@mkdir -p $(@D)
+	$(call job,bayalign-fit-gold $(GOLD_FLAGS) $(addprefix --fixed-links=,$(FIXED_LINKS)) --counts $(word 2,$^) $(or $(GOLD),/dev/null) $< -o $@)
 
 # Sweeps
 
@@ -134,6 +151,8 @@ endef
 
 $(call sum_tree,0,$(call states,0),$(work)/read)
 $(foreach n,$(sweeps),$(call sum_tree,$n,$(call states,$n),$(work)/sweep-$(call before,$n)))
+# The last sweep's states are kept, so that more gold links cost no more sweeps.
+$(if $(given),$(call sum_tree,taught,$(call states,taught),))
 
 # Reading
 

@@ -70,6 +70,7 @@ impl Folder {
         match command.split(' ').next().unwrap() {
             "bayalign" => run::<Bayalign>(words),
             "decode" => run::<Decode>(words),
+            "fit-gold" => run::<FitGold>(words),
             "hyper" => run::<Hyper>(words),
             "lexicon" => run::<Lexicon>(words),
             "project-labels" => run::<ProjectLabels>(words),
@@ -119,6 +120,10 @@ static SPECIMENS: LazyLock<Vec<Specimen>> = LazyLock::new(|| {
         folder.run("sample --iterations 2 @previous").unwrap();
         keep("previous", "sample");
     }
+    folder.run("fit-gold @links @previous").unwrap();
+    keep("taught", "sample");
+    folder.run("sum-counts @taught").unwrap();
+    keep("counts", "sample");
     folder.run("tokid @corpus").unwrap();
     keep("previous", "sample");
     for model in Model::value_variants() {
@@ -275,7 +280,7 @@ pub fn dictionary(input: &[u8]) {
 
 /// Reads links, gold links, labels, spans and tags in any of their formats.
 pub fn links(input: &[u8]) {
-    const COMMANDS: [&str; 23] = [
+    const COMMANDS: [&str; 25] = [
         "symmetrise @a",
         "symmetrise @a @b",
         "symmetrise --like symal @a @b",
@@ -299,6 +304,8 @@ pub fn links(input: &[u8]) {
         "project-tags --raw @a",
         "project-tags --pieces sentencepiece @a",
         "project-tags @a @b",
+        "bayalign --gold @a --fixed-links @b @corpus",
+        "show-links --least-sure @corpus @a",
     ];
     let [command, files @ ..] = input else { return };
     _ = Folder::with_files(files).run(pick::<&str>(&COMMANDS, *command));

@@ -16,6 +16,8 @@ complete -c bayalign -l threshold -d 'The least probability of a symmetric link;
 complete -c bayalign -l format -d 'How each line is written' -r -f -a "pharaoh\t'`0-0 1-2`: source-target, counted from 0'
 giza\t'GIZA++\'s A3 format, three lines a pair, for one direction'
 jsonl\t'One JSON object a line, with tokens, links and their probabilities'"
+complete -c bayalign -l gold -d 'Correct links for some lines, in any form that `score-aer` reads. Those pairs keep them, and the rest follow their conventions. An empty line is a pair that is not annotated' -r -F
+complete -c bayalign -l fixed-links -d 'Links that are kept and learnt from, while the rest of each pair is filled in' -r -F
 complete -c bayalign -l save-counts -d 'Also write the trained model to FILE, for --counts, --prior and `lexicon`' -r -F
 complete -c bayalign -l counts -d 'Train nothing: align with a saved model, answering each line as it arrives' -r -F
 complete -c bayalign -l prior -d 'Learn on top of the counts of other text, from `sum-counts` or --save-counts' -r -F
@@ -32,8 +34,8 @@ complete -c bayalign -l whole-words -d 'In raw text, keep words with hyphens or 
 complete -c bayalign -l markup -d 'The text has inline XML or HTML: take the tags out, and count only the other tokens'
 complete -c bayalign -l strict -d 'Stop at a bad line, instead of warning and giving it an empty output line'
 complete -c bayalign -l keep-case -d 'Tell words apart by case'
-complete -c bayalign -l one-based -d 'Those links count positions from 1'
-complete -c bayalign -l swap -d 'Those links have the target position first'
+complete -c bayalign -l one-based -d 'The files of links count positions from 1'
+complete -c bayalign -l swap -d 'The files of links have the target position first'
 complete -c bayalign -l forward -d 'Print the forward links alone: each target word has at most one'
 complete -c bayalign -l reverse -d 'Print the reverse links alone: each source word has at most one'
 complete -c bayalign -l scores -d 'Add a last column from 0 to 1: under the default model, the probability that the pair is a whole translation, so keep what scores 0.5 or more'

@@ -20,6 +20,7 @@ complete -c show-links -l encoding -d 'The text\'s encoding, such as windows-125
 complete -c show-links -l one-based -d 'The gold counts positions from 1'
 complete -c show-links -l swap -d 'The gold has the target position first'
 complete -c show-links -l worst-first -l worst -d 'Draw only the pairs that have gold links, highest AER first'
+complete -c show-links -l least-sure -d 'Put first the pairs that are most worth correcting; links in JSON Lines tell best'
 complete -c show-links -l html -d 'Write one self-contained web page'
 complete -c show-links -l raw -d 'The text is not tokenised: split it into words and punctuation marks, in any script'
 complete -c show-links -l whole-words -d 'In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need'

@@ -6,14 +6,14 @@ import errno
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from . import _native, _progress
 from ._errors import InputError
 from ._keywords import Linking, Reading, Training
 from ._native import Alignment
-from ._options import LINKING, READING, TRAINING, Aligning, check, entries, shows_keywords
+from ._options import LINKING, READING, TRAINING, Aligning, check, entries, file_of_links, shows_keywords
 from ._pairs import as_pairs
 
 if TYPE_CHECKING:
@@ -90,6 +90,9 @@ def align(
         prior: An `Aligner` or a counts file of other text, to learn on top of.
         dictionary: Known translations: a file, a mapping, or rows of (source, target[, count]).
         links: Another aligner's links to start from: a file, or a forward and a reverse one.
+        gold: Correct links for some pairs, which those keep and the rest follow. It is a file, or
+            an item for each of the first pairs: "0-0 1-2", (source, target) positions, or None.
+        fixed_links: Links in the same forms that are kept, while the rest of a pair is filled in.
         seed: For the random choices; the default is 1.
         checkpoint: A file to save progress to, also on Ctrl-C, and to resume from.
         checkpoint_every: The seconds between saves; the default is 600.
@@ -296,7 +299,11 @@ def native_options(options: Mapping[str, Any]) -> Iterator[dict[str, object]]:
         native["prior"] = (prior if isinstance(prior, Aligner) else Aligner.open(prior))._model
     if (dictionary := options.get("dictionary")) is not None:
         native["dictionary"] = entries(dictionary)
-    with _progress.shown(options) as native["progress"]:
+    with ExitStack() as stack:
+        for name in ("gold", "fixed_links"):
+            if (links := options.get(name)) is not None:
+                native[name] = stack.enter_context(file_of_links(name, links))
+        native["progress"] = stack.enter_context(_progress.shown(options))
         yield native
 
 

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Literal, TypedDict, Union
 
 if TYPE_CHECKING:
     from ._aligner import Aligner
+    from ._native import Alignment
 
 Path = Union[str, PathLike[str]]
 Sentence = Union[str, Sequence[str]]
+GivenLinks = Union["Alignment", str, Iterable[Sequence[int]], None]
 Dictionary = Union[Path, Mapping[str, Sentence], Iterable[Sequence[Union[str, float]]]]
 
 
@@ -35,6 +37,8 @@ class Reading(Running, total=False):
 
 class Training(Reading, total=False):
     links: Path | Sequence[Path] | None
+    gold: Path | Iterable[GivenLinks] | None
+    fixed_links: Path | Iterable[GivenLinks] | None
     thorough: bool
     prior: Aligner | Path | None
     dictionary: Dictionary | None

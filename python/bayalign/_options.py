@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from os import PathLike
 from typing import Any, TypeVar
 
-from ._keywords import Dictionary, Linking, Path, Reading, Training
+from ._keywords import Dictionary, GivenLinks, Linking, Path, Reading, Training
+from ._native import Alignment
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -73,3 +76,26 @@ def entries(dictionary: Dictionary) -> Path | list[tuple[object, ...]]:
         if isinstance(row, str) or len(row) < 2:
             raise TypeError(f"dictionary: entry {index} is not (source, target[, count])")
     return [(*row, 1)[:3] for row in rows]
+
+
+@contextmanager
+def file_of_links(name: str, links: Path | Iterable[GivenLinks]) -> Iterator[Path]:
+    """A path as it is, and otherwise a temporary file that is called `name`."""
+    if isinstance(links, (str, PathLike)):
+        yield links
+        return
+    from tempfile import TemporaryDirectory
+
+    def line(index: int, of_pair: GivenLinks) -> str:
+        if isinstance(of_pair, (str, Alignment)):
+            return " ".join(str(of_pair).splitlines())
+        try:
+            return "" if of_pair is None else " ".join(f"{i}-{j}" for i, j in of_pair)
+        except (TypeError, ValueError):
+            raise TypeError(f"{name}: item {index} is not the links of a pair") from None
+
+    with TemporaryDirectory() as folder:
+        path = os.path.join(folder, name)
+        with open(path, "w", encoding="utf-8") as file:
+            file.writelines(f"{line(*item)}\n" for item in enumerate(links))
+        yield path

@@ -49,7 +49,7 @@ fn set(option: &DeclaredOption, value: &Bound<PyAny>, options: &mut Options) -> 
         Form::Integer(_) => text(&value.extract::<u64>()?),
         Form::Probability => text(&value.extract::<f32>()?),
         Form::Seconds => text(&value.extract::<f64>()?),
-        Form::Path => path()?,
+        Form::Path | Form::Links => path()?,
         Form::Paths => match path() {
             Ok(one) => one,
             Err(_) => value.extract::<Vec<PathBuf>>()?.into_iter().map(Into::into).collect(),

@@ -192,3 +192,16 @@ def test_the_picture_keeps_text_as_text(model):
         "text",
     }
     assert bayalign.Alignments([result] * 12)._repr_html_().count("<svg") == 10
+
+
+def test_gold_is_a_file_or_the_links_themselves(shell, pairs):
+    printed = shell("bayalign -q corpus.txt --gold corpus.gold").splitlines()
+    with open("corpus.gold", encoding="utf-8") as file:
+        lines = list(file)
+    for gold in ("corpus.gold", lines):
+        with pytest.warns(bayalign.AlignmentNote, match="in cross-validation on 40 gold pairs"):
+            assert [*map(str, bayalign.align(pairs, gold=gold))] == printed
+    results = bayalign.align(pairs, gold=[None, [(0, 1)]], fixed_links=[[(0, 2)]], quiet=True)
+    assert results[1].links == [(0, 1)] and (0, 2) in results[0].links
+    with pytest.raises(TypeError, match="gold: item 0 is not the links of a pair"):
+        bayalign.align(pairs, gold=[(0, 1)])

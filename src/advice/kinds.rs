@@ -149,4 +149,6 @@ pub enum Advice {
     NameSpans,
     /// Say how the labels mark spans, or what their numbers stand for.
     StateScheme,
+    /// Train the default model on the state first.
+    TrainDefaultModel,
 }

@@ -56,6 +56,7 @@ fn word(advice: &Advice) -> String {
         Advice::StateScheme => {
             "--scheme says how they mark spans, and --label-names what numbers stand for".into()
         }
+        Advice::TrainDefaultModel => "put `sample` before it".into(),
         Advice::NameSpans => "--spans names the key that holds them".into(),
         Advice::OneSetOfLinks => {
             "pipe them through `symmetrise`, or pass --joint, --forward or --reverse to `decode`".into()

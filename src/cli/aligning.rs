@@ -12,6 +12,7 @@ use super::{
 use crate::{
     any_model::{counts_of, decoder},
     error::Result,
+    options::list::Options,
     progress::Show,
     run::{
         answer::{answer, open_model},
@@ -57,8 +58,10 @@ impl Aligning {
     }
 
     /// Aligns `corpus`, with a saved model or one that it trains, and hands it to `printer`.
+    /// `options` are any for training that only this command has.
     pub fn run(
         &self,
+        options: Options,
         corpus: &dyn CorpusSource,
         printer: &mut dyn Printer,
         output: &OutputOption,
@@ -66,7 +69,7 @@ impl Aligning {
     ) -> Result<()> {
         let output = match &self.counts {
             Some(counts) => self.answer(counts, corpus, printer, output, show)?,
-            None => self.train(corpus, printer, output, show)?,
+            None => self.train(options, corpus, printer, output, show)?,
         };
         printer.finish()?;
         output.finish()
@@ -74,6 +77,7 @@ impl Aligning {
 
     fn train(
         &self,
+        mut options: Options,
         corpus: &dyn CorpusSource,
         printer: &mut dyn Printer,
         output: &OutputOption,
@@ -82,7 +86,7 @@ impl Aligning {
         if let Some(path) = &self.save_counts {
             Output::check_binary(Some(path))?;
         }
-        let mut options = self.running.options();
+        options = self.running.over(options);
         options = self.model.over(options);
         options = self.encoder.over(options);
         options = self.checkpoints.over(options);

@@ -1,10 +1,14 @@
 use clap::Parser;
 
 use super::{
-    aligning::Aligning, corpus_options::CorpusOptions, decode::LayoutOptions, filter::Filter,
+    aligning::Aligning,
+    corpus_options::{CorpusOptions, LINK_FILES},
+    declared::GivenLinkFlags,
+    decode::LayoutOptions,
+    filter::Filter,
     options::OutputOption,
 };
-use crate::{error::Result, run::decode::LinkPrinter, sides::Direction};
+use crate::{error::Result, options::list::Options, run::decode::LinkPrinter, sides::Direction};
 
 /// Find which words of each sentence translate which words of its partner
 ///
@@ -13,6 +17,7 @@ use crate::{error::Result, run::decode::LinkPrinter, sides::Direction};
 /// `tokid | sample | decode --joint`, in one process.
 #[derive(Parser, Debug)]
 #[command(
+    group = clap::ArgGroup::new(LINK_FILES).args(["links", "gold", "fixed_links"]).multiple(true),
     name = "bayalign",
     version,
     after_help = "\
@@ -33,6 +38,9 @@ pub struct Bayalign {
     layout: LayoutOptions,
 
     #[command(flatten)]
+    given_links: GivenLinkFlags,
+
+    #[command(flatten)]
     aligning: Aligning,
 }
 
@@ -40,6 +48,8 @@ impl Filter for Bayalign {
     fn run(self) -> Result<()> {
         let show = self.aligning.running.start()?;
         let layout = self.layout.layout(true).fit(&Direction::BOTH)?;
-        self.aligning.run(&self.corpus, &mut LinkPrinter::new(layout), &self.output, show)
+        let options =
+            Options { convention: self.corpus.convention(), ..self.given_links.options() };
+        self.aligning.run(options, &self.corpus, &mut LinkPrinter::new(layout), &self.output, show)
     }
 }

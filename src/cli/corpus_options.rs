@@ -26,6 +26,8 @@ use crate::{
     },
 };
 
+/// The group of the flags that --one-based and --swap are about. Each command says which they are.
+pub const LINK_FILES: &str = "link_files";
 const READING: &str = "Reading text";
 const OUTSIDE_LINKS: &str = "Starting from other links";
 
@@ -88,12 +90,12 @@ pub struct CorpusOptions {
     #[command(flatten)]
     links: OutsideLinkFlags,
 
-    /// Those links count positions from 1
-    #[arg(long, requires = "links", help_heading = OUTSIDE_LINKS)]
+    /// The files of links count positions from 1
+    #[arg(long, requires = LINK_FILES, help_heading = OUTSIDE_LINKS)]
     one_based: bool,
 
-    /// Those links have the target position first
-    #[arg(long, requires = "links", help_heading = OUTSIDE_LINKS)]
+    /// The files of links have the target position first
+    #[arg(long, requires = LINK_FILES, help_heading = OUTSIDE_LINKS)]
     swap: bool,
 }
 
@@ -197,6 +199,10 @@ impl TextOptions {
 }
 
 impl CorpusOptions {
+    pub fn convention(&self) -> Convention {
+        Convention { one_based: self.one_based, swap: self.swap }
+    }
+
     /// The text alone, for a run that trains nothing.
     pub fn text(&self) -> Result<CorpusText> {
         if self.links.first_given().is_some() {
@@ -232,8 +238,7 @@ impl CorpusSource for CorpusOptions {
         let links = links.collect::<Result<Vec<_>>>()?;
         let mut state = read_state(reader, tokenising, show, on_batch)?;
         if !links.is_empty() {
-            let convention = Convention { one_based: self.one_based, swap: self.swap };
-            outside_links::import(&mut state, links, convention)?;
+            outside_links::import(&mut state, links, self.convention())?;
         }
         Ok(state)
     }

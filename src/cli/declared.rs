@@ -20,6 +20,7 @@ pub type TokenFlags = Flags<{ Group::Tokens as u8 }>;
 pub type StrictnessFlags = Flags<{ Group::Strictness as u8 }>;
 pub type WordFlags = Flags<{ Group::Words as u8 }>;
 pub type OutsideLinkFlags = Flags<{ Group::OutsideLinks as u8 }>;
+pub type GivenLinkFlags = Flags<{ Group::GivenLinks as u8 }>;
 pub type ModelFlags = Flags<{ Group::Model as u8 }>;
 pub type EncoderFlags = Flags<{ Group::Encoder as u8 }>;
 pub type CheckpointFlags = Flags<{ Group::Checkpoints as u8 }>;
@@ -125,7 +126,7 @@ fn argument(option: &'static DeclaredOption) -> Arg {
         Form::Probability | Form::Seconds => {
             flag.value_parser(|text: &str| (option.set)(&mut Options::new(), &[text.into()]))
         }
-        Form::Path | Form::Model | Form::Dictionary => {
+        Form::Path | Form::Links | Form::Model | Form::Dictionary => {
             flag.value_parser(value_parser!(std::path::PathBuf))
         }
         Form::Paths => {

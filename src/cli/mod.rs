@@ -16,6 +16,7 @@ mod embed_words;
 mod exit;
 mod fertility_options;
 mod filter;
+mod fit_gold;
 mod foreign_flags;
 mod hyper;
 mod init_ibm1;
@@ -47,12 +48,13 @@ use std::process::ExitCode;
 
 use self::exit::{EXIT_FAILED, EXIT_STOPPED, EXIT_USAGE};
 pub use self::{
-    bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, filter::Filter, hyper::Hyper,
-    init_ibm1::InitIbm1, launcher::launch, lexicon::Lexicon, project_labels::ProjectLabels,
-    project_spans::ProjectSpans, project_tags::ProjectTags, sample::Sample, score_aer::ScoreAer,
-    score_features::write_score_features, select_pairs::SelectPairs, show_links::ShowLinks,
-    show_state::ShowState, split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise,
-    tokid::Tokid, train_em::TrainEm,
+    bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, filter::Filter, fit_gold::FitGold,
+    hyper::Hyper, init_ibm1::InitIbm1, launcher::launch, lexicon::Lexicon,
+    project_labels::ProjectLabels, project_spans::ProjectSpans, project_tags::ProjectTags,
+    sample::Sample, score_aer::ScoreAer, score_features::write_score_features,
+    select_pairs::SelectPairs, show_links::ShowLinks, show_state::ShowState,
+    split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise, tokid::Tokid,
+    train_em::TrainEm,
 };
 use crate::{
     error::{Error, Result},
@@ -117,6 +119,7 @@ const COMMANDS: &[Command] = &[
     command::<TrainEm>("train-em"),
     command::<Sample>("sample"),
     command::<Hyper>("hyper"),
+    command::<FitGold>("fit-gold"),
     command::<Decode>("decode"),
     command::<Symmetrise>("symmetrise"),
     command::<ScoreAer>("score-aer"),

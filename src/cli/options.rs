@@ -89,6 +89,11 @@ impl Running {
         self.seed.options()
     }
 
+    /// `options`, with those.
+    pub fn over(&self, options: Options) -> Options {
+        self.seed.over(options)
+    }
+
     fn cap_heap(&self) -> Result<()> {
         let threads = rayon::current_num_threads();
         let least = spill::reserve(threads);

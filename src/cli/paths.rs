@@ -47,9 +47,10 @@ pub enum Role {
 pub fn role(command: &str, field: &str) -> Option<Role> {
     use Content::*;
     Some(match (command, field) {
-        ("tokid" | "embed-words" | "init-ibm1" | "train-em" | "sample" | "hyper", "output") => {
-            Role::Output(State)
-        }
+        (
+            "tokid" | "embed-words" | "init-ibm1" | "train-em" | "sample" | "hyper" | "fit-gold",
+            "output",
+        ) => Role::Output(State),
         ("sum-counts", "output") | (_, "save_counts") => Role::Output(Counts),
         ("bayalign" | "decode" | "symmetrise", "output") => Role::Output(Links),
         (_, "output" | "target_output") => Role::Output(Other),
@@ -63,7 +64,7 @@ pub fn role(command: &str, field: &str) -> Option<Role> {
             Role::Input(Other)
         }
         (_, "source_classes" | "target_classes" | "translations" | "scores") => Role::Input(Other),
-        (_, "labels" | "vocabulary") => Role::Input(Other),
+        (_, "labels" | "vocabulary" | "fixed_links") => Role::Input(Other),
         _ => return None,
     })
 }
@@ -161,7 +162,8 @@ fn uses(command: &Command, matches: &ArgMatches) -> Vec<Use> {
             Some(paths) => paths.for_each(|path| add(path, true)),
             None if field == "output" => add(Path::new("-"), true),
             None if argument.is_positional() => {
-                add(Path::new("-"), first_operand == Some(argument.get_id()) && !has_text_flags)
+                let is_first = first_operand == Some(argument.get_id());
+                add(Path::new("-"), is_first && !has_text_flags && field != "gold")
             }
             None => {}
         }

@@ -15,6 +15,7 @@ use crate::{
     annotate::job::{Job, JobRun, run_on_links},
     error::{Result, bail_usage},
     links::{gold::Convention, linked_text::LinkedText, reader::LinkReader},
+    options::list::Options,
     progress::Show,
     run::project::ProjectionPrinter,
     store::state::State,
@@ -82,6 +83,7 @@ impl Projecting {
                 bail_usage!("--one-based and --swap describe a file of LINKS, and none is given");
             }
             return self.aligning.run(
+                Options::new(),
                 &corpus,
                 &mut ProjectionPrinter::new(run),
                 &self.output,

@@ -12,7 +12,7 @@ use crate::{
         picture::{html, terminal::Terminal},
         reader::LinkReader,
     },
-    report::pictures::{Choice, Pictures, worst},
+    report::pictures::{Choice, Order, Pictures, first_in_order, least_sure_first, worst_first},
     store::output::Output,
     text::input,
 };
@@ -23,8 +23,8 @@ const PAIRS_ON_A_PAGE: usize = 2000;
 /// Draw sentence pairs with their links, in the terminal or as a web page
 ///
 /// The terminal gets a grid with a row for each source token and a column for each target token.
-/// With --html, the sentences are joined by lines that light up under the pointer. Links are
-/// compared with --gold; without it, two columns of links are compared with each other.
+/// With --html, the sentences are joined by lines, which can be corrected and saved as gold. Links
+/// are compared with --gold; without it, two columns of links are compared with each other.
 #[derive(Parser, Debug)]
 #[command(
     name = "show-links",
@@ -54,6 +54,10 @@ pub struct ShowLinks {
     /// Draw only the pairs that have gold links, highest AER first
     #[arg(long, visible_alias = "worst", requires = "gold")]
     worst_first: bool,
+
+    /// Put first the pairs that are most worth correcting; links in JSON Lines tell best
+    #[arg(long, conflicts_with = "worst_first")]
+    least_sure: bool,
 
     /// Draw only these lines, counted from 1, such as 7,20-25
     #[arg(long, alias = "line", value_name = "LIST", value_delimiter = ',', value_parser = lines)]
@@ -130,8 +134,9 @@ impl Filter for ShowLinks {
         let limit = self.limit.map_or(unstated, |limit| limit as usize);
         let mut kept = Vec::new();
         let mut is_cut = false;
-        if self.worst_first {
-            (kept, is_cut) = worst(&mut pictures, limit)?;
+        if self.worst_first || self.least_sure {
+            let order: Order = if self.worst_first { worst_first } else { least_sure_first };
+            (kept, is_cut) = first_in_order(&mut pictures, order, limit)?;
         } else if self.html {
             let wanted = std::iter::from_fn(|| pictures.next().transpose()).take(limit + 1);
             kept = wanted.collect::<Result<_>>()?;
@@ -143,10 +148,11 @@ impl Filter for ShowLinks {
                 output.flush()?;
             }
         }
+        let gold = if self.html { pictures.whole_gold()? } else { Default::default() };
         pictures.finish()?;
         if self.html {
             let remark = if is_cut { " (<code>--limit</code> shows more)" } else { "" };
-            output.write(html::page(&name, &kept, remark).as_bytes())?;
+            output.write(html::page(&name, &kept, remark, self.worst_first, &gold).as_bytes())?;
         } else {
             kept.iter().try_for_each(|picture| output.write(terminal.draw(picture).as_bytes()))?;
         }

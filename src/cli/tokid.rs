@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use clap::{Parser, value_parser};
 
 use super::{
-    corpus_options::{CorpusOptions, CorpusSource},
+    corpus_options::{CorpusOptions, CorpusSource, LINK_FILES},
     filter::Filter,
     options::{OutputOption, Running},
 };
@@ -22,6 +22,7 @@ use crate::{
 /// an empty output line.
 #[derive(Parser, Debug)]
 #[command(
+    group = clap::ArgGroup::new(LINK_FILES).arg("links"),
     name = "tokid",
     version,
     after_help = "\
@@ -63,10 +64,13 @@ impl Tokid {
         let lines = count_lines(&text);
         log::set_max_level(level);
         let tokenising = self.corpus.tokenising(Tokenising::default());
+        let mut lines_before = 0;
         read_shards(&text, tokenising, lines?, shards, |shard, corpus| {
             progress.set_share(f64::from(shard) / f64::from(shards));
             progress.report(|| format!("{shard}/{shards} shards"));
-            State::new(corpus).write(Some(&path(shard)))
+            let state = State::new(corpus).with_first_line(lines_before + 1);
+            lines_before += state.corpus.lines() as u64;
+            state.write(Some(&path(shard)))
         })
     }
 }

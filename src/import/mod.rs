@@ -2,6 +2,7 @@
 
 mod dictionary;
 pub mod em_inputs;
+pub mod given_links;
 pub mod link_files;
 pub mod outside_links;
 pub mod prior;

@@ -62,7 +62,7 @@ pub fn import(state: &mut State, readers: Vec<LinkReader>, convention: Conventio
 }
 
 /// How many tokens the printed links of `pair` count on each side.
-fn token_counts(corpus: &Corpus, pair: usize) -> BySide<usize> {
+pub fn token_counts(corpus: &Corpus, pair: usize) -> BySide<usize> {
     match corpus.tokenising.pieces {
         Some(_) => corpus.tokens(pair).sides.each_ref().map(Vec::len),
         None => corpus.lengths(pair),

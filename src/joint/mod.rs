@@ -13,9 +13,11 @@
 mod counts;
 mod decode;
 mod file;
+mod gold;
 mod model;
 mod repeats;
 mod score;
+mod teach;
 #[cfg(test)]
 mod tests;
 mod train;
@@ -25,5 +27,6 @@ pub use self::{
     decode::decoder::JointDecoder,
     file::{builder::CountsFileBuilder, counts_file::CountsFile, exact::swept_tokens},
     score::features::Feature,
+    teach::{GivenPair, Pupil},
     train::recipe::JointRecipe,
 };

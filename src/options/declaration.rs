@@ -13,6 +13,8 @@ pub enum Group {
     Words,
     /// Another aligner's links, to start from.
     OutsideLinks,
+    /// A person's links, to learn from.
+    GivenLinks,
     /// The default model.
     Model,
     Encoder,
@@ -39,6 +41,7 @@ impl Group {
         match self {
             Self::Tokens | Self::Strictness | Self::Words => Some("Reading text"),
             Self::OutsideLinks => Some("Starting from other links"),
+            Self::GivenLinks => Some("Learning from your links"),
             Self::Model => Some("The joint model"),
             Self::Encoder => Some("Pretrained encoder"),
             Self::Checkpoints => Some("Checkpoints"),
@@ -50,7 +53,11 @@ impl Group {
     pub fn stage(self) -> Stage {
         match self {
             Self::Tokens | Self::Strictness | Self::Words | Self::Encoder => Stage::Reading,
-            Self::OutsideLinks | Self::Model | Self::Checkpoints | Self::Seed => Stage::Training,
+            Self::OutsideLinks
+            | Self::GivenLinks
+            | Self::Model
+            | Self::Checkpoints
+            | Self::Seed => Stage::Training,
             Self::Linking => Stage::Linking,
         }
     }
@@ -80,7 +87,7 @@ impl Declaration {
             Form::Integer(_) => Some("N"),
             Form::Probability => Some("P"),
             Form::Seconds => Some("SECONDS"),
-            Form::Path | Form::Paths | Form::Model | Form::Dictionary => Some("FILE"),
+            Form::Path | Form::Paths | Form::Links | Form::Model | Form::Dictionary => Some("FILE"),
         };
         Self {
             group,

@@ -8,6 +8,7 @@ use super::{
 };
 use crate::{
     embedding::DEFAULT_ENCODER,
+    links::gold::Convention,
     progress::Observer,
     run::train::DEFAULT_SEED,
     text::{pieces::Pieces, rules::Rules, split::Split, tokens::MAX_SIDE_TOKENS},
@@ -66,8 +67,10 @@ pub(super) const DEFAULT_CHECKPOINT_EVERY: Duration = Duration::from_secs(600);
 pub struct Options {
     pub(crate) given: Given,
     /// Only a program can give these two, so they have no declaration.
-    pub(super) entries: Vec<(String, String, f64)>,
-    pub(super) observer: Option<Observer>,
+    pub(crate) entries: Vec<(String, String, f64)>,
+    pub(crate) observer: Option<Observer>,
+    /// How the files of a person's links are written. Only a command can say.
+    pub(crate) convention: Convention,
 }
 
 /// An option, as a front end sees it.
@@ -184,6 +187,21 @@ declare_options! {
         "Start from these links: one column, forward<TAB>reverse, or GIZA++'s A3. Give it twice \
          for a forward and a reverse file",
     );
+
+    gold: PathBuf = Declaration::new(
+        Group::GivenLinks,
+        Form::Links,
+        "Correct links for some lines, in any form that `score-aer` reads. Those pairs keep them, \
+         and the rest follow their conventions. An empty line is a pair that is not annotated",
+    )
+    .conflicts_with(&["counts"]);
+
+    fixed_links: PathBuf = Declaration::new(
+        Group::GivenLinks,
+        Form::Links,
+        "Links that are kept and learnt from, while the rest of each pair is filled in",
+    )
+    .conflicts_with(&["counts"]);
 
     thorough: bool = Declaration::new(
         Group::Model,

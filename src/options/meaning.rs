@@ -17,6 +17,7 @@ use crate::{
     report::render::{Format, Layout, Selection},
     run::{
         embed::{embed, open_encoder, rules_of_run},
+        teach::Lesson,
         train::{Control, DEFAULT_SEED, train},
     },
     sides::Direction,
@@ -179,9 +180,15 @@ impl Options {
                  and position"
             );
         }
+        let lesson = Lesson {
+            gold: self.given.gold.as_deref(),
+            fixed: self.given.fixed_links.as_deref(),
+            convention: self.convention,
+        };
+        let lesson = lesson.read(&state)?;
         if let Some(encoder) = encoder {
             state = embed(state, encoder, &control)?;
         }
-        train(state, &recipe, &control)
+        lesson.teach(train(state, &recipe, &control)?, None)
     }
 }

@@ -70,6 +70,28 @@ impl Options {
         self
     }
 
+    /// A file of correct links for some of the pairs, in any form that `score-aer` reads. Those
+    /// pairs keep their sure links, and the rest follow the same conventions, as does new text.
+    ///
+    /// ```
+    /// # let text = std::fs::read_to_string("examples/corpus.txt")?;
+    /// # let pairs = text.lines().filter_map(|line| line.split_once("|||"));
+    /// let found = bayalign::Options::new().gold("examples/corpus.gold").train(pairs)?.alignments()?;
+    /// assert!(found[0].probabilities.iter().all(|&probability| probability == 1.0));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn gold(mut self, path: impl Into<PathBuf>) -> Self {
+        self.given.gold = Some(path.into());
+        self
+    }
+
+    /// A file of links that are kept and learnt from, while the rest of each pair is filled in.
+    /// It is given as [`Self::gold`] is.
+    pub fn fixed_links(mut self, path: impl Into<PathBuf>) -> Self {
+        self.given.fixed_links = Some(path.into());
+        self
+    }
+
     /// Saves the training to `path` this often and when it is cancelled, and resumes from there.
     pub fn checkpoint(mut self, path: impl Into<PathBuf>, every: Duration) -> Self {
         self.given.checkpoint = Some(path.into());

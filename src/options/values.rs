@@ -30,6 +30,8 @@ pub enum Form {
     Path,
     /// Any number of paths.
     Paths,
+    /// A file of links. A program may give the links themselves.
+    Links,
     /// The path of a counts file. A program may give a model that it has opened instead.
     Model,
     /// The path of a dictionary. A program may give the entries instead.

@@ -83,7 +83,7 @@ impl Layout {
         };
         if self.format == Format::Jsonl {
             // Anything less is printed as 0.
-            wanted.cells_above = Some(wanted.cells_above.unwrap_or(1.0).min(4e-5));
+            wanted = wanted.with_cells_above(4e-5);
         }
         Wanted { score: self.scores, ..wanted }
     }

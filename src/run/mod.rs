@@ -5,4 +5,5 @@ pub mod checkpoint;
 pub mod decode;
 pub mod embed;
 pub mod project;
+pub mod teach;
 pub mod train;

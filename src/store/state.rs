@@ -18,6 +18,8 @@ use crate::{
     sides::{Direction, Oriented},
 };
 
+const FIRST_LINE: &str = "first-line";
+
 /// What one iteration measured, by name. Values are finite.
 pub type Figures = BTreeMap<String, f64>;
 
@@ -82,6 +84,17 @@ impl State {
     /// What messages call this state.
     pub fn name(&self) -> &str {
         self.sections.origin()
+    }
+
+    /// Makes it a shard, whose first line has this number in the whole corpus.
+    pub fn with_first_line(mut self, line: u64) -> Self {
+        self.stages[0].settings.insert(FIRST_LINE.into(), line.into());
+        self
+    }
+
+    /// The number that its first line has in the whole corpus, if `tokid` cut it from one.
+    pub fn first_line(&self) -> Option<u64> {
+        self.stages.first()?.settings.get(FIRST_LINE)?.as_u64()
     }
 
     /// The last stage that trained a model; the `model.*` sections are its own.

@@ -10,6 +10,7 @@ mod docs;
 mod em;
 mod file_format;
 mod file_kinds;
+mod gold;
 mod hub;
 mod labels;
 mod lexicon;

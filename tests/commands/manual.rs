@@ -92,9 +92,11 @@ from typing import TYPE_CHECKING, Literal, TypedDict, Union
 
 if TYPE_CHECKING:
     from ._aligner import Aligner
+    from ._native import Alignment
 
 Path = Union[str, PathLike[str]]
 Sentence = Union[str, Sequence[str]]
+GivenLinks = Union["Alignment", str, Iterable[Sequence[int]], None]
 Dictionary = Union[Path, Mapping[str, Sentence], Iterable[Sequence[Union[str, float]]]]
 
 
@@ -116,6 +118,7 @@ fn python_type(form: &Form) -> String {
         Form::Probability | Form::Seconds => "float",
         Form::Path => "Path",
         Form::Paths => "Path | Sequence[Path]",
+        Form::Links => "Path | Iterable[GivenLinks]",
         Form::Model => "Aligner | Path",
         Form::Dictionary => "Dictionary",
     };

@@ -11,7 +11,7 @@ use bayalign::cli::{commands, paths};
 use crate::{checkpoints::leftovers, common::Shell};
 
 /// A use of each command. Its words that are files of [`with_inputs`] are its inputs.
-const USES: [&str; 20] = [
+const USES: [&str; 21] = [
     "bayalign corpus.txt --prior counts --dictionary dictionary",
     "bayalign -s source -t target --counts counts",
     "tokid corpus.txt --links links",
@@ -31,6 +31,7 @@ const USES: [&str; 20] = [
     "project-labels -q corpus.txt links labels",
     "project-spans -q records links",
     "project-tags corpus.txt",
+    "fit-gold -q gold state",
     "select-pairs corpus.txt scores",
 ];
 
@@ -72,7 +73,9 @@ fn an_output_replaces_only_an_input_of_its_own_kind() {
         let command = line.split(' ').next().unwrap();
         for input in line.split(' ').filter(|word| shell.path(word).is_file()) {
             let may_replace = match input {
-                "state" => ["init-ibm1", "train-em", "sample", "hyper"].contains(&command),
+                "state" => {
+                    ["init-ibm1", "train-em", "sample", "hyper", "fit-gold"].contains(&command)
+                }
                 "counts" => command == "sum-counts",
                 "links" | "reverse" => command == "symmetrise",
                 _ => false,

@@ -56,6 +56,15 @@ fn pairs_are_chosen_and_ordered_on_request() {
     assert_eq!(drawn("text links --gold gold --worst-first"), "21");
     assert_eq!(drawn("text links --gold gold --worst-first --limit 1"), "2");
     assert_eq!(drawn("-s <(sed 's/|||.*//' text) -t <(sed 's/.*|||//' text) links"), "123");
+    shell.write(
+        "sure",
+        r#"{"links": [[0, 0], [1, 1]], "probabilities": [0.9, 0.4]}
+        {"links": [[0, 0], [1, 1], [2, 1]], "probabilities": [1, 1, 0.9]}
+        {"links": [[0, 0]], "probabilities": [0.6]}"#,
+    );
+    assert_eq!(drawn("text sure --least-sure"), "132");
+    assert_eq!(drawn("text sure --least-sure --limit 2 --gold <(printf '0-0\\n\\n')"), "32");
+    assert_eq!(drawn("text <(printf '0-0 1-1\\n0-0\\n\\n') --least-sure --limit 1"), "2");
     shell.ok("sed -i '1s/.*//' text");
     let picture = shell.says(0, "show-links text links", &["text:1: the line is blank"]);
     assert!(picture.starts_with("line 2\n"));

@@ -42,10 +42,7 @@ impl ProbableLink {
 
     /// What [`Self::all_of`] needs from a decoder, besides what is `wanted` already.
     pub fn want(wanted: Wanted) -> Wanted {
-        Wanted {
-            cells_above: Some(wanted.cells_above.unwrap_or(1.0).min(LEAST_PROBABILITY)),
-            ..wanted
-        }
+        wanted.with_cells_above(LEAST_PROBABILITY)
     }
 
     pub fn all_of(decoded: &Decoded) -> Vec<Self> {

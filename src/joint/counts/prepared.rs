@@ -25,6 +25,7 @@ impl PreparedCorpus {
             ids: self.corpus.read(index, room),
             words: &self.words.tables,
             old_links: self.old_links.of(self.repeats.original(index)),
+            given_links: &[],
             has_near_repeats: self.repeats.role(index).group_size > 1,
             similarities: self.embedding.as_ref().map(|embedding| embedding.of_pair(index)),
         }

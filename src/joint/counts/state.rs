@@ -9,13 +9,14 @@ use super::{
 };
 use crate::{
     joint::{
+        gold::annotations::Annotations,
         model::{jumps::JumpCounts, settings::Settings},
         repeats::roles::Repeats,
         score::calibration::CalibrationSums,
     },
     parallel::join,
     sides::{ByDirection, BySide},
-    store::{array::Array, corpus::Corpus, counts::Counts},
+    store::{array::Array, corpus::Corpus, counts::Counts, sections::Sections},
 };
 
 pub struct TrainingState {
@@ -31,6 +32,9 @@ pub struct TrainingState {
     pub jumps: ByDirection<JumpCounts>,
     pub calibration: CalibrationSums,
     pub prior: Option<Prior>,
+    /// A person's links, and the [convention](crate::joint::gold::convention) that they show.
+    pub annotations: Annotations,
+    pub convention: Sections,
     /// A cache of the word frequencies, which depend on `repeats`. That field must not change once
     /// anything has been counted.
     pub frequencies: OnceLock<BySide<Array<u64>>>,
@@ -57,6 +61,8 @@ impl TrainingState {
             jumps: ByDirection::default(),
             calibration: CalibrationSums::default(),
             prior: None,
+            annotations: Annotations::default(),
+            convention: Sections::default(),
             frequencies: OnceLock::new(),
         }
     }
@@ -74,10 +80,11 @@ impl TrainingState {
     pub fn own_counts(&self) -> ExactCounts {
         let Self { corpus, repeats, links, .. } = self;
         let frequencies = self.frequencies().clone();
-        let (link_counts, swept_tokens) = join(
+        let (mut link_counts, mut swept_tokens) = join(
             || count_links(corpus, repeats, links),
             || count_swept_tokens(corpus, repeats, links),
         );
+        self.annotations.teach(corpus, &mut link_counts, &mut swept_tokens);
         ExactCounts {
             vocabularies: corpus.vocabularies().map(Clone::clone),
             links: link_counts.into(),

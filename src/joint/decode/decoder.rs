@@ -4,6 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::{
     cache::{Request, ResultCache},
+    linking::{CorpusLinker, LinkingBuffers, extra_words_of, facts_of, keep_given},
     misfit::warn_of_misfit,
     origin::Origin,
 };
@@ -16,9 +17,14 @@ use crate::{
             soft_links::SoftLinks,
         },
         file::{counts_file::CountsFile, state::load_state},
+        gold::{
+            annotations::{Annotations, GivenLink},
+            example::{self, Example},
+            linker::Linker,
+        },
         model::{
             frozen::FrozenModel,
-            pair::Pass,
+            pair::{Pair, Pass, Posteriors},
             settings::{Scoring, Settings},
             sweep::{Workspace, infer},
         },
@@ -32,8 +38,13 @@ use crate::{
         },
         workspaces::SharedWorkspaces,
     },
+    links::Link,
     memory::release_freed,
-    model::decoding::{Decoded, Decoder, Wanted, Worker},
+    model::decoding::{
+        Decoded, Decoder, Wanted, Worker,
+        extra_words::{self, ExtraWords},
+    },
+    parallel::flat_map_runs,
     sides::BySide,
     store::{corpus::Corpus, state::State},
 };
@@ -46,6 +57,9 @@ pub struct JointDecoder<'a> {
     calibration: Arc<Calibration>,
     pairs: PreparedCorpus,
     origin: Origin<'a>,
+    annotations: Annotations,
+    linker: Option<CorpusLinker>,
+    extra_words: Option<ExtraWords>,
     /// It is made before the first pass that needs it.
     scorer: OnceLock<Scorer>,
     cache: ResultCache,
@@ -58,6 +72,7 @@ struct Buffers {
     ids: BySide<Vec<u32>>,
     workspace: Workspace,
     scoring: ScorerBuffers,
+    linking: LinkingBuffers,
 }
 
 impl<'a> JointDecoder<'a> {
@@ -77,7 +92,9 @@ impl<'a> JointDecoder<'a> {
             repeats: state.repeats,
             embedding: Embedding::of(file)?,
         };
-        Ok(Self::with(Arc::new(model), Arc::new(calibration), pairs, origin))
+        let linker = Linker::load(&state.convention)?.map(Arc::new);
+        let decoder = Self::with(Arc::new(model), Arc::new(calibration), linker, pairs, origin);
+        Ok(Self { annotations: state.annotations, ..decoder })
     }
 
     /// Decodes a shard with the summed `counts` of all shards.
@@ -91,12 +108,10 @@ impl<'a> JointDecoder<'a> {
             repeats: state.repeats,
             embedding: counts.embedding(file)?,
         };
-        Ok(Self::with(
-            counts.model.clone(),
-            counts.calibration.clone(),
-            pairs,
-            Origin::Shards(counts),
-        ))
+        Ok(Self {
+            annotations: state.annotations,
+            ..Self::with_counts(counts, pairs, Origin::Shards(counts))
+        })
     }
 
     /// Decodes text that `counts` does not include.
@@ -109,12 +124,7 @@ impl<'a> JointDecoder<'a> {
             repeats: Repeats::of_new_text(corpus)?,
             embedding: None,
         };
-        Ok(Self::with(
-            counts.model.clone(),
-            counts.calibration.clone(),
-            pairs,
-            Origin::OtherText(counts),
-        ))
+        Ok(Self::with_counts(counts, pairs, Origin::OtherText(counts)))
     }
 
     /// Takes an encoder's similarities for the new text as evidence.
@@ -123,14 +133,28 @@ impl<'a> JointDecoder<'a> {
         self
     }
 
+    fn with_counts(counts: &CountsFile, pairs: PreparedCorpus, origin: Origin<'a>) -> Self {
+        Self::with(
+            counts.model.clone(),
+            counts.calibration.clone(),
+            counts.linker.clone(),
+            pairs,
+            origin,
+        )
+    }
+
     fn with(
         model: Arc<FrozenModel>,
         calibration: Arc<Calibration>,
+        linker: Option<Arc<Linker>>,
         pairs: PreparedCorpus,
         origin: Origin<'a>,
     ) -> Self {
         let cache = ResultCache::new(pairs.corpus.len());
         Self {
+            annotations: Annotations::default(),
+            linker: linker.map(|linker| CorpusLinker::new(linker, &pairs)),
+            extra_words: extra_words_of(&model),
             model,
             calibration,
             pairs,
@@ -157,15 +181,75 @@ impl<'a> JointDecoder<'a> {
         let request = Request::of(pairs, index, wanted);
         if !request.is_some_and(|request| self.cache.recall(request, out)) {
             self.compute(index, wanted, buffers, out);
+            self.apply_linker(index, wanted, buffers, out);
             if let Some(request) = request {
                 self.cache.store(request, out);
             }
+        }
+        if !self.annotations.is_empty() {
+            self.apply_annotations(index, wanted, buffers, out);
         }
         // A run of repeats would look like drift, whatever they say.
         let is_short = pairs.corpus.lengths(index).iter().any(|&len| len < LEAST_TELLING_WORDS);
         if is_short || !pairs.repeats.role(index).counts_much() {
             out.is_related = None;
         }
+    }
+
+    #[inline]
+    fn apply_linker(&self, index: usize, wanted: Wanted, buffers: &mut Buffers, out: &mut Decoded) {
+        if let Some(linker) = self.linker.as_ref().filter(|_| wanted.cells_above.is_some()) {
+            linker.link(self.pairs.corpus.read(index, &mut buffers.ids), &mut buffers.linking, out);
+        }
+    }
+
+    /// Aligns the pair again around any links that a person has given it. Its score stays.
+    fn apply_annotations(
+        &self,
+        index: usize,
+        wanted: Wanted,
+        buffers: &mut Buffers,
+        out: &mut Decoded,
+    ) {
+        let given = Vec::from_iter(self.annotations.of(index).iter().map(GivenLink::link));
+        let is_complete = self.annotations.is_complete(index);
+        if given.is_empty() && !is_complete {
+            return;
+        }
+        let pair = Pair { given_links: &given, ..self.pairs.pair(index, &mut buffers.ids) };
+        let lengths = pair.lengths();
+        let posteriors =
+            infer(&self.model, &pair, last_pass(&self.model.settings), &mut buffers.workspace);
+        self.read_posteriors(&posteriors, wanted, out);
+        self.apply_linker(index, wanted, buffers, out);
+        keep_given(&given, is_complete, lengths, out);
+    }
+
+    #[inline]
+    fn read_posteriors(&self, posteriors: &Posteriors, wanted: Wanted, out: &mut Decoded) {
+        out.read_posteriors(wanted, posteriors.links.each_ref());
+        out.threshold = Some(self.model.settings.schedule().threshold);
+        out.extra_words = self.extra_words;
+    }
+
+    /// How the model sees each of the `pairs`, which come with their sure and their possible links.
+    pub fn examples(&self, pairs: &[(usize, [&[Link]; 2])]) -> Vec<Example> {
+        let wanted = Wanted::default().with_cells_above(example::LEAST_PROBABILITY);
+        flat_map_runs(0..pairs.len(), 64, |run| {
+            let (mut buffers, mut decoded, mut own) = Default::default();
+            let example = |&(index, [sure, possible]): &(usize, [&[Link]; 2])| {
+                self.compute(index, wanted, &mut buffers, &mut decoded);
+                decoded.joint_links(self.pairs.corpus.lengths(index), None, &mut own);
+                let facts = |side| {
+                    self.pairs.corpus.sides[side]
+                        .words(index)
+                        .map(|id| facts_of(&self.pairs, side, id))
+                        .collect()
+                };
+                Example::new(BySide::from_fn(facts), &decoded.cells, [&own, sure, possible])
+            };
+            pairs[run].iter().map(example).collect()
+        })
     }
 
     /// Fills `out`, and returns the features of the score if any were measured.
@@ -184,8 +268,7 @@ impl<'a> JointDecoder<'a> {
         let workspace = shared.as_deref_mut().unwrap_or(&mut buffers.workspace);
 
         let mut posteriors = infer(model, &pair, last_pass(&model.settings), workspace);
-        out.read_posteriors(wanted, posteriors.links.each_ref());
-        out.threshold = Some(model.settings.schedule().threshold);
+        self.read_posteriors(&posteriors, wanted, out);
 
         let log_ratios = posteriors.log_ratios;
         let is_related = |settings| relatedness(settings, usual, log_ratios, pair.lengths()) > 0.0;
@@ -285,7 +368,13 @@ impl Decoder for JointDecoder<'_> {
         Ok(())
     }
 
-    fn worker(&self, wanted: Wanted) -> Worker<'_> {
+    fn worker(&self, mut wanted: Wanted) -> Worker<'_> {
+        if wanted.cells_above.is_some() && self.linker.is_some() {
+            wanted = wanted.with_cells_above(example::LEAST_PROBABILITY);
+        }
+        if wanted.cells_above.is_some() && self.extra_words.is_some() {
+            wanted = wanted.with_cells_above(extra_words::LEAST_PROBABILITY);
+        }
         let mut buffers = Buffers::default();
         Box::new(move |index, out| self.decode(index, wanted, &mut buffers, out))
     }

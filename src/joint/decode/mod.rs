@@ -2,5 +2,6 @@
 
 mod cache;
 pub mod decoder;
+mod linking;
 mod misfit;
 mod origin;

@@ -19,6 +19,7 @@ use crate::{
             dictionary::count_entries, exact::ExactCounts, freeze::freeze_for_decoding,
             state::Prior, sum::ExactCountsSum,
         },
+        gold::convention,
         model::settings::{Scoring, Settings},
         repeats::{
             census::{Census, CensusSum},
@@ -53,6 +54,8 @@ pub struct CountsFileBuilder {
     sweeps: Option<(u32, u32)>,
     /// The fingerprints of the priors so far. States that share a prior bring it in once.
     priors: Vec<u64>,
+    /// What the parts have learnt from gold links.
+    conventions: Vec<Sections>,
     /// The first part's name, and the encoder that all parts must share.
     encoder: Option<(String, Option<EncoderSummary>)>,
 }
@@ -68,6 +71,7 @@ impl CountsFileBuilder {
         if state.sweeps > 0 {
             self.sample.add(&PairSample::of(&state));
         }
+        self.conventions.push(state.convention.clone());
         let counts = state.own_counts();
         match state.repeats.twin_shard {
             Some(id) => drop(self.twin_shards.insert(id, counts)),
@@ -96,6 +100,7 @@ impl CountsFileBuilder {
         require_joint(&file.summary, file.model.origin())?;
         let model = upgrade_counts(file)?;
         self.add_encoder(&model)?;
+        self.conventions.push(model.under(convention::SECTIONS));
         if let Some(census) = Census::load(&model)? {
             self.census.get_or_insert_default().add(&census)?;
         }
@@ -165,7 +170,10 @@ impl CountsFileBuilder {
         let twin_ids = Vec::from_iter(self.twin_shards.keys().copied());
         let parts = (!twin_ids.is_empty()).then(|| self.save_parts(tokenising));
 
+        let convention = convention::merged(&self.conventions)?;
+
         let mut file = self.finish_as_prior(tokenising);
+        file.model.put_under(convention::SECTIONS, &convention);
         let counts = load_counts(&file)?;
         let frozen = freeze_for_decoding(&counts, settings);
         save_frozen(&frozen, &mut file.model);

@@ -5,6 +5,7 @@
 //! | 1 | settings; the edges of paths; weighted tokens, since every pair counted in full |
 //! | 1 and 2 | the growth of the concentrations; a list of the pairs that have links, since all did |
 //! | 1 to 3 | fitted weights for the score. Their settings say how they score instead |
+//! | 1 to 3 | the settings for extra words, which are then not attached; a person's links |
 //!
 //! Repeats, calibration and the sample of pairs need nothing here. Format 1 lacks them too, but
 //! today's files may as well.
@@ -85,6 +86,7 @@ const FORMAT_1: Settings = Settings {
     fertility: FertilitySettings { unpicked: 3.0, second_pick: 0.2, neighbours: 1.0 },
     lightest_link: 0.06,
     attachment: 0.0,
+    extra_words: None,
     scoring: Scoring::LogRatio,
 };
 

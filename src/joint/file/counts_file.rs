@@ -11,6 +11,7 @@ use crate::{
     error::{Result, bail},
     joint::{
         counts::{look_up::CorpusWords, state::TrainingState},
+        gold::{convention, linker::Linker},
         model::{frozen::FrozenModel, settings::FittedScoring},
         repeats::census::Census,
         score::{
@@ -29,8 +30,16 @@ use crate::{
 };
 
 /// How the names of the small sections begin that are read when a file is opened.
-const READ_AT_ONCE: [&str; 7] =
-    ["sweeps", "effort", "settings", "calibration", "jumps", "tables.tokens", embedding::SECTIONS];
+const READ_AT_ONCE: [&str; 8] = [
+    "convention.linker",
+    "sweeps",
+    "effort",
+    "settings",
+    "calibration",
+    "jumps",
+    "tables.tokens",
+    embedding::SECTIONS,
+];
 
 pub(super) const TRIGRAMS: &str = "tables.trigrams";
 
@@ -41,6 +50,8 @@ pub struct CountsFile {
     pub model: Arc<FrozenModel>,
     pub calibration: Arc<Calibration>,
     pub encoder: Option<EncoderSummary>,
+    /// What it has learnt from gold links, if anything.
+    pub linker: Option<Arc<Linker>>,
     /// The fewest and the most sweeps that any of its parts has had.
     sweeps: (u32, u32),
     score_model: OnceLock<Arc<ScoreModel>>,
@@ -58,6 +69,7 @@ impl CountsFile {
             model: Arc::new(map_frozen(&model)?),
             calibration: Arc::new(Calibration::new(&CalibrationSums::load(&model)?)),
             encoder: EncoderSummary::load(&model)?,
+            linker: Linker::load(&model.under(convention::SECTIONS))?.map(Arc::new),
             score_model: OnceLock::new(),
             container,
         })
@@ -66,6 +78,15 @@ impl CountsFile {
     /// What messages call it.
     pub fn name(&self) -> &str {
         self.container.unchecked_sections().origin()
+    }
+
+    /// Whether any of its parts was taught gold links.
+    pub fn has_convention(&self) -> bool {
+        self.container
+            .unchecked_sections()
+            .under("model")
+            .under(convention::SECTIONS)
+            .contains("examples")
     }
 
     /// Tells this file from others.

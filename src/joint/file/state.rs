@@ -13,6 +13,7 @@ use crate::{
             soft_links::SoftLinks,
             state::{Prior, TrainingState},
         },
+        gold::{annotations::Annotations, convention},
         repeats::roles::Repeats,
         score::calibration::CalibrationSums,
     },
@@ -41,6 +42,8 @@ pub fn load_state(state: &State) -> Result<TrainingState> {
         links: SoftLinks::load(&model, &state.corpus)?,
         jumps: load_jumps(&model)?,
         prior,
+        annotations: Annotations::load(&model.under("given"), &state.corpus)?,
+        convention: model.under(convention::SECTIONS),
         ..TrainingState::new(&state.corpus)
     })
 }
@@ -78,6 +81,10 @@ pub fn save_state(state: &TrainingState) -> Sections {
     state.calibration.save(&mut model);
     state.links.save(&mut model);
     save_jumps(&state.jumps, &mut model);
+    let mut given = Sections::default();
+    state.annotations.save(&mut given);
+    model.put_under("given", &given);
+    model.put_under(convention::SECTIONS, &state.convention);
     if let Some(prior) = &state.prior {
         model.put_under("prior", &prior.file.sections());
     }

@@ -10,6 +10,7 @@ use super::{
 use crate::{
     embedding::PairSimilarities,
     kernel::matrix::Matrix,
+    links::Link,
     sides::{ByDirection, BySide},
 };
 
@@ -22,6 +23,8 @@ pub struct Pair<'a> {
     pub words: &'a ByAffix<BySide<WordTable>>,
     /// The links that the pair has in the frozen counts. New text has none.
     pub old_links: &'a [SoftLink],
+    /// Links that a person has given, which the rest must fit around.
+    pub given_links: &'a [Link],
     /// Whether the counts also hold pairs that are nearly the same.
     pub has_near_repeats: bool,
     /// How alike a pretrained encoder finds the words, if one is used.

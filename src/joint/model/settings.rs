@@ -59,6 +59,12 @@ impl Settings {
         fertility: FertilitySettings { unpicked: 3.0, second_pick: 0.2, neighbours: 1.0 },
         lightest_link: 0.06,
         attachment: 0.15,
+        extra_words: Some(ExtraWordSettings {
+            ratios: [1.45, 1.9],
+            supports: [1.3, 0.35],
+            neighbour: 0.3,
+            least_tokens: 500,
+        }),
         scoring: Scoring::Fitted(FittedScoring {
             relatedness: RelatednessSettings {
                 benefit_of_doubt: 4.0,
@@ -120,6 +126,9 @@ pub struct Settings {
     pub lightest_link: f32,
     /// In a settling sweep, the factor on a link that only one direction makes, beside a sure one.
     pub attachment: f32,
+    /// Models of formats 1 to 3 attach no such words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub extra_words: Option<ExtraWordSettings>,
     pub scoring: Scoring,
 }
 
@@ -237,6 +246,20 @@ pub struct FertilitySettings {
     pub second_pick: f32,
     /// What a second pick gains if the two words that pick are neighbours.
     pub neighbours: f32,
+}
+
+/// When the unlinked words of a side that has many more than the other are attached.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub struct ExtraWordSettings {
+    /// None are below the first ratio of the sides' tokens. From there to the second, the support
+    /// that a partner needs falls from the first of `supports` to the second.
+    pub ratios: [f32; 2],
+    pub supports: [f32; 2],
+    /// The support from a neighbour's link.
+    pub neighbour: f32,
+    /// In a side of fewer tokens, the ratio may be chance.
+    pub least_tokens: u32,
 }
 
 /// How a pair is scored as a translation.

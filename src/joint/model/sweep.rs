@@ -15,7 +15,7 @@ use super::{
 use crate::{
     kernel::{
         matrix::Matrix,
-        simd::{Kernel, Lanes, dispatch},
+        simd::{Kernel, LANES, Lanes, dispatch},
     },
     sides::ByDirection,
 };
@@ -34,9 +34,22 @@ fn run_steps<V: Lanes>(model: &FrozenModel, pair: &Pair, pass: Pass, workspace: 
 
     // 2. Give each cell the ratio r(f|e) = p(f|e) / u(f), from the evidence and the counts.
     score_cells::<V>(model, pair, pass, counts, scoring, cells);
+    favour_given_links(pair, cells);
 
     // 3. With those ratios as the emissions of an HMM, turn the cells into P and Q.
     run_forward_backward::<V>(model, pass, hmm, cells);
+}
+
+/// Gives the cell of each link that a person has made a ratio that no other can rival.
+#[inline(always)]
+fn favour_given_links(pair: &Pair, cells: &mut ByDirection<Matrix>) {
+    const CERTAIN: f32 = 1e7;
+    for link in pair.given_links {
+        let (row, column) = (link.source as usize + 1, link.target as usize + 1);
+        for cells in cells.iter_mut() {
+            cells.row_mut(row)[column / LANES].0[column % LANES] = CERTAIN;
+        }
+    }
 }
 
 /// The buffers in which one pair after another is worked on.

@@ -1,15 +1,22 @@
 //! Draws pairs as one web page that needs no other file and no network.
 //!
-//! The markup holds the tokens and one `<line>` for each link. The page's script only measures
-//! where the tokens fell and handles the pointer, so no text of the user's is ever part of code.
+//! The markup holds the tokens and one `<line>` for each link. One script measures where the
+//! tokens fell, and another lets a person correct the links. No text of the user's is ever part of code.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Mark, Picture};
 use crate::{links::score::Score, sides::BySide};
 
 /// The page for `pictures` of the corpus `name`. `remark` is HTML to follow their number.
-pub fn page(name: &str, pictures: &[Picture], remark: &str) -> String {
+/// `gold` has the lines of the gold file that have links, which the page keeps when it saves one.
+pub fn page(
+    name: &str,
+    pictures: &[Picture],
+    remark: &str,
+    is_worst_first: bool,
+    gold: &BTreeMap<u64, String>,
+) -> String {
     let name = escape(name);
     let mut summary = match pictures.len() {
         1 => "1 pair".to_owned(),
@@ -31,14 +38,14 @@ pub fn page(name: &str, pictures: &[Picture], remark: &str) -> String {
         pictures.iter().flat_map(|picture| picture.marks.values().copied()).collect();
     let mut controls: String = used.into_iter().map(legend_entry).collect();
     if score.lines > 1 {
-        let sorted = pictures.is_sorted_by_key(|picture| picture.line);
-        let checked = if sorted { "" } else { " checked" };
+        let checked = if is_worst_first { " checked" } else { "" };
         controls +=
             &format!(r#"<label><input type="checkbox" id="worst"{checked}> worst first</label>"#);
     }
     let pairs: String = pictures.iter().map(section).collect();
     let style = include_str!("page.css");
-    let script = include_str!("page.js");
+    let script = concat!(include_str!("page.js"), include_str!("editor.js"));
+    let gold = escape(&serde_json::to_string(gold).unwrap_or_default());
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -56,8 +63,11 @@ pub fn page(name: &str, pictures: &[Picture], remark: &str) -> String {
 <p>{summary}</p>
 <noscript><p>The lines need JavaScript.</p></noscript>
 <form autocomplete="off">{controls}</form>
+<p class="editor"><button id="save">Save corrected pairs</button>
+Choose a word on each side to add or remove their link: by clicking, or with Tab, the arrows and Enter.
+<span id="status" role="status"></span></p>
 </header>
-<main>
+<main data-gold="{gold}">
 {pairs}</main>
 <script>
 {script}</script>
@@ -90,6 +100,7 @@ fn section(picture: &Picture) -> String {
     let title = picture.title();
     format!(
         r#"<section id="line-{number}" data-line="{number}" data-aer="{aer}" data-errors="{errors}">
+<label><input type="checkbox" autocomplete="off" aria-label="line {number} is correct"> correct</label>
 <h2>{title}</h2>
 <div class="pair">
 <p class="source" dir="{source_way}">{source}</p>

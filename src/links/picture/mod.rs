@@ -3,7 +3,7 @@
 pub mod html;
 pub mod terminal;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Link, line::LinkLine, score::Score};
 use crate::sides::BySide;
@@ -47,6 +47,8 @@ pub struct Picture {
     pub marks: BTreeMap<Link, Mark>,
     /// Against the gold links, if the pair has any.
     pub score: Option<Score>,
+    /// From 0 to 1, how much the pair stands to gain from being corrected.
+    pub doubt: f32,
 }
 
 impl Picture {
@@ -90,4 +92,34 @@ pub fn marks(links: &LinkLine, gold: Option<&LinkLine>) -> BTreeMap<Link, Mark> 
         };
     }
     marks
+}
+
+/// The share of the words whose links are in doubt, in a pair with these `lengths`.
+///
+/// A short pair teaches little, and one with hardly a link is seldom a translation. Both rank lower.
+pub fn doubt(links: &LinkLine, lengths: BySide<usize>) -> f32 {
+    /// How sure a word is of having no link, or of a link that only one direction makes.
+    const EVEN_ODDS: f32 = 0.5;
+    /// So many imagined words, of which none is in doubt, are added to each pair.
+    const SURE_WORDS: f32 = 10.0;
+    /// With a smaller share of its words linked, a pair loses rank.
+    const ENOUGH_LINKED: f32 = 1.0 / 3.0;
+
+    let [first, second] = &links.columns;
+    let reverse = BTreeSet::from_iter(second);
+    let mut surest = lengths.map(|length| vec![None::<f32>; length]);
+    for (index, link) in first.iter().enumerate() {
+        let is_agreed = !links.has_two_columns || reverse.contains(link);
+        let unstated = if is_agreed { 1.0 } else { EVEN_ODDS };
+        let probability = links.probabilities.get(index).map_or(unstated, |it| it.clamp(0.0, 1.0));
+        for (surest, position) in surest.iter_mut().zip(link.positions()) {
+            let word = &mut surest[position as usize];
+            *word = Some(word.map_or(probability, |so_far| so_far.max(probability)));
+        }
+    }
+    let words = surest.iter().flatten();
+    let count = (lengths.source + lengths.target) as f32;
+    let linked = words.clone().flatten().count() as f32 / count;
+    let doubts: f32 = words.map(|surest| 1.0 - surest.unwrap_or(EVEN_ODDS)).sum();
+    doubts / (count + SURE_WORDS) * (linked / ENOUGH_LINKED).min(1.0)
 }

@@ -9,8 +9,8 @@ function ends(line) {
 }
 
 // Measures everything before it moves anything, so that the page is laid out only once.
-function placeLines() {
-  const placed = [...main.querySelectorAll("line")].map((line) => {
+function placeLines(within) {
+  const placed = [...within.querySelectorAll("line")].map((line) => {
     const left = line.closest(".pair").getBoundingClientRect().left;
     const boxes = ends(line).map((token) => token.getBoundingClientRect());
     return [line, boxes.map((box) => box.left + box.width / 2 - left)];
@@ -53,4 +53,4 @@ document.querySelector("form").addEventListener("change", ({ target: box }) => {
     line.classList.toggle("hidden", !box.checked);
   }
 });
-placeLines();
+placeLines(main);

@@ -1,5 +1,9 @@
 //! What a model makes of one pair, and the links that are read from it.
 
+use super::{
+    cell::{Cell, NEIGHBOUR_THRESHOLD},
+    extra_words::ExtraWords,
+};
 use crate::{
     kernel::{
         matrix::Matrix,
@@ -12,8 +16,6 @@ use crate::{
 
 /// The least `√(P·Q)` of a joint link, unless the model or the user says otherwise.
 pub const DEFAULT_THRESHOLD: f32 = 0.3;
-/// What its own direction must give a link that attaches a word to its neighbour's partner.
-const NEIGHBOUR_THRESHOLD: f32 = 0.6;
 
 /// Cells with less in both directions count for nothing in a score.
 const LEAST_AGREEMENT: f32 = 0.01;
@@ -34,32 +36,14 @@ impl Wanted {
         Self { cells_above: Some(threshold.min(NEIGHBOUR_THRESHOLD)), ..Self::default() }
     }
 
+    /// Also the cells in which either direction's probability is above `least`.
+    pub fn with_cells_above(self, least: f32) -> Self {
+        Self { cells_above: Some(self.cells_above.unwrap_or(1.0).min(least)), ..self }
+    }
+
     /// Also what [`Decoded::score_by_agreement`] needs, if a score is wanted.
-    pub fn with_cells_for_score(mut self) -> Self {
-        if self.score {
-            self.cells_above = Some(self.cells_above.unwrap_or(1.0).min(LEAST_AGREEMENT));
-        }
-        self
-    }
-}
-
-/// A link and its probability in each direction.
-#[derive(Clone, Copy, Debug)]
-pub struct Cell {
-    pub link: Link,
-    pub probabilities: ByDirection<f32>,
-}
-
-impl Cell {
-    pub fn joint_probability(&self) -> f32 {
-        (self.probabilities.forward * self.probabilities.reverse).sqrt()
-    }
-
-    /// The chance that a link is right if it attaches a word to its neighbour's partner. Against
-    /// people's links, that is about 0.4 at [`NEIGHBOUR_THRESHOLD`], and 0.7 at certainty.
-    fn probability_if_attached(&self) -> f32 {
-        let own = self.probabilities.forward.max(self.probabilities.reverse).min(1.0);
-        0.41 + 0.72 * (own - NEIGHBOUR_THRESHOLD)
+    pub fn with_cells_for_score(self) -> Self {
+        if self.score { self.with_cells_above(LEAST_AGREEMENT) } else { self }
     }
 }
 
@@ -78,6 +62,12 @@ pub struct Decoded {
     pub is_related: Option<bool>,
     /// The model's own threshold for joint links, if it is above the default.
     pub threshold: Option<f32>,
+    /// Set if one side has so many more words that its unlinked ones are attached.
+    pub extra_words: Option<ExtraWords>,
+    /// Sorted links whose probabilities do not follow from their cells.
+    stated: Vec<(Link, f32)>,
+    /// Whether the model has chosen its symmetric links itself, so that `stated` has them all.
+    has_chosen: bool,
     /// Working space that says of each word whether it has a link.
     linked: BySide<Vec<bool>>,
 }
@@ -92,6 +82,16 @@ impl Decoded {
         self.score_parts = other.score_parts;
         self.is_related = other.is_related;
         self.threshold = other.threshold;
+        self.extra_words = other.extra_words;
+        self.stated.clone_from(&other.stated);
+        self.has_chosen = other.has_chosen;
+    }
+
+    /// An empty list, which the model fills with its symmetric links and their probabilities, sorted.
+    pub fn choose_links(&mut self) -> &mut Vec<(Link, f32)> {
+        self.has_chosen = true;
+        self.stated.clear();
+        &mut self.stated
     }
 
     /// Fills the partners and cells from `posteriors` that have a row for each source word.
@@ -105,6 +105,7 @@ impl Decoded {
                 self.partners[direction].extend(positions.map(partner));
             }
         }
+        self.has_chosen = false;
         self.cells.clear();
         if let Some(floor) = wanted.cells_above {
             dispatch(CellsAbove { floor, posteriors, cells: &mut self.cells });
@@ -130,6 +131,9 @@ impl Decoded {
 
     /// What a link that [`Self::joint_links`] has made was kept on.
     pub fn probability(&self, link: Link, threshold: Option<f32>) -> f32 {
+        if let Ok(index) = self.stated.binary_search_by_key(&link, |&(link, _)| link) {
+            return self.stated[index].1;
+        }
         self.cell(link).map_or(0.0, |cell| match cell.joint_probability() {
             agreed if agreed > self.threshold_or(threshold) => agreed,
             _ => cell.probability_if_attached(),
@@ -145,8 +149,7 @@ impl Decoded {
         self.cells.binary_search_by_key(&link, |cell| cell.link).ok().map(|at| &self.cells[at])
     }
 
-    /// One symmetric set of links: those on which the directions agree, and then, for a word
-    /// still without one, a link to its neighbour's partner if its own direction is sure of it.
+    /// One symmetric set of links, sorted.
     pub fn joint_links(
         &mut self,
         lengths: BySide<usize>,
@@ -154,8 +157,27 @@ impl Decoded {
         links: &mut Vec<Link>,
     ) {
         let threshold = self.threshold_or(threshold);
-        // Whether a cell is kept is a coin toss, so it is written either way.
         links.clear();
+        if !self.has_chosen {
+            self.stated.clear();
+            self.agreed_links(lengths, threshold, links);
+            let Some(extra_words) = self.extra_words else { return };
+            extra_words.attach(lengths, &self.cells, links, &mut self.stated);
+            self.stated.sort_unstable_by_key(|&(link, _)| link);
+        }
+        // A link that a person has given is kept at any threshold.
+        let kept = self
+            .stated
+            .iter()
+            .filter(|&&(_, probability)| probability > threshold || probability == 1.0);
+        links.extend(kept.map(|&(link, _)| link));
+        links.sort();
+    }
+
+    /// The links on which the directions agree, and then, for a word still without one, a link to
+    /// its neighbour's partner if its own direction is sure of it.
+    fn agreed_links(&mut self, lengths: BySide<usize>, threshold: f32, links: &mut Vec<Link>) {
+        // Whether a cell is kept is a coin toss, so it is written either way.
         links.extend(self.cells.iter().map(|cell| cell.link));
         let (mut agreed, mut may_attach) = (0, false);
         for cell @ &Cell { link, probabilities: ByDirection { forward, reverse } } in &self.cells {
