@@ -42,14 +42,18 @@ def curve(gold: Path, pretrained: bool, sizes: list[int], work: Path) -> dict[in
         taught = output_of("fit-gold", "--quiet", work / "fit", given=state)
         links = output_of("decode", "--quiet", "--joint", given=taught).splitlines(keepends=True)
         scored = b"".join(links[half : len(lines)])
-        rates[size] = json.loads(output_of("score-aer", "--json", work / "test", given=scored))["aer"]
+        rates[size] = json.loads(output_of("score-aer", "--json", work / "test", given=scored))[
+            "aer"
+        ]
     return rates
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="holds NAME.txt.zst and NAME.gold")
-    parser.add_argument("--pretrained", action="store_true", help="XL-WA and KFTT, with the encoder")
+    parser.add_argument(
+        "--pretrained", action="store_true", help="XL-WA and KFTT, with the encoder"
+    )
     parser.add_argument("--check", action="store_true", help="measure only what has a bound")
     args = parser.parse_args()
 

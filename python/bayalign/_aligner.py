@@ -13,7 +13,16 @@ from . import _native, _progress
 from ._errors import InputError
 from ._keywords import Linking, Reading, Training
 from ._native import Alignment
-from ._options import LINKING, READING, TRAINING, Aligning, check, entries, file_of_links, shows_keywords
+from ._options import (
+    LINKING,
+    READING,
+    TRAINING,
+    Aligning,
+    check,
+    entries,
+    file_of_links,
+    shows_keywords,
+)
 from ._pairs import as_pairs
 
 if TYPE_CHECKING:

@@ -37,7 +37,9 @@ def test_every_option_is_documented(project):
         assert re.search(rf"\b{name}[:,]", bayalign.align.__doc__) and f"`{name}" in page
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/projection.md", "docs/gold.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/projection.md", "docs/gold.md"]
+)
 def test_the_examples_of_a_page_work(shell, project, page):
     shell("mkdir examples; cp corpus.txt corpus.gold examples")
     names = {}

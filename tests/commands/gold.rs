@@ -6,7 +6,12 @@ use crate::common::{Shell, synthetic_corpus};
 
 /// The synthetic corpus, in which a person links a particle to the next word's partner.
 /// It has one before every word whose first letter is among `marked`.
-fn with_particles(pairs: usize, seed: u64, marked: &str) -> (String, String) {
+fn with_particles(
+    pairs: usize,
+    seed: u64,
+    marked: &str,
+    particle: fn(&str) -> String,
+) -> (String, String) {
     let (corpus, gold) = synthetic_corpus(pairs, seed);
     let (mut new_corpus, mut new_gold) = (String::new(), String::new());
     for (pair, links) in corpus.lines().zip(gold.lines()) {
@@ -16,8 +21,9 @@ fn with_particles(pairs: usize, seed: u64, marked: &str) -> (String, String) {
         for (word, link) in words.zip(links.split(' ')) {
             let partner = link.split_once('-').unwrap().0;
             let has_particle = marked.contains(&word[..1]);
-            let particle = format!("z{}", &word[..1]);
-            for token in [particle, word.to_owned()].into_iter().skip(usize::from(!has_particle)) {
+            for token in
+                [particle(word), word.to_owned()].into_iter().skip(usize::from(!has_particle))
+            {
                 new_links.push(format!("{partner}-{}", target.len()));
                 target.push(token);
             }
@@ -30,7 +36,7 @@ fn with_particles(pairs: usize, seed: u64, marked: &str) -> (String, String) {
 
 /// `gold` covers the whole corpus, and `few` its first 30 lines.
 fn shell() -> Shell {
-    let (shell, (corpus, gold)) = (Shell::new(), with_particles(1500, 1, "nop"));
+    let (shell, (corpus, gold)) = (Shell::new(), with_particles(1500, 1, "nop", |_| "zu".into()));
     shell.write("corpus.txt", corpus).write("gold", gold).ok("head -n 30 gold > few");
     shell
 }
@@ -51,7 +57,7 @@ fn a_few_lines_teach_a_convention_that_new_text_follows_too() {
     let with = shell.aer("cat links");
     assert!(without > 6.0 && with < without / 3.0, "{with} against {without}");
 
-    let (corpus, gold) = with_particles(300, 2, "nop");
+    let (corpus, gold) = with_particles(300, 2, "nop", |_| "zu".into());
     shell.write("new.txt", corpus).write("gold", gold);
     let [plain, taught] =
         ["plain", "taught"].map(|model| shell.aer(&format!("bayalign --counts {model} new.txt")));
@@ -139,7 +145,7 @@ fn gold_that_is_written_in_another_way_is_named() {
 #[test]
 fn the_extra_words_of_a_much_longer_side_are_attached_with_no_gold() {
     let shell = Shell::new();
-    let (corpus, gold) = with_particles(1500, 1, "nopqrstv");
+    let (corpus, gold) = with_particles(1500, 1, "nopqrstv", |word| format!("z{}", &word[..1]));
     shell.write("corpus.txt", corpus).write("gold", gold);
     let links = shell.ok("bayalign corpus.txt --save-counts model");
     let linked_share = |links: &str| {

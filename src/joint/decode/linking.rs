@@ -12,6 +12,7 @@ use crate::{
         },
         model::{affixes::WORD_LEVEL, frozen::FrozenModel, settings::ExtraWordSettings},
     },
+    kernel::simd::{Kernel, Lanes, dispatch},
     links::Link,
     model::decoding::{Decoded, extra_words::ExtraWords},
     parallel::{flat_map_runs, on_both_sides},
@@ -67,8 +68,32 @@ impl CorpusLinker {
         grid.fill(lengths, &out.cells, own);
         let (facts, weights) =
             (facts.each_ref().map(Vec::as_slice), weights.each_ref().map(Vec::as_slice));
-        self.linker.link(grid, facts, weights, out.choose_links());
+        dispatch(ChooseLinks {
+            linker: &self.linker,
+            grid,
+            facts,
+            weights,
+            links: out.choose_links(),
+        });
         out.threshold = Some(THRESHOLD);
+    }
+}
+
+/// The arguments of [`Linker::link`], which is compiled once for each instruction set.
+struct ChooseLinks<'a> {
+    linker: &'a Linker,
+    grid: &'a Grid,
+    facts: BySide<&'a [WordFacts]>,
+    weights: BySide<&'a [WordWeights]>,
+    links: &'a mut Vec<(Link, f32)>,
+}
+
+impl Kernel for ChooseLinks<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        self.linker.link(self.grid, self.facts, self.weights, self.links);
     }
 }
 

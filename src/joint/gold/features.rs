@@ -81,7 +81,10 @@ impl Grid {
         for index in 1..self.cells.len() {
             let Candidate { positions, probabilities: [agreement, ..], .. } = self.cells[index];
             if agreement > LEAST_REACH {
-                (0..WAYS.len()).for_each(|way| self.spread(positions, agreement, way));
+                self.spread::<0>(positions, agreement);
+                self.spread::<1>(positions, agreement);
+                self.spread::<2>(positions, agreement);
+                self.spread::<3>(positions, agreement);
             }
         }
         for link in own {
@@ -121,15 +124,15 @@ impl Grid {
 
     /// Passes a link's `reach` on to the next words, until a linked one stops it.
     #[inline(always)]
-    fn spread(&mut self, mut positions: BySide<u32>, mut reach: f32, way: usize) {
-        let (side, step) = WAYS[way];
+    fn spread<const WAY: usize>(&mut self, mut positions: BySide<u32>, mut reach: f32) {
+        let (side, step) = WAYS[WAY];
         for _ in 0..LONGEST_REACH {
             let next = (positions[side] as usize).wrapping_add_signed(step);
             let Some(&mass) = self.masses[side].get(next).filter(|_| reach > LEAST_REACH) else {
                 return;
             };
             positions[side] = next as u32;
-            let sum = &mut self.entry(positions).reach[way];
+            let sum = &mut self.entry(positions).reach[WAY];
             *sum = (*sum + reach).min(1.0);
             reach *= 1.0 - mass;
         }
@@ -156,7 +159,7 @@ impl Grid {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn shared_features(&self, cell: &Candidate, words: BySide<&WordFacts>) -> [f32; SHARED] {
         let [g, p, q] = cell.probabilities;
         let mass = BySide::from_fn(|side| self.masses[side][cell.positions[side] as usize]);

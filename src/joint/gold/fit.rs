@@ -28,7 +28,11 @@ const AMPLE_LINKS: f32 = 120.0;
 /// With no gold at all, the model's own links would have so much more in their log-odds.
 const CAUTION: f32 = 2.0;
 const MOST_STEPS: usize = 100;
+/// Most weights of words are smaller than this. Without them, the linker is smaller and quicker.
+const LEAST_WEIGHT: f32 = 0.02;
 const FOLDS: usize = 4;
+/// With more examples, half of them fit nearly as well as three quarters, in less time.
+const MOST_FOR_ALL_FOLDS: usize = 500;
 
 /// The AER on the examples in percent, each time of links that were made without them.
 #[derive(Clone, Copy, Debug)]
@@ -44,11 +48,16 @@ pub struct Gain {
 pub fn fit(examples: &mut [Example]) -> (Linker, Option<Gain>) {
     examples.sort_unstable();
     let table = Table::new(examples);
-    let folds = if examples.len() > 1 { FOLDS.min(examples.len()) } else { 0 };
+    let folds = match examples.len() {
+        ..2 => 0,
+        count @ ..=MOST_FOR_ALL_FOLDS => FOLDS.min(count),
+        _ => 2,
+    };
     let mut fitted =
         map_each(0..=folds, |fold| table.fit(|example| fold == folds || example % folds != fold));
     let weights = fitted.pop().unwrap_or_default();
     let named = table.keys.iter().copied().zip(weights[SHARED..].iter().copied());
+    let named = named.filter(|(_, weight)| weight.abs() >= LEAST_WEIGHT);
     let linker = Linker::new(std::array::from_fn(|index| weights[index]), named);
     (linker, (folds > 0).then(|| table.gain(&fitted)))
 }

@@ -15,8 +15,8 @@ use crate::{
 
 /// A link is kept above this. F1 is highest a little below even odds.
 pub const THRESHOLD: f32 = 0.39;
-/// A candidate with lower log-odds is dropped before the weights of its word pair are looked up.
-const HOPELESS: f32 = -4.0;
+/// Beyond these log-odds either way, a candidate is decided, and its word pair is not looked up.
+const DECIDED: f32 = 3.0;
 
 pub struct Linker {
     shared: [f32; SHARED],
@@ -63,6 +63,7 @@ impl Linker {
     }
 
     /// Replaces `links` by the candidates of `grid` that have a chance, sorted, with their probabilities.
+    #[inline(always)]
     pub fn link(
         &self,
         grid: &Grid,
@@ -81,19 +82,21 @@ impl Linker {
                 + (0..LEXICAL)
                     .map(|index| (source[index] + target[index]) * lexical[index])
                     .sum::<f32>();
-            if log_odds > HOPELESS {
-                log_odds += pair_keys(pair).map(|key| self.weight(key)).iter().sum::<f32>();
+            if log_odds > -DECIDED {
+                if log_odds < DECIDED {
+                    for key in pair_keys(pair) {
+                        log_odds += self.weight(key);
+                    }
+                }
                 links.push((link, 1.0 / (1.0 + libm::expf(-log_odds))));
             }
         }
-        links.sort_unstable_by_key(|&(link, _)| {
-            u64::from(link.source) << 32 | u64::from(link.target)
-        });
+        links.sort_by_key(|&(link, _)| u64::from(link.source) << 32 | u64::from(link.target));
     }
 }
 
 /// Eight sums side by side let the compiler use vectors, and round alike on every processor.
-#[inline]
+#[inline(always)]
 pub fn dot(weights: &[f32; SHARED], features: &[f32; SHARED]) -> f32 {
     const { assert!(SHARED.is_multiple_of(8)) };
     let mut sums = [0.0; 8];
