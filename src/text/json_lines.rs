@@ -211,8 +211,13 @@ impl Keys {
         }
         if keys.len() > wanted {
             let texts = Vec::from_iter(keys.iter().map(|key| key.texts.join(" ")));
-            let likely =
-                likeliest_text_columns(&texts).map(|at| printable(keys[at].path.as_bytes(), 60));
+            let named =
+                ["source", "target"].map(|name| keys.iter().position(|key| key.path == name));
+            let likely = match named {
+                [Some(source), Some(target)] => [source, target],
+                _ => likeliest_text_columns(&texts),
+            };
+            let likely = likely.map(|at| printable(keys[at].path.as_bytes(), 60));
             bail!(
                 advice: Advice::ChooseColumns { likely: (wanted == 2).then_some(likely) },
                 "{name}:{}: the records have more than {}: {}",

@@ -85,6 +85,8 @@ fn a_source_that_is_not_well_formed_is_a_bad_line() {
     shell.write("set", "{\"en\": \"<b>a\", \"de\": \"b\"}\n{\"en\": \"<b>a</b>\", \"de\": \"<i>\\\"b\\n\\\"</i>\"}\n");
     let output =
         shell.says(0, "project-tags set", &["set:1: ", "set:2: the target has tags of its own"]);
+    let three_texts = r#"echo '{"source": "a", "target": "b c", "gold": "<i>b</i> c"}'"#;
+    shell.says(1, &format!("{three_texts} | project-tags"), &["--columns source,target"]);
     let projected =
         Vec::from_iter(output.lines().map(|line| line.split_once("\"projected\": ").unwrap().1));
     assert_eq!(projected, ["null}", r#""<b>\"b\n\"</b>"}"#]);
