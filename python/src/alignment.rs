@@ -128,9 +128,14 @@ impl Alignment {
 
     /// The linked tokens as `(source, target)` tuples, in the order of the links.
     #[getter]
-    fn word_pairs<'py>(&self, py: Python<'py>) -> PyResult<Vec<(Bound<'py, PyAny>, Bound<'py, PyAny>)>> {
+    fn word_pairs<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<Vec<(Bound<'py, PyAny>, Bound<'py, PyAny>)>> {
         let (source, target) = (self.tokens(py, 0)?, self.tokens(py, 1)?);
-        let words = |link: &Link| source.get(link.source as usize).cloned().zip(target.get(link.target as usize).cloned());
+        let words = |link: &Link| {
+            source.get(link.source as usize).cloned().zip(target.get(link.target as usize).cloned())
+        };
         Ok(self.found.links.iter().filter_map(words).collect())
     }
 
@@ -140,24 +145,32 @@ impl Alignment {
     #[pyo3(signature = (spans))]
     fn project<'py>(&self, spans: &Bound<'py, PyAny>) -> PyResult<Vec<Option<Bound<'py, PyAny>>>> {
         let py = spans.py();
-        let (pair, _) = convert(self.index, self.given.each_ref().map(|side| side.bind(py).clone()))?;
+        let (pair, _) =
+            convert(self.index, self.given.each_ref().map(|side| side.bind(py).clone()))?;
         let (source, target) = (starts(&pair.0), starts(&pair.1));
         let in_source = |span: PyResult<Bound<PyAny>>| {
             let span = span?;
             let Ok([start, end]) = span.extract::<[isize; 2]>() else {
-                return Err(PyTypeError::new_err(format!("expected a list of (start, end), not one with {} in it", span.repr()?)));
+                return Err(PyTypeError::new_err(format!(
+                    "expected a list of (start, end), not one with {} in it",
+                    span.repr()?
+                )));
             };
             let place = |offset: isize| source.get(usize::try_from(offset).ok()?).copied();
             let range = place(start).zip(place(end)).filter(|_| start <= end);
             let length = source.len() - 1;
             range.map(|(start, end)| start..end).ok_or_else(|| {
-                PyValueError::new_err(format!("({start}, {end}) is no span of a source of length {length}"))
+                PyValueError::new_err(format!(
+                    "({start}, {end}) is no span of a source of length {length}"
+                ))
             })
         };
         let spans = spans.try_iter()?.map(in_source).collect::<PyResult<Vec<_>>>()?;
         let class = py.import("bayalign._results")?.getattr("Span")?;
         let offset = |place| target.partition_point(|&start| start < place);
-        let in_target = |found: Projection| class.call1((offset(found.span.start), offset(found.span.end), found.confidence));
+        let in_target = |found: Projection| {
+            class.call1((offset(found.span.start), offset(found.span.end), found.confidence))
+        };
         let found = self.found.project(self.tokeniser, pair, spans);
         found.into_iter().map(|found| found.map(in_target).transpose()).collect()
     }
@@ -206,7 +219,13 @@ impl Alignment {
         index: usize,
     ) -> PyResult<Self> {
         let (found, tokeniser) = serde_json::from_str(&json).map_err(damaged)?;
-        Ok(Self { found, given: [source, target], index, tokeniser, score_warning: Default::default() })
+        Ok(Self {
+            found,
+            given: [source, target],
+            index,
+            tokeniser,
+            score_warning: Default::default(),
+        })
     }
 }
 

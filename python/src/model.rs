@@ -201,7 +201,11 @@ impl Model {
 /// With no `model`, it learns from the pairs.
 #[pyfunction]
 #[pyo3(signature = (pairs, model, options))]
-pub fn project_tags(pairs: &Bound<PyAny>, model: Option<&Model>, options: &Bound<PyDict>) -> PyResult<Vec<Option<String>>> {
+pub fn project_tags(
+    pairs: &Bound<PyAny>,
+    model: Option<&Model>,
+    options: &Bound<PyDict>,
+) -> PyResult<Vec<Option<String>>> {
     let py = pairs.py();
     let (options, call) = parse(options)?;
     let pairs = Pairs::new(pairs)?.into_texts(py)?;

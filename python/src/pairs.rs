@@ -102,7 +102,11 @@ fn size(sentence: &Sentence) -> usize {
 fn sides(index: usize, pair: Bound<PyAny>) -> PyResult<[Bound<PyAny>; 2]> {
     let expected = |found: String| refuse(&pair, index, &format!("(source, target), not {found}"));
     let Some(items) = in_order(&pair)? else {
-        let hint = if pair.is_instance_of::<PyDict>() { "; columns= names the keys of a record" } else { "" };
+        let hint = if pair.is_instance_of::<PyDict>() {
+            "; columns= names the keys of a record"
+        } else {
+            ""
+        };
         return Err(expected(type_name(&pair) + hint));
     };
     match items.len() {
