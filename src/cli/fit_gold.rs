@@ -4,12 +4,12 @@ use clap::Parser;
 
 use super::{
     filter::Filter,
+    linked_options::ConventionOptions,
     options::{OutputOption, Running},
 };
 use crate::{
     error::Result,
     joint::CountsFile,
-    links::gold::Convention,
     run::teach::Lesson,
     store::{container::Container, output::Output, state::State},
 };
@@ -43,13 +43,8 @@ pub struct FitGold {
     #[arg(long, value_name = "FILE")]
     fixed_links: Option<PathBuf>,
 
-    /// The links count positions from 1
-    #[arg(long)]
-    one_based: bool,
-
-    /// The links have the target position first
-    #[arg(long)]
-    swap: bool,
+    #[command(flatten)]
+    convention: ConventionOptions,
 
     /// The sum of all shards, if the state is one
     #[arg(long, value_name = "FILE")]
@@ -72,7 +67,7 @@ impl Filter for FitGold {
         let lesson = Lesson {
             gold: self.gold.as_deref(),
             fixed: self.fixed_links.as_deref(),
-            convention: Convention { one_based: self.one_based, swap: self.swap },
+            convention: self.convention.convention(),
         };
         lesson.read(&state)?.teach(state, shards.as_ref())?.write(self.output.path())
     }

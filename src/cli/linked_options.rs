@@ -60,7 +60,7 @@ impl LinkedTextOptions {
     }
 }
 
-/// How the operand LINKS is written.
+/// How a command's files of links are written.
 #[derive(Args, Debug)]
 pub struct ConventionOptions {
     /// The links count positions from 1

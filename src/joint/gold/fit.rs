@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use super::{
     example::Example,
     features::{AGREEMENT, BIAS, Grid, IS_OWN_LINK, LEXICAL, SHARED, lexical_keys, pair_keys},
-    linker::{Linker, THRESHOLD, dot},
+    linker::{Linker, THRESHOLD, dot, lexical_log_odds},
     minimise::{add_multiple, minimise},
 };
 use crate::{
@@ -199,11 +199,8 @@ impl TablePair {
         let of_words = Vec::from_iter(self.words.iter().map(of_word));
         let shared = std::array::from_fn(|index| weights[index]);
         self.rows.iter().map(move |row| {
-            let [source, target] = row.words.map(|word| &of_words[word as usize]);
             dot(&shared, &row.shared)
-                + (0..LEXICAL)
-                    .map(|index| (source[index] + target[index]) * row.lexical[index])
-                    .sum::<f32>()
+                + lexical_log_odds(row.words.map(|word| &of_words[word as usize]), &row.lexical)
                 + row.pair_weights.iter().map(|&index| weights[index as usize]).sum::<f32>()
         })
     }

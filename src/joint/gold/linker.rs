@@ -9,6 +9,7 @@ use super::{
 use crate::{
     error::Result,
     links::Link,
+    model::score::logistic,
     sides::{BySide, Side},
     store::sections::Sections,
 };
@@ -76,23 +77,26 @@ impl Linker {
             let link = candidate.link();
             let at = link.positions().map(|position| position as usize);
             let pair = BySide::from_fn(|side| &words[side][at[side]]);
-            let (source, target) = (&weights.source[at.source], &weights.target[at.target]);
-            let lexical = candidate.lexical_features();
+            let of_words = [&weights.source[at.source], &weights.target[at.target]];
             let mut log_odds = dot(&self.shared, &grid.shared_features(candidate, pair))
-                + (0..LEXICAL)
-                    .map(|index| (source[index] + target[index]) * lexical[index])
-                    .sum::<f32>();
+                + lexical_log_odds(of_words, &candidate.lexical_features());
             if log_odds > -DECIDED {
                 if log_odds < DECIDED {
                     for key in pair_keys(pair) {
                         log_odds += self.weight(key);
                     }
                 }
-                links.push((link, 1.0 / (1.0 + libm::expf(-log_odds))));
+                links.push((link, logistic(log_odds)));
             }
         }
         links.sort_by_key(|&(link, _)| u64::from(link.source) << 32 | u64::from(link.target));
     }
+}
+
+/// What the weights of a candidate's two words add to its log-odds.
+#[inline(always)]
+pub fn lexical_log_odds([source, target]: [&WordWeights; 2], features: &[f32; LEXICAL]) -> f32 {
+    (0..LEXICAL).map(|index| (source[index] + target[index]) * features[index]).sum()
 }
 
 /// Eight sums side by side let the compiler use vectors, and round alike on every processor.
