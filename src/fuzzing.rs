@@ -70,6 +70,7 @@ impl Folder {
         match command.split(' ').next().unwrap() {
             "bayalign" => run::<Bayalign>(words),
             "decode" => run::<Decode>(words),
+            "extract-terms" => run::<ExtractTerms>(words),
             "fit-gold" => run::<FitGold>(words),
             "hyper" => run::<Hyper>(words),
             "lexicon" => run::<Lexicon>(words),
@@ -258,6 +259,13 @@ pub fn text(input: &[u8]) {
     let printed = lines("links");
     folder.run(&format!("split-words {layout}")).unwrap();
     assert_eq!(lines("words"), printed);
+    const TERMS: [&str; 3] = [
+        "--min-count 1 --min-words 1 --format tbx",
+        "--min-count 1 --min-words 1 --inconsistent",
+        "--terms @b --format jsonl",
+    ];
+    let (terms, words) = (pick(&TERMS, input.len() as u8), pick(&WORDS, *words));
+    _ = folder.run(&format!("extract-terms {terms} {words} {layout}"));
     folder.write("scores", &b"0\n1\n".repeat(printed)[..2 * printed]);
     let second = if layout.contains("-t") { "--target-output @second" } else { "" };
     folder.run(&format!("select-pairs {layout} @scores {second}")).unwrap();
@@ -266,16 +274,18 @@ pub fn text(input: &[u8]) {
     folder.write("scores", &b"1\n".repeat(printed));
     folder.run(&format!("select-pairs {layout} @scores {second}")).unwrap();
     let original = fs::read(folder.path("a")).unwrap();
-    if second.is_empty() && original.first().is_some_and(|byte| b"\"<a{".contains(byte)) {
+    if second.is_empty() && original.first().is_some_and(|byte| b"\"<am#{".contains(byte)) {
         assert!(folder.keep_output_as("copy") == original);
     }
 }
 
-/// Reads a dictionary in any of its layouts.
+/// Reads a dictionary in any of its layouts, and as a list of terms too.
 pub fn dictionary(input: &[u8]) {
     let [raw, file @ ..] = input else { return };
     let raw = pick(&["", "--raw"], *raw);
-    _ = Folder::with_files(file).run(&format!("bayalign {raw} --dictionary @a @corpus"));
+    let folder = Folder::with_files(file);
+    _ = folder.run(&format!("bayalign {raw} --dictionary @a @corpus"));
+    _ = folder.run(&format!("extract-terms {raw} --inconsistent --terms @a @corpus @links"));
 }
 
 /// Reads links, gold links, labels, spans and tags in any of their formats.

@@ -21,6 +21,7 @@
 //! | exchange models with the commands | [`Aligner::save`], [`Aligner::open`] |
 //! | align new text of any length | [`Stream`] |
 //! | extract a dictionary | [`Aligner::lexicon`] |
+//! | find terms, and check how they were translated | [`TermFinder`] |
 //! | merge and score links | [`symmetrise`], [`evaluate`] |
 //!
 //! Warnings go to the [`log`] crate, or with their typed [`Advice`] to a listener:
@@ -71,10 +72,13 @@ mod store;
 mod text;
 
 pub use advice::{Advice, Notice, listen};
-pub use annotate::projector::Projection;
+pub use annotate::{
+    projector::Projection,
+    terms::{Inconsistency, Term, TermExample, TermTranslation},
+};
 pub use api::{
-    Aligner, Alignment, Sentence, Stream, Tokeniser, Trained, Translation, evaluate, parse_links,
-    symmetrise,
+    Aligner, Alignment, Sentence, Stream, TermFinder, TermQuery, Tokeniser, Trained, Translation,
+    evaluate, parse_links, symmetrise, to_tbx,
 };
 pub use error::{Error, Result};
 pub use links::{

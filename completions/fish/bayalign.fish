@@ -1,6 +1,6 @@
 complete -c bayalign -s s -l source -d 'Source sentences, one a line, in place of CORPUS' -r -F
 complete -c bayalign -s t -l target -d 'Their translations, line by line' -r -F
-complete -c bayalign -l columns -d 'The source and target: columns, counted from 1 or named as in the header row; keys of JSON, such as translation.en; or languages of TMX' -r
+complete -c bayalign -l columns -d 'The source and target: columns, counted from 1 or named as in the header row; keys of JSON, such as translation.en; or languages of TMX, XLIFF or PO' -r
 complete -c bayalign -l header -d 'The first line, or the first N, are no pairs and get empty output lines' -r
 complete -c bayalign -l csv -d 'Read CSV, as for a name ending in .csv; the first row shows the delimiter unless it is given' -r
 complete -c bayalign -l token-rules -d 'The version of the rules that make words of text; 1 is that of models of formats 1 to 3 [default: a saved model\'s, or else the latest]' -r
@@ -21,7 +21,8 @@ complete -c bayalign -l fixed-links -d 'Links that are kept and learnt from, whi
 complete -c bayalign -l save-counts -d 'Also write the trained model to FILE, for --counts, --prior and `lexicon`' -r -F
 complete -c bayalign -l counts -d 'Train nothing: align with a saved model, answering each line as it arrives' -r -F
 complete -c bayalign -l prior -d 'Learn on top of the counts of other text, from `sum-counts` or --save-counts' -r -F
-complete -c bayalign -l dictionary -d 'Known word pairs, one a line: source, a tab, target, and perhaps a tab and a count' -r -F
+complete -c bayalign -l dictionary -d 'Known translations: a TBX glossary, or lines of source, a tab, target, and perhaps a tab and a count' -r -F
+complete -c bayalign -l dictionary-languages -d 'The source and the target among the languages of a TBX glossary, such as en,de' -r
 complete -c bayalign -l pretrained -d 'Use a multilingual encoder as the prior, which is slower and more accurate. NAME is a folder or a name on the Hugging Face hub [default: sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2]' -r
 complete -c bayalign -l pretrained-layer -d 'The encoder\'s layer, counted from 1; implies --pretrained [default: just over half way up]' -r
 complete -c bayalign -l checkpoint -d 'Save progress to FILE, and resume from it if it exists; a signal saves too, and exits 75' -r -F

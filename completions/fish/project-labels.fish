@@ -11,7 +11,7 @@ complete -c project-labels -l label-names -d 'What labels that are numbers stand
 complete -c project-labels -s o -l output -d 'Write to FILE atomically, not to standard output; a name ending in .gz, .xz, .bz2 or .zst is compressed' -r -F
 complete -c project-labels -s s -l source -d 'Source sentences, one a line, in place of CORPUS' -r -F
 complete -c project-labels -s t -l target -d 'Their translations, line by line' -r -F
-complete -c project-labels -l columns -d 'The source and target: columns, counted from 1 or named as in the header row; keys of JSON, such as translation.en; or languages of TMX' -r
+complete -c project-labels -l columns -d 'The source and target: columns, counted from 1 or named as in the header row; keys of JSON, such as translation.en; or languages of TMX, XLIFF or PO' -r
 complete -c project-labels -l header -d 'The first line, or the first N, are no pairs and get empty output lines' -r
 complete -c project-labels -l csv -d 'Read CSV, as for a name ending in .csv; the first row shows the delimiter unless it is given' -r
 complete -c project-labels -l token-rules -d 'The version of the rules that make words of text; 1 is that of models of formats 1 to 3 [default: a saved model\'s, or else the latest]' -r

@@ -2,7 +2,7 @@ complete -c project-spans -l spans -d 'The key or dotted path of a record\'s spa
 complete -c project-spans -s o -l output -d 'Write to FILE atomically, not to standard output; a name ending in .gz, .xz, .bz2 or .zst is compressed' -r -F
 complete -c project-spans -s s -l source -d 'Source sentences, one a line, in place of CORPUS' -r -F
 complete -c project-spans -s t -l target -d 'Their translations, line by line' -r -F
-complete -c project-spans -l columns -d 'The source and target: columns, counted from 1 or named as in the header row; keys of JSON, such as translation.en; or languages of TMX' -r
+complete -c project-spans -l columns -d 'The source and target: columns, counted from 1 or named as in the header row; keys of JSON, such as translation.en; or languages of TMX, XLIFF or PO' -r
 complete -c project-spans -l header -d 'The first line, or the first N, are no pairs and get empty output lines' -r
 complete -c project-spans -l csv -d 'Read CSV, as for a name ending in .csv; the first row shows the delimiter unless it is given' -r
 complete -c project-spans -l token-rules -d 'The version of the rules that make words of text; 1 is that of models of formats 1 to 3 [default: a saved model\'s, or else the latest]' -r
@@ -15,7 +15,8 @@ complete -c project-spans -l max-length -d 'Skip pairs with more than N tokens o
 complete -c project-spans -l save-counts -d 'Also write the trained model to FILE, for --counts, --prior and `lexicon`' -r -F
 complete -c project-spans -l counts -d 'Train nothing: align with a saved model, answering each line as it arrives' -r -F
 complete -c project-spans -l prior -d 'Learn on top of the counts of other text, from `sum-counts` or --save-counts' -r -F
-complete -c project-spans -l dictionary -d 'Known word pairs, one a line: source, a tab, target, and perhaps a tab and a count' -r -F
+complete -c project-spans -l dictionary -d 'Known translations: a TBX glossary, or lines of source, a tab, target, and perhaps a tab and a count' -r -F
+complete -c project-spans -l dictionary-languages -d 'The source and the target among the languages of a TBX glossary, such as en,de' -r
 complete -c project-spans -l pretrained -d 'Use a multilingual encoder as the prior, which is slower and more accurate. NAME is a folder or a name on the Hugging Face hub [default: sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2]' -r
 complete -c project-spans -l pretrained-layer -d 'The encoder\'s layer, counted from 1; implies --pretrained [default: just over half way up]' -r
 complete -c project-spans -l checkpoint -d 'Save progress to FILE, and resume from it if it exists; a signal saves too, and exits 75' -r -F

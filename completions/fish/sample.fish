@@ -21,7 +21,8 @@ complete -c sample -l memory -d 'The most heap to use, such as 500M or 8G; the r
 complete -c sample -l seed -d 'Seed for random choices' -r
 complete -c sample -l counts -d 'Run one sweep of this shard against the summed counts of all shards, itself included' -r -F
 complete -c sample -l prior -d 'Learn on top of the counts of other text, from `sum-counts` or --save-counts' -r -F
-complete -c sample -l dictionary -d 'Known word pairs, one a line: source, a tab, target, and perhaps a tab and a count' -r -F
+complete -c sample -l dictionary -d 'Known translations: a TBX glossary, or lines of source, a tab, target, and perhaps a tab and a count' -r -F
+complete -c sample -l dictionary-languages -d 'The source and the target among the languages of a TBX glossary, such as en,de' -r
 complete -c sample -l samples -d 'Sweeps over each pair\'s links in each iteration [default: 10 for ibm1f, 30 for hmmf]' -r
 complete -c sample -l restarts -d 'Chains of that many sweeps for each pair [default: 3 for ibm1f, 1 for hmmf]' -r
 complete -c sample -l ties -d 'Which of equally likely partners a chain starts from, and ibm1f ends at [default: diagonal]' -r -f -a "diagonal\t'The one nearest the diagonal, and NULL last'

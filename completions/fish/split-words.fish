@@ -1,6 +1,6 @@
 complete -c split-words -s s -l source -d 'Source sentences, one a line, in place of CORPUS' -r -F
 complete -c split-words -s t -l target -d 'Their translations, line by line' -r -F
-complete -c split-words -l columns -d 'The source and target: columns, counted from 1 or named as in the header row; keys of JSON, such as translation.en; or languages of TMX' -r
+complete -c split-words -l columns -d 'The source and target: columns, counted from 1 or named as in the header row; keys of JSON, such as translation.en; or languages of TMX, XLIFF or PO' -r
 complete -c split-words -l header -d 'The first line, or the first N, are no pairs and get empty output lines' -r
 complete -c split-words -l csv -d 'Read CSV, as for a name ending in .csv; the first row shows the delimiter unless it is given' -r
 complete -c split-words -l token-rules -d 'The version of the rules that make words of text; 1 is that of models of formats 1 to 3 [default: a saved model\'s, or else the latest]' -r

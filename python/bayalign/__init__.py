@@ -12,6 +12,15 @@ from ._errors import AlignmentNote, AlignmentWarning, InputError, PairTypeError
 from ._links import Score, aer, symmetrise
 from ._native import Alignment, __version__
 from ._results import Span
+from ._terms import (
+    Inconsistency,
+    Term,
+    TermExample,
+    TermTranslation,
+    extract_terms,
+    find_inconsistencies,
+    to_tbx,
+)
 
 __all__ = [
     "Aligner",
@@ -19,16 +28,23 @@ __all__ = [
     "AlignmentNote",
     "AlignmentWarning",
     "Alignments",
+    "Inconsistency",
     "InputError",
     "PairTypeError",
     "Score",
     "Span",
+    "Term",
+    "TermExample",
+    "TermTranslation",
     "Translation",
     "__version__",
     "aer",
     "align",
+    "extract_terms",
+    "find_inconsistencies",
     "project_tags",
     "symmetrise",
+    "to_tbx",
 ]
 
 # Tracebacks and pickles then show the public names.

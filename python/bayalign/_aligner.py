@@ -98,6 +98,7 @@ def align(
         pretrained_layer: The encoder's layer. It implies `pretrained`.
         prior: An `Aligner` or a counts file of other text, to learn on top of.
         dictionary: Known translations: a file, a mapping, or rows of (source, target[, count]).
+        dictionary_languages: The source and the target among those of a TBX file: ("en", "de").
         links: Another aligner's links to start from: a file, or a forward and a reverse one.
         gold: Correct links for some pairs, which those keep and the rest follow. It is a file, or
             an item for each of the first pairs: "0-0 1-2", (source, target) positions, or None.

@@ -42,6 +42,7 @@ class Training(Reading, total=False):
     thorough: bool
     prior: Aligner | Path | None
     dictionary: Dictionary | None
+    dictionary_languages: Sequence[str] | None
     checkpoint: Path | None
     checkpoint_every: float | None
     seed: int | None

@@ -12,8 +12,10 @@ __all__ = [
     "Trained",
     "__version__",
     "evaluate",
+    "extract_terms",
     "project_tags",
     "symmetrise",
+    "to_tbx",
 ]
 __version__: str
 
@@ -100,6 +102,14 @@ class Stream:
 def project_tags(
     pairs: Pairs, model: Model | None, options: Mapping[str, object]
 ) -> list[str | None]: ...
+def extract_terms(
+    pairs: Pairs,
+    model: Model | None,
+    query: Mapping[str, object],
+    inconsistent: bool,
+    options: Mapping[str, object],
+) -> str: ...
+def to_tbx(terms: str, source_language: str, target_language: str) -> str: ...
 def symmetrise(
     pairs: Iterable[tuple[object, ...]], method: str, like: str
 ) -> list[list[tuple[int, int]]]: ...

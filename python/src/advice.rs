@@ -43,6 +43,9 @@ fn word(advice: &Advice) -> Option<String> {
                 .into()
         }
         Advice::JoinPieces => "pass pieces='sentencepiece' or pieces='bpe'".into(),
+        Advice::ChooseDictionaryLanguages => {
+            "choose the source and the target, as in dictionary_languages=('en', 'de')".into()
+        }
         _ => return None,
     })
 }

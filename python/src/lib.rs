@@ -5,10 +5,12 @@ mod advice;
 mod alignment;
 mod call;
 mod errors;
+mod feed;
 mod links;
 mod model;
 mod options;
 mod pairs;
+mod terms;
 
 #[pyo3::pymodule]
 mod _native {
@@ -19,6 +21,7 @@ mod _native {
         alignment::Alignment,
         links::{evaluate, symmetrise},
         model::{Model, Stream, Trained, project_tags},
+        terms::{extract_terms, to_tbx},
     };
 
     #[pymodule_init]

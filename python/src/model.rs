@@ -2,12 +2,7 @@
 
 use std::{
     path::PathBuf,
-    sync::{
-        Arc, Mutex,
-        mpsc::{self, TrySendError},
-    },
-    thread,
-    time::Duration,
+    sync::{Arc, Mutex},
 };
 
 use bayalign::{Aligner, Direction, Error, Tokeniser};
@@ -20,14 +15,10 @@ use crate::{
     alignment::Alignment,
     call::{Call, lock},
     errors::raise,
+    feed::feed,
     options::parse,
-    pairs::{Given, Pair, Pairs, convert},
+    pairs::{Given, Pairs, convert},
 };
-
-/// Pairs go to the training threads in groups of this many, and only so many groups wait.
-const FED_PAIRS: usize = 2048;
-const FED_GROUPS: usize = 8;
-const FEEDING_PAUSE: Duration = Duration::from_millis(1);
 
 /// The first results of a stream come soon; later groups share the cost of looking words up.
 const FIRST_GROUP: usize = 1 << 10;
@@ -44,34 +35,11 @@ impl Trained {
     /// Only if the pairs are kept can their alignments be asked for.
     #[new]
     fn new(pairs: &Bound<PyAny>, options: &Bound<PyDict>, keep: bool) -> PyResult<Self> {
-        let py = pairs.py();
         let (options, call) = parse(options)?;
-        let mut pairs = Pairs::new(pairs)?;
-        let (sender, groups) = mpsc::sync_channel::<Vec<Pair>>(FED_GROUPS);
-        let mut job = call.start(move || options.train(groups.into_iter().flatten()))?;
         let mut given = Vec::new();
-        let mut feed = || {
-            let mut take = || pairs.take(py, FED_PAIRS, |pair| given.extend(keep.then_some(pair)));
-            let mut group = take()?;
-            // A blocking send would be deaf to Ctrl-C for as long as an encoder is downloaded.
-            while !group.is_empty() {
-                match py.detach(|| sender.try_send(group)) {
-                    Ok(()) => group = take()?,
-                    Err(TrySendError::Full(again)) => {
-                        group = again;
-                        py.detach(|| thread::sleep(FEEDING_PAUSE));
-                    }
-                    // The job has an error to tell.
-                    Err(TrySendError::Disconnected(_)) => break,
-                }
-                call.attend(py)?;
-            }
-            Ok(())
-        };
-        // Cancelling comes first, or the job would take a broken-off input for the whole.
-        let fed = feed().inspect_err(|_| call.cancel());
-        drop(sender);
-        Ok(Self { trained: job.wait(py, fed)?.into(), given })
+        let keep = |pair| given.extend(keep.then_some(pair));
+        let trained = feed(pairs, &call, keep, move |pairs| options.train(pairs))?;
+        Ok(Self { trained: trained.into(), given })
     }
 
     fn alignments<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyList>> {

@@ -54,6 +54,10 @@ fn set(option: &DeclaredOption, value: &Bound<PyAny>, options: &mut Options) -> 
             Ok(one) => one,
             Err(_) => value.extract::<Vec<PathBuf>>()?.into_iter().map(Into::into).collect(),
         },
+        Form::Languages => match value.extract::<String>() {
+            Ok(both) => text(&both),
+            Err(_) => text(&value.extract::<Vec<String>>()?.join(",")),
+        },
         Form::Model => {
             *options = std::mem::take(options).prior(&value.cast::<Model>()?.get().0);
             return Ok(());

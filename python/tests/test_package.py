@@ -38,7 +38,7 @@ def test_every_option_is_documented(project):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/python.md", "docs/projection.md", "docs/gold.md"]
+    "page", ["README.md", "docs/python.md", "docs/projection.md", "docs/gold.md", "docs/terms.md"]
 )
 def test_the_examples_of_a_page_work(shell, project, page):
     shell("mkdir examples; cp corpus.txt corpus.gold examples")

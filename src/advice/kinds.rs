@@ -151,4 +151,6 @@ pub enum Advice {
     StateScheme,
     /// Train the default model on the state first.
     TrainDefaultModel,
+    /// Choose the source and the target among the languages of a glossary.
+    ChooseDictionaryLanguages,
 }

@@ -9,6 +9,7 @@ use std::{
 use super::{
     alignment::{Alignment, alignments},
     sentence::{Reader, Sentence, Tokeniser},
+    terms::TermFinder,
 };
 use crate::{
     any_model::SavedModel,
@@ -18,7 +19,7 @@ use crate::{
         Link,
         lexicon::{Format, Selection},
     },
-    model::decoding::drift::DriftDetector,
+    model::decoding::{Decoder, drift::DriftDetector},
     options::{list::Options, values::PriorModel},
     progress::Show,
     report::lexicon::from_counts,
@@ -26,6 +27,7 @@ use crate::{
     sides::Direction,
     store::{
         container::{self, Container, Kind},
+        corpus::Corpus,
         counts::Counts,
         output::Output,
         sections::Sections,
@@ -167,6 +169,16 @@ impl Aligner {
         Ok(loaded.map(|loaded| Arc::clone(self.embedder.get_or_init(|| loaded.into()))))
     }
 
+    fn decoder(
+        &self,
+        corpus: &Corpus,
+        embedder: Option<&Embedder>,
+        options: &Options,
+    ) -> Result<Box<dyn Decoder + '_>> {
+        self.file()?;
+        embed::decoder(&self.model, embedder, corpus, &options.control("sample", Show::Nothing))
+    }
+
     /// The sorted links of one new pair. It fails only if the model's file is damaged, or its
     /// encoder cannot be loaded.
     pub fn align(&self, source: &str, target: &str) -> Result<Vec<Link>> {
@@ -299,11 +311,29 @@ impl Stream {
     ) -> Result<Vec<Alignment>> {
         let first_line = self.next_line();
         let corpus = self.reader.read(pairs, has_markup, &self.options.phase("reading"))?;
-        self.aligner.file()?;
-        let control = self.options.control("sample", Show::Nothing);
-        let decoder =
-            embed::decoder(&self.aligner.model, self.embedder.as_deref(), &corpus, &control)?;
+        let decoder = self.aligner.decoder(&corpus, self.embedder.as_deref(), &self.options)?;
         alignments(&corpus, first_line, &mut self.drift, &*decoder, &self.options)
+    }
+
+    /// Aligns a whole corpus, prepares it for finding terms, and finishes.
+    ///
+    /// ```
+    /// # let text = std::fs::read_to_string("examples/corpus.txt")?;
+    /// # let (aligner, _) = bayalign::Aligner::train(text.lines().filter_map(|line| line.split_once("|||")))?;
+    /// let stream = aligner.stream(&bayalign::Options::new())?;
+    /// let finder = stream.term_finder([("she has a red car", "ella tiene un coche rojo")])?;
+    /// let terms = finder.terms(&bayalign::TermQuery::new().terms(["red car"]))?;
+    /// assert_eq!(terms[0].translations[0].text, "coche rojo");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn term_finder<'a>(
+        mut self,
+        pairs: impl IntoIterator<Item = (impl Into<Sentence<'a>>, impl Into<Sentence<'a>>)>,
+    ) -> Result<TermFinder> {
+        let corpus = self.reader.read(pairs, false, &self.options.phase("reading"))?;
+        self.reader.finish()?;
+        let decoder = self.aligner.decoder(&corpus, self.embedder.as_deref(), &self.options)?;
+        TermFinder::new(&corpus, &*decoder, &self.options)
     }
 
     /// How the pairs are split.

@@ -5,6 +5,7 @@ mod alignment;
 mod links;
 mod projection;
 mod sentence;
+mod terms;
 mod trained;
 
 pub use self::{
@@ -12,5 +13,6 @@ pub use self::{
     alignment::Alignment,
     links::{evaluate, parse_links, symmetrise},
     sentence::{Sentence, Tokeniser},
+    terms::{TermFinder, TermQuery, to_tbx},
     trained::Trained,
 };

@@ -6,9 +6,10 @@ use super::{
     aligner::{Aligner, links_of, owned},
     alignment::{Alignment, alignments, layout},
     sentence::{Reader, Sentence, Tokeniser},
+    terms::TermFinder,
 };
 use crate::{
-    annotate::projector::ProbableLink,
+    annotate::{projector::ProbableLink, terms::LinkedCorpus},
     any_model::{counts_of, decoder},
     error::Result,
     import::outside_links,
@@ -119,6 +120,12 @@ impl Trained {
     pub fn alignments_with(&self, options: &Options) -> Result<Vec<Alignment>> {
         let decoder = decoder(&self.state, ProbableLink::want(layout(options)?.wanted()))?;
         alignments(&self.state.corpus, 1, &mut DriftDetector::default(), &*decoder, options)
+    }
+
+    /// Prepares the corpus for finding terms. [`TermFinder`] has an example.
+    pub fn term_finder(&self) -> Result<TermFinder> {
+        let decoder = decoder(&self.state, LinkedCorpus::wanted())?;
+        TermFinder::new(&self.state.corpus, &*decoder, &self.options)
     }
 
     /// The model without its corpus, for new text.

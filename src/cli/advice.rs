@@ -56,6 +56,9 @@ fn word(advice: &Advice) -> String {
         Advice::StateScheme => {
             "--scheme says how they mark spans, and --label-names what numbers stand for".into()
         }
+        Advice::ChooseDictionaryLanguages => {
+            "choose the source and the target, as in --dictionary-languages en,de".into()
+        }
         Advice::TrainDefaultModel => "put `sample` before it".into(),
         Advice::NameSpans => "--spans names the key that holds them".into(),
         Advice::OneSetOfLinks => {

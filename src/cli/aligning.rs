@@ -5,22 +5,24 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::{
-    corpus_options::CorpusSource,
+    corpus_options::{CorpusSource, OnBatch},
     declared::{CheckpointFlags, EncoderFlags, ModelFlags},
     options::{OutputOption, Running},
 };
 use crate::{
-    any_model::{counts_of, decoder},
+    any_model::{SavedModel, counts_of, decoder},
+    embedding::Embedder,
     error::Result,
+    model::decoding::{Decoder, Wanted},
     options::list::Options,
     progress::Show,
     run::{
         answer::{answer, open_model},
         decode::Printer,
-        embed::encoder_for,
+        embed,
         train::Control,
     },
-    store::output::Output,
+    store::{corpus::Corpus, output::Output, state::State},
 };
 
 #[derive(Args, Debug)]
@@ -68,21 +70,53 @@ impl Aligning {
         show: Show,
     ) -> Result<()> {
         let output = match &self.counts {
-            Some(counts) => self.answer(counts, corpus, printer, output, show)?,
-            None => self.train(options, corpus, printer, output, show)?,
+            Some(counts) => {
+                let (model, embedder) = self.open(counts, corpus, show)?;
+                let reader = corpus.open()?;
+                let tokenising = corpus.tokenising(model.summary().tokenising);
+                let mut output = output.create()?;
+                answer(&model, embedder.as_ref(), reader, tokenising, printer, &mut output, show)?;
+                output
+            }
+            None => {
+                let state = self.train(options, corpus, show, &mut |batch| printer.keep(batch))?;
+                let decoder = decoder(&state, printer.wanted())?;
+                let mut output = output.create()?;
+                printer.print(&state.corpus, &*decoder, &mut output, show)?;
+                output
+            }
         };
         printer.finish()?;
         output.finish()
+    }
+
+    /// As [`Self::run`], for `work` that needs the whole corpus at once.
+    pub fn with_decoder<T>(
+        &self,
+        corpus: &dyn CorpusSource,
+        wanted: Wanted,
+        show: Show,
+        on_batch: OnBatch,
+        work: impl FnOnce(&Corpus, &dyn Decoder) -> Result<T>,
+    ) -> Result<T> {
+        let Some(counts) = &self.counts else {
+            let state = self.train(Options::new(), corpus, show, on_batch)?;
+            return work(&state.corpus, &*decoder(&state, wanted)?);
+        };
+        let (model, embedder) = self.open(counts, corpus, show)?;
+        let text =
+            corpus.read(corpus.tokenising(model.summary().tokenising), show, on_batch)?.corpus;
+        let control = Control { show, ..Control::new("decode") };
+        work(&text, &*embed::decoder(&model, embedder.as_ref(), &text, &control)?)
     }
 
     fn train(
         &self,
         mut options: Options,
         corpus: &dyn CorpusSource,
-        printer: &mut dyn Printer,
-        output: &OutputOption,
         show: Show,
-    ) -> Result<Output> {
+        on_batch: OnBatch,
+    ) -> Result<State> {
         if let Some(path) = &self.save_counts {
             Output::check_binary(Some(path))?;
         }
@@ -94,7 +128,7 @@ impl Aligning {
             show,
             |inherited| corpus.tokenising(inherited),
             |tokenising| {
-                let state = corpus.read(tokenising, show, &mut |batch| printer.keep(batch))?;
+                let state = corpus.read(tokenising, show, on_batch)?;
                 state.corpus.require_pairs(&corpus.name()).map(|()| state)
             },
         )?;
@@ -102,27 +136,20 @@ impl Aligning {
         if let Some(path) = &self.save_counts {
             counts_of(&state)?.write(Some(path))?;
         }
-        let decoder = decoder(&state, printer.wanted())?;
-        let mut output = output.create()?;
-        printer.print(&state.corpus, &*decoder, &mut output, show).map(|()| output)
+        Ok(state)
     }
 
-    fn answer(
+    /// A saved model, and the encoder that it needs.
+    fn open(
         &self,
         counts: &Path,
         corpus: &dyn CorpusSource,
-        printer: &mut dyn Printer,
-        output: &OutputOption,
         show: Show,
-    ) -> Result<Output> {
+    ) -> Result<(SavedModel, Option<Embedder>)> {
         let model = open_model(counts, |own| corpus.tokenising(own))?;
         let control = Control { show, ..Control::new("decode") };
-        let embedder =
-            encoder_for(&model, self.encoder.options().encoder_choice().as_ref(), &control)?;
-        let reader = corpus.open()?;
-        let tokenising = corpus.tokenising(model.summary().tokenising);
-        let mut output = output.create()?;
-        answer(&model, embedder.as_ref(), reader, tokenising, printer, &mut output, show)
-            .map(|()| output)
+        let choice = self.encoder.options().encoder_choice();
+        let embedder = embed::encoder_for(&model, choice.as_ref(), &control)?;
+        Ok((model, embedder))
     }
 }

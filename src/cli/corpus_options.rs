@@ -19,7 +19,7 @@ use crate::{
     store::{corpus_builder::read_corpus, state::State},
     text::{
         batch::Batch,
-        input,
+        encoding, input,
         pairs::{CorpusText, Files, PairReader},
         table::{Column, Table},
         tokens::Tokenising,
@@ -53,8 +53,8 @@ pub type OnBatch<'a> = &'a mut dyn FnMut(&Batch) -> Result<()>;
 /// For every command that reads one corpus and names no other file without a flag.
 #[derive(Args, Debug)]
 pub struct TextOptions {
-    /// One pair a line, as `source ||| target` or two tab-separated columns; or CSV, JSON Lines or
-    /// TMX [default: standard input]
+    /// One pair a line, as `source ||| target` or two tab-separated columns; or CSV, JSON Lines,
+    /// TMX, XLIFF or PO [default: standard input]
     #[arg(value_name = "CORPUS", conflicts_with = "source")]
     corpus: Option<PathBuf>,
 
@@ -103,7 +103,7 @@ pub struct CorpusOptions {
 #[derive(Args, Debug)]
 pub struct LayoutOptions {
     /// The source and target: columns, counted from 1 or named as in the header row; keys of
-    /// JSON, such as translation.en; or languages of TMX
+    /// JSON, such as translation.en; or languages of TMX, XLIFF or PO
     #[arg(long, value_name = "S,T", value_parser = columns, help_heading = READING)]
     columns: Option<BySide<Column>>,
 
@@ -152,21 +152,7 @@ fn delimiter(text: &str) -> Parsed<u8> {
 }
 
 fn encoding(name: &str) -> Parsed<&'static Encoding> {
-    // Python's spellings, such as latin-1, utf_16 and cp932, are not among the web's labels.
-    let name = name.to_ascii_lowercase().replace('_', "-");
-    let label = match name.as_str() {
-        "utf-8-sig" => "utf-8",
-        "mac-roman" | "macroman" => "macintosh",
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        "utf16" => "utf-16",
-        other => other,
-    };
-    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-    find(label)
-        .or_else(|| find(&label.replace('-', "")))
+    encoding::named(name)
         .ok_or("expected a name such as windows-1252, iso-8859-2, koi8-r, shift_jis or gbk")
 }
 

@@ -123,7 +123,7 @@ fn argument(option: &'static DeclaredOption) -> Arg {
             flag.value_parser(PossibleValuesParser::new(values))
         }
         Form::Integer(range) => flag.value_parser(value_parser!(u64).range(range.clone())),
-        Form::Probability | Form::Seconds => {
+        Form::Probability | Form::Seconds | Form::Languages => {
             flag.value_parser(|text: &str| (option.set)(&mut Options::new(), &[text.into()]))
         }
         Form::Path | Form::Links | Form::Model | Form::Dictionary => {

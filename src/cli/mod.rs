@@ -14,6 +14,7 @@ mod declared;
 mod decode;
 mod embed_words;
 mod exit;
+mod extract_terms;
 mod fertility_options;
 mod filter;
 mod fit_gold;
@@ -23,13 +24,13 @@ mod init_ibm1;
 
 mod launcher;
 mod lexicon;
+mod linked_corpus;
 mod linked_options;
 mod options;
 pub mod paths;
 mod project_labels;
 mod project_spans;
 mod project_tags;
-mod projecting;
 mod sample;
 mod score_aer;
 mod score_features;
@@ -48,13 +49,13 @@ use std::process::ExitCode;
 
 use self::exit::{EXIT_FAILED, EXIT_STOPPED, EXIT_USAGE};
 pub use self::{
-    bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, filter::Filter, fit_gold::FitGold,
-    hyper::Hyper, init_ibm1::InitIbm1, launcher::launch, lexicon::Lexicon,
-    project_labels::ProjectLabels, project_spans::ProjectSpans, project_tags::ProjectTags,
-    sample::Sample, score_aer::ScoreAer, score_features::write_score_features,
-    select_pairs::SelectPairs, show_links::ShowLinks, show_state::ShowState,
-    split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise, tokid::Tokid,
-    train_em::TrainEm,
+    bayalign::Bayalign, decode::Decode, embed_words::EmbedWords, extract_terms::ExtractTerms,
+    filter::Filter, fit_gold::FitGold, hyper::Hyper, init_ibm1::InitIbm1, launcher::launch,
+    lexicon::Lexicon, project_labels::ProjectLabels, project_spans::ProjectSpans,
+    project_tags::ProjectTags, sample::Sample, score_aer::ScoreAer,
+    score_features::write_score_features, select_pairs::SelectPairs, show_links::ShowLinks,
+    show_state::ShowState, split_words::SplitWords, sum_counts::SumCounts, symmetrise::Symmetrise,
+    tokid::Tokid, train_em::TrainEm,
 };
 use crate::{
     error::{Error, Result},
@@ -102,7 +103,8 @@ const fn command<F: Filter>(name: &'static str) -> Command {
 }
 
 /// The commands that make random choices. The others accept `--seed`, but do not list it.
-const SEEDED: [&str; 5] = ["bayalign", "sample", "hyper", "project-spans", "project-tags"];
+const SEEDED: [&str; 6] =
+    ["bayalign", "sample", "hyper", "project-spans", "project-tags", "extract-terms"];
 
 fn definition<F: Filter>() -> clap::Command {
     let command = F::command();
@@ -125,6 +127,7 @@ const COMMANDS: &[Command] = &[
     command::<ScoreAer>("score-aer"),
     command::<SumCounts>("sum-counts"),
     command::<Lexicon>("lexicon"),
+    command::<ExtractTerms>("extract-terms"),
     command::<ProjectLabels>("project-labels"),
     command::<ProjectSpans>("project-spans"),
     command::<ProjectTags>("project-tags"),

@@ -64,7 +64,7 @@ pub fn role(command: &str, field: &str) -> Option<Role> {
             Role::Input(Other)
         }
         (_, "source_classes" | "target_classes" | "translations" | "scores") => Role::Input(Other),
-        (_, "labels" | "vocabulary" | "fixed_links") => Role::Input(Other),
+        (_, "labels" | "vocabulary" | "fixed_links" | "terms") => Role::Input(Other),
         _ => return None,
     })
 }

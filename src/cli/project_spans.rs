@@ -1,6 +1,6 @@
 use clap::Parser;
 
-use super::{filter::Filter, projecting::Projecting};
+use super::{filter::Filter, linked_corpus::LinkedCorpusOptions};
 use crate::{annotate::spans::SpanJob, error::Result};
 
 /// Carry spans of characters, such as names or answers, from each source to its translation
@@ -24,11 +24,11 @@ pub struct ProjectSpans {
     spans: Option<String>,
 
     #[command(flatten)]
-    projecting: Projecting,
+    corpus: LinkedCorpusOptions,
 }
 
 impl Filter for ProjectSpans {
     fn run(self) -> Result<()> {
-        self.projecting.run(&SpanJob { key: self.spans }, false)
+        self.corpus.project(&SpanJob { key: self.spans }, false)
     }
 }

@@ -1,6 +1,6 @@
 use clap::Parser;
 
-use super::{filter::Filter, projecting::Projecting};
+use super::{filter::Filter, linked_corpus::LinkedCorpusOptions};
 use crate::{annotate::tags::TagJob, error::Result};
 
 /// Put the inline XML or HTML of each source sentence into its translation
@@ -20,11 +20,11 @@ Examples:
 )]
 pub struct ProjectTags {
     #[command(flatten)]
-    projecting: Projecting,
+    corpus: LinkedCorpusOptions,
 }
 
 impl Filter for ProjectTags {
     fn run(self) -> Result<()> {
-        self.projecting.run(&TagJob, true)
+        self.corpus.project(&TagJob, true)
     }
 }

@@ -16,8 +16,9 @@ use crate::{
 
 /// Copy the pairs of a corpus that score well, in the corpus's own form
 ///
-/// Records keep their columns, quotes, line ends and encoding. Header rows and the frame of a TMX
-/// file are always copied, and a record of several lines goes by the score of its first.
+/// Records keep their columns, quotes, line ends and encoding. Header rows and the frame of a TMX,
+/// XLIFF or PO file are always copied. Plural forms go by their lowest score. In an XLIFF unit that
+/// is copied, the segments that are not chosen lose their translations.
 #[derive(Parser, Debug)]
 #[command(
     group = clap::ArgGroup::new("target_use").args(["target_output", "line_numbers"]),

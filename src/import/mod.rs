@@ -1,6 +1,6 @@
 //! Reads the files that users bring beside a corpus: links, dictionaries and word classes.
 
-mod dictionary;
+pub mod dictionary;
 pub mod em_inputs;
 pub mod given_links;
 pub mod link_files;

@@ -15,7 +15,7 @@ use crate::{
     },
     sides::{ByDirection, BySide, Direction, Oriented, Side},
     store::{corpus::Corpus, spool::Spool, state::State},
-    text::split::Split,
+    text::{selection::score_cell, split::Split},
 };
 
 /// Puts the links of both directions into `state`, from one file, or a forward and a reverse one.
@@ -126,6 +126,22 @@ impl OutsideLinks {
     pub fn new(reader: LinkReader) -> Self {
         let (convention, direction, records, line) = Default::default();
         Self { reader, parse: Records::parse_one_column, convention, direction, records, line }
+    }
+
+    /// Says how the links are written.
+    pub fn with_convention(self, convention: Convention) -> Self {
+        Self { convention: Some(convention), ..self }
+    }
+
+    /// What was read last.
+    pub fn line(&self) -> &LinkLine {
+        &self.line
+    }
+
+    /// Its score, if it has one as `bayalign --scores` prints it.
+    pub fn score(&self) -> Option<f32> {
+        let score = str::from_utf8(score_cell(self.records.text(0))).ok()?.parse().ok();
+        score.filter(|score| (0.0..=1.0).contains(score))
     }
 
     /// The first column of links of `pair`, all within its sentences. Pairs are read in order.

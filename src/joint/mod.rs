@@ -26,6 +26,7 @@ mod workspaces;
 pub use self::{
     decode::decoder::JointDecoder,
     file::{builder::CountsFileBuilder, counts_file::CountsFile, exact::swept_tokens},
+    repeats::{identity::PairKeys, roles::Repeats},
     score::features::Feature,
     teach::{GivenPair, Pupil},
     train::recipe::JointRecipe,

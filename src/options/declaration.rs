@@ -86,6 +86,7 @@ impl Declaration {
             Form::FlagOrName => Some("NAME"),
             Form::Integer(_) => Some("N"),
             Form::Probability => Some("P"),
+            Form::Languages => Some("S,T"),
             Form::Seconds => Some("SECONDS"),
             Form::Path | Form::Paths | Form::Links | Form::Model | Form::Dictionary => Some("FILE"),
         };

@@ -11,6 +11,7 @@ use crate::{
     links::gold::Convention,
     progress::Observer,
     run::train::DEFAULT_SEED,
+    sides::BySide,
     text::{pieces::Pieces, rules::Rules, split::Split, tokens::MAX_SIDE_TOKENS},
 };
 
@@ -221,9 +222,16 @@ declare_options! {
     dictionary: PathBuf = Declaration::new(
         Group::Model,
         Form::Dictionary,
-        "Known word pairs, one a line: source, a tab, target, and perhaps a tab and a count",
+        "Known translations: a TBX glossary, or lines of source, a tab, target, and perhaps a tab \
+         and a count",
     )
     .conflicts_with(&["counts"]);
+
+    dictionary_languages: BySide<String> = Declaration::new(
+        Group::Model,
+        Form::Languages,
+        "The source and the target among the languages of a TBX glossary, such as en,de",
+    );
 
     pretrained: Option<String> = Declaration::new(
         Group::Encoder,

@@ -142,8 +142,10 @@ impl Options {
         prior: Option<&Counts>,
         tokenising: Tokenising,
     ) -> Result<JointRecipe> {
+        let languages = self.given.dictionary_languages.as_ref();
+        let dictionary = self.given.dictionary.as_deref().map(|path| (path, languages));
         Ok(JointRecipe {
-            prior: read_prior(prior, self.given.dictionary.as_deref(), &self.entries, tokenising)?,
+            prior: read_prior(prior, dictionary, &self.entries, tokenising)?,
             thorough: self.given.thorough == Some(true),
             ..JointRecipe::default()
         })

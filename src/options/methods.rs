@@ -3,7 +3,10 @@
 use std::{ops::ControlFlow, path::PathBuf, sync::Arc, time::Duration};
 
 use super::list::Options;
-use crate::{progress::Observer, sides::Direction};
+use crate::{
+    progress::Observer,
+    sides::{BySide, Direction},
+};
 
 impl Options {
     /// The defaults.
@@ -37,9 +40,20 @@ impl Options {
         self
     }
 
-    /// Reads known word pairs from a file: source, a tab, target, and perhaps a tab and a count.
+    /// Reads known translations from a TBX glossary, or from lines of source, a tab, target, and
+    /// perhaps a tab and a count.
     pub fn dictionary(mut self, path: impl Into<PathBuf>) -> Self {
         self.given.dictionary = Some(path.into());
+        self
+    }
+
+    /// Chooses the source and the target among the languages of a TBX glossary.
+    ///
+    /// ```
+    /// let options = bayalign::Options::new().dictionary("terms.tbx").dictionary_languages("en", "de");
+    /// ```
+    pub fn dictionary_languages(mut self, source: &str, target: &str) -> Self {
+        self.given.dictionary_languages = Some(BySide::new(source.into(), target.into()));
         self
     }
 

@@ -7,8 +7,9 @@ use std::{
 use strum::{EnumMessage, VariantArray};
 
 use crate::{
+    sides::BySide,
     store::container::Container,
-    text::{pieces::Pieces, split::Split},
+    text::{languages, pieces::Pieces, split::Split},
 };
 
 /// What a front end asks its user for.
@@ -36,6 +37,8 @@ pub enum Form {
     Model,
     /// The path of a dictionary. A program may give the entries instead.
     Dictionary,
+    /// The codes of a source and a target language. Their text is as in `en,de`.
+    Languages,
 }
 
 impl Form {
@@ -131,6 +134,12 @@ fn parse_choice<T: FromStr + VariantArray + Copy + Into<&'static str>>(
 impl FromText for Option<String> {
     fn from_text(words: &[OsString]) -> Result<Self, String> {
         Ok(words.first().map(|name| name.to_string_lossy().into_owned()))
+    }
+}
+
+impl FromText for BySide<String> {
+    fn from_text(words: &[OsString]) -> Result<Self, String> {
+        Ok(languages::parse_pair(&words.join(",".as_ref()).to_string_lossy())?)
     }
 }
 

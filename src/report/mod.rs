@@ -5,4 +5,5 @@ pub mod lexicon;
 pub mod pictures;
 pub mod render;
 pub mod samples;
+pub mod terms;
 pub mod words;

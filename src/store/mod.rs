@@ -15,6 +15,7 @@ pub mod pair_tokens;
 pub mod partial;
 pub mod scratch;
 pub mod sections;
+pub mod sorter;
 pub mod spool;
 pub mod state;
 pub mod strings;

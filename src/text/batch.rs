@@ -66,11 +66,14 @@ pub struct Original<'a> {
     pub place: u64,
 }
 
-/// Consecutive lines of a corpus. Each gets a line of output; in TMX, a unit counts as a line.
+/// Consecutive lines of a corpus. Each gets a line of output. In TMX, XLIFF and PO, a segment
+/// counts as a line.
 #[derive(Default)]
 pub struct Batch {
     /// The number of the first line, counted from 1.
     pub first_line: u64,
+    /// Their languages, if the file names them. Either may be empty.
+    pub languages: Option<BySide<String>>,
     text: Vec<u8>,
     lines: Vec<std::result::Result<StoredSides, Problem>>,
     /// Where the lines start in their file, if their numbers do not say.

@@ -35,6 +35,25 @@ pub fn decode(
     Ok((stream, Form { encoding, mark_len }))
 }
 
+/// The encoding that a user or a file's header calls `name`.
+pub fn named(name: &str) -> Option<&'static Encoding> {
+    // Python's spellings, such as latin-1, utf_16 and cp932, are not among the web's labels.
+    let name = name.to_ascii_lowercase().replace('_', "-");
+    let label = match name.as_str() {
+        "utf-8-sig" => "utf-8",
+        "mac-roman" | "macroman" => "macintosh",
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        "cp874" => "windows-874",
+        "utf16" => "utf-16",
+        other => other,
+    };
+    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    find(label).or_else(|| find(&label.replace('-', "")))
+}
+
 /// The encoding that an XML declaration names. One that can be read as ASCII is not in UTF-16.
 fn declared(head: &[u8]) -> Option<&'static Encoding> {
     match quick_xml::Reader::from_reader(head).read_event() {

@@ -7,13 +7,13 @@ use super::{
     batch::{Entry, Text},
     conll::ConllReader,
     dialect::stated_delimiter,
+    document::Document,
     json_lines::{self, JsonLines},
     lines::{Line, Lines},
     problems::Problem,
     sample::Sample,
-    sniff::{Doubt, is_xml},
+    sniff::Doubt,
     table::{Table, TableReader},
-    tmx::Tmx,
 };
 use crate::{
     advice::warn,
@@ -40,7 +40,7 @@ enum Form {
     Sentences,
     Table(TableReader),
     JsonLines(JsonLines),
-    Tmx(Box<Tmx>),
+    Document(Box<Document>),
     Conll(ConllReader),
 }
 
@@ -66,7 +66,7 @@ impl CorpusFile {
         let lines = &mut self.lines;
         match &mut self.form {
             Form::Table(table) => table.read(lines),
-            Form::Tmx(tmx) => tmx.read(lines),
+            Form::Document(document) => document.read(lines),
             Form::JsonLines(json) => {
                 let entry = |line: Line<'a>| Entry {
                     json: line.bytes,
@@ -105,8 +105,8 @@ impl CorpusFile {
     fn decide_form(&mut self) -> Result<()> {
         let Some(mut sample) = self.sample.take() else { return Ok(()) };
         let has_grown = self.lines.add_to_sample(&mut sample)?;
-        if self.starts_document()? {
-            self.form = Form::Tmx(Box::new(Tmx::new(self.table.columns.clone())));
+        if let Some(document) = self.recognise_document()? {
+            self.form = Form::Document(Box::new(document));
         } else if has_grown && sample.lines().next().is_some() {
             let doubt;
             (self.form, doubt) = self.form_of(&sample)?;
@@ -114,7 +114,7 @@ impl CorpusFile {
         }
         let is_settled = match self.form {
             Form::Unknown => false,
-            Form::Tmx(_) | Form::Conll(_) => true,
+            Form::Document(_) | Form::Conll(_) => true,
             _ => sample.is_complete(),
         };
         self.sample = (!is_settled).then_some(sample);
@@ -126,16 +126,17 @@ impl CorpusFile {
         self.table.csv.is_none() && self.table.header_lines == 0
     }
 
-    /// Whether the file is one document of XML. That may have no lines, so it needs no sample.
-    fn starts_document(&self) -> Result<bool> {
+    /// A document of XML may have no lines, so it needs no sample.
+    fn recognise_document(&self) -> Result<Option<Document>> {
         if !self.may_be_any_form() || !matches!(self.form, Form::Unknown) {
-            return Ok(false);
+            return Ok(None);
         }
         if json_lines::starts_list(self.lines.unread()) {
             let name = self.lines.name();
             bail!("{name} is one JSON list; `jq -c '.[]'` gives each record a line of its own");
         }
-        Ok(self.side.is_none() && is_xml(self.lines.unread()))
+        Ok(Document::recognise(self.lines.unread(), &self.table.columns)
+            .filter(|_| self.side.is_none()))
     }
 
     fn form_of(&self, sample: &Sample) -> Result<(Form, Option<Doubt>)> {
@@ -192,15 +193,13 @@ impl CorpusFile {
 
     /// Whether a record can be read without waiting for more input.
     pub fn has_waiting(&self) -> bool {
-        match self.form {
-            Form::Tmx(_) => Tmx::has_waiting(&self.lines),
-            _ => self.lines.has_waiting(),
-        }
+        self.document().map_or(self.lines.has_waiting(), |it| it.has_waiting(&self.lines))
     }
 
-    /// The position at which the last record starts, in a form that has text between its records.
-    pub fn record_start(&self) -> Option<u64> {
-        if let Form::Tmx(tmx) = &self.form { Some(tmx.unit_start()) } else { None }
+    /// Its reader, if the file is TMX, XLIFF or PO.
+    #[inline]
+    pub fn document(&self) -> Option<&Document> {
+        if let Form::Document(document) = &self.form { Some(document) } else { None }
     }
 
     /// Whether each of the lines that have arrived can be read by itself, on any thread.
@@ -209,7 +208,7 @@ impl CorpusFile {
             && match &self.form {
                 Form::Table(table) => table.goes_line_by_line(self.lines.unread()),
                 Form::Sentences | Form::JsonLines(_) => true,
-                Form::Unknown | Form::Tmx(_) | Form::Conll(_) => false,
+                Form::Unknown | Form::Document(_) | Form::Conll(_) => false,
             }
     }
 

@@ -10,7 +10,7 @@ use encoding_rs::Encoding;
 
 pub use super::compression::decompress;
 use super::{
-    encoding,
+    encoding::{self, Form},
     stream::{Stream, peek},
     verbatim::Verbatim,
 };
@@ -20,10 +20,11 @@ use crate::error::{Context, Result, bail, bail_usage};
 pub const CONTAINER_MAGIC: [u8; 8] = *b"\x89BAYALN\n";
 
 /// How files start that are handed over as text by mistake, and what to say about each.
-const NOT_TEXT: [(&[u8], &str); 12] = [
+const NOT_TEXT: [(&[u8], &str); 13] = [
     (&CONTAINER_MAGIC, "a state or counts file, not text; `decode` turns a state into links"),
     (b"PK\x03\x04", "a zip archive or a spreadsheet; unpack it, or save it as CSV"),
     (b"\xd0\xcf\x11\xe0", "an Office document; save it as CSV or plain text"),
+    (b"\xde\x12\x04\x95", "a compiled catalogue of gettext; `msgunfmt` turns it into PO"),
     (b"PAR1\x15", "a Parquet file; export two columns as CSV"),
     (b"ARROW1\0\0", "an Arrow file; export two columns as CSV"),
     (b"7z\xbc\xaf\x27\x1c", "a 7-Zip archive; unpack it first"),
@@ -99,7 +100,7 @@ pub(super) fn to_utf8(
     stream: Stream,
     encoding: Option<&'static Encoding>,
     verbatim: Option<&mut Verbatim>,
-) -> Result<Stream> {
+) -> Result<(Stream, Form)> {
     let attempt = || format!("cannot read {name}");
     let (head, stream) = decompress(stream).and_then(|plain| peek(plain, 4096)).context(attempt)?;
     if let Some((_, kind)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
@@ -109,10 +110,10 @@ pub(super) fn to_utf8(
         bail!("{name} is a tar archive; unpack it first");
     }
     let Some(verbatim) = verbatim else {
-        return Ok(encoding::decode(&head, stream, encoding).context(attempt)?.0);
+        return encoding::decode(&head, stream, encoding).context(attempt);
     };
     let (stream, form) =
         encoding::decode(&head, verbatim.record(stream), encoding).context(attempt)?;
     verbatim.set_form(form);
-    Ok(stream)
+    Ok((stream, form))
 }

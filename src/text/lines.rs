@@ -2,12 +2,13 @@
 
 use std::{io, path::Path};
 
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, UTF_8};
 use memchr::{memchr, memchr_iter, memrchr};
 
 use super::{
     input,
     sample::{SAMPLE_BYTES, Sample},
+    sniff::is_xml,
     stream::Stream,
     verbatim::Verbatim,
 };
@@ -30,6 +31,7 @@ pub struct Line<'a> {
 pub struct Lines {
     name: String,
     stream: Stream,
+    /// As it was stated, or as the first bytes have shown it.
     encoding: Option<&'static Encoding>,
     /// Whether `stream` gives UTF-8 yet. Opening reads nothing, since the writer of two named
     /// pipes may want both open before it writes to either.
@@ -101,6 +103,26 @@ impl Lines {
 
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Whether the text is known to be UTF-8 now, and is not just assumed to be.
+    pub(super) fn has_known_encoding(&self) -> bool {
+        self.encoding.is_some()
+    }
+
+    /// ASCII `text` in the encoding of the file.
+    pub(super) fn encode_ascii(&self, text: &str) -> Vec<u8> {
+        let units = text.encode_utf16();
+        match self.encoding.map(Encoding::name) {
+            Some("UTF-16LE") => units.flat_map(u16::to_le_bytes).collect(),
+            Some("UTF-16BE") => units.flat_map(u16::to_be_bytes).collect(),
+            _ => text.into(),
+        }
+    }
+
+    /// Whether the file is an XML document. Nothing of it is read.
+    pub fn is_xml(&mut self) -> Result<bool> {
+        self.await_sample().map(is_xml)
     }
 
     pub fn lines_read(&self) -> u64 {
@@ -300,7 +322,12 @@ impl Lines {
         const READ_BYTES: usize = 128 << 10;
         if !std::mem::replace(&mut self.is_decoded, true) {
             let raw = std::mem::replace(&mut self.stream, Box::new(io::empty()));
-            self.stream = input::to_utf8(&self.name, raw, self.encoding, self.verbatim.as_mut())?;
+            let form;
+            (self.stream, form) =
+                input::to_utf8(&self.name, raw, self.encoding, self.verbatim.as_mut())?;
+            if form.mark_len > 0 || form.encoding != UTF_8 {
+                self.encoding = Some(form.encoding);
+            }
         }
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);

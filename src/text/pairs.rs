@@ -6,6 +6,7 @@ use encoding_rs::Encoding;
 
 use super::{
     batch::{Batch, Entry, Text},
+    document::Document,
     file::CorpusFile,
     input::display_name,
     lines::Lines,
@@ -21,7 +22,7 @@ use crate::{
 
 #[derive(Clone, Debug)]
 pub enum Files {
-    /// `source ||| target`, tab-separated columns, JSON Lines or TMX.
+    /// `source ||| target`, tab-separated columns, JSON Lines, TMX, XLIFF or PO.
     Joined(PathBuf),
     /// One file with a header row, further columns or CSV quoting.
     Table(PathBuf, Table),
@@ -215,6 +216,7 @@ impl PairReader {
         };
         let outcome = fill();
         self.lines_read += batch.len() as u64;
+        batch.languages = self.document().and_then(|document| document.languages.clone());
         outcome
     }
 
@@ -239,9 +241,8 @@ impl PairReader {
         self.files.iter_mut().map(|file| &mut file.lines)
     }
 
-    /// The position at which the last record starts, in a format that has text between records.
-    pub(super) fn record_start(&self) -> Option<u64> {
-        self.files[0].record_start()
+    pub(super) fn document(&self) -> Option<&Document> {
+        self.files[0].document()
     }
 
     /// Adds the lines of the next record to `batch`. False at the end of the input.
@@ -249,7 +250,13 @@ impl PairReader {
     pub(super) fn read_record(&mut self, batch: &mut Batch) -> Result<bool> {
         match &mut self.files[..] {
             [sources, targets] => read_from_both(sources, targets, self.handling, batch),
-            files => Ok(files[0].read()?.map(|entry| self.handling.push(entry, batch)).is_some()),
+            files => loop {
+                let Some(entry) = files[0].read()? else { return Ok(false) };
+                self.handling.push(entry, batch);
+                if !files[0].document().is_some_and(Document::is_within_record) {
+                    return Ok(true);
+                }
+            },
         }
     }
 }

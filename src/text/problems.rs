@@ -7,7 +7,7 @@ use super::{
     tokens::{MAX_SIDE_TOKENS, Tokenising},
 };
 use crate::{
-    advice::{Advice, Notice, warn},
+    advice::{Advice, Notice, note, warn},
     error::{Error, Result},
     sides::{BySide, Side},
 };
@@ -28,6 +28,8 @@ pub enum Problem {
     Continuation,
     /// No fault: the line has tags, and no text to align.
     OnlyTags,
+    /// No fault: the segment of XLIFF or PO has no translation, or a fuzzy or obsolete one.
+    Untranslated,
     Blank,
     EmptySide {
         side: Side,
@@ -49,12 +51,12 @@ pub enum Problem {
     },
     MixedLineEnds,
     OpenQuote,
-    /// A record of JSON or TMX lacks a key or a language.
+    /// A record of JSON, XML or PO lacks a key or a language.
     NoField {
         wanted: Box<str>,
         found: Box<str>,
     },
-    /// A record of JSON or TMX cannot be read, for the reason given.
+    /// A record of JSON, XML or PO cannot be read, for the reason given.
     Malformed(Box<str>),
     /// The source's tags are not well formed, for the reason given.
     BadMarkup(Box<str>),
@@ -145,6 +147,7 @@ impl fmt::Display for Problem {
             Self::Header => write!(out, "the line is a header"),
             Self::Continuation => write!(out, "the line goes on with a quoted cell"),
             Self::OnlyTags => write!(out, "the line has only tags"),
+            Self::Untranslated => write!(out, "the segment is not translated"),
             Self::Blank => write!(out, "the line is blank"),
             Self::EmptySide { .. } => write!(out, "the {side} side is empty"),
             Self::NoSeparator => write!(out, "no `|||` or tab separates source from target"),
@@ -184,6 +187,7 @@ pub struct Problems {
     skipped: u64,
     /// Lines that nobody meant as a pair of their own.
     unwritten: u64,
+    untranslated: u64,
     /// How many lines have each fault of layout.
     malformed: BTreeMap<(&'static str, Option<Advice>), u64>,
     survey: Survey,
@@ -200,6 +204,7 @@ impl Problems {
             outcome: EMPTY_OUTPUT,
             skipped: 0,
             unwritten: 0,
+            untranslated: 0,
             malformed: BTreeMap::new(),
             survey: Survey::default(),
             noted_encoding: BySide::both(false),
@@ -231,8 +236,11 @@ impl Problems {
 
     /// Records that `line` gets an empty output line. In strict reading, that is an error.
     pub fn skip(&mut self, line: u64, problem: Problem) -> Result<()> {
-        let is_fault =
-            !matches!(problem, Problem::Header | Problem::Continuation | Problem::OnlyTags);
+        let is_fault = !matches!(
+            problem,
+            Problem::Header | Problem::Continuation | Problem::OnlyTags | Problem::Untranslated
+        );
+        self.untranslated += u64::from(problem == Problem::Untranslated);
         self.unwritten += u64::from(!is_fault || problem == Problem::Blank);
         if !is_fault {
             return Ok(());
@@ -322,6 +330,11 @@ impl Problems {
         }
         if !self.survey.is_complete() {
             self.report_survey();
+        }
+        if let untranslated @ 1.. = self.untranslated {
+            note!(
+                "{name}: {untranslated} of {lines} segments are untranslated, fuzzy or obsolete, and were skipped"
+            );
         }
         if let Some(skipped) = self.total_if_some_are_unnamed() {
             let unit = if self.in_memory { "pairs" } else { "lines" };

@@ -35,8 +35,21 @@ pub fn is_xml(head: &[u8]) -> bool {
         rest = comment[end..].trim_ascii_start();
         ends_in_comment = rest.is_empty() && !first_line.contains(&b'\t');
     }
+    // Android's strings have `<xliff:g>` in their text, so a whole name must match.
+    let element = rest.strip_prefix(b"<!DOCTYPE ").or(rest.strip_prefix(b"<")).unwrap_or_default();
+    let name = element.split(|byte| byte.is_ascii_whitespace() || b"/>".contains(byte)).next();
     ends_in_comment
-        || [&b"<?xml"[..], b"<tmx", b"<!DOCTYPE tmx"].iter().any(|it| rest.starts_with(it))
+        || rest.starts_with(b"<?xml")
+        || matches!(name, Some(b"tmx" | b"xliff" | b"martif" | b"tbx"))
+}
+
+/// Whether a file that starts with `head` is gettext's PO.
+pub fn is_po(head: &[u8]) -> bool {
+    let mut lines = head.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii);
+    let first = lines.find(|line| !line.is_empty() && !line.starts_with(b"#")).unwrap_or_default();
+    let string = first.strip_prefix(b"msgid").or(first.strip_prefix(b"msgctxt"));
+    string.is_some_and(|string| string.trim_ascii_start().starts_with(b"\""))
+        && memmem::find(first, BARS).is_none()
 }
 
 /// The side of these `rows` that holds no text though the other does, and what it holds instead.
@@ -91,7 +104,7 @@ pub fn are_column_names(source: &[u8], target: &[u8]) -> bool {
 
 /// Whether `cell` is a usual title for a column of sentences.
 pub fn is_column_name(cell: &[u8]) -> bool {
-    const WORDS: &str = "source target src tgt trg text sentence segment translation original \
+    const WORDS: &str = "source target src tgt trg text term sentence segment translation original \
         lang language english french german spanish italian portuguese dutch russian polish czech \
         chinese japanese korean arabic hindi turkish en fr de es it pt nl ru pl cs zh ja ko ar hi \
         tr et fi sv da ro hu uk eng fra deu spa us gb";

@@ -42,11 +42,27 @@ fn a_false_pair_gains_nothing_from_near_repeats() {
 }
 
 #[test]
+fn a_flood_of_near_repeats_is_swept_whole_only_once_and_gains_nothing() {
+    let shell = Shell::with_corpus(400);
+    let alone = shell.aer("bayalign corpus.txt");
+    shell.ok(r#"seq 2000 | sed 's/.*/uno dos tres cuatro cinco seis siete & ||| wax wem wiq wob wuz xab xek &/' |
+        cat corpus.txt - > flooded"#);
+    let progress = shell.exits(0, "bayalign --progress --scores flooded > scored").1;
+    let swept = progress.lines().filter_map(|line| line.split_once(" pairs ")?.1.parse().ok());
+    let swept: Vec<f32> = swept.collect();
+    assert!(matches!(swept[..], [.., 400.0..1000.0, 2400.0]), "{progress}");
+    assert!(shell.aer("cat scored") < alone + 1.0);
+    assert_eq!(shell.ok("tail -n 2000 scored | awk -F '\t' '$2 >= 0.5' | wc -l"), "0\n");
+}
+
+#[test]
 fn shards_count_a_repeat_once_wherever_it_stands() {
     let shell = Shell::with_corpus(300);
     // Shards 1 and 2 are the same text, 3 overlaps them, and 4 has near-repeats.
+    // A large group of those lies partly in 3 too.
     shell.ok("head -n 200 corpus.txt | tee 1 > 2; tail -n 150 corpus.txt > 3
         head -n 50 corpus.txt | sed 's/$/ zu/' > 4
+        seq 60 | sed 's/.*/ab cd ef gh ba dc fe & ||| no pq rs tv on qp sr &/' | tee -a 4 | tail -n 9 >> 3
         for shard in 1 2 3 4; do tokid $shard -o $shard.state; done
         sum() { sum-counts 1.state 3.state -o a; sum-counts 2.state 4.state | sum-counts a - -o all; }
         sum

@@ -228,7 +228,7 @@ fn tmx_opens_no_entity_and_keeps_within_its_limits() {
         (TMX.replace("<hi>", &"<hi>".repeat(100)), "m:7: elements are nested"),
         (TMX.replace("</body></tmx>", ""), "ends before"),
         (TMX.replace("<!-- ", &format!("<!--{}", "c".repeat(17 << 20))), "over 16 MiB"),
-        ("<?xml version='1.0'?>\n<xliff/>".into(), "m:2: this is XML, but `<xliff>`"),
+        ("<?xml version='1.0'?>\n<html/>".into(), "m:2: this is XML, but `<html>`"),
     ] {
         shell.write("m", text).says(1, "tokid m -o state", &[cause]);
     }

@@ -32,5 +32,7 @@ mod signals;
 mod spans;
 mod symmetrise;
 mod tags;
+mod terms;
 mod their_tools;
+mod translators_files;
 mod words;

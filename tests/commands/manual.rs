@@ -121,6 +121,7 @@ fn python_type(form: &Form) -> String {
         Form::Links => "Path | Iterable[GivenLinks]",
         Form::Model => "Aligner | Path",
         Form::Dictionary => "Dictionary",
+        Form::Languages => "Sequence[str]",
     };
     format!("{of_value} | None")
 }

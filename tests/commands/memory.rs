@@ -4,7 +4,7 @@
 use crate::common::Shell;
 
 /// One command for each family of models, and for each other kind of work.
-const COMMANDS: [&str; 8] = [
+const COMMANDS: [&str; 9] = [
     "bayalign --scores corpus.txt.zst",
     "bayalign --counts model corpus.txt",
     "init-ibm1 state",
@@ -13,6 +13,7 @@ const COMMANDS: [&str; 8] = [
     "sample --model bhmm --iterations 12 hmm",
     "sample --model py-hmm --iterations 1 hmm",
     "score-aer gold gold",
+    "extract-terms corpus.txt",
 ];
 
 fn prepared() -> Shell {

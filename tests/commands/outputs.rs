@@ -11,7 +11,7 @@ use bayalign::cli::{commands, paths};
 use crate::{checkpoints::leftovers, common::Shell};
 
 /// A use of each command. Its words that are files of [`with_inputs`] are its inputs.
-const USES: [&str; 21] = [
+const USES: [&str; 22] = [
     "bayalign corpus.txt --prior counts --dictionary dictionary",
     "bayalign -s source -t target --counts counts",
     "tokid corpus.txt --links links",
@@ -31,6 +31,7 @@ const USES: [&str; 21] = [
     "project-labels -q corpus.txt links labels",
     "project-spans -q records links",
     "project-tags corpus.txt",
+    "extract-terms -q corpus.txt links --terms dictionary",
     "fit-gold -q gold state",
     "select-pairs corpus.txt scores",
 ];

@@ -113,7 +113,7 @@ fn copy_punctuation(pair: &Projector, span: &SourceSpan, stretch: &mut Range<usi
 }
 
 /// Takes in a bracket or a quote beside the stretch whose partner is inside it.
-fn close_brackets(text: &str, stretch: &mut Range<usize>) {
+pub fn close_brackets(text: &str, stretch: &mut Range<usize>) {
     /// Brackets are seldom nested deeper, and each round reads the whole stretch.
     const ROUNDS: usize = 4;
     let closes = |stretch: &Range<usize>, end: End, mark: char| {

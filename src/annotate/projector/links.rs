@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
 use serde::{Deserialize, Serialize};
 
 use crate::{
@@ -24,7 +25,10 @@ pub struct Linking {
 }
 
 /// A link, however unlikely, with its probability in each direction.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, Pod, Zeroable,
+)]
+#[repr(C)]
 pub struct ProbableLink {
     source: u16,
     target: u16,

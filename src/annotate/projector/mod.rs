@@ -18,13 +18,16 @@ pub use self::{
     links::{Linking, ProbableLink},
     pair::{Projector, tokens_in},
 };
-use self::{pair::whole_characters, script::ink};
+use self::{
+    pair::whole_characters,
+    script::{Class, ink, trimmed},
+};
 use crate::sides::BySide;
 
 /// Among spans that may not overlap, one with less confidence than this is placed after the others.
 const DOUBTFUL: f32 = 0.2;
 /// With less confidence than this, four projections in five are wrong, and none is better.
-const HOPELESS: f32 = 0.05;
+pub const HOPELESS: f32 = 0.05;
 
 /// Where a span of the source lies in the target.
 ///
@@ -81,10 +84,33 @@ impl Projector<'_> {
     pub fn project_into(&self, span: &Range<usize>, free: &[Range<usize>]) -> Option<Projection> {
         let span = ink(self.texts.source, &whole_characters(self.texts.source, span))?;
         let span = score::SourceSpan::new(self, span)?;
-        let found = search::best_stretch(self, &span, free)?;
+        let found = search::best_stretches(self, &span, free, 1).pop()?;
         let fitted = edges::fit(self, &span, found.stretch);
         let clipped = fitted.start.max(found.room.start)..fitted.end.min(found.room.end);
         Some(Projection { span: ink(self.texts.target, &clipped)?, confidence: found.confidence })
+    }
+
+    /// Up to `most` rival projections of `span`, the likeliest first. Each runs from the start of a
+    /// word to the end of one, and has no punctuation but a bracket that it needs.
+    pub fn rivals(
+        &self,
+        span: &Range<usize>,
+        most: usize,
+        least_confidence: f32,
+    ) -> Vec<Projection> {
+        let Some(span) = score::SourceSpan::new(self, span.clone()) else { return Vec::new() };
+        let words =
+            self.whole().zip(self.texts).map(|(all, text)| trimmed(text, &all, Class::is_in_word));
+        if let Some(mut all) = words.target.filter(|_| words.source == Some(span.core.clone())) {
+            edges::close_brackets(self.texts.target, &mut all);
+            return vec![Projection { span: all, confidence: 1.0 }];
+        }
+        let projection = |search::Found { mut stretch, confidence, .. }| {
+            edges::close_brackets(self.texts.target, &mut stretch);
+            Projection { span: stretch, confidence }
+        };
+        let found = search::best_stretches(self, &span, &[self.whole().target], most);
+        found.into_iter().filter(|it| it.confidence >= least_confidence).map(projection).collect()
     }
 
     /// If `span` is all of the source's part of `within`, it becomes all of the target's, whatever

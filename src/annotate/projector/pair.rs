@@ -12,7 +12,7 @@ use crate::sides::BySide;
 pub struct Projector<'a> {
     pub texts: BySide<&'a str>,
     pub tokens: BySide<Vec<Range<usize>>>,
-    links: Vec<ProbableLink>,
+    pub links: Vec<ProbableLink>,
     /// Of all the links of each target token.
     pub(super) masses: Vec<Mass>,
     /// The lengths of the texts.

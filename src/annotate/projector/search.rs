@@ -45,9 +45,14 @@ struct Candidate {
     agreed: [f32; 2],
 }
 
-/// The best stretch within one of the `free` ones.
-pub fn best_stretch(pair: &Projector, span: &SourceSpan, free: &[Range<usize>]) -> Option<Found> {
-    let candidates = candidates(pair, span, free)?;
+/// The best stretches within the `free` ones, the best first. There are `most` of them at most.
+pub fn best_stretches(
+    pair: &Projector,
+    span: &SourceSpan,
+    free: &[Range<usize>],
+    most: usize,
+) -> Vec<Found> {
+    let candidates = candidates(pair, span, free).unwrap_or_default();
     let [firsts, lasts] = End::BOTH.map(|end| promising(&candidates, end));
     let mut scored = Vec::with_capacity(firsts.len() * lasts.len());
     for first in firsts {
@@ -59,20 +64,26 @@ pub fn best_stretch(pair: &Projector, span: &SourceSpan, free: &[Range<usize>]) 
             scored.push((first.parts[0] + last.parts[1] + whole, first, last));
         }
     }
-    let &(best, first, last) =
-        scored.iter().reduce(|best, next| if next.0 > best.0 { next } else { best })?;
-    // The winner may have no rival only because the span has hardly a link.
-    let probability = 1.0 / scored.iter().map(|(score, ..)| libm::expf(score - best)).sum::<f32>();
-    let linked_share = (last.agreed[1] - first.agreed[0]) / span.tokens.len() as f32;
-    let stretch = first.word.start..last.word.end;
-    let mut confidence = probability * linked_share.clamp(0.0, 1.0).sqrt();
-    let next = End::Right.outside(pair.texts.target, &stretch).next_ink();
-    if next.is_some_and(|step| step.class == Class::Han)
-        && pair.texts.target[stretch.clone()].ends_with(char::is_numeric)
-    {
-        confidence *= MAY_LACK_UNIT;
-    }
-    Some(Found { stretch, room: free[first.room].clone(), confidence })
+    let best = scored.iter().map(|&(score, ..)| score).fold(f32::MIN, f32::max);
+    scored.iter_mut().for_each(|(score, ..)| *score = libm::expf(*score - best));
+    let total = scored.iter().map(|(odds, ..)| odds).sum::<f32>();
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let found = |(odds, first, last): (f32, &Candidate, &Candidate)| {
+        // The winner may have no rival only because the span has hardly a link.
+        let linked_share = (last.agreed[1] - first.agreed[0]) / span.tokens.len() as f32;
+        let stretch = first.word.start..last.word.end;
+        let mut confidence = odds / total * linked_share.clamp(0.0, 1.0).sqrt();
+        if may_lack_unit(pair.texts.target, &stretch) {
+            confidence *= MAY_LACK_UNIT;
+        }
+        Found { stretch, room: free[first.room].clone(), confidence }
+    };
+    scored.into_iter().take(most).map(found).collect()
+}
+
+fn may_lack_unit(text: &str, stretch: &Range<usize>) -> bool {
+    text[stretch.clone()].ends_with(char::is_numeric)
+        && End::Right.outside(text, stretch).next_ink().is_some_and(|step| step.class == Class::Han)
 }
 
 /// The candidates that can stand at this `end` of a good stretch, the best first.

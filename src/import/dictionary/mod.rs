@@ -1,6 +1,8 @@
-//! Reads a dictionary of known word pairs, in the layouts that a corpus's table may have.
+//! Reads a dictionary of known translations: a TBX glossary, or a table in any layout that a
+//! corpus may have.
 
 mod rows;
+pub mod term_list;
 
 use self::rows::{Parsed, Row, read_rows};
 use crate::{
@@ -8,22 +10,27 @@ use crate::{
     error::{Result, bail},
     sides::BySide,
     store::{corpus::Corpus, corpus_builder::CorpusBuilder},
-    text::{batch::Batch, lines::Lines, problems::Problems, tokens::Tokenising},
+    text::{batch::Batch, lines::Lines, problems::Problems, tbx, tokens::Tokenising},
 };
 
 /// A longer side of an entry is a sentence or a definition, not a term.
 const MAX_ENTRY_WORDS: usize = 8;
+const MOST_ALTERNATIVES: usize = 32;
 const MAX_COUNT: f64 = 1e9;
 
 /// The entries as a small corpus, and each one's count.
-pub fn read_dictionary(mut lines: Lines, tokenising: Tokenising) -> Result<(Corpus, Vec<f64>)> {
+pub fn read_dictionary(
+    mut lines: Lines,
+    languages: Option<&BySide<String>>,
+    tokenising: Tokenising,
+) -> Result<(Corpus, Vec<f64>)> {
     let tokenising = for_terms(tokenising);
     let name = lines.name().to_owned();
     let mut batch = Batch::default();
     let mut counts = Vec::new();
     let mut good_rows = 0;
     let mut faults = Vec::new();
-    read_rows(&mut lines, |line, row| match row.and_then(|row| entries_of(row, tokenising)) {
+    let mut add = |line, row: std::result::Result<(Vec<BySide<&str>>, f64), String>| match row {
         Ok((entries, count)) => {
             good_rows += 1;
             for terms in entries {
@@ -33,7 +40,17 @@ pub fn read_dictionary(mut lines: Lines, tokenising: Tokenising) -> Result<(Corp
             }
         }
         Err(cause) => faults.push((line, cause)),
-    })?;
+    };
+    if lines.is_xml()? {
+        for (line, terms) in tbx::read(&mut lines, languages)? {
+            let terms = terms.as_ref().map_err(ToString::to_string);
+            add(line, terms.and_then(|terms| Ok((entries_of_concept(terms, tokenising)?, 1.0))));
+        }
+    } else {
+        read_rows(&mut lines, |line, row| {
+            add(line, row.and_then(|row| entries_of(row, tokenising)).map_err(Into::into));
+        })?;
+    }
     match faults.first() {
         Some((line, cause)) if faults.len() > good_rows => bail!("{name}:{line}: {cause}"),
         Some((line, cause)) => warn!("{name}:{line}: {cause}; lines skipped: {}", faults.len()),
@@ -91,21 +108,32 @@ fn check_count(count: Option<f64>) -> Parsed<f64> {
 /// Each of a row's source terms with each of its translations, and their count.
 fn entries_of(row: Row<'_>, tokenising: Tokenising) -> Parsed<(Vec<BySide<&str>>, f64)> {
     let BySide { source, target } = row.terms;
+    let terms = BySide::new(alternatives(source, target), alternatives(target, source));
+    Ok((each_with_each(terms, tokenising)?, row.count.map_or(Ok(1.0), parse_count)?))
+}
+
+fn entries_of_concept(
+    terms: &BySide<Vec<String>>,
+    tokenising: Tokenising,
+) -> Parsed<Vec<BySide<&str>>> {
+    let terms = terms.each_ref().map(|terms| terms.iter().map(String::as_str));
+    each_with_each(terms.map(|terms| terms.take(MOST_ALTERNATIVES).collect()), tokenising)
+}
+
+fn each_with_each(terms: BySide<Vec<&str>>, tokenising: Tokenising) -> Parsed<Vec<BySide<&str>>> {
     let mut entries = Vec::new();
-    for one in alternatives(source, target) {
-        for other in alternatives(target, source) {
-            let terms = BySide::new(one, other);
-            check_terms(terms, tokenising)?;
-            entries.push(terms);
+    for &source in &terms.source {
+        for &target in &terms.target {
+            check_terms(BySide { source, target }, tokenising)?;
+            entries.push(BySide { source, target });
         }
     }
-    Ok((entries, row.count.map_or(Ok(1.0), parse_count)?))
+    Ok(entries)
 }
 
 /// The terms in a `cell` such as `padre; papá`. A comma, slash or bar is part of the term if its
 /// `partner` has one too, and so is any mark that does not stand between words.
 fn alternatives<'a>(cell: &'a str, partner: &str) -> Vec<&'a str> {
-    const MOST_ALTERNATIVES: usize = 32;
     let separates = |mark: char| mark == ';' || (",/|".contains(mark) && !partner.contains(mark));
     let terms = Vec::from_iter(cell.split(separates).map(str::trim_ascii));
     let are_words = terms.iter().all(|term| term.contains(char::is_alphabetic));

@@ -39,7 +39,7 @@ pub fn read_rows(lines: &mut Lines, mut visit: impl FnMut(u64, Parsed<Row>)) -> 
             }
             match records.next(lines)? {
                 Some(record) if record.is_blank() => {}
-                record => return Ok(record.map(|record| (record.line, cells_of(record, is_csv)))),
+                record => return Ok(record.map(|record| (record.line, cells_of(record, !is_csv)))),
             }
         }
     };
@@ -60,7 +60,7 @@ pub fn read_rows(lines: &mut Lines, mut visit: impl FnMut(u64, Parsed<Row>)) -> 
     Ok(())
 }
 
-fn dialect_of(lines: &mut Lines) -> Result<Dialect> {
+pub fn dialect_of(lines: &mut Lines) -> Result<Dialect> {
     while lines.peek()?.is_some_and(|line| is_comment(line) || line.trim_ascii().is_empty()) {
         lines.next_line()?;
     }
@@ -91,21 +91,22 @@ fn dialect_of(lines: &mut Lines) -> Result<Dialect> {
 }
 
 /// `#` is also a word, and the start of a hashtag. Then a tab or a delimiter comes before any space.
-fn is_comment(line: &[u8]) -> bool {
+pub fn is_comment(line: &[u8]) -> bool {
     let Some(rest) = line.strip_prefix(b"#") else { return false };
     let first_gap = rest.iter().position(|byte| b" \t,;".contains(byte));
     first_gap.is_none_or(|at| rest[at] == b' ' && !rest[at..].starts_with(b" |||"))
 }
 
-fn cells_of(record: Record, is_csv: bool) -> Parsed<Vec<String>> {
+/// A line that is one cell is cut again if it `must_have_two`.
+pub fn cells_of(record: Record, must_have_two: bool) -> Parsed<Vec<String>> {
     let cells = record.cells.map_err(|problem| match problem {
         Problem::LineTooLong => "the line is over 1 MiB",
         _ => "a quoted cell does not end, or has text after its end",
     })?;
     let texts: std::result::Result<Vec<_>, _> = cells.iter().map(|it| str::from_utf8(it)).collect();
-    let mut texts = texts.map_err(|_| "bytes that are not UTF-8; save the dictionary as UTF-8")?;
+    let mut texts = texts.map_err(|_| "bytes that are not UTF-8; save the file as UTF-8")?;
     if let [line] = texts[..]
-        && !is_csv
+        && must_have_two
     {
         texts = cells_of_plain_line(line)?;
     }

@@ -11,7 +11,6 @@ use super::{
     groups::{Groups, weight_in_group},
     identity::{PairKey, PairKeys},
     min_hash::{BANDS, band},
-    sorter::{Record, Sorter, find},
 };
 use crate::{
     advice::Advice,
@@ -19,6 +18,7 @@ use crate::{
     links::FULL_LINK,
     parallel::{Workers, map_indices},
     sides::{BySide, Side},
+    store::sorter::{Record, Sorter, find},
     store::{array::Array, sections::Sections, spool::Spool},
 };
 

@@ -2,26 +2,29 @@
 
 use std::collections::BTreeSet;
 
-use super::unit::Unit;
 use crate::{
     advice::Advice,
     error::{Result, bail},
     sides::BySide,
     text::{
         dialect::commonest,
+        languages::{is_language, primary},
         problems::{Problem, listed, printable},
         table::Column,
     },
 };
 
+/// A unit's languages, each with its text.
+pub type Variants = Vec<(String, String)>;
+
 /// Of some `units`, each with its line, the first that has the commonest set of languages.
-pub fn typical(units: &[(Unit, u64)]) -> Option<&(Unit, u64)> {
+pub fn typical(units: &[(Variants, u64)]) -> Option<&(Variants, u64)> {
     let languages =
-        |unit: &Unit| BTreeSet::from_iter(unit.variants.iter().map(|(code, _)| primary(code)));
-    let multilingual = units.iter().filter(|(unit, _)| unit.variants.len() > 1);
+        |unit: &Variants| BTreeSet::from_iter(unit.iter().map(|(code, _)| primary(code)));
+    let multilingual = units.iter().filter(|(unit, _)| unit.len() > 1);
     let sets = multilingual.clone().map(|(unit, _)| languages(unit));
     let (_, most) = commonest(sets.clone())?;
-    let is_commonest = |unit: &Unit| {
+    let is_commonest = |unit: &Variants| {
         let own = languages(unit);
         sets.clone().filter(|set| *set == own).count() == most
     };
@@ -30,13 +33,13 @@ pub fn typical(units: &[(Unit, u64)]) -> Option<&(Unit, u64)> {
 
 /// The two languages to read, going by a `unit` at a `place` in its file. `None` if it cannot tell.
 pub fn choose(
-    unit: &Unit,
+    unit: &Variants,
     columns: Option<&BySide<Column>>,
     source_language: &str,
     place: &str,
 ) -> Result<Option<BySide<String>>> {
     let mut found: Vec<&str> = Vec::new();
-    for (language, _) in &unit.variants {
+    for (language, _) in unit {
         if !found.contains(&language.as_str()) {
             found.push(language);
         }
@@ -72,30 +75,18 @@ pub fn choose(
 
 /// The text of `unit` in each of the two `languages`.
 pub fn texts<'a>(
-    unit: &'a Unit,
+    unit: &'a Variants,
     languages: &BySide<String>,
 ) -> std::result::Result<BySide<&'a str>, Problem> {
     let text = |wanted: &str, other: &str| {
-        let fitting = unit.variants.iter().filter(|(language, _)| {
+        let fitting = unit.iter().filter(|(language, _)| {
             is_language(language, wanted)
                 && (wanted.len() >= other.len() || !is_language(language, other))
         });
         let closest = fitting.min_by_key(|(language, _)| language.len() > wanted.len());
-        let found = || unit.variants.iter().map(|(language, _)| language.as_str());
+        let found = || unit.iter().map(|(language, _)| language.as_str());
         closest.map(|(_, text)| text.as_str()).ok_or_else(|| Problem::no_field(wanted, found()))
     };
     let BySide { source, target } = languages;
     Ok(BySide::new(text(source, target)?, text(target, source)?))
-}
-
-/// Whether `code` is `wanted`, or a variety of it, as `en-GB` is of `en`.
-fn is_language(code: &str, wanted: &str) -> bool {
-    let mut parts = code.split(['-', '_']);
-    wanted
-        .split(['-', '_'])
-        .all(|wanted| parts.next().is_some_and(|part| part.eq_ignore_ascii_case(wanted)))
-}
-
-fn primary(code: &str) -> String {
-    code.split(['-', '_']).next().unwrap_or_default().to_ascii_lowercase()
 }

@@ -3,11 +3,8 @@
 use bytemuck::Pod;
 use rayon::prelude::*;
 
-use crate::{
-    error::Result,
-    parallel::map_each,
-    store::{array::Array, spool::Spool},
-};
+use super::{array::Array, spool::Spool};
+use crate::{error::Result, parallel::map_each};
 
 /// The most bytes that are sorted at once.
 const RUN_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 22 };

@@ -1,4 +1,4 @@
-//! The arguments that `project-spans` and `project-tags` share.
+//! The arguments of the commands that take a corpus and its links, or else align it themselves.
 
 use std::path::PathBuf;
 
@@ -27,7 +27,7 @@ use crate::{
 };
 
 #[derive(Args, Debug)]
-pub struct Projecting {
+pub struct LinkedCorpusOptions {
     /// The sentence pairs; leave it out with -s and -t [default: standard input]
     #[arg(value_name = "CORPUS")]
     corpus: Option<PathBuf>,
@@ -41,7 +41,7 @@ pub struct Projecting {
     convention: ConventionOptions,
 
     #[command(flatten)]
-    output: OutputOption,
+    pub output: OutputOption,
 
     #[command(flatten)]
     text: LinkedTextOptions,
@@ -53,61 +53,72 @@ pub struct Projecting {
     words: WordFlags,
 
     #[command(flatten)]
-    aligning: Aligning,
+    pub aligning: Aligning,
 }
 
-impl Projecting {
-    /// Runs `job` on a corpus that `has_markup` or has none.
-    pub fn run(&self, job: &dyn Job, has_markup: bool) -> Result<()> {
-        let show = self.aligning.running.start()?;
+/// A file of links, and how it is written.
+pub struct Linked {
+    pub reader: LinkReader,
+    pub convention: Convention,
+}
+
+impl LinkedCorpusOptions {
+    /// The corpus, and its links if they are given. A command that prints the lines again says
+    /// whether they `have_markup`; for any other, the user does.
+    pub fn locate(&self, have_markup: Option<bool>) -> Result<(LocatedCorpus<'_>, Option<Linked>)> {
         let mut operands = self.text.given_operands([&self.corpus, &self.links]);
         let text = self.text.locate(operands.next().unwrap_or("-".into()));
-        if text.markup && !has_markup {
+        if text.markup && have_markup == Some(false) {
             bail_usage!(
                 "offsets count the text as it is, so --markup cannot apply; see `project-tags`"
             );
         }
         let text = CorpusText {
             strict: self.strictness.options().is_strict(),
-            markup: has_markup,
+            markup: have_markup.unwrap_or(text.markup),
             ..text
         };
         let links = operands.next();
         input::refuse_shared_stdin(text.paths().into_iter().map(Some).chain([links.as_deref()]))?;
-        let corpus = AnnotatedCorpus { text, options: self };
-        let run = JobRun::new(job, corpus.text.problems());
+        let corpus = LocatedCorpus { text, options: self, keeps_originals: have_markup.is_some() };
         let convention = self.convention.convention();
-
         let Some(links) = links else {
             if convention != Convention::default() {
                 bail_usage!("--one-based and --swap describe a file of LINKS, and none is given");
             }
-            return self.aligning.run(
-                Options::new(),
-                &corpus,
-                &mut ProjectionPrinter::new(run),
-                &self.output,
-                show,
-            );
+            return Ok((corpus, None));
         };
         if let Some(flag) = self.aligning.first_given() {
             bail_usage!("{flag} says how to align, but LINKS is given; leave one of them out");
         }
         input::refuse_terminal(&links)?;
+        Ok((corpus, Some(Linked { reader: LinkReader::open(&links)?, convention })))
+    }
+
+    /// Runs `job` on a corpus that `has_markup` or has none.
+    pub fn project(&self, job: &dyn Job, has_markup: bool) -> Result<()> {
+        let show = self.aligning.running.start()?;
+        let (corpus, links) = self.locate(Some(has_markup))?;
+        let run = JobRun::new(job, corpus.text.problems());
+        let Some(Linked { reader, convention }) = links else {
+            let printer = &mut ProjectionPrinter::new(run);
+            return self.aligning.run(Options::new(), &corpus, printer, &self.output, show);
+        };
         let mut output = self.output.create()?;
-        let tokenising = corpus.tokenising(Tokenising::default());
-        let text = LinkedText::new(corpus.open()?, tokenising, LinkReader::open(&links)?);
+        let text =
+            LinkedText::new(corpus.open()?, corpus.tokenising(Tokenising::default()), reader);
         run_on_links(text.with_convention(convention), run, &mut output)?;
         output.finish()
     }
 }
 
-struct AnnotatedCorpus<'a> {
+pub struct LocatedCorpus<'a> {
     text: CorpusText,
-    options: &'a Projecting,
+    options: &'a LinkedCorpusOptions,
+    keeps_originals: bool,
 }
 
-impl CorpusSource for AnnotatedCorpus<'_> {
+impl CorpusSource for LocatedCorpus<'_> {
     fn name(&self) -> String {
         self.text.name()
     }
@@ -117,7 +128,8 @@ impl CorpusSource for AnnotatedCorpus<'_> {
     }
 
     fn open(&self) -> Result<PairReader> {
-        PairReader::open(&self.text).map(PairReader::keeping_originals)
+        let reader = PairReader::open(&self.text)?;
+        Ok(if self.keeps_originals { reader.keeping_originals() } else { reader })
     }
 
     fn read(&self, tokenising: Tokenising, show: Show, on_batch: OnBatch) -> Result<State> {

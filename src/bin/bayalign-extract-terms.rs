@@ -1,0 +1,1 @@
+use bayalign::cli::launch as main;

@@ -1,0 +1,1 @@
+bayalign::command!(ExtractTerms);
