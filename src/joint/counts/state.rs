@@ -78,7 +78,10 @@ impl TrainingState {
 
     /// The counts of the corpus alone.
     pub fn own_counts(&self) -> ExactCounts {
-        let Self { corpus, repeats, links, .. } = self;
+        let Self { corpus, links, .. } = self;
+        let last_sweep = self.sweeps.checked_sub(1);
+        let is_early = last_sweep.is_some_and(|number| self.settings.schedule().is_early(number));
+        let repeats = &self.repeats.in_sweep(is_early);
         let frequencies = self.frequencies().clone();
         let (mut link_counts, mut swept_tokens) = join(
             || count_links(corpus, repeats, links),

@@ -62,13 +62,17 @@ impl PairCounts {
         for side in Side::BOTH {
             self.sentences[side].gather::<V>(levels, side, &words[side], pair.ids[side]);
         }
-        for side in Side::BOTH {
+        // A pair without links was never counted, so it has nothing to take off.
+        let was_counted = !pair.old_links.is_empty();
+        for side in Side::BOTH.into_iter().filter(|_| was_counted) {
             self.sentences[side].subtract_from_totals::<V>(side, pair.old_links);
         }
         for (level, cells) in self.cells.iter_mut().enumerate() {
             let ids = self.sentences.each_ref().map(|sentence| &sentence.ids[level]);
             levels.tables[level].fetch(ids, cells);
-            subtract_from_cells(pair.old_links, ids, cells);
+            if was_counted {
+                subtract_from_cells(pair.old_links, ids, cells);
+            }
             copy_repeated_columns(ids.target, cells);
         }
     }
@@ -144,13 +148,11 @@ impl Sentence {
         for link in old_links {
             own_weights[link.positions()[side]] += u32::from(link.weight());
         }
-        // A pair without links was never counted, so it has nothing to take off.
-        let counted_positions = if old_links.is_empty() { 1..1 } else { 1..len + 1 };
         let ids: [&[u32]; LEVELS] = from_fn(|level| &self.ids[level].ids()[..=len]);
         for lanes in &mut self.words {
             let mut own_links = [V::zero(); LEVELS];
             let mut own_tokens = V::zero();
-            for position in counted_positions.clone() {
+            for position in 1..len + 1 {
                 let weight = V::splat(own_weights[position] as i32 as f32);
                 for level in 0..LEVELS {
                     let shared = weight.keep_if_equal(&lanes.ids[level], ids[level][position]);

@@ -24,7 +24,7 @@ impl Settings {
         thorough: Schedule {
             sweeps: 30,
             on_all_pairs: 4,
-            enough_tokens: None,
+            enough_tokens: Some(10.0),
             warm_up_tokens: 440_000,
             settling: [3, 3],
             with_suffixes: 6,
@@ -165,6 +165,13 @@ pub struct Schedule {
     pub fertility_rounds: u8,
     /// The least probability of a joint link. Competition raises the winners' probabilities.
     pub threshold: f32,
+}
+
+impl Schedule {
+    /// Whether the sweep with this `number`, from 0, comes before those that may take any pair.
+    pub fn is_early(&self, number: u32) -> bool {
+        number.saturating_add(self.on_all_pairs.into()) < self.sweeps.into()
+    }
 }
 
 /// How the concentrations rise with the size of the corpus. A larger corpus has surer counts to

@@ -41,6 +41,13 @@ pub struct Role {
 const COUNTED_ELSEWHERE: u8 = 1;
 /// The flag of a pair that this corpus has more than once.
 const RECURS: u8 = 2;
+/// The flags of the members of a large group of near-repeats. A few of them stand for it in the
+/// early sweeps, and the rest sit those out.
+const STANDS_FOR_GROUP: u8 = 4;
+const SITS_OUT: u8 = 8;
+
+/// About so many pairs stand for a group. A large group has over twice as many.
+const REPRESENTATIVES: u16 = 8;
 
 impl Role {
     const ALONE: Self = Self { distance: 0, group_size: 1, weight: FULL_LINK as u8, flags: 0 };
@@ -81,6 +88,8 @@ pub struct Repeats {
     /// The shard's id, if another shard is the same text line for line. Neither of them can tell
     /// which one should count that text, so a sum takes only one shard with this id.
     pub twin_shard: Option<u64>,
+    /// Whether the weights are those of an early sweep.
+    is_early: bool,
 }
 
 impl Repeats {
@@ -111,13 +120,19 @@ impl Repeats {
             if !exact.is_first(pair) {
                 role.weight = 0;
             } else if role.group_size != 1 {
-                role.weight = weight_in_group(keys.of(pair), role.group_size);
+                let key = keys.of(pair);
+                role.weight = weight_in_group(key, role.group_size);
+                if role.group_size > 2 * REPRESENTATIVES {
+                    let is_chosen =
+                        (key.0 >> 32) % u64::from(role.group_size) < REPRESENTATIVES.into();
+                    role.flags |= if is_chosen { STANDS_FOR_GROUP } else { SITS_OUT };
+                }
             }
             role
         })?;
         let twin_shard = shard.filter(|shard| shard.has_twin).map(|shard| shard.id);
         let distinct = (0..pairs).filter(|&pair| exact.is_first(pair)).count() as u64;
-        Ok((Self { roles, among_shards: census.is_some(), twin_shard }, distinct))
+        Ok((Self { roles, among_shards: census.is_some(), twin_shard, is_early: false }, distinct))
     }
 
     /// The exact repeats of text that is not counted. Each pair knows its original, and keeps its
@@ -172,11 +187,30 @@ impl Repeats {
         pair - self.role(pair).distance as usize
     }
 
+    /// The same roles, for a sweep that `is_early` or is not.
+    pub fn in_sweep(&self, is_early: bool) -> Self {
+        Self { is_early, ..self.clone() }
+    }
+
+    /// Whether a sweep may take the pair.
+    #[inline(always)]
+    pub fn takes_part(&self, pair: usize) -> bool {
+        let role = self.role(pair);
+        !(role.is_copy() || self.is_early && role.flags & SITS_OUT != 0)
+    }
+
     /// What the pair counts for, in 255ths.
     #[inline(always)]
     pub fn weight(&self, pair: usize) -> u8 {
         let role = self.role(pair);
-        if self.among_shards && role.flags & COUNTED_ELSEWHERE != 0 { 0 } else { role.weight }
+        let has = |flag: u8| role.flags & flag != 0;
+        if self.among_shards && has(COUNTED_ELSEWHERE) || self.is_early && has(SITS_OUT) {
+            0
+        } else if self.is_early && has(STANDS_FOR_GROUP) {
+            FULL_LINK.div_ceil(REPRESENTATIVES.into()) as u8
+        } else {
+            role.weight
+        }
     }
 
     /// Each word's tokens at their pairs' weights, in 255ths.

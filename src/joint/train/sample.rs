@@ -63,9 +63,8 @@ pub enum Sample {
 
 impl Sample {
     pub fn warm_up(pairs: &PreparedCorpus, seeds: &PairSeeds, share: f64) -> Result<Self> {
-        let is_taken = |&pair: &usize| {
-            !pairs.repeats.role(pair).is_copy() && is_in_sample(seeds.of(pair), share)
-        };
+        let is_taken =
+            |&pair: &usize| pairs.repeats.takes_part(pair) && is_in_sample(seeds.of(pair), share);
         let mut taken = Spool::default();
         Workers::new().for_each_in_order(
             pairs.corpus.chunks(0, 1 << 15),
@@ -98,7 +97,7 @@ impl Sample {
         pairs: &PreparedCorpus,
         seeds: &PairSeeds,
     ) -> Vec<usize> {
-        let originals = run.clone().filter(|&pair| !pairs.repeats.role(pair).is_copy());
+        let originals = run.clone().filter(|&pair| pairs.repeats.takes_part(pair));
         match self {
             Self::WarmUp(taken) => {
                 let start = taken.partition_point(|&pair| pair < run.start as u64);

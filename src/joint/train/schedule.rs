@@ -48,7 +48,7 @@ impl SweepPlan {
         let settles = is_among_last(if is_small { settling_if_small } else { settling_if_large });
         let coverage = match schedule.enough_tokens {
             _ if is_small || number >= schedule.sweeps.into() => Coverage::All,
-            _ if !is_among_last(schedule.on_all_pairs) => Coverage::WarmUp,
+            _ if schedule.is_early(number) => Coverage::WarmUp,
             Some(enough_tokens) => Coverage::RareWords { enough_tokens },
             None => Coverage::All,
         };

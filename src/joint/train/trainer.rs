@@ -86,7 +86,10 @@ impl JointTrainer {
             words: self.look_up_words(&model)?,
             corpus: self.state.corpus.clone(),
             old_links: self.state.links.clone(),
-            repeats: self.state.repeats.clone(),
+            repeats: self
+                .state
+                .repeats
+                .in_sweep(self.state.settings.schedule().is_early(plan.number)),
             embedding: self.embedding.clone(),
         };
         let sample = self.choose_pairs(&model, &pairs, plan)?;
