@@ -1,7 +1,11 @@
 //! One distribution over jumps, laid out so that applying it is a banded product.
 
+use std::array::from_fn;
+
+use bytemuck::cast;
+
 use crate::{
-    kernel::simd::{Block, HALF, Ints, LANES, Lanes},
+    kernel::simd::{Block, Ints, LANES, Lanes},
     memory::prefetch,
 };
 
@@ -14,80 +18,58 @@ pub fn add_buckets(sums: &mut [u64; BUCKETS], counts: &[u64; BUCKETS]) {
     sums.iter_mut().zip(counts).for_each(|(sum, &count)| *sum = sum.saturating_add(count));
 }
 
-/// Where the jump of 0 lies in a [`Band`].
-const CENTRE: usize = 2 * LANES - 1;
+/// The weights for moving mass along a sentence, one way in time: those of the jumps of `1 - FAR`
+/// to `FAR - 1` positions, and then the end bucket on that side.
+type Near = [Block; 2];
 
-/// The weights for moving mass along a sentence, one way in time: the near jumps, with enough
-/// zeros around them for any window that a vector can reach.
-#[derive(Clone, Copy)]
-pub(super) struct Band([Block; 4]);
-
+/// A table has thousands of these, so each is kept to six cache lines.
 #[derive(Clone)]
 pub struct Jumps {
-    pub(super) forward: Band,
+    pub(super) forward: Near,
     /// The mirror image, for the backward pass.
-    pub(super) backward: Band,
+    pub(super) backward: Near,
     /// Lane `m` sums the jumps of 1 to `m` positions to the right.
     rightward: Block,
     /// Lane `m` sums the jumps that land on the words up to position `m`.
     leftward: Block,
-    /// The same for any later position, far jumps aside.
-    all_leftward: f32,
-    /// The end buckets: to the right, then to the left.
-    far: [f32; 2],
 }
 
 impl Jumps {
     /// The `weights` of the buckets must be positive; they need not sum to one.
     pub fn new(weights: &[f32; BUCKETS]) -> Self {
-        let mut mirrored = *weights;
-        mirrored.reverse();
-        let band = |weights: &[f32; BUCKETS]| {
-            let mut near = [0.0; 4 * LANES];
-            near[CENTRE + 1 - FAR..CENTRE + FAR].copy_from_slice(&weights[1..2 * FAR]);
-            Band(bytemuck::cast(near))
-        };
-        let (mut rightward, mut leftward) = <(Block, Block)>::default();
+        let mut rightward = Block::default();
+        let mut leftward = Block::default();
         for m in 1..FAR {
             rightward.0[m] = rightward.0[m - 1] + weights[FAR + m];
             leftward.0[m] = leftward.0[m - 1] + weights[FAR + 1 - m];
         }
-        Self {
-            forward: band(weights),
-            backward: band(&mirrored),
-            rightward,
-            leftward,
-            all_leftward: leftward.0[FAR - 1] + weights[1],
-            far: [weights[2 * FAR], weights[0]],
-        }
+        let forward: [f32; 2 * FAR] = from_fn(|lane| weights[lane + 1]);
+        let backward: [f32; 2 * FAR] = from_fn(|lane| weights[2 * FAR - 1 - lane]);
+        Self { forward: cast(forward), backward: cast(backward), rightward, leftward }
     }
 
-    /// Starts to load what a short sentence reads of these jumps.
+    /// Starts to load these jumps.
     #[inline(always)]
     pub fn prefetch(&self) {
-        let Band([_, a, b, _]) = &self.forward;
-        let Band([_, c, d, _]) = &self.backward;
-        for block in [a, b, c, d, &self.rightward, &self.leftward] {
+        let Self { forward: [a, b], backward: [c, d], rightward, leftward } = self;
+        for block in [a, b, c, d, rightward, leftward] {
             prefetch(block);
         }
-    }
-
-    /// The weights of the jumps of `1 - FAR` to `FAR - 1` positions, then a zero.
-    #[inline(always)]
-    pub(super) fn near(&self) -> &[Block] {
-        &self.forward.0[1..3]
     }
 
     /// The weight of each far position: to the right, then to the left.
     #[inline(always)]
     pub(super) fn far(&self, far_share: f32) -> [f32; 2] {
-        [self.far[0] * far_share, self.far[1] * far_share]
+        [self.forward[1].0[LANES - 1] * far_share, self.backward[1].0[LANES - 1] * far_share]
     }
 
     /// For each position of vector `block`, the total weight of the near jumps that land on a word.
     #[inline(always)]
     pub(super) fn near_total<V: Lanes>(&self, reach: &Reach, block: usize) -> V {
-        let left = if block == 0 { V::load(&self.leftward) } else { V::splat(self.all_leftward) };
+        let left = match block {
+            0 => V::load(&self.leftward),
+            _ => V::splat(self.leftward.0[FAR - 1] + self.forward[0].0[0]),
+        };
         left + V::load(&self.rightward).permute(&reach.near_right)
     }
 }
@@ -146,99 +128,89 @@ pub(super) fn far_share(words: usize) -> f32 {
     2.0 / words.saturating_sub(FAR).max(2) as f32
 }
 
-impl Band {
-    /// One vector of `out[i] = Σ_k mass[k] · near(i − k)`, over the positions `0..=words`.
-    #[inline(always)]
-    pub(super) fn near_product<V: Lanes>(&self, mass: &[Block], words: usize, block: usize) -> V {
-        // Four sums in flight hide the latency of the multiply-add.
-        let mut sums = [V::zero(); 4];
-        if block > 0 {
-            self.add_near::<V, 2>(&mut sums, &mass[block - 1], LANES);
-        }
-        self.add_near::<V, 1>(&mut sums, &mass[block], words - block * LANES);
-        if block + 1 < mass.len() {
-            self.add_near::<V, 0>(&mut sums, &mass[block + 1], words - (block + 1) * LANES);
-        }
-        (sums[0] + sums[1]) + (sums[2] + sums[3])
-    }
+/// The weights of all the jumps between neighbouring vectors, which are those of `-2 * FAR + 1` to
+/// `2 * FAR` positions. What a far jump weighs depends on the sentence, so no table can hold them.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Band([Block; 4]);
 
-    /// Adds the jumps from the lanes of `mass` up to the `last`. It lies `AFTER - 1` vectors back.
+impl Band {
+    /// `far` weighs the jumps beyond the last of the `near` ones, and then those before the first.
     #[inline(always)]
-    fn add_near<V: Lanes, const AFTER: usize>(&self, sums: &mut [V; 4], mass: &Block, last: usize) {
-        // In place: unaligned loads from a fresh copy would stall until it is stored.
-        let Some(weights) = self.0[AFTER..].first_chunk() else { return };
-        macro_rules! add {
-            ($($k:literal)*) => {{$(
-                let old = sums[$k % 4];
-                let new = V::splat(mass.0[$k]).mul_add(V::window::<{ 15 - $k }>(weights), old);
-                // From a neighbouring vector, half of the lanes may be too far.
-                sums[$k % 4] = match AFTER {
-                    2 if V::HAS_HALVES && $k < HALF + 1 => new.below(old),
-                    0 if V::HAS_HALVES && $k + 1 >= HALF => old.below(new),
-                    _ => new,
-                };
-            )*}};
-        }
-        add!(0 1 2 3);
-        if last >= 4 {
-            add!(4 5 6 7);
-            if last >= 8 {
-                add!(8 9 10 11);
-                if last >= 12 {
-                    add!(12 13 14 15);
-                }
+    pub(super) fn new<V: Lanes>(near: &Near, far: [f32; 2]) -> Self {
+        const LAST_LANE: Block = {
+            let mut lanes = [0.0; LANES];
+            lanes[LANES - 1] = 1.0;
+            Block(lanes)
+        };
+        let last_lane = V::load(&LAST_LANE);
+        let upper = V::splat(1.0).keep_if_above(last_lane, V::load(&near[1]));
+        let upper = last_lane.mul_add(V::splat(far[0]), upper);
+        Self([V::splat(far[1]).block(), near[0], upper.block(), V::splat(far[0]).block()])
+    }
+}
+
+/// One vector of `out[i] = Σ_k mass[k] · weight(i − k)`, over the positions `k` up to `words` that
+/// lie in that vector or next to it. The `band` is read only if `mass` has several vectors.
+#[inline(always)]
+pub(super) fn near_product<V: Lanes>(
+    near: &Near,
+    Band(band): &Band,
+    mass: &[Block],
+    words: usize,
+    block: usize,
+) -> V {
+    let [band_before, band_after] = bytemuck::cast_ref::<_, [[Block; 2]; 2]>(band);
+    // Four sums in flight hide the latency of the multiply-add.
+    let mut sums = [V::zero(); 4];
+    add_jumps(&mut sums, near, &mass[block], words - block * LANES);
+    if block > 0 {
+        add_jumps(&mut sums, band_after, &mass[block - 1], LANES);
+    }
+    if block + 1 < mass.len() {
+        add_jumps(&mut sums, band_before, &mass[block + 1], words - (block + 1) * LANES);
+    }
+    (sums[0] + sums[1]) + (sums[2] + sums[3])
+}
+
+/// Adds the jumps from the lanes of `mass` up to the `last`. A jump to the same lane has the last
+/// of the first sixteen `weights`.
+#[inline(always)]
+fn add_jumps<V: Lanes>(sums: &mut [V; 4], weights: &[Block; 2], mass: &Block, last: usize) {
+    macro_rules! add {
+        ($($k:literal)*) => {{$(
+            let window = V::window::<{ 15 - $k }>(weights);
+            sums[$k % 4] = V::splat(mass.0[$k]).mul_add(window, sums[$k % 4]);
+        )*}};
+    }
+    add!(0 1 2 3);
+    if last >= 4 {
+        add!(4 5 6 7);
+        if last >= 8 {
+            add!(8 9 10 11);
+            if last >= 12 {
+                add!(12 13 14 15);
             }
         }
     }
 }
 
-/// Sets `out[i]` to `far[0] · Σ_{k ≤ i − FAR} mass[k] + far[1] · Σ_{k ≥ i + FAR} mass[k]`.
-/// `FAR` is one vector, so each vector gets running sums of its neighbours.
+/// Sets each vector of `out` to the mass that comes from the vectors that are not next to it. All
+/// those jumps are `far`: to the right, or to the left.
 #[inline(always)]
-pub(super) fn far_product<V: Lanes>(mass: &[Block], far: [f32; 2], out: &mut [Block]) {
-    let mut passed = V::zero();
-    out[0] = Block::default();
-    for block in 1..mass.len() {
-        let sums = passed + running_sums(V::load(&mass[block - 1]), &RIGHTWARD);
-        out[block] = (sums * V::splat(far[0])).block();
-        passed = sums.permute(&[LANES as u32 - 1; LANES]);
+pub(super) fn distant_product<V: Lanes>(mass: &[Block], far: [f32; 2], out: &mut [Block]) {
+    let width = mass.len();
+    let out = &mut out[..width];
+    out[..2].fill(Block::default());
+    let mut passed = 0.0;
+    for block in 2..width {
+        passed += V::load(&mass[block - 2]).sum();
+        out[block] = V::splat(passed * far[0]).block();
     }
-    passed = V::zero();
-    for block in (1..mass.len()).rev() {
-        let sums = passed + running_sums(V::load(&mass[block]), &LEFTWARD);
-        out[block - 1] = sums.mul_add(V::splat(far[1]), V::load(&out[block - 1])).block();
-        passed = sums.permute(&[0; LANES]);
+    passed = 0.0;
+    for block in (2..width).rev() {
+        passed += V::load(&mass[block]).sum();
+        out[block - 2] = (V::load(&out[block - 2]) + V::splat(passed * far[1])).block();
     }
-}
-
-/// For shifts by 1, 2, 4 and 8 lanes: where each lane comes from, and whether that exists.
-type Shifts = [(Ints, Block); 4];
-
-const RIGHTWARD: Shifts = shifts(-1);
-const LEFTWARD: Shifts = shifts(1);
-
-const fn shifts(sign: i32) -> Shifts {
-    let mut shifts = [([0; LANES], Block([0.0; LANES])); 4];
-    let mut at = 0;
-    while at < 4 * LANES {
-        let round = at / LANES;
-        let lane = at % LANES;
-        let from = lane as i32 + (sign << round);
-        if 0 <= from && from < LANES as i32 {
-            shifts[round].0[lane] = from as u32;
-            shifts[round].1.0[lane] = 1.0;
-        }
-        at += 1;
-    }
-    shifts
-}
-
-#[inline(always)]
-fn running_sums<V: Lanes>(mut values: V, shifts: &Shifts) -> V {
-    for (from, exists) in shifts {
-        values = values.permute(from).mul_add(V::load(exists), values);
-    }
-    values
 }
 
 /// How one generated word moves.

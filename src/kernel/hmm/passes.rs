@@ -1,6 +1,6 @@
 //! The forward and the backward pass, a word at a time.
 
-use super::jumps::{BUCKETS, FAR, Jumps, Move, Reach, far_product};
+use super::jumps::{BUCKETS, Band, FAR, Jumps, Move, Reach, distant_product, near_product};
 use crate::kernel::{
     matrix::ends_in_half,
     simd::{Block, Kernel, LANES, Lanes},
@@ -32,6 +32,7 @@ macro_rules! in_shape {
             (1, false) => $passes.$step::<$lanes>($word, 1, false),
             (2, true) => $passes.$step::<$lanes>($word, 2, true),
             (2, false) => $passes.$step::<$lanes>($word, 2, false),
+            (3, _) => $passes.$step::<$lanes>($word, 3, false),
             (width, _) => $passes.$step::<$lanes>($word, width, false),
         }
     };
@@ -118,6 +119,7 @@ impl Passes<'_> {
         let [scale, next_scale] = &mut self.scales[word..word + 2] else { return };
         let far = if width > 1 { jumps.far(self.far_share) } else { [0.0; 2] };
         let scale = *scale;
+        let band = Band::new::<V>(&jumps.forward, far);
         for block in 0..width {
             let mut total = jumps.near_total::<V>(&reaches[block], block);
             if width > 1 {
@@ -127,14 +129,14 @@ impl Passes<'_> {
             traces[block].inverse_total = inverse_total.block();
             leaving[block] = (V::load(&mass[block]) * inverse_total).block();
         }
-        if width > 1 {
-            far_product::<V>(leaving, far, far_mass);
+        if width > 2 {
+            distant_product::<V>(leaving, far, far_mass);
         }
         // Scaling comes last, so that the last word's sum overlaps with this word's product.
         let mut total = V::zero();
         for_each_block!(block in width => {
-            let mut arriving = jumps.forward.near_product::<V>(leaving, words, block);
-            if width > 1 {
+            let mut arriving = near_product::<V>(&jumps.forward, &band, leaving, words, block);
+            if width > 2 {
                 arriving = arriving + V::load(&far_mass[block]);
             }
             let linked = arriving * (V::load(&emissions[block]) * V::splat(scale));
@@ -173,6 +175,7 @@ impl Passes<'_> {
         let traces = &self.traces[row.clone()];
         let far = if width > 1 { jumps.far(self.far_share) } else { [0.0; 2] };
         let scale = self.scales[word];
+        let band = Band::new::<V>(&jumps.backward, [far[1], far[0]]);
         for block in 0..width {
             let after = V::load(&mass[block]);
             let is_half = is_half && block + 1 == width;
@@ -181,12 +184,12 @@ impl Passes<'_> {
             cells[block] = (after * V::load(&traces[block].linked)).halved(is_half).block();
         }
         let landing = &padded[1..=width];
-        if width > 1 {
-            far_product::<V>(landing, [far[1], far[0]], far_mass);
+        if width > 2 {
+            distant_product::<V>(landing, [far[1], far[0]], far_mass);
         }
         for_each_block!(block in width => {
-            let mut onward = jumps.backward.near_product::<V>(landing, words, block);
-            if width > 1 {
+            let mut onward = near_product::<V>(&jumps.backward, &band, landing, words, block);
+            if width > 2 {
                 onward = onward + V::load(&far_mass[block]);
             }
             let staying = V::load(&mass[block]) * V::splat(step.null_odds * scale);
@@ -212,14 +215,13 @@ fn expect_jumps<V: Lanes>(
     let leaving = &bytemuck::cast_slice::<_, f32>(leaving)[..=words];
     let padded: &[f32] = bytemuck::cast_slice(padded_landing);
     let mut sums = [V::zero(); 2];
-    for (from, &mass) in leaving.iter().enumerate().skip(1) {
-        let window = &padded[LANES + from + 1 - FAR..][..2 * LANES];
+    for (&mass, window) in leaving[1..].iter().zip(padded[LANES + 2 - FAR..].windows(2 * LANES)) {
         sums[0] = V::splat(mass).mul_add(V::from_slice(window), sums[0]);
         sums[1] = V::splat(mass).mul_add(V::from_slice(&window[LANES..]), sums[1]);
     }
     let mut expected = [0.0; BUCKETS];
     for half in 0..2 {
-        let weighted = sums[half] * V::load(&jumps.near()[half]);
+        let weighted = sums[half] * V::load(&jumps.forward[half]);
         expected[1 + half * LANES..][..LANES].copy_from_slice(&weighted.block().0);
     }
     let landing = &padded[LANES..][..=words];
@@ -227,11 +229,12 @@ fn expect_jumps<V: Lanes>(
     let mut landed_behind = 0.0;
     let mut right = 0.0;
     let mut left = 0.0;
-    for position in FAR + 1..=words {
-        left_behind += leaving[position - FAR];
-        landed_behind += landing[position - FAR];
-        right += left_behind * landing[position];
-        left += landed_behind * leaving[position];
+    let positions = leaving.iter().zip(landing).skip(1);
+    for (behind, (&leaves, &lands)) in positions.clone().zip(positions.skip(FAR)) {
+        left_behind += behind.0;
+        landed_behind += behind.1;
+        right += left_behind * lands;
+        left += landed_behind * leaves;
     }
     (expected[0], expected[2 * FAR]) = (left * far[1], right * far[0]);
     expected
