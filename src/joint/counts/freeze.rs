@@ -1,7 +1,5 @@
 //! Builds a frozen model from exact counts. Counts of whole words become counts at every level.
 
-use xxhash_rust::xxh3::xxh3_64;
-
 use super::exact::{ExactCounts, renumbered, total_tokens};
 use crate::{
     joint::model::{
@@ -12,7 +10,7 @@ use crate::{
         word_index::WordIndex,
     },
     kernel::link_table::LinkTable,
-    parallel::{join, map_array, map_indices, on_both_sides},
+    parallel::{join, map_array, on_both_sides},
     sides::BySide,
     store::{corpus::Vocabulary, counts::PairCount, strings::Strings, sums::word_totals},
 };
@@ -70,8 +68,7 @@ pub fn freeze_for_decoding(counts: &ExactCounts, settings: Settings) -> FrozenMo
 
 impl IndexedVocabulary {
     fn new(words: &Strings, frequencies: &[u64], affix: Affix) -> Self {
-        let hashes =
-            map_indices(words.len(), 4096, |id| affix.levels(words.get(id as u32)).map(xxh3_64));
+        let hashes = affix.hashes(words);
         let levels: [_; LEVELS] = map_array(|level| {
             WordIndex::new(hashes.iter().map(|hashes| hashes[level]), frequencies)
         });

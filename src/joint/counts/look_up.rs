@@ -6,16 +6,15 @@
 use std::slice;
 
 use bytemuck::{Pod, Zeroable};
-use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{
     error::Result,
     joint::{
         model::{
-            affixes::{Affix, ByAffix, WORD_LEVEL},
+            affixes::{Affix, ByAffix, LEVELS, WORD_LEVEL},
             evidence::spelling::sketch,
             frozen::{FrozenModel, Levels},
-            word_index::{Slot, whole_tokens},
+            word_index::{LOOK_AHEAD, Slot, whole_tokens},
             words::{RowSpans, Word, WordTable},
         },
         score::measures::WordTraits,
@@ -36,14 +35,21 @@ impl CorpusWords {
     /// `file` is where the model lies, if its bytes have yet to be verified.
     pub fn look_up(corpus: &Corpus, model: &FrozenModel, file: Option<&Container>) -> Result<Self> {
         let texts = corpus.vocabularies().map(|vocabulary| &vocabulary.words);
-        let look_up = |levels: &Levels| {
-            on_both_sides(|side| Finder { model, levels, side, file }.words(texts[side]))
-                .transpose()
+        let hashes =
+            model.levels.map(|levels| on_both_sides(|side| levels.affix.hashes(texts[side])));
+        let finder = |levels, side| Finder { model, levels, side, file };
+        let look_up = |levels, hashes: &BySide<Vec<_>>| {
+            on_both_sides(|side| finder(levels, side).words(texts[side], &hashes[side])).transpose()
         };
-        let tables = model.levels.map(look_up).transpose()?;
+        let suffixes = model.levels.suffixes.as_ref().zip(hashes.suffixes.as_ref());
+        let tables = ByAffix {
+            prefixes: look_up(&model.levels.prefixes, &hashes.prefixes),
+            suffixes: suffixes.map(|(levels, hashes)| look_up(levels, hashes)),
+        };
+        let tables = tables.transpose()?;
         let traits = on_both_sides(|side| {
-            let finder = Finder { model, levels: &model.levels.prefixes, side, file };
-            finder.traits(texts[side], &tables.prefixes[side].words)
+            finder(&model.levels.prefixes, side)
+                .traits(&hashes.prefixes[side], &tables.prefixes[side].words)
         });
         let mut words = Self { tables, traits: traits.transpose()? };
         words.update(model);
@@ -92,14 +98,14 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     /// Fills in what no sweep changes.
-    fn words(self, texts: &Strings) -> Result<WordTable> {
+    fn words(self, texts: &Strings, hashes: &[[u64; LEVELS]]) -> Result<WordTable> {
         let class_of = self.model.jump_counts[self.side.generated_by()].classifier();
         let tokens = self.model.tokens[self.side].max(1) as f32;
         let mut words = vec![Word::zeroed(); texts.len()];
         try_change_each(&mut words, |id, word| {
             let text = texts.get(id as u32);
-            for (level, affix) in self.levels.affix.levels(text).into_iter().enumerate() {
-                let slot = self.find(level, affix)?;
+            for level in 0..LEVELS {
+                let slot = self.find(level, hashes, id)?;
                 word.ids[level] = slot.id;
                 word.rarity[level] = tokens / slot.frequency;
             }
@@ -114,28 +120,31 @@ impl Finder<'_> {
         Ok(WordTable { words, rows: vec![RowSpans::default(); texts.len()] })
     }
 
-    fn traits(self, texts: &Strings, words: &[Word]) -> Result<Vec<WordTraits>> {
+    fn traits(self, hashes: &[[u64; LEVELS]], words: &[Word]) -> Result<Vec<WordTraits>> {
         let table = &self.levels.tables[WORD_LEVEL];
         let other_side = Self { side: self.side.other(), ..self };
         let mut traits = vec![WordTraits::default(); words.len()];
         try_change_each(&mut traits, |id, traits| {
-            let text = texts.get(id as u32);
             let word = &words[id];
             let mut ids = BySide::both(word.ids[WORD_LEVEL]);
-            let twin = other_side.find(WORD_LEVEL, text)?;
+            let twin = other_side.find(WORD_LEVEL, hashes, id)?;
             ids[other_side.side] = twin.id;
             let all_links = table.total(self.side, ids[self.side]);
             let copy_rate = table.count(ids) / (all_links + FULL_LINK as f32);
-            *traits = WordTraits::new(text, word, copy_rate, twin.frequency);
+            *traits = WordTraits::new(hashes[id][0], word, copy_rate, twin.frequency);
             Ok(())
         })?;
         Ok(traits)
     }
 
-    /// The entry of `text` at one level. Its row of counts may be read afterwards.
-    fn find(self, level: usize, text: &[u8]) -> Result<Slot> {
+    /// The entry at one level of the word with this `id`. Its row of counts may be read afterwards.
+    #[inline]
+    fn find(self, level: usize, hashes: &[[u64; LEVELS]], id: usize) -> Result<Slot> {
         let index = &self.levels.indices[self.side][level];
-        let slot = index.find(xxh3_64(text), |slot| self.verify(slot))?;
+        if let Some(later) = hashes.get(id + LOOK_AHEAD) {
+            index.prefetch(later[level]);
+        }
+        let slot = index.find(hashes[id][level], |slot| self.verify(slot))?;
         if let Some(file) = self.file {
             self.levels.tables[level].check(self.side, slot.id, file)?;
         }

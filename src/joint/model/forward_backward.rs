@@ -186,11 +186,10 @@ impl Chain {
     fn log_ratio(&self) -> f32 {
         let mut inverse = LogProduct::ONE;
         // The trellis weighs a link by 1 and NULL by its odds, so each word has yet to be normalised.
-        for word_move in &self.moves {
-            inverse.times(1.0 + word_move.null_odds);
-        }
-        for &scale in self.trellis.scales() {
-            inverse.times(scale);
+        let scales = self.trellis.scales();
+        inverse.times(scales[0]);
+        for (word_move, &scale) in self.moves.iter().zip(&scales[1..]) {
+            inverse.times(f64::from(1.0 + word_move.null_odds) * f64::from(scale));
         }
         -inverse.ln() as f32
     }

@@ -4,7 +4,12 @@ use std::cmp::Reverse;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::{kernel::link_table::UNKNOWN, links::FULL_LINK, store::array::Array};
+use crate::{
+    kernel::link_table::UNKNOWN, links::FULL_LINK, memory::prefetch_at, store::array::Array,
+};
+
+/// A large table is in no cache, so slots are loaded so many words before they are needed.
+pub const LOOK_AHEAD: usize = 8;
 
 /// A word or an affix, which is known by its 64-bit hash alone.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -25,13 +30,15 @@ pub struct WordIndex {
 impl WordIndex {
     /// Indexes words with these `hashes`, whose `frequencies` are in 255ths of a token. Words with
     /// the same hash share an entry. Also returns each word's id; the lowest is the most frequent.
-    pub fn new(hashes: impl Iterator<Item = u64>, frequencies: &[u64]) -> (Self, Vec<u32>) {
+    pub fn new(hashes: impl Iterator<Item = u64> + Clone, frequencies: &[u64]) -> (Self, Vec<u32>) {
         let mut slots = vec![Slot::zeroed(); (frequencies.len() * 3 / 2 + 1).next_power_of_two()];
         let mask = slots.len() - 1;
         // The summed frequency and the slot of each entry, in the order in which they are met.
         let mut entries: Vec<(u64, usize)> = Vec::with_capacity(frequencies.len());
         let mut slot_of_word = Vec::with_capacity(frequencies.len());
+        let mut ahead = hashes.clone().skip(LOOK_AHEAD);
         for (hash, &frequency) in hashes.zip(frequencies) {
+            prefetch_at(&slots, ahead.next().unwrap_or(0) as usize & mask);
             let mut place = hash as usize & mask;
             while slots[place].frequency > 0.0 && slots[place].hash != hash {
                 place = (place + 1) & mask;
@@ -51,6 +58,12 @@ impl WordIndex {
         }
         let ids = slot_of_word.iter().map(|&place| slots[place].id).collect();
         (Self { slots: slots.into() }, ids)
+    }
+
+    /// Starts to load where [`Self::find`] will look first.
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64) {
+        prefetch_at(&self.slots, hash as usize & self.slots.len().wrapping_sub(1));
     }
 
     /// The entry with `hash`. If there is none, its id is [`UNKNOWN`] and its frequency is 1.

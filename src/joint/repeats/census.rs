@@ -1,8 +1,6 @@
 //! A census lists the distinct pairs of all the shards of a corpus. From it, each shard learns
 //! which of its pairs have repeats in the others.
 
-use std::array::from_fn;
-
 use bytemuck::{Pod, Zeroable};
 
 use super::{
@@ -10,7 +8,7 @@ use super::{
     duplicates::DuplicateFinder,
     groups::{Groups, weight_in_group},
     identity::{PairKey, PairKeys},
-    min_hash::{BANDS, band},
+    min_hash::{BANDS, bands},
 };
 use crate::{
     advice::Advice,
@@ -70,7 +68,7 @@ pub struct Shard {
 
 impl Signature {
     fn new(keys: &PairKeys, pair: usize, shard: u64) -> Self {
-        let bands = from_fn(|number| band(keys, pair, number));
+        let bands = bands(keys, pair);
         let key = keys.of_sentences(pair, BySide::new(bands[0], bands[1]));
         let lengths = keys.corpus.lengths(pair).map(|len| len as u16);
         Self { key, shard, bands, lengths, copies: 1 }

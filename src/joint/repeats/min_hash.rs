@@ -4,9 +4,11 @@
 //! several translations. The other five each take three MinHash values from each side. Counts
 //! files store the bands, so the arithmetic must not change.
 
+use std::array::from_fn;
+
 use super::identity::PairKeys;
 use crate::{
-    kernel::simd::{HALF, Kernel, Lanes, dispatch},
+    kernel::simd::{Ints, Kernel, LANES, Lanes, dispatch},
     prob::streams::mix,
     sides::{BySide, Side},
 };
@@ -15,9 +17,9 @@ pub const BANDS: usize = 7;
 /// How many MinHash values of each side go into a band.
 const ROWS: usize = 3;
 
-/// One odd multiplier for each of the MinHash's functions.
-static MULTIPLIERS: [u32; BANDS * ROWS] = {
-    let mut multipliers = [0; BANDS * ROWS];
+/// One odd multiplier for each of the MinHash's functions. The last only fills a vector.
+const MULTIPLIERS: Ints = {
+    let mut multipliers = [0; LANES];
     let mut state = 1u64;
     let mut index = 0;
     while index < multipliers.len() {
@@ -28,46 +30,45 @@ static MULTIPLIERS: [u32; BANDS * ROWS] = {
     multipliers
 };
 
-/// The band of `pair` that has this `number`. The first two are the hashes of its sentences.
+/// The bands of `pair`. The first two are the hashes of its sentences.
 #[inline]
-pub fn band(keys: &PairKeys, pair: usize, number: usize) -> u64 {
-    if let Some(&side) = Side::BOTH.get(number) {
-        return keys.hash_sentence(pair, side);
-    }
-    let first_function = (number - Side::BOTH.len()) * ROWS;
-    let multipliers = MULTIPLIERS[first_function..].first_chunk().unwrap_or(&[0; HALF]);
-    let minima = dispatch(MinHashes { keys, pair, multipliers });
-    let used = minima.iter().flat_map(|side| &side[..ROWS]);
-    used.fold(number as u64, |hash, &minimum| mix(hash, minimum.into()))
+pub fn bands(keys: &PairKeys, pair: usize) -> [u64; BANDS] {
+    let minima = dispatch(MinHashes { keys, pair });
+    from_fn(|number| match Side::BOTH.get(number) {
+        Some(&side) => keys.hash_sentence(pair, side),
+        None => {
+            let first_function = (number - Side::BOTH.len()) * ROWS;
+            let used = minima.iter().flat_map(|side| &side[first_function..][..ROWS]);
+            used.fold(number as u64, |hash, &minimum| mix(hash, minimum.into()))
+        }
+    })
 }
 
-/// For each side of a pair, the least of its words under each of eight hash functions. A band uses
-/// the first three, and the rest only fill a register.
+/// For each side of a pair, the least of its words under each hash function.
 struct MinHashes<'a> {
     keys: &'a PairKeys<'a>,
     pair: usize,
-    multipliers: &'a [u32; HALF],
 }
 
 impl Kernel for MinHashes<'_> {
-    type Output = BySide<[u32; HALF]>;
+    type Output = BySide<Ints>;
 
     #[inline(always)]
     fn run<V: Lanes>(self) -> Self::Output {
-        let Self { keys, pair, multipliers } = self;
-        let mut minima = BySide::both([0; HALF]);
+        let Self { keys, pair } = self;
+        let mut minima = BySide::both([0; LANES]);
         for side in Side::BOTH {
             let word_hashes = keys.word_hashes[side].as_slice();
             minima[side] = keys.corpus.sides[side].words(pair).fold(
-                [u32::MAX; HALF],
+                [u32::MAX; LANES],
                 #[inline(always)]
                 |mut least, word| {
                     let word_hash = word_hashes[word as usize];
                     let hash = (word_hash >> 32) as u32;
                     let handicap = u32::from(word_hash as u8);
-                    for row in 0..HALF {
+                    for row in 0..LANES {
                         let value =
-                            (hash.wrapping_mul(multipliers[row]) >> 8).wrapping_mul(handicap);
+                            (hash.wrapping_mul(MULTIPLIERS[row]) >> 8).wrapping_mul(handicap);
                         least[row] = least[row].min(value);
                     }
                     least

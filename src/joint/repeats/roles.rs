@@ -8,16 +8,17 @@ use super::{
     duplicates::DuplicateFinder,
     groups::{Exact, ExactRepeats, Groups, weight_in_group},
     identity::PairKeys,
-    min_hash::band,
+    min_hash::{BANDS, bands},
 };
 use crate::{
     error::Result,
     links::FULL_LINK,
-    parallel::{map_indices, map_runs},
+    parallel::{change_each, map_indices, map_runs},
     sides::{BySide, Side},
     store::{
         array::Array,
         corpus::{Corpus, Vocabulary},
+        scratch::Scratch,
         sections::Sections,
         spool::Spool,
         sums::{TASK_ITEMS, sum_by_word},
@@ -100,11 +101,9 @@ impl Repeats {
         let shard = census.map(|census| census.shard(keys)).transpose()?;
         let mut finder = DuplicateFinder::new(pairs)?;
         let exact = ExactRepeats::find(keys, &mut finder)?;
-        let key_of_first = |pair| exact.is_first(pair).then(|| keys.of(pair));
-        let band_of_first = |pair, number| exact.is_first(pair).then(|| band(keys, pair, number));
         let groups = match census {
             Some(_) => None,
-            None => Some(Groups::find(finder, key_of_first, band_of_first)?),
+            None => Some(find_groups(keys, &exact, finder)?),
         };
         let roles = collect_roles(pairs, &|pair| {
             let mut role = Role::of_exact(exact.of(pair));
@@ -202,11 +201,22 @@ impl Repeats {
     /// What the pair counts for, in 255ths.
     #[inline(always)]
     pub fn weight(&self, pair: usize) -> u8 {
+        self.weight_if_early(pair, self.is_early)
+    }
+
+    /// What its jumps and scores count for. There, a few pairs always stand for a large group.
+    #[inline(always)]
+    pub fn weight_when_measured(&self, pair: usize) -> u8 {
+        self.weight_if_early(pair, true)
+    }
+
+    #[inline(always)]
+    fn weight_if_early(&self, pair: usize, is_early: bool) -> u8 {
         let role = self.role(pair);
         let has = |flag: u8| role.flags & flag != 0;
-        if self.among_shards && has(COUNTED_ELSEWHERE) || self.is_early && has(SITS_OUT) {
+        if self.among_shards && has(COUNTED_ELSEWHERE) || is_early && has(SITS_OUT) {
             0
-        } else if self.is_early && has(STANDS_FOR_GROUP) {
+        } else if is_early && has(STANDS_FOR_GROUP) {
             FULL_LINK.div_ceil(REPRESENTATIVES.into()) as u8
         } else {
             role.weight
@@ -237,6 +247,22 @@ impl Repeats {
         }
         sums
     }
+}
+
+/// The groups of near-repeats within one corpus.
+fn find_groups(keys: &PairKeys, exact: &ExactRepeats, finder: DuplicateFinder) -> Result<Groups> {
+    // All of a pair's bands take hardly longer to make than one does.
+    let mut all_bands = Scratch::<[u64; BANDS]>::pageable(finder.items())?;
+    change_each(&mut all_bands, 4096, |pair, of_pair| {
+        if exact.is_first(pair) {
+            *of_pair = bands(keys, pair);
+        }
+    });
+    Groups::find(
+        finder,
+        |pair| exact.is_first(pair).then(|| keys.of(pair)),
+        |pair, number| exact.is_first(pair).then(|| all_bands[pair][number]),
+    )
 }
 
 /// The role of each of so many `pairs`, off the heap. It is empty if they all stand alone.

@@ -1,11 +1,9 @@
 //! What is measured of one pair, for its score and for calibration.
 
-use xxhash_rust::xxh3::xxh3_64;
-
 use crate::{
     embedding::PairSimilarities,
     joint::model::{
-        affixes::{Affix, WORD_LEVEL},
+        affixes::WORD_LEVEL,
         frozen::FrozenModel,
         pair::{LEAST_POSTERIOR, Pair, Posteriors},
         words::Word,
@@ -39,9 +37,9 @@ pub struct WordTraits {
 }
 
 impl WordTraits {
-    pub fn new(text: &[u8], word: &Word, copy_rate: f32, tokens_on_other_side: f32) -> Self {
-        let prefix = Affix::Prefix.levels(text)[0];
-        let prefix_bucket = (xxh3_64(prefix) % PREFIX_BUCKETS as u64) as u16;
+    /// `prefix_hash` is that of the word's first three letters.
+    pub fn new(prefix_hash: u64, word: &Word, copy_rate: f32, tokens_on_other_side: f32) -> Self {
+        let prefix_bucket = (prefix_hash % PREFIX_BUCKETS as u64) as u16;
         Self {
             prefix_bucket,
             log_rarity: libm::logf(word.rarity[0]),

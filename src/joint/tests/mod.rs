@@ -98,7 +98,7 @@ fn a_sweep_gives_the_links_and_jumps_of_the_plain_model() {
             Plain::new(&pairs, &trained(&pairs, effort, number + 1).1, 0.75),
         );
         let (keys, plan) = (
-            PairSeeds::new(&state.corpus, DEFAULT_SEED),
+            PairSeeds::new(&state.corpus, DEFAULT_SEED).unwrap(),
             SweepPlan::new(&settings(effort), number, 1),
         );
         let mut jumps: HashMap<(usize, Context), [f64; BUCKETS]> = HashMap::new();

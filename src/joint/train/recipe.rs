@@ -98,7 +98,7 @@ impl Recipe for JointRecipe {
             tokens,
             start.seed,
             iterations,
-        );
+        )?;
         if start.resumed_after.is_some() && file.model_sections().contains("unfinished.totals") {
             trainer.resume_sweep(&model_sections(file)?.under("unfinished"))?;
         }

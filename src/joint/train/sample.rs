@@ -11,35 +11,34 @@ use crate::{
         model::{affixes::WORD_LEVEL, frozen::FrozenModel},
         repeats::identity::hash_words,
     },
-    parallel::{Workers, map_indices},
+    parallel::{Workers, change_each, map_indices},
     prob::streams::mix,
     sides::{BySide, Side},
-    store::{array::Array, corpus::Corpus, spool::Spool},
+    store::{array::Array, corpus::Corpus, scratch::Scratch, spool::Spool},
 };
 
 /// Gives each pair a random number, from which all its random choices are made. The number depends
 /// on the user's seed and the pair's words, and so is the same in any shard and on any line.
-pub struct PairSeeds {
-    corpus: Corpus,
-    word_hashes: BySide<Vec<u64>>,
-    seed: u64,
-}
+pub struct PairSeeds(Scratch<u64>);
 
 impl PairSeeds {
-    pub fn new(corpus: &Corpus, seed: u64) -> Self {
-        Self { corpus: corpus.clone(), word_hashes: hash_words(corpus, xxh3_64), seed }
+    pub fn new(corpus: &Corpus, users_seed: u64) -> Result<Self> {
+        let word_hashes = hash_words(corpus, xxh3_64);
+        let mut seeds = Scratch::pageable(corpus.len())?;
+        change_each(&mut seeds, 4096, |pair, seed| {
+            *seed = Side::BOTH.into_iter().fold(users_seed, |seed, side| {
+                let hashes = word_hashes[side].as_slice();
+                let add_word =
+                    |sum: u64, word: u32| sum.rotate_left(9).wrapping_add(hashes[word as usize]);
+                mix(seed, corpus.sides[side].words(pair).fold(0, add_word))
+            });
+        });
+        Ok(Self(seeds))
     }
 
     #[inline]
     pub fn of(&self, pair: usize) -> u64 {
-        let mut seed = self.seed;
-        for side in Side::BOTH {
-            let hashes = self.word_hashes[side].as_slice();
-            let add_word =
-                |sum: u64, word: u32| sum.rotate_left(9).wrapping_add(hashes[word as usize]);
-            seed = mix(seed, self.corpus.sides[side].words(pair).fold(0, add_word));
-        }
-        seed
+        self.0[pair]
     }
 }
 

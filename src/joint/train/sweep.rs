@@ -201,7 +201,7 @@ impl Worker {
         links: &mut Vec<SoftLink>,
     ) {
         let pair = pairs.pair(index, &mut self.ids);
-        let weight = pairs.repeats.weight(index);
+        let weight = pairs.repeats.weight_when_measured(index);
         let has_hmm = plan.diagonal_tension.is_none();
         let is_measured = has_hmm && is_in_sample(seed, plan.warm_up_share) && weight > 0;
         let mut shared = workspaces.lock_for(pair.lengths());

@@ -53,9 +53,9 @@ impl JointTrainer {
         tokens: BySide<u64>,
         seed: u64,
         iterations: u32,
-    ) -> Self {
-        Self {
-            seeds: PairSeeds::new(&state.corpus, seed),
+    ) -> Result<Self> {
+        Ok(Self {
+            seeds: PairSeeds::new(&state.corpus, seed)?,
             state,
             shards,
             embedding,
@@ -66,7 +66,7 @@ impl JointTrainer {
             words: None,
             warm_up: None,
             sweep: None,
-        }
+        })
     }
 
     /// Goes on with the sweep that a checkpoint `saved` when it was partly done.

@@ -1,7 +1,7 @@
 //! Builds a table on all cores: pairs are dealt out by their rarer id, which owns them, and each
 //! share is sorted into rows by itself.
 
-use super::{LinkTable, MAX_DENSE, Partnered, Row, rarer_side};
+use super::{DENSE_SIDE, LinkTable, Partnered, Row, rarer_side};
 use crate::{
     parallel::{Parted, concat, map_each, map_indices},
     sides::{BySide, Side},
@@ -30,7 +30,7 @@ impl LinkTable {
         renumber: impl Fn(PairCount) -> PairCount + Sync,
         totals: BySide<&[u64]>,
     ) -> Self {
-        let dense_side = (2 * links.len().isqrt()).min(MAX_DENSE);
+        let dense_side = (2 * links.len().isqrt()).min(DENSE_SIDE);
         let shares = (links.len() / SHARE / 2).next_power_of_two().min(MOST_SHARES);
         let shift = shares.trailing_zeros();
         // The source's shares come first, and then the target's.

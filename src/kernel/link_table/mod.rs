@@ -19,7 +19,9 @@ use crate::{
 /// The id of what the table has never seen.
 pub const UNKNOWN: u32 = u32::MAX;
 
-/// The side of the dense block at most. Larger ones miss the cache more than they save.
+/// The side of a new table's dense block at most. Larger ones miss the cache more than they save.
+const DENSE_SIDE: usize = 96;
+/// The same for a table in a file.
 const MAX_DENSE: usize = 256;
 
 /// What the table knows of one id.
