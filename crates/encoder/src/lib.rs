@@ -92,7 +92,7 @@ impl Encoder {
 
     /// Chooses the instructions to use, which changes no result.
     pub fn set_simd(&mut self, simd: Simd) {
-        self.network.simd = simd;
+        self.network.set_simd(simd);
     }
 
     /// The ids of a word's first 16 pieces. A word of invisible characters may have none.

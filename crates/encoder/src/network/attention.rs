@@ -1,6 +1,6 @@
-//! Self-attention within one window. Each lane follows one query, so no sum crosses lanes.
+//! Self-attention within one window. No sum crosses lanes, so each has the same order on any CPU.
 
-use std::ops::Range;
+use std::{array::from_fn, ops::Range};
 
 use super::{
     lanes::{LANES, Lanes, Matrix, exp2, greater},
@@ -12,7 +12,7 @@ const TOGETHER: usize = 4;
 
 #[derive(Default)]
 pub struct Attention {
-    /// By dimension, for sixteen pieces: their queries, which head by head become their results.
+    /// By dimension, for sixteen pieces: their queries.
     columns: Vec<Lanes>,
     /// By key, for one head.
     weights: Vec<Lanes>,
@@ -29,33 +29,48 @@ impl Attention {
         window: Range<usize>,
         [heads, size]: [usize; 2],
     ) {
-        let stride = queries.stride * LANES;
+        let width = queries.stride;
+        let stride = width * LANES;
         let span = window.start * stride..window.end * stride;
         let keys = &keys.values()[span.clone()];
-        let values = &values.values()[span.clone()];
+        let values = &values.values()[span];
         let scale = std::f32::consts::LOG2_E / (size as f32).sqrt();
-        self.columns.resize(heads * size, Lanes::ZERO);
+        self.columns.resize(stride, Lanes::ZERO);
         self.weights.resize(window.len(), Lanes::ZERO);
-        for rows in queries.values_mut()[span].chunks_mut(LANES * stride) {
-            for (row, lane) in rows.chunks_exact(stride).zip(0..LANES) {
-                self.columns
-                    .iter_mut()
-                    .zip(row)
-                    .for_each(|(column, &value)| column.0[lane] = value);
+        for rows in
+            queries.lanes_mut()[window.start * width..window.end * width].chunks_mut(LANES * width)
+        {
+            let last = rows.len() / width - 1;
+            for (at, columns) in self.columns.as_chunks_mut().0.iter_mut().enumerate() {
+                *columns = transpose(from_fn(|row| rows[row.min(last) * width + at]));
             }
-            for (head, columns) in self.columns.chunks_exact_mut(size).enumerate() {
-                let first = head * size;
-                score(cpu, columns, &keys[first..], stride, &mut self.weights);
+            let rows: &mut [f32] = bytemuck::cast_slice_mut(rows);
+            for first in (0..heads * size).step_by(size) {
+                let dimensions = first..first + size;
+                score(
+                    cpu,
+                    &self.columns[dimensions.clone()],
+                    &keys[first..],
+                    stride,
+                    &mut self.weights,
+                );
                 let shares = exponentiate(cpu, &mut self.weights, scale);
-                average(cpu, &self.weights, shares, &values[first..], stride, columns);
-            }
-            for (row, lane) in rows.chunks_exact_mut(stride).zip(0..LANES) {
-                row.iter_mut()
-                    .zip(&self.columns)
-                    .for_each(|(value, column)| *value = column.0[lane]);
+                average(cpu, &self.weights, shares, values, stride, dimensions, rows);
             }
         }
     }
+}
+
+/// Each round of interleaving rotates a cell's 8-bit address by one bit.
+#[inline(always)]
+fn transpose(mut tile: [Lanes; LANES]) -> [Lanes; LANES] {
+    for _ in 0..4 {
+        let before = tile;
+        for (row, two) in tile.as_chunks_mut().0.iter_mut().enumerate() {
+            *two = before[row].interleave(before[row + LANES / 2]);
+        }
+    }
+    tile
 }
 
 #[inline(always)]
@@ -92,6 +107,8 @@ fn exponentiate(cpu: impl Cpu, scores: &mut [Lanes], scale: f32) -> Lanes {
     Lanes::splat(1.0).zip(total, |one, total| one / total)
 }
 
+/// Sets these `dimensions` of each query's row to the mean of the `values`, by its lane of the
+/// `weights`. Here each lane follows one dimension.
 #[inline(always)]
 fn average(
     cpu: impl Cpu,
@@ -99,35 +116,30 @@ fn average(
     shares: Lanes,
     values: &[f32],
     stride: usize,
-    means: &mut [Lanes],
+    dimensions: Range<usize>,
+    rows: &mut [f32],
 ) {
-    let (blocks, rest) = means.as_chunks_mut::<TOGETHER>();
-    let done = blocks.len() * TOGETHER;
-    for (block, means) in blocks.iter_mut().enumerate() {
-        *means = weighted_sums(cpu, weights, shares, &values[block * TOGETHER..], stride);
-    }
-    for (dimension, mean) in (done..).zip(rest) {
-        [*mean] = weighted_sums(cpu, weights, shares, &values[dimension..], stride);
-    }
-}
-
-#[inline(always)]
-fn weighted_sums<const N: usize>(
-    cpu: impl Cpu,
-    weights: &[Lanes],
-    shares: Lanes,
-    values: &[f32],
-    stride: usize,
-) -> [Lanes; N] {
-    let mut sums = [Lanes::ZERO; N];
-    for (key, &weight) in weights.iter().enumerate() {
-        let values = &values[key * stride..key * stride + N];
-        for at in 0..N {
-            sums[at] = cpu.mul_add(weight, Lanes::splat(values[at]), sums[at]);
+    for first in dimensions.clone().step_by(LANES) {
+        // A vector that would reach past the end of a row is read from further back.
+        let start = first.min(stride - LANES);
+        let wanted = first - start..(dimensions.end - start).min(LANES);
+        for block in 0..(rows.len() / stride).div_ceil(TOGETHER).min(LANES / TOGETHER) {
+            let mut sums = [Lanes::ZERO; TOGETHER];
+            for (weights, values) in weights.iter().zip(values.chunks_exact(stride)) {
+                let values = Lanes::from_slice(&values[start..]);
+                for at in 0..TOGETHER {
+                    let weight = Lanes::splat(weights.0[block * TOGETHER + at]);
+                    sums[at] = cpu.mul_add(weight, values, sums[at]);
+                }
+            }
+            let queries = rows.chunks_exact_mut(stride).zip(shares.0).skip(block * TOGETHER);
+            for ((row, share), sum) in queries.zip(sums) {
+                let mean = cpu.mul(sum, Lanes::splat(share));
+                match wanted.len() {
+                    LANES => row[first..][..LANES].copy_from_slice(&mean.0),
+                    len => row[first..][..len].copy_from_slice(&mean.0[wanted.clone()]),
+                }
+            }
         }
     }
-    for sum in &mut sums {
-        *sum = cpu.mul(*sum, shares);
-    }
-    sums
 }

@@ -27,6 +27,22 @@ impl Lanes {
         self
     }
 
+    /// The first sixteen of `values`.
+    #[inline(always)]
+    pub fn from_slice(values: &[f32]) -> Self {
+        Self(*values.first_chunk().expect("a vector's worth of values"))
+    }
+
+    /// The lanes of the two in turn.
+    #[inline(always)]
+    pub fn interleave(self, other: Self) -> [Self; 2] {
+        let mut both = [[0.0; 2]; LANES];
+        for (lane, two) in both.iter_mut().enumerate() {
+            *two = [self.0[lane], other.0[lane]];
+        }
+        bytemuck::cast(both)
+    }
+
     /// Pairwise, in a fixed order.
     #[inline(always)]
     pub fn sum(mut self) -> f32 {

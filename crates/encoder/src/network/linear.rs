@@ -73,8 +73,8 @@ fn hadamard(cpu: impl Cpu, row: &[Lanes], mixed: &mut [Lanes]) -> f32 {
 struct Outputs {
     scales: Lanes,
     biases: Lanes,
-    /// The sums of the weights, by which an offset in the inputs moves the result.
-    sums: [i32; LANES],
+    /// The sums that the CPU gives for inputs of zero. [`Linear::calibrate`] finds them.
+    baselines: [i32; LANES],
 }
 
 pub struct Linear {
@@ -104,13 +104,25 @@ impl Linear {
             let rows: [&[u32]; LANES] =
                 std::array::from_fn(|row| &bytes.quads[row * steps..][..steps]);
             layer.weights.extend((0..steps).map(|step| Quads(rows.map(|row| row[step]))));
-            let sum = |row| {
-                bytemuck::cast_slice::<_, i8>(row).iter().map(|&weight| i32::from(weight)).sum()
-            };
             let scales = Lanes(std::array::from_fn(|row| bytes.scales[row] / MIXED as f32));
-            layer.outputs.push(Outputs { scales, biases, sums: rows.map(sum) });
+            layer.outputs.push(Outputs { scales, biases, baselines: [0; LANES] });
         }
         Ok(layer)
+    }
+
+    /// Readies the layer for `cpu`.
+    #[inline(always)]
+    pub fn calibrate<C: Cpu>(&mut self, cpu: C) {
+        let steps = self.weights.len() / self.outputs.len();
+        let zeros = vec![u32::from_ne_bytes([C::OFFSET; 4]); ROWS * steps];
+        let mut tile = Tile::default();
+        let panels = self.weights.chunks_exact(GROUPS * steps).zip(self.outputs.chunks_mut(GROUPS));
+        for (weights, outputs) in panels {
+            cpu.tile(&zeros, weights, &mut tile);
+            for (outputs, sums) in outputs.iter_mut().zip(tile.0[0]) {
+                outputs.baselines = sums;
+            }
+        }
     }
 
     pub fn products(&self) -> usize {
@@ -118,7 +130,7 @@ impl Linear {
     }
 
     #[inline(always)]
-    pub fn apply<C: Cpu>(&self, cpu: C, input: &Quantised, output: &mut Matrix) {
+    pub fn apply(&self, cpu: impl Cpu, input: &Quantised, output: &mut Matrix) {
         let stride = self.outputs.len();
         let steps = self.weights.len() / self.outputs.len();
         output.reshape(input.scales.len(), stride);
@@ -145,10 +157,10 @@ impl Linear {
 
 impl Outputs {
     #[inline(always)]
-    fn values<C: Cpu>(&self, cpu: C, sums: &[i32; LANES], scale: f32) -> Lanes {
+    fn values(&self, cpu: impl Cpu, sums: &[i32; LANES], scale: f32) -> Lanes {
         let mut exact = Lanes::ZERO;
         for (lane, exact) in exact.0.iter_mut().enumerate() {
-            *exact = (sums[lane] - self.sums[lane] * i32::from(C::OFFSET)) as f32;
+            *exact = (sums[lane] - self.baselines[lane]) as f32;
         }
         cpu.mul_add(cpu.mul(exact, self.scales), Lanes::splat(scale), self.biases)
     }

@@ -24,7 +24,7 @@ use crate::{
 const LONGEST_WINDOW: usize = 512;
 
 pub struct Network {
-    pub simd: Simd,
+    simd: Simd,
     tensors: Tensors,
     /// Read row by row, as pieces come.
     words: Tensor,
@@ -56,7 +56,7 @@ impl Network {
             padded(&sum, stride_for(width))
         });
         let layers = (0..depth).into_par_iter().map(|index| Layer::load(&tensors, config, index));
-        Ok(Self {
+        let mut network = Self {
             simd: Simd::fastest(),
             words: tensors.find(WORD_EMBEDDINGS, None, width)?,
             positions: positions.take(LONGEST_WINDOW).collect(),
@@ -64,7 +64,14 @@ impl Network {
             // The first error, whichever thread met one first.
             layers: layers.collect::<Vec<_>>().into_iter().collect::<Result<_>>()?,
             tensors,
-        })
+        };
+        network.set_simd(network.simd);
+        Ok(network)
+    }
+
+    pub fn set_simd(&mut self, simd: Simd) {
+        self.simd = simd;
+        self.layers.par_iter_mut().for_each(|layer| simd.run(Calibrate(layer)));
     }
 
     pub fn depth(&self) -> usize {
@@ -127,6 +134,18 @@ impl Kernel for Forward<'_> {
         network.norm.add_and_normalise(cpu, &mut scratch.states, positions.map(Vec::as_slice));
         for layer in &network.layers {
             layer.apply(cpu, lengths, scratch);
+        }
+    }
+}
+
+struct Calibrate<'a>(&'a mut Layer);
+
+impl Kernel for Calibrate<'_> {
+    #[inline(always)]
+    fn run<C: Cpu>(self, cpu: C) {
+        let Layer { projections, merge, up, down, .. } = self.0;
+        for linear in projections.iter_mut().chain([merge, up, down]) {
+            linear.calibrate(cpu);
         }
     }
 }

@@ -27,6 +27,7 @@ pub trait Cpu: Copy {
     const OFFSET: u8;
 
     /// `rows` has [`ROWS`] rows of quads, and `weights` has [`GROUPS`] runs of the same length.
+    /// Each sum is off by what it would be if all the inputs were zero.
     fn tile(self, rows: &[u32], weights: &[Quads], tile: &mut Tile);
 
     fn add(self, a: Lanes, b: Lanes) -> Lanes;
@@ -256,9 +257,11 @@ mod x86 {
         |sum, inputs, weights| _mm256_dpbusd_avx_epi32(sum, inputs, weights),
         __m256, add _mm256_add_ps, sub _mm256_sub_ps, mul _mm256_mul_ps);
 
-    // With the weights' signs moved to the inputs, two products never saturate 16 bits.
+    // With the weights' signs moved to the inputs, two products never saturate 16 bits. Flipping
+    // an input's bits negates it and takes off one, and leaves the multipliers free.
     cpu!(Avx2, "avx2", offset 0, 1 of __m256i, _mm256_set1_epi32, |sum, inputs, weights| {
-        let pairs = _mm256_maddubs_epi16(_mm256_abs_epi8(weights), _mm256_sign_epi8(inputs, weights));
+        let flipped = _mm256_xor_si256(inputs, _mm256_cmpgt_epi8(_mm256_setzero_si256(), weights));
+        let pairs = _mm256_maddubs_epi16(_mm256_abs_epi8(weights), flipped);
         _mm256_add_epi32(sum, _mm256_madd_epi16(pairs, _mm256_set1_epi16(1)))
     }, __m256, add _mm256_add_ps, sub _mm256_sub_ps, mul _mm256_mul_ps);
 }
@@ -287,7 +290,7 @@ mod arm {
 mod tests {
     use super::*;
 
-    /// The tile of `bytes`, less what the offset adds, and some arithmetic on floats.
+    /// The tile of `bytes`, less that of zeros, and some arithmetic on floats.
     struct Probe<'a>(&'a [i8], &'a mut Vec<i32>);
 
     impl Kernel for Probe<'_> {
