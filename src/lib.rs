@@ -76,6 +76,8 @@ pub use annotate::{
     projector::Projection,
     terms::{Inconsistency, Term, TermExample, TermTranslation},
 };
+#[doc(hidden)]
+pub use api::PackedAlignments;
 pub use api::{
     Aligner, Alignment, Sentence, Stream, TermFinder, TermQuery, Tokeniser, Trained, Translation,
     evaluate, parse_links, symmetrise, to_tbx,

@@ -1,10 +1,11 @@
 //! One pair's result. Its lists are made when they are asked for, since most never are.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
-use bayalign::{Link, Projection, Reason, Sentence, Tokeniser};
+use bayalign::{Link, PackedAlignments, Projection, Reason, Sentence, Tokeniser};
 use pyo3::{
     exceptions::{PyAttributeError, PyTypeError, PyValueError},
+    ffi,
     prelude::*,
     types::{PyList, PySlice, PyString, PyType},
 };
@@ -18,7 +19,7 @@ use crate::{
 /// What was found for one pair. `str()` gives the links as the commands print them.
 #[pyclass(frozen, module = "bayalign")]
 pub struct Alignment {
-    pub found: bayalign::Alignment,
+    pub found: Found,
     pub given: Given,
     /// The place of the pair among those that were given, counted from 0.
     pub index: usize,
@@ -26,9 +27,52 @@ pub struct Alignment {
     pub score_warning: ScoreWarning,
 }
 
+/// One pair's place in the arrays that it shares with its neighbours.
+pub struct Found {
+    run: Arc<PackedAlignments>,
+    pair: usize,
+}
+
+impl Found {
+    pub fn each_of(run: PackedAlignments) -> impl Iterator<Item = Self> {
+        let run = Arc::new(run);
+        (0..run.pairs()).map(move |pair| Self { run: run.clone(), pair })
+    }
+
+    pub fn alone(alignment: bayalign::Alignment) -> Self {
+        Self { run: PackedAlignments::of(&[alignment]).into(), pair: 0 }
+    }
+
+    pub fn links(&self) -> &[Link] {
+        self.run.links(self.pair)
+    }
+
+    fn scores(&self) -> bayalign::Alignment {
+        self.run.scores(self.pair)
+    }
+
+    fn unpack(&self) -> bayalign::Alignment {
+        self.run.unpack(self.pair)
+    }
+}
+
 type Spans = Option<Vec<(usize, usize)>>;
 
 impl Alignment {
+    /// As an object that Python's collector of cycles passes over. It would find none here, and
+    /// so many new objects would have it search all of the program's memory again and again.
+    #[allow(unsafe_code)]
+    pub fn into_untracked(self, py: Python<'_>) -> PyResult<Bound<'_, Self>> {
+        let object = Bound::new(py, self)?;
+        // SAFETY: the object is alive, and it is untracked only if it was tracked.
+        unsafe {
+            if ffi::PyObject_GC_IsTracked(object.as_ptr()) != 0 {
+                ffi::PyObject_GC_UnTrack(object.as_ptr().cast());
+            }
+        }
+        Ok(object)
+    }
+
     fn spans(&self, py: Python, side: usize) -> PyResult<Spans> {
         let Ok(text) = self.given[side].bind(py).cast::<PyString>() else { return Ok(None) };
         let text = utf8(text)?;
@@ -60,20 +104,20 @@ impl Alignment {
     /// The linked positions as sorted `(source, target)` tuples, counted from 0.
     #[getter]
     fn links<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
-        to_list(py, &self.found.links)
+        to_list(py, self.found.links())
     }
 
     /// The probability of each link.
     #[getter]
     fn probabilities(&self) -> &[f32] {
-        &self.found.probabilities
+        self.found.run.probabilities(self.found.pair)
     }
 
     /// The probability that the pair is a whole translation, unless `scores=False`.
     #[getter]
     fn score(&self, py: Python) -> PyResult<f32> {
         self.score_warning.give(py)?;
-        self.found.score.ok_or_else(|| {
+        self.found.scores().score.ok_or_else(|| {
             PyAttributeError::new_err("there is no score, because of the option scores=False")
         })
     }
@@ -81,13 +125,13 @@ impl Alignment {
     /// The probabilities whose product is the score, such as `related` and `whole`.
     #[getter]
     fn score_parts(&self) -> Option<BTreeMap<&str, f32>> {
-        Some(self.found.score_parts?.iter().collect())
+        Some(self.found.scores().score_parts?.iter().collect())
     }
 
     /// The likeliest reason for a score under 0.5, such as `copy` or `unrelated`.
     #[getter]
     fn reason(&self) -> Option<&str> {
-        self.found.reason.map(Reason::name)
+        self.found.scores().reason.map(Reason::name)
     }
 
     /// The source as it was given: a string, or a tuple of tokens.
@@ -136,7 +180,7 @@ impl Alignment {
         let words = |link: &Link| {
             source.get(link.source as usize).cloned().zip(target.get(link.target as usize).cloned())
         };
-        Ok(self.found.links.iter().filter_map(words).collect())
+        Ok(self.found.links().iter().filter_map(words).collect())
     }
 
     /// The target's `Span` for each `(start, end)` in the source, or None where none is found.
@@ -171,23 +215,24 @@ impl Alignment {
         let in_target = |found: Projection| {
             class.call1((offset(found.span.start), offset(found.span.end), found.confidence))
         };
-        let found = self.found.project(self.tokeniser, pair, spans);
+        let found = self.found.unpack().project(self.tokeniser, pair, spans);
         found.into_iter().map(|found| found.map(in_target).transpose()).collect()
     }
 
     /// What `--format jsonl` prints for the pair, as a dictionary.
     fn to_dict<'py>(this: &Bound<'py, Self>) -> PyResult<Bound<'py, PyAny>> {
         let Self { found, index, tokeniser, .. } = this.get();
-        let arguments = (this, index + 1, tokeniser.is_raw(), found.score);
+        let arguments = (this, index + 1, tokeniser.is_raw(), found.scores().score);
         this.py().import("bayalign._results")?.call_method1("to_dict", arguments)
     }
 
     fn __str__(&self) -> String {
-        Vec::from_iter(self.found.links.iter().map(Link::to_string)).join(" ")
+        Vec::from_iter(self.found.links().iter().map(Link::to_string)).join(" ")
     }
 
     fn __repr__(&self, py: Python) -> PyResult<String> {
-        let score = self.found.score.map_or(String::new(), |score| format!(", score={score:.4}"));
+        let score =
+            self.found.scores().score.map_or(String::new(), |score| format!(", score={score:.4}"));
         Ok(format!("Alignment(links={}{score})", self.links(py)?))
     }
 
@@ -197,14 +242,14 @@ impl Alignment {
 
     fn __eq__(&self, py: Python, other: &Self) -> PyResult<bool> {
         let same = |side: usize| self.given[side].bind(py).eq(&other.given[side]);
-        Ok(self.found == other.found && same(0)? && same(1)?)
+        Ok(self.found.unpack() == other.found.unpack() && same(0)? && same(1)?)
     }
 
     fn __reduce__<'py>(
         this: &Bound<'py, Self>,
     ) -> PyResult<(Bound<'py, PyAny>, impl IntoPyObject<'py>)> {
         let Self { found, given, index, tokeniser, .. } = this.get();
-        let json = serde_json::to_string(&(found, tokeniser)).map_err(damaged)?;
+        let json = serde_json::to_string(&(found.unpack(), tokeniser)).map_err(damaged)?;
         let [source, target] = given.each_ref().map(|side| side.clone_ref(this.py()));
         Ok((this.get_type().getattr("_restore")?, (json, source, target, *index)))
     }
@@ -220,7 +265,7 @@ impl Alignment {
     ) -> PyResult<Self> {
         let (found, tokeniser) = serde_json::from_str(&json).map_err(damaged)?;
         Ok(Self {
-            found,
+            found: Found::alone(found),
             given: [source, target],
             index,
             tokeniser,

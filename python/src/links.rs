@@ -31,7 +31,7 @@ fn from_python(index: usize, links: &Bound<PyAny>) -> PyResult<(Vec<Link>, Vec<L
         exception(links.py(), class, format!("pair {index}: {cause}"), Some(index as u64))
     };
     if let Ok(alignment) = links.cast::<Alignment>() {
-        return Ok((alignment.get().found.links.clone(), Vec::new()));
+        return Ok((alignment.get().found.links().to_vec(), Vec::new()));
     }
     if let Ok(line) = links.cast::<PyString>() {
         return parse_links(&line.to_cow()?)

@@ -5,14 +5,14 @@ use std::{
     sync::{Arc, Mutex},
 };
 
-use bayalign::{Aligner, Direction, Error, Tokeniser};
+use bayalign::{Aligner, Direction, Error, PackedAlignments, Tokeniser};
 use pyo3::{
     prelude::*,
     types::{PyBytes, PyDict, PyList},
 };
 
 use crate::{
-    alignment::Alignment,
+    alignment::{Alignment, Found},
     call::{Call, lock},
     errors::raise,
     feed::feed,
@@ -23,32 +23,33 @@ use crate::{
 /// The first results of a stream come soon; later groups share the cost of looking words up.
 const FIRST_GROUP: usize = 1 << 10;
 const LARGEST_GROUP: usize = 1 << 15;
+/// A result that is kept keeps those that are packed with it, so they are few.
+const PACKED_PAIRS: usize = 64;
 
 #[pyclass(frozen, module = "bayalign._native")]
 pub struct Trained {
     trained: Arc<bayalign::Trained>,
-    given: Vec<Given>,
+    given: Mutex<Vec<Given>>,
 }
 
 #[pymethods]
 impl Trained {
-    /// Only if the pairs are kept can their alignments be asked for.
+    /// Only if the pairs are kept can their alignments be asked for, and then only once.
     #[new]
     fn new(pairs: &Bound<PyAny>, options: &Bound<PyDict>, keep: bool) -> PyResult<Self> {
         let (options, call) = parse(options)?;
         let mut given = Vec::new();
         let keep = |pair| given.extend(keep.then_some(pair));
         let trained = feed(pairs, &call, keep, move |pairs| options.train(pairs))?;
-        Ok(Self { trained: trained.into(), given })
+        Ok(Self { trained: trained.into(), given: given.into() })
     }
 
     fn alignments<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyList>> {
         let py = options.py();
         let (options, call) = parse(options)?;
         let trained = self.trained.clone();
-        let found = call.run(py, move || trained.alignments_with(&options))?;
-        let given =
-            self.given.iter().map(|sides| sides.each_ref().map(|given| given.clone_ref(py)));
+        let found = call.run(py, move || trained.packed_alignments(&options))?;
+        let given = std::mem::take(&mut *lock(&self.given)).into_iter();
         results(py, found, 0, given, self.trained.tokeniser(), &call)
     }
 
@@ -60,9 +61,9 @@ impl Trained {
 
 fn results<'py>(
     py: Python<'py>,
-    found: Vec<bayalign::Alignment>,
+    runs: Vec<PackedAlignments>,
     first_index: usize,
-    given: impl ExactSizeIterator<Item = Given>,
+    given: impl Iterator<Item = Given>,
     tokeniser: Tokeniser,
     call: &Call,
 ) -> PyResult<Bound<'py, PyList>> {
@@ -73,7 +74,9 @@ fn results<'py>(
         tokeniser,
         score_warning: call.score_warning.clone(),
     };
-    PyList::new(py, found.into_iter().zip(given).enumerate().map(result))
+    let found = runs.into_iter().flat_map(Found::each_of);
+    let objects = found.zip(given).enumerate().map(|item| result(item).into_untracked(py));
+    PyList::new(py, objects.collect::<PyResult<Vec<_>>>()?)
 }
 
 #[pyclass(frozen, module = "bayalign._native")]
@@ -133,6 +136,7 @@ impl Model {
         let is_quick = self.0.encoder().is_none();
         let (found, tokeniser) =
             if is_quick { call.run_here(py, work) } else { call.run(py, work) }?;
+        let found = Found::alone(found);
         Ok(Alignment { found, given, index: 0, tokeniser, score_warning: call.score_warning })
     }
 
@@ -231,6 +235,7 @@ impl Stream {
         if let Some(error) = failure {
             self.pairs.fail_with(raise(py, &error));
         }
-        results(py, found, first, given.into_iter(), self.tokeniser, &self.call)
+        let runs = found.chunks(PACKED_PAIRS).map(PackedAlignments::of).collect();
+        results(py, runs, first, given.into_iter(), self.tokeniser, &self.call)
     }
 }

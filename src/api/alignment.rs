@@ -54,6 +54,17 @@ pub(super) fn layout(options: &Options) -> Result<Layout> {
     Ok(options.layout(format))
 }
 
+/// A way to keep the alignments of a run of lines.
+pub(super) trait Alignments: Default + Send {
+    fn add(&mut self, alignment: &Alignment);
+}
+
+impl Alignments for Vec<Alignment> {
+    fn add(&mut self, alignment: &Alignment) {
+        self.push(alignment.clone());
+    }
+}
+
 /// An alignment for each line of `corpus`, of which the first has the number `first_line`.
 pub(super) fn alignments(
     corpus: &Corpus,
@@ -62,33 +73,52 @@ pub(super) fn alignments(
     decoder: &dyn Decoder,
     options: &Options,
 ) -> Result<Vec<Alignment>> {
+    let mut all = Vec::with_capacity(corpus.lines());
+    align_runs(corpus, first_line, drift, decoder, options, |run: Vec<_>| all.extend(run))?;
+    Ok(all)
+}
+
+/// As [`alignments`], but `keep` is given a run of lines at a time.
+pub(super) fn align_runs<R: Alignments>(
+    corpus: &Corpus,
+    first_line: u64,
+    drift: &mut DriftDetector,
+    decoder: &dyn Decoder,
+    options: &Options,
+    mut keep: impl FnMut(R) + Send,
+) -> Result<()> {
     let layout = layout(options)?.fit(&decoder.directions())?;
     let wanted = ProbableLink::want(layout.wanted());
     let progress = options.phase("decoding");
-    let mut all = Vec::with_capacity(corpus.lines());
+    let skipped = Alignment {
+        score: layout.scores.then_some(0.0),
+        reason: layout.scores.then_some(Reason::BadLine),
+        ..Alignment::default()
+    };
     Decoding { corpus, decoder, wanted, first_line, progress }.each_line(
         drift,
-        || Renderer::new(corpus, layout),
-        |renderer, _, pair, run: &mut Vec<Alignment>| {
-            let mut found = Alignment::default();
-            if let Some((pair, decoded)) = pair {
-                (found.links, found.probabilities) = renderer.links(pair, decoded);
-                if corpus.tokenising.pieces.is_none() {
-                    found.weak_links = ProbableLink::all_of(decoded);
-                }
-                if layout.scores {
-                    (found.score, found.score_parts) = (Some(decoded.score), decoded.score_parts);
-                    found.reason = decoded.score_parts.and_then(ScoreParts::reason);
-                }
-            } else if layout.scores {
-                (found.score, found.reason) = (Some(0.0), Some(Reason::BadLine));
+        || (Renderer::new(corpus, layout), Alignment::default()),
+        |(renderer, found), _, pair, run: &mut R| {
+            let Some((pair, decoded)) = pair else { return run.add(&skipped) };
+            let links = renderer.links(pair, decoded);
+            found.links.clear();
+            found.links.extend(links.iter().map(|&(link, _)| link));
+            found.probabilities.clear();
+            found.probabilities.extend(links.iter().map(|&(_, probability)| probability));
+            if corpus.tokenising.pieces.is_none() {
+                found.weak_links.clear();
+                found.weak_links.extend(ProbableLink::each_of(decoded));
             }
-            run.push(found);
+            if layout.scores {
+                found.score = Some(decoded.score);
+                found.score_parts = decoded.score_parts;
+                found.reason = decoded.score_parts.and_then(ScoreParts::reason);
+            }
+            run.add(found);
         },
         |run| {
-            all.extend(run);
+            keep(run);
             Ok(())
         },
-    )?;
-    Ok(all)
+    )
 }

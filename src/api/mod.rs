@@ -3,6 +3,7 @@
 mod aligner;
 mod alignment;
 mod links;
+mod packed;
 mod projection;
 mod sentence;
 mod terms;
@@ -12,6 +13,7 @@ pub use self::{
     aligner::{Aligner, Stream, Translation},
     alignment::Alignment,
     links::{evaluate, parse_links, symmetrise},
+    packed::PackedAlignments,
     sentence::{Sentence, Tokeniser},
     terms::{TermFinder, TermQuery, to_tbx},
     trained::Trained,

@@ -4,7 +4,8 @@ use std::fmt;
 
 use super::{
     aligner::{Aligner, links_of, owned},
-    alignment::{Alignment, alignments, layout},
+    alignment::{Alignment, align_runs, alignments, layout},
+    packed::PackedAlignments,
     sentence::{Reader, Sentence, Tokeniser},
     terms::TermFinder,
 };
@@ -120,6 +121,16 @@ impl Trained {
     pub fn alignments_with(&self, options: &Options) -> Result<Vec<Alignment>> {
         let decoder = decoder(&self.state, ProbableLink::want(layout(options)?.wanted()))?;
         alignments(&self.state.corpus, 1, &mut DriftDetector::default(), &*decoder, options)
+    }
+
+    /// As [`Self::alignments_with`], for the Python module.
+    #[doc(hidden)]
+    pub fn packed_alignments(&self, options: &Options) -> Result<Vec<PackedAlignments>> {
+        let decoder = decoder(&self.state, ProbableLink::want(layout(options)?.wanted()))?;
+        let drift = &mut DriftDetector::default();
+        let mut runs = Vec::new();
+        align_runs(&self.state.corpus, 1, drift, &*decoder, options, |run| runs.push(run))?;
+        Ok(runs)
     }
 
     /// Prepares the corpus for finding terms. [`TermFinder`] has an example.

@@ -98,6 +98,9 @@ impl ScoreParts {
 
     /// The likeliest reason, if the score is under 0.5.
     pub fn reason(self) -> Option<Reason> {
+        if self.score() >= 0.5 {
+            return None;
+        }
         // A fault brings those after it along: a copy is in the wrong language too.
         let parts = [
             (self.encoding, Reason::Encoding),
@@ -112,7 +115,7 @@ impl ScoreParts {
         let parts = parts.into_iter().filter_map(|(part, reason)| Some((part?, reason)));
         let least = || parts.clone().min_by(|a, b| a.0.total_cmp(&b.0));
         let likeliest = parts.clone().find(|&(part, _)| part < 0.5).or_else(least);
-        likeliest.filter(|_| self.score() < 0.5).map(|(_, reason)| reason)
+        likeliest.map(|(_, reason)| reason)
     }
 }
 

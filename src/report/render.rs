@@ -128,11 +128,11 @@ impl<'a> Renderer<'a> {
     }
 
     /// The links of the layout's first column, as they would be printed, and their probabilities.
-    pub fn links(&mut self, pair: usize, decoded: &mut Decoded) -> (Vec<Link>, Vec<f32>) {
+    pub fn links(&mut self, pair: usize, decoded: &mut Decoded) -> Vec<(Link, f32)> {
         let tokens =
             if self.has_pieces() { self.corpus.tokens(pair) } else { PairTokens::default() };
         let line = Line { number: 0, lengths: self.corpus.lengths(pair), tokens };
-        self.select_with_probabilities(self.layout.columns()[0], &line, decoded).into_iter().unzip()
+        self.select_with_probabilities(self.layout.columns()[0], &line, decoded)
     }
 
     /// A line that holds no pair: no tokens, no links, and a score of 0.

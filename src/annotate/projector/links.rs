@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::{
     links::Link,
     model::decoding::{Decoded, Wanted},
-    sides::BySide,
+    sides::{ByDirection, BySide},
 };
 
 /// A link that is less likely than this in both directions is of no use to the projector.
@@ -51,13 +51,16 @@ impl ProbableLink {
 
     pub fn all_of(decoded: &Decoded) -> Vec<Self> {
         let mut links = Vec::with_capacity(decoded.cells.len());
-        for cell in &decoded.cells {
-            let (forward, reverse) = (cell.probabilities.forward, cell.probabilities.reverse);
-            if forward.max(reverse) > LEAST_PROBABILITY {
-                links.push(Self::new(cell.link, forward, reverse));
-            }
-        }
+        links.extend(Self::each_of(decoded));
         links
+    }
+
+    pub fn each_of(decoded: &Decoded) -> impl Iterator<Item = Self> {
+        decoded.cells.iter().filter_map(|cell| {
+            let ByDirection { forward, reverse } = cell.probabilities;
+            (forward.max(reverse) > LEAST_PROBABILITY)
+                .then(|| Self::new(cell.link, forward, reverse))
+        })
     }
 
     /// For the links of any aligner, which are certain unless they have `probabilities`. A word
