@@ -52,6 +52,21 @@ fn shuffle(tile: [Avx512; LANES]) -> [Avx512; LANES] {
     shuffled
 }
 
+/// The compiler would turn the intrinsic into three instructions, if it knew how its inputs were made.
+#[inline]
+#[target_feature(enable = "avx512f")]
+fn shifted<const START: i32>(low: __m512i, high: __m512i) -> __m512 {
+    let window;
+    unsafe {
+        std::arch::asm!(
+            "valignd {}, {}, {}, {START}",
+            lateout(zmm_reg) window, in(zmm_reg) high, in(zmm_reg) low, START = const START,
+            options(pure, nomem, nostack, preserves_flags),
+        );
+    }
+    window
+}
+
 impl Lanes for Avx512 {
     const HAS_HALVES: bool = false;
 
@@ -121,7 +136,7 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn window<const START: i32>(blocks: &[Block; 2]) -> Self {
         let [low, high] = cast::<_, [__m512i; 2]>(*blocks);
-        Self(unsafe { _mm512_castsi512_ps(_mm512_alignr_epi32::<START>(high, low)) })
+        Self(unsafe { shifted::<START>(low, high) })
     }
 
     #[inline(always)]
