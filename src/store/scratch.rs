@@ -17,9 +17,7 @@ use crate::{
 };
 
 /// The most bytes of a pageable array that stay on the heap.
-const HEAP_BYTES: usize = if cfg!(test) { 1 << 10 } else { 24 << 20 };
-/// Zeros are written to a file so many at a time.
-const WRITTEN_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 20 };
+const HEAP_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 22 };
 
 pub struct Scratch<T> {
     items: NonNull<[T]>,
@@ -35,10 +33,9 @@ unsafe impl<T: Sync> Sync for Scratch<T> {}
 impl<T: Zeroable + Send + Sync + 'static> Scratch<T> {
     /// For a table that is read at random. It asks for huge pages, which spare it most TLB misses.
     pub fn resident(len: usize) -> Self {
-        let mut items = zeroed_vec::<T>(len);
-        prefer_huge_pages(&items);
-        let start = NonNull::new(items.as_mut_ptr()).expect("a vector has an address");
-        Self { items: NonNull::slice_from_raw_parts(start, len), _owner: Box::new(items) }
+        let table = Self::on_heap(len);
+        prefer_huge_pages(&table);
+        table
     }
 
     /// For an array with an item for each pair. If it is large, it lies in a temporary file, so
@@ -48,7 +45,13 @@ impl<T: Zeroable + Send + Sync + 'static> Scratch<T> {
         if bytes > HEAP_BYTES {
             return Ok(Self::in_map(file_of_zeros(bytes).context(temporary_file)?, len));
         }
-        Ok(Self::resident(len))
+        Ok(Self::on_heap(len))
+    }
+
+    fn on_heap(len: usize) -> Self {
+        let mut items = zeroed_vec::<T>(len);
+        let start = NonNull::new(items.as_mut_ptr()).expect("a vector has an address");
+        Self { items: NonNull::slice_from_raw_parts(start, len), _owner: Box::new(items) }
     }
 
     /// `map` must be `len` items of zeros that nothing else can reach.
@@ -62,9 +65,9 @@ impl<T: Zeroable + Send + Sync + 'static> Scratch<T> {
 fn file_of_zeros(bytes: usize) -> io::Result<MmapRaw> {
     // Writing the zeros turns a full disk into an error here, and not into a signal later.
     let mut file = File::temporary()?;
-    let zeros = vec![0; WRITTEN_BYTES];
-    for done in (0..bytes).step_by(WRITTEN_BYTES) {
-        file.write_all(&zeros[..WRITTEN_BYTES.min(bytes - done)])?;
+    let zeros = vec![0; HEAP_BYTES];
+    for done in (0..bytes).step_by(HEAP_BYTES) {
+        file.write_all(&zeros[..HEAP_BYTES.min(bytes - done)])?;
     }
     MmapOptions::new().map_raw(file.inner())
 }

@@ -1,6 +1,9 @@
 //! Builds a frozen model from exact counts. Counts of whole words become counts at every level.
 
-use super::exact::{ExactCounts, renumbered, total_tokens};
+use super::{
+    exact::{ExactCounts, renumbered, total_tokens},
+    look_up::hash_levels,
+};
 use crate::{
     joint::model::{
         affixes::{Affix, ByAffix, LEVELS, WORD_LEVEL},
@@ -68,7 +71,7 @@ pub fn freeze_for_decoding(counts: &ExactCounts, settings: Settings) -> FrozenMo
 
 impl IndexedVocabulary {
     fn new(words: &Strings, frequencies: &[u64], affix: Affix) -> Self {
-        let hashes = affix.hashes(words);
+        let hashes = hash_levels(affix, words);
         let levels: [_; LEVELS] = map_array(|level| {
             WordIndex::new(hashes.iter().map(|hashes| hashes[level]), frequencies)
         });

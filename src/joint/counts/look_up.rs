@@ -6,6 +6,7 @@
 use std::slice;
 
 use bytemuck::{Pod, Zeroable};
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::{
     error::Result,
@@ -20,7 +21,7 @@ use crate::{
         score::measures::WordTraits,
     },
     links::FULL_LINK,
-    parallel::{join, map_each, on_both_sides},
+    parallel::{join, map_each, map_indices, on_both_sides},
     sides::{BySide, Side},
     store::{container::Container, corpus::Corpus, strings::Strings},
 };
@@ -36,7 +37,7 @@ impl CorpusWords {
     pub fn look_up(corpus: &Corpus, model: &FrozenModel, file: Option<&Container>) -> Result<Self> {
         let texts = corpus.vocabularies().map(|vocabulary| &vocabulary.words);
         let hashes =
-            model.levels.map(|levels| on_both_sides(|side| levels.affix.hashes(texts[side])));
+            model.levels.map(|levels| on_both_sides(|side| hash_levels(levels.affix, texts[side])));
         let finder = |levels, side| Finder { model, levels, side, file };
         let look_up = |levels, hashes: &BySide<Vec<_>>| {
             on_both_sides(|side| finder(levels, side).words(texts[side], &hashes[side])).transpose()
@@ -65,6 +66,11 @@ impl CorpusWords {
             );
         }
     }
+}
+
+/// For each of the `words`, the hash of what stands for it at each level.
+pub(super) fn hash_levels(affix: Affix, words: &Strings) -> Vec<[u64; LEVELS]> {
+    map_indices(words.len(), 4096, |id| affix.levels(words.get(id as u32)).map(xxh3_64))
 }
 
 fn update_table(model: &FrozenModel, levels: &Levels, side: Side, table: &mut WordTable) {

@@ -1,9 +1,5 @@
 //! The prefixes and suffixes by which words share counts.
 
-use xxhash_rust::xxh3::xxh3_64;
-
-use crate::{parallel::map_indices, store::strings::Strings};
-
 /// Counts are kept at three levels, from coarse to fine.
 pub const LEVELS: usize = 3;
 /// Among the prefixes, the finest level is the whole word.
@@ -23,11 +19,6 @@ impl Affix {
             Self::Prefix => "prefixes",
             Self::Suffix => "suffixes",
         }
-    }
-
-    /// For each of the `words`, the hash of what stands for it at each level.
-    pub fn hashes(self, words: &Strings) -> Vec<[u64; LEVELS]> {
-        map_indices(words.len(), 4096, |id| self.levels(words.get(id as u32)).map(xxh3_64))
     }
 
     /// What stands for `word` at each level.

@@ -5,9 +5,9 @@ use std::sync::atomic::{AtomicU16, AtomicU32, Ordering::Relaxed};
 use super::{
     duplicates::{DuplicateFinder, Duplicates},
     identity::{PairKey, PairKeys},
-    min_hash::BANDS,
+    min_hash::{BANDS, band, bands},
 };
-use crate::{error::Result, links::FULL_LINK, store::scratch::Scratch};
+use crate::{error::Result, links::FULL_LINK, parallel::change_each, store::scratch::Scratch};
 
 /// A corpus with fewer groups than this has nothing to learn from but its templates, so its
 /// near-repeats count in full.
@@ -65,7 +65,33 @@ impl ExactRepeats {
 /// By pair, the size of its group of near-repeats, or 0 if it has none.
 pub struct Groups(Scratch<AtomicU16>);
 
+/// The bands of so many pairs are made together and kept. More would take too much memory.
+const PAIRS_WITH_KEPT_BANDS: usize = if cfg!(test) { 100 } else { 400_000 };
+
 impl Groups {
+    /// The groups within the corpus of `keys`.
+    pub fn of_corpus(
+        keys: &PairKeys,
+        exact: &ExactRepeats,
+        finder: DuplicateFinder,
+    ) -> Result<Self> {
+        let mut kept = Scratch::<[u64; BANDS]>::resident(finder.items().min(PAIRS_WITH_KEPT_BANDS));
+        change_each(&mut kept, 4096, |pair, kept| {
+            if exact.is_first(pair) {
+                *kept = bands(keys, pair);
+            }
+        });
+        let band_of = |pair: usize, number: usize| match kept.get(pair) {
+            Some(kept) => kept[number],
+            None => band(keys, pair, number),
+        };
+        Self::find(
+            finder,
+            |pair| exact.is_first(pair).then(|| keys.of(pair)),
+            |pair, number| exact.is_first(pair).then(|| band_of(pair, number)),
+        )
+    }
+
     /// `key` and `band` give `None` for a pair that is an exact repeat of an earlier one.
     pub fn find(
         mut finder: DuplicateFinder,

@@ -8,17 +8,15 @@ use super::{
     duplicates::DuplicateFinder,
     groups::{Exact, ExactRepeats, Groups, weight_in_group},
     identity::PairKeys,
-    min_hash::{BANDS, bands},
 };
 use crate::{
     error::Result,
     links::FULL_LINK,
-    parallel::{change_each, map_indices, map_runs},
+    parallel::{map_indices, map_runs},
     sides::{BySide, Side},
     store::{
         array::Array,
         corpus::{Corpus, Vocabulary},
-        scratch::Scratch,
         sections::Sections,
         spool::Spool,
         sums::{TASK_ITEMS, sum_by_word},
@@ -103,7 +101,7 @@ impl Repeats {
         let exact = ExactRepeats::find(keys, &mut finder)?;
         let groups = match census {
             Some(_) => None,
-            None => Some(find_groups(keys, &exact, finder)?),
+            None => Some(Groups::of_corpus(keys, &exact, finder)?),
         };
         let roles = collect_roles(pairs, &|pair| {
             let mut role = Role::of_exact(exact.of(pair));
@@ -247,22 +245,6 @@ impl Repeats {
         }
         sums
     }
-}
-
-/// The groups of near-repeats within one corpus.
-fn find_groups(keys: &PairKeys, exact: &ExactRepeats, finder: DuplicateFinder) -> Result<Groups> {
-    // All of a pair's bands take hardly longer to make than one does.
-    let mut all_bands = Scratch::<[u64; BANDS]>::pageable(finder.items())?;
-    change_each(&mut all_bands, 4096, |pair, of_pair| {
-        if exact.is_first(pair) {
-            *of_pair = bands(keys, pair);
-        }
-    });
-    Groups::find(
-        finder,
-        |pair| exact.is_first(pair).then(|| keys.of(pair)),
-        |pair, number| exact.is_first(pair).then(|| all_bands[pair][number]),
-    )
 }
 
 /// The role of each of so many `pairs`, off the heap. It is empty if they all stand alone.

@@ -130,7 +130,6 @@ pub(super) fn far_share(words: usize) -> f32 {
 
 /// The weights of all the jumps between neighbouring vectors, which are those of `-2 * FAR + 1` to
 /// `2 * FAR` positions. What a far jump weighs depends on the sentence, so no table can hold them.
-#[derive(Clone, Copy, Default)]
 pub(super) struct Band([Block; 4]);
 
 impl Band {

@@ -37,9 +37,8 @@ impl Attention {
         let scale = std::f32::consts::LOG2_E / (size as f32).sqrt();
         self.columns.resize(stride, Lanes::ZERO);
         self.weights.resize(window.len(), Lanes::ZERO);
-        for rows in
-            queries.lanes_mut()[window.start * width..window.end * width].chunks_mut(LANES * width)
-        {
+        let queries = &mut queries.lanes_mut()[window.start * width..window.end * width];
+        for rows in queries.chunks_mut(LANES * width) {
             let last = rows.len() / width - 1;
             for (at, columns) in self.columns.as_chunks_mut().0.iter_mut().enumerate() {
                 *columns = transpose(from_fn(|row| rows[row.min(last) * width + at]));
@@ -47,13 +46,8 @@ impl Attention {
             let rows: &mut [f32] = bytemuck::cast_slice_mut(rows);
             for first in (0..heads * size).step_by(size) {
                 let dimensions = first..first + size;
-                score(
-                    cpu,
-                    &self.columns[dimensions.clone()],
-                    &keys[first..],
-                    stride,
-                    &mut self.weights,
-                );
+                let columns = &self.columns[dimensions.clone()];
+                score(cpu, columns, &keys[first..], stride, &mut self.weights);
                 let shares = exponentiate(cpu, &mut self.weights, scale);
                 average(cpu, &self.weights, shares, values, stride, dimensions, rows);
             }
@@ -120,8 +114,8 @@ fn average(
     rows: &mut [f32],
 ) {
     for first in dimensions.clone().step_by(LANES) {
-        // A vector that would reach past the end of a row is read from further back.
-        let start = first.min(stride - LANES);
+        // The last vector is read from further back, so that it cannot pass the end of a row.
+        let start = first.min(dimensions.end.saturating_sub(LANES));
         let wanted = first - start..(dimensions.end - start).min(LANES);
         for block in 0..(rows.len() / stride).div_ceil(TOGETHER).min(LANES / TOGETHER) {
             let mut sums = [Lanes::ZERO; TOGETHER];
