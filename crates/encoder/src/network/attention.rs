@@ -121,9 +121,9 @@ fn average(
             let mut sums = [Lanes::ZERO; TOGETHER];
             for (weights, values) in weights.iter().zip(values.chunks_exact(stride)) {
                 let values = Lanes::from_slice(&values[start..]);
-                for at in 0..TOGETHER {
+                for (at, sum) in sums.iter_mut().enumerate() {
                     let weight = Lanes::splat(weights.0[block * TOGETHER + at]);
-                    sums[at] = cpu.mul_add(weight, values, sums[at]);
+                    *sum = cpu.mul_add(weight, values, *sum);
                 }
             }
             let queries = rows.chunks_exact_mut(stride).zip(shares.0).skip(block * TOGETHER);
