@@ -29,19 +29,19 @@ const PACKED_PAIRS: usize = 64;
 #[pyclass(frozen, module = "bayalign._native")]
 pub struct Trained {
     trained: Arc<bayalign::Trained>,
-    given: Mutex<Vec<Given>>,
+    given: Vec<Given>,
 }
 
 #[pymethods]
 impl Trained {
-    /// Only if the pairs are kept can their alignments be asked for, and then only once.
+    /// Only if the pairs are kept can their alignments be asked for.
     #[new]
     fn new(pairs: &Bound<PyAny>, options: &Bound<PyDict>, keep: bool) -> PyResult<Self> {
         let (options, call) = parse(options)?;
         let mut given = Vec::new();
         let keep = |pair| given.extend(keep.then_some(pair));
         let trained = feed(pairs, &call, keep, move |pairs| options.train(pairs))?;
-        Ok(Self { trained: trained.into(), given: given.into() })
+        Ok(Self { trained: trained.into(), given })
     }
 
     fn alignments<'py>(&self, options: &Bound<'py, PyDict>) -> PyResult<Bound<'py, PyList>> {
@@ -49,7 +49,8 @@ impl Trained {
         let (options, call) = parse(options)?;
         let trained = self.trained.clone();
         let found = call.run(py, move || trained.packed_alignments(&options))?;
-        let given = std::mem::take(&mut *lock(&self.given)).into_iter();
+        let given =
+            self.given.iter().map(|sides| sides.each_ref().map(|given| given.clone_ref(py)));
         results(py, found, 0, given, self.trained.tokeniser(), &call)
     }
 
