@@ -10,7 +10,7 @@ use bytemuck::cast;
 
 use super::{
     avx2,
-    lanes::{Block, Ints, Kernel, LANES, Lanes},
+    lanes::{Block, Ints, Kernel, LANES, Lanes, SMALL_TABLE, look_up_one_by_one},
 };
 
 pub fn is_available() -> bool {
@@ -142,6 +142,27 @@ impl Lanes for Avx512 {
     #[inline(always)]
     fn permute(self, from: &Ints) -> Self {
         Self(unsafe { _mm512_permutexvar_ps(cast(*from), self.0) })
+    }
+
+    #[inline(always)]
+    fn compress(items: &Ints, lanes: u16) -> Ints {
+        cast(unsafe { _mm512_maskz_compress_epi32(lanes, cast(*items)) })
+    }
+
+    #[inline(always)]
+    fn look_up(table: &[u32], indices: &Ints) -> Ints {
+        let at: __m512i = cast(*indices);
+        let far = unsafe { _mm512_cmpge_epu32_mask(at, _mm512_set1_epi32(SMALL_TABLE as i32)) };
+        let Some(&small) = table.first_chunk::<SMALL_TABLE>().filter(|_| far == 0) else {
+            return look_up_one_by_one(table, indices);
+        };
+        let [first, second, third, fourth] = cast::<_, [__m512i; 4]>(small);
+        unsafe {
+            let low = _mm512_permutex2var_epi32(first, at, second);
+            let high = _mm512_permutex2var_epi32(third, at, fourth);
+            let is_high = _mm512_test_epi32_mask(at, _mm512_set1_epi32(2 * LANES as i32));
+            cast(_mm512_mask_blend_epi32(is_high, low, high))
+        }
     }
 
     #[inline(always)]

@@ -7,6 +7,9 @@ use bytemuck::{Pod, Zeroable};
 pub const LANES: usize = 16;
 pub const HALF: usize = LANES / 2;
 
+/// [`Lanes::look_up`] can be quicker in the first this many items of a table that has them.
+pub const SMALL_TABLE: usize = 4 * LANES;
+
 /// One vector's worth of floats, on a cache line of its own.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C, align(64))]
@@ -73,11 +76,51 @@ pub trait Lanes:
         Self::from_slice(&bytemuck::cast_slice(blocks)[START as usize..])
     }
 
+    /// Each must be under 2³¹.
+    #[inline(always)]
+    fn from_counts(counts: &Ints) -> Self {
+        let mut floats = [0.0; LANES];
+        floats.iter_mut().zip(counts).for_each(|(float, &count)| *float = count as i32 as f32);
+        Self::from_array(&floats)
+    }
+
+    /// Bit `k` is set where lane `k` of `keys` holds `key`.
+    #[inline(always)]
+    fn equal(keys: &Ints, key: u32) -> u16 {
+        Self::splat(1.0).keep_if_equal(keys, key).above(Self::zero())
+    }
+
+    /// The items whose bit is set in `lanes`, in order, and then zeros.
+    #[inline(always)]
+    fn compress(items: &Ints, mut lanes: u16) -> Ints {
+        let mut kept = [0; LANES];
+        for slot in kept.iter_mut().take(lanes.count_ones() as usize) {
+            *slot = items[lanes.trailing_zeros() as usize % LANES];
+            lanes &= lanes - 1;
+        }
+        kept
+    }
+
+    /// The item of `table` at each of `indices`.
+    #[inline(always)]
+    fn look_up(table: &[u32], indices: &Ints) -> Ints {
+        look_up_one_by_one(table, indices)
+    }
+
     /// The first sixteen of `values`, which need no alignment.
     #[inline(always)]
     fn from_slice(values: &[f32]) -> Self {
         Self::from_array(values.first_chunk().expect("a vector's worth of values"))
     }
+}
+
+#[inline(always)]
+pub fn look_up_one_by_one(table: &[u32], indices: &Ints) -> Ints {
+    let mut found = [0; LANES];
+    for (found, &index) in found.iter_mut().zip(indices) {
+        *found = table[index as usize];
+    }
+    found
 }
 
 /// Work that can be compiled for each instruction set. Mark `run` `#[inline(always)]`.

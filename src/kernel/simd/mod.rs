@@ -19,7 +19,7 @@ mod portable;
 
 use std::sync::OnceLock;
 
-pub use self::lanes::{Block, HALF, Ints, Kernel, LANES, Lanes};
+pub use self::lanes::{Block, HALF, Ints, Kernel, LANES, Lanes, SMALL_TABLE};
 
 /// An instruction set that this CPU has; nothing else can be made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,6 +133,28 @@ mod tests {
         }
     }
 
+    struct LookUp<'a>(&'a [u32], Ints);
+
+    impl Kernel for LookUp<'_> {
+        type Output = Ints;
+
+        #[inline(always)]
+        fn run<V: Lanes>(self) -> Ints {
+            V::look_up(self.0, &self.1)
+        }
+    }
+
+    struct Compress(Ints, u16);
+
+    impl Kernel for Compress {
+        type Output = Ints;
+
+        #[inline(always)]
+        fn run<V: Lanes>(self) -> Ints {
+            V::compress(&self.0, self.1)
+        }
+    }
+
     struct MultiplyAdd([[f32; LANES]; 3]);
 
     impl Kernel for MultiplyAdd {
@@ -146,6 +168,27 @@ mod tests {
     }
 
     proptest! {
+        #[test]
+        fn every_path_keeps_the_chosen_lanes(items: Ints, lanes: u16) {
+            let chosen = (0..LANES).filter(|lane| lanes >> lane & 1 == 1).map(|lane| items[lane]);
+            let expected = Vec::from_iter(chosen.chain([0; LANES]).take(LANES));
+            for path in Path::available() {
+                prop_assert_eq!(&path.run(Compress(items, lanes))[..], &expected);
+            }
+        }
+
+        #[test]
+        fn every_path_looks_up_the_items(
+            table in prop::collection::vec(any::<u32>(), 1..100),
+            reach in 60..70u32,
+            indices: Ints,
+        ) {
+            let indices = indices.map(|index| index % reach.min(table.len() as u32));
+            for path in Path::available() {
+                prop_assert_eq!(path.run(LookUp(&table, indices)), indices.map(|at| table[at as usize]));
+            }
+        }
+
         #[test]
         fn every_vector_path_rounds_a_multiply_add_once(
             values in prop::array::uniform3(prop::array::uniform16(-100f32..100.0)),
