@@ -1,39 +1,51 @@
-//! A sparse table with a float for each pair of words that meet in some sentence pair.
+//! A sparse table with a float for each of some pairs of words.
 //!
-//! Ids are in frequency order, so a row is nearly full at its start. That part is indexed
-//! directly, which keeps the busy entries together, and the rest is hashed.
+//! Ids are in frequency order, so a row is crowded at its start. That part is indexed directly,
+//! which keeps the busy entries together, and the rest is hashed.
 
-use std::ops::Range;
+use std::{hint::select_unpredictable, ops::Range};
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 use super::{
-    copies::Copies,
     matrix::{Matrix, grow},
-    occurrences::Occurrences,
+    simd::{Ints, Kernel, LANES, Lanes, dispatch},
 };
 use crate::{
     memory::prefetch_at,
-    parallel::{Workers, change_each, flat_map_runs},
-    sides::Oriented,
-    store::{corpus::CorpusSide, scratch::Scratch},
+    parallel::{change_each, flat_map_runs},
+    store::scratch::Scratch,
 };
 
-/// The column of NULL, which is in every row. Word `id` has column `id + 1`.
+/// The column of NULL. Word `id` has column `id + 1`.
 pub const NULL_COLUMN: u32 = 0;
-const VACANT: u32 = u32::MAX;
+/// The place of a pair that is not in the table.
+pub const ABSENT: u32 = u32::MAX;
+/// The rows of frequent words are far longer than the rest, so tasks must be small.
+pub const ROWS_PER_TASK: usize = 64;
 
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-#[repr(C)]
+/// Set in the key of an entry whose place another column wanted too. Without it, a search ends
+/// at the first try.
+const CONTESTED: u32 = 1 << 31;
+const VACANT: u32 = !CONTESTED;
+
+#[derive(Clone, Copy, Debug)]
 pub struct Cooccurrence {
     pub column: u32,
     pub value: f32,
 }
 
-impl Cooccurrence {
-    #[inline]
-    pub fn is_vacant(self) -> bool {
-        self.column == VACANT
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+struct Entry {
+    key: u32,
+    value: f32,
+}
+
+impl Entry {
+    #[inline(always)]
+    fn column(self) -> u32 {
+        self.key & !CONTESTED
     }
 }
 
@@ -42,21 +54,22 @@ struct Row {
     start: usize,
     /// The columns below this are indexed directly.
     direct: u32,
-    /// The number of entries after those; at least one of them is vacant.
+    /// The number of entries after those; more than half of them are vacant.
     hashed: u32,
 }
 
 impl Row {
-    /// The row for sorted `columns`, whose direct part is at least half full.
-    fn holding(columns: &[u32]) -> Self {
-        let dense = |&(rank, &column): &(usize, &u32)| column as usize <= 2 * rank;
-        let last = columns.iter().enumerate().rfind(dense);
-        let (taken, direct) = last.map_or((0, 0), |(rank, &column)| (rank + 1, column + 1));
-        Self { start: 0, direct, hashed: ((columns.len() - taken) * 3 / 2 + 1) as u32 }
+    /// The row for sorted `pairs`, whose direct part is at least a third full.
+    fn holding(pairs: &[Cooccurrence]) -> Self {
+        let dense = |&(rank, pair): &(usize, &Cooccurrence)| pair.column as usize <= 3 * rank;
+        let last = pairs.iter().enumerate().rfind(dense);
+        let (taken, direct) = last.map_or((0, 0), |(rank, pair)| (rank + 1, pair.column + 1));
+        Self { start: 0, direct, hashed: ((pairs.len() - taken) * 2 + 1) as u32 }
     }
 
-    fn len(self) -> usize {
-        self.direct as usize + self.hashed as usize
+    #[inline(always)]
+    fn span(self) -> Range<usize> {
+        self.start..self.start + self.direct as usize + self.hashed as usize
     }
 
     /// Where the search for `column` starts.
@@ -64,105 +77,88 @@ impl Row {
     fn home(self, column: u32) -> u32 {
         let hash = u64::from(column.wrapping_mul(0x9e37_79b9));
         let hashed = self.direct + ((hash * u64::from(self.hashed)) >> 32) as u32;
-        std::hint::select_unpredictable(column < self.direct, column, hashed)
+        select_unpredictable(column < self.direct, column, hashed)
     }
 
     /// The place of `column` among this row's `entries`, or the vacant place where it would go.
     #[inline(always)]
-    fn find(self, entries: &[Cooccurrence], column: u32) -> usize {
-        self.find_from(self.home(column) as usize, entries, column)
-    }
-
-    #[inline(always)]
-    fn find_from(self, mut place: usize, entries: &[Cooccurrence], column: u32) -> usize {
-        while entries[place].column != column && !entries[place].is_vacant() {
+    fn find(self, entries: &[Entry], column: u32) -> usize {
+        let mut place = self.home(column) as usize;
+        while entries[place].column() != column && entries[place].key != VACANT {
             place = if place + 1 == entries.len() { self.direct as usize } else { place + 1 };
         }
         place
+    }
+
+    /// Each home goes to the most frequent word that wants it, before any other word moves on.
+    fn fill(self, entries: &mut [Entry], pairs: &[Cooccurrence]) {
+        entries.fill(Entry { key: VACANT, value: 0.0 });
+        let mut displaced = Vec::new();
+        for &Cooccurrence { column, value } in pairs {
+            match &mut entries[self.home(column) as usize] {
+                home @ Entry { key: VACANT, .. } => *home = Entry { key: column, value },
+                taken => {
+                    taken.key |= CONTESTED;
+                    displaced.push(Entry { key: column, value });
+                }
+            }
+        }
+        for entry in displaced {
+            entries[self.find(entries, entry.key)] = entry;
+        }
     }
 }
 
 /// A row for each generated word, and an empty one after them for unknown words.
 pub struct PairTable {
     rows: Vec<Row>,
-    /// A vacant entry holds the value of every absent pair.
-    entries: Scratch<Cooccurrence>,
+    entries: Scratch<Entry>,
+    absent: f32,
 }
 
-/// The rows of frequent words are far longer than the rest, so tasks must be small.
-const ROWS_PER_TASK: usize = 64;
-
 impl PairTable {
-    /// A table of the sorted `columns` of each row, in which every pair has the value `absent`.
-    pub fn new(columns: &[impl AsRef<[u32]> + Sync], absent: f32) -> Self {
-        let shape_of = |word: usize| Row::holding(columns[word].as_ref());
-        let mut rows =
-            flat_map_runs(0..columns.len(), ROWS_PER_TASK, |run| run.map(shape_of).collect());
-        rows.push(Row::holding(&[]));
+    /// The `pairs` of each row must be sorted by column. Every other pair has the value `absent`.
+    pub fn new(pairs: &[Vec<Cooccurrence>], absent: f32) -> Self {
+        let pairs_of = |word: usize| pairs.get(word).map_or(&[][..], Vec::as_slice);
+        let mut rows = flat_map_runs(0..pairs.len() + 1, ROWS_PER_TASK, |words| {
+            words.map(|word| Row::holding(pairs_of(word))).collect()
+        });
         let mut len = 0;
         for row in &mut rows {
             row.start = len;
-            len += row.len();
+            len = row.span().end;
         }
-        let mut table = Self { rows, entries: Scratch::resident(len) };
-        table.entries.fill(Cooccurrence { column: VACANT, value: absent });
-        table.change_rows(|word, row| {
-            let Some(columns) = columns.get(word) else { return };
-            // Frequent words go in first, so they are found at the first try.
-            for &column in columns.as_ref() {
-                row.entries[row.shape.find(row.entries, column)].column = column;
-            }
+        let mut entries = Scratch::resident(len);
+        let mut rest = &mut entries[..];
+        let cut = |row: &Row| rest.split_off_mut(..row.span().len()).expect("room for each row");
+        change_each(&mut Vec::from_iter(rows.iter().map(cut)), ROWS_PER_TASK, |word, entries| {
+            rows[word].fill(entries, pairs_of(word));
         });
-        table
+        Self { rows, entries, absent }
     }
 
-    /// A table of NULL and the `given` words that each `generated` word meets.
-    pub fn of_corpus(
-        Oriented { given, generated }: Oriented<&CorpusSide>,
-        copies: &Copies,
-        absent: f32,
-    ) -> Self {
-        let occurrences = Occurrences::new(Oriented { given, generated }, copies);
-        let no_bits = || vec![0u64; given.vocabulary.len().div_ceil(64)];
-        let words = Vec::from_iter(0..generated.vocabulary.len());
-        let columns = Workers::new().map(&words, no_bits, |seen, &word| {
-            met_in(occurrences.of(word, given).map(|occurrence| occurrence.0), seen)
-        });
-        Self::new(&columns, absent)
+    /// The value of the pairs that are not in the table.
+    pub fn absent(&self) -> f32 {
+        self.absent
     }
 
-    /// All the rows, back to back.
-    pub fn entries(&self) -> &[Cooccurrence] {
-        &self.entries
+    /// The number of places in all the rows, which lie back to back.
+    pub fn places(&self) -> usize {
+        self.entries.len()
     }
 
-    /// For changing the values of entries that are not vacant.
-    pub fn entries_mut(&mut self) -> &mut [Cooccurrence] {
-        &mut self.entries
-    }
-
-    /// Where a row lies in [`Self::entries`].
+    /// Where a row lies among those.
     #[inline]
     pub fn span(&self, word: u32) -> Range<usize> {
-        let row = self.rows[word as usize];
-        row.start..row.start + row.len()
+        self.rows[word as usize].span()
     }
 
-    /// Calls `change` on each row with its number, on all cores.
-    pub fn change_rows(&mut self, change: impl Fn(usize, RowMut) + Sync) {
-        let mut rows = Vec::from_iter(cut(&self.rows, &mut self.entries));
-        change_each(&mut rows, ROWS_PER_TASK, |word, entries| {
-            change(word, RowMut { shape: self.rows[word], entries })
-        });
-    }
-
-    /// Each row's entries, with its part of `items`, which has an item for each entry.
-    pub fn rows_with<'a, T>(
-        &'a self,
-        items: &'a mut [T],
-    ) -> impl Iterator<Item = (&'a [Cooccurrence], &'a mut [T])> {
-        let entries = self.rows.iter().map(|row| &self.entries[row.start..][..row.len()]);
-        entries.zip(cut(&self.rows, items))
+    /// The pairs of one row in no order, each after its place in the row.
+    pub fn row(&self, word: u32) -> impl Iterator<Item = (usize, Cooccurrence)> {
+        let entries = self.entries[self.span(word)].iter().enumerate();
+        entries.filter(|(_, entry)| entry.key != VACANT).map(|(place, entry)| {
+            (place, Cooccurrence { column: entry.column(), value: entry.value })
+        })
     }
 
     /// Fills `cells` with a row for each `generated` token, NULL first, and `places` with the
@@ -175,109 +171,200 @@ impl PairTable {
         places: &mut Places,
     ) {
         self.prefetch(given, generated, places);
-        self.read(generated, cells, places);
+        self.read(cells, places);
+    }
+
+    /// Starts to load what [`Self::prefetch`] will read.
+    #[inline]
+    pub fn prefetch_rows(&self, generated: &[u32]) {
+        generated.iter().for_each(|&word| prefetch_at(&self.rows, word as usize));
     }
 
     /// The first half of [`Self::look_up`], which starts to load the entries. Other work between
     /// the halves hides the cache misses.
     pub fn prefetch(&self, given: &[u32], generated: &[u32], places: &mut Places) {
-        let Places { columns, places, .. } = places;
-        columns.clear();
-        columns.push(NULL_COLUMN);
-        columns.extend(given.iter().map(|word| word + 1));
-        places.clear();
-        for &word in generated {
-            let row = self.rows[word as usize];
-            let entries = &self.entries[self.span(word)];
-            places.extend(columns.iter().map(|&column| {
-                let home = row.home(column);
-                prefetch_at(entries, home as usize);
-                home
-            }));
-        }
+        places.breadth = given.len() + 1;
+        places.columns.clear();
+        places.columns.resize(places.breadth.div_ceil(LANES), [NULL_COLUMN; LANES]);
+        let columns = &mut places.columns.as_flattened_mut()[1..];
+        columns.iter_mut().zip(given).for_each(|(column, word)| *column = word + 1);
+        places.rows.clear();
+        places.rows.extend(generated.iter().map(|&word| self.rows[word as usize]));
+        dispatch(FindHomes { entries: &self.entries, places });
     }
 
     /// The second half.
-    pub fn read(&self, generated: &[u32], cells: &mut Matrix, places: &mut Places) {
-        let Places { columns, places, displaced } = places;
-        cells.reset(generated.len(), columns.len());
-        grow(displaced, places.len());
-        // Whether an entry is at home cannot be predicted, so the others are listed with no branch.
-        let mut listed = 0;
-        for (j, &word) in generated.iter().enumerate() {
-            let entries = &self.entries[self.span(word)];
-            let homes = &places[j * columns.len()..];
-            let row = columns.iter().zip(homes).zip(cells.cells_mut(j));
-            for (i, ((&column, &home), cell)) in row.enumerate() {
-                let entry = entries[home as usize];
-                (*cell, displaced[listed]) = (entry.value, [j as u16, i as u16]);
-                listed += usize::from(entry.column != column);
-            }
-        }
-        for [j, i] in displaced[..listed].iter().map(|cell| cell.map(usize::from)) {
-            let word = generated[j];
-            let place = &mut places[j * columns.len() + i];
-            let row = self.rows[word as usize];
-            let entries = &self.entries[self.span(word)];
-            let found = row.find_from(*place as usize, entries, columns[i]);
-            (*place, *cells.at_mut(j, i)) = (found as u32, entries[found].value);
-        }
-    }
-}
-
-fn cut<'a, T>(rows: &[Row], mut items: &'a mut [T]) -> impl Iterator<Item = &'a mut [T]> {
-    let split = move |row: &Row| items.split_off_mut(..row.len()).expect("an item for each entry");
-    rows.iter().map(split)
-}
-
-/// NULL's column and those of the words in `sentences`, sorted. `seen` is left all zeros.
-fn met_in<'a>(sentences: impl ExactSizeIterator<Item = &'a [u32]>, seen: &mut [u64]) -> Vec<u32> {
-    let mut columns = vec![NULL_COLUMN];
-    let are_few = sentences.len() * 256 < seen.len();
-    let words = sentences.flatten();
-    if are_few {
-        columns.extend(words.map(|word| word + 1));
-        columns.sort_unstable();
-        columns.dedup();
-        return columns;
-    }
-    words.for_each(|&word| seen[word as usize / 64] |= 1 << (word % 64));
-    for (first, bits) in (1..).step_by(64).zip(seen) {
-        while *bits != 0 {
-            columns.push(first + bits.trailing_zeros());
-            *bits &= *bits - 1;
-        }
-    }
-    columns
-}
-
-pub struct RowMut<'a> {
-    shape: Row,
-    entries: &'a mut [Cooccurrence],
-}
-
-impl RowMut<'_> {
-    /// Sets the value of `column`, if the row has it.
-    pub fn set(&mut self, column: u32, value: f32) {
-        let entry = &mut self.entries[self.shape.find(self.entries, column)];
-        if !entry.is_vacant() {
-            entry.value = value;
-        }
+    pub fn read(&self, cells: &mut Matrix, places: &mut Places) {
+        cells.reshape(places.rows.len() - 1, places.breadth - 1);
+        dispatch(Read { table: self, cells, places });
     }
 }
 
 /// Where the cells of one sentence pair were found.
 #[derive(Default)]
 pub struct Places {
-    columns: Vec<u32>,
-    places: Vec<u32>,
-    /// The cells whose first place holds another column, as `[token, position]`.
-    displaced: Vec<[u16; 2]>,
+    /// The number of columns, with NULL's. They are padded to whole vectors.
+    breadth: usize,
+    columns: Vec<Ints>,
+    /// For each token.
+    rows: Vec<Row>,
+    places: Vec<Ints>,
+    /// What each cell found at its home.
+    homes: Vec<[u64; LANES]>,
+    /// The cells whose search must go on, by their index in `places`.
+    displaced: Vec<u32>,
 }
 
 impl Places {
-    #[inline]
-    pub fn at(&self, token: usize, position: usize) -> u32 {
-        self.places[token * self.columns.len() + position]
+    /// The column of the table for each position.
+    #[inline(always)]
+    pub fn columns(&self) -> &[Ints] {
+        &self.columns
+    }
+
+    /// For each position, the place of its pair with `token`, or [`ABSENT`].
+    #[inline(always)]
+    pub fn of(&self, token: usize) -> &[Ints] {
+        &self.places[token * self.columns.len()..][..self.columns.len()]
+    }
+}
+
+struct FindHomes<'a> {
+    entries: &'a [Entry],
+    places: &'a mut Places,
+}
+
+impl Kernel for FindHomes<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let Self { entries, places: Places { breadth, columns, rows, places, .. } } = self;
+        let width = columns.len();
+        grow(places, rows.len() * width);
+        let places = &mut places[..];
+        for (block, &columns) in columns.iter().enumerate() {
+            for (j, row) in rows.iter().enumerate() {
+                let mut homes = columns;
+                homes.iter_mut().for_each(|column| *column = row.home(*column));
+                places[j * width + block] = homes;
+            }
+        }
+        for (j, row) in rows.iter().enumerate() {
+            let homes = &places[j * width..].as_flattened()[..*breadth];
+            homes.iter().for_each(|&home| prefetch_at(entries, row.start + home as usize));
+        }
+    }
+}
+
+struct Read<'a> {
+    table: &'a PairTable,
+    cells: &'a mut Matrix,
+    places: &'a mut Places,
+}
+
+impl Read<'_> {
+    /// Copies each cell's home out of the table.
+    #[inline(always)]
+    fn fetch_homes(&mut self) {
+        let Places { breadth, columns, rows, places, homes, .. } = self.places;
+        let (entries, width): (&[u64], _) = (cast_slice(&self.table.entries), columns.len());
+        grow(homes, rows.len() * width);
+        let (homes, places) = (homes.as_flattened_mut(), places.as_flattened());
+        for (j, row) in rows.iter().enumerate() {
+            let (entries, first) = (&entries[row.start..], j * width * LANES);
+            let cells = homes[first..][..*breadth].iter_mut().zip(&places[first..][..*breadth]);
+            cells.for_each(|(home, &place)| *home = entries[place as usize]);
+        }
+    }
+
+    /// Settles the cells whose search ends at home, lists the others, and returns their number.
+    /// Which is which cannot be predicted, so no branch depends on that.
+    #[inline(always)]
+    fn settle<V: Lanes>(&mut self) -> usize {
+        let Places { breadth, columns, rows, places, homes, displaced } = self.places;
+        let (width, absent) = (columns.len(), self.table.absent);
+        grow(displaced, (rows.len() * width + 1) * LANES);
+        let (places, homes, displaced) = (&mut places[..], &homes[..], &mut displaced[..]);
+        let cells: &mut [[f32; LANES]] = cast_slice_mut(self.cells.flat_mut().0);
+        let mut listed = 0;
+        for (block, &columns) in columns.iter().enumerate() {
+            let real_lanes = (*breadth - block * LANES) as u32;
+            for at in (0..rows.len()).map(|j| j * width + block) {
+                let (found, home): (&[Entry], _) = (cast_slice(&homes[at]), places[at]);
+                let (mut values, mut place) = ([0.0; LANES], [0; LANES]);
+                let (mut goes_on, mut indices) = ([0; LANES], [0; LANES]);
+                for lane in 0..LANES {
+                    let is_real = (lane as u32) < real_lanes;
+                    let is_missed = found[lane].column() != columns[lane];
+                    let value = select_unpredictable(is_missed, absent, found[lane].value);
+                    values[lane] = select_unpredictable(is_real, value, 0.0);
+                    place[lane] = select_unpredictable(is_real & is_missed, ABSENT, home[lane]);
+                    goes_on[lane] = place[lane] & found[lane].key & CONTESTED;
+                    indices[lane] = (at * LANES + lane) as u32;
+                }
+                (cells[at], places[at]) = (values, place);
+                let lanes = V::equal(&goes_on, CONTESTED);
+                displaced[listed..][..LANES].copy_from_slice(&V::compress(&indices, lanes));
+                listed += lanes.count_ones() as usize;
+            }
+        }
+        listed
+    }
+}
+
+impl Kernel for Read<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(mut self) {
+        self.fetch_homes();
+        let listed = self.settle::<V>();
+        let Self { table, cells, places: Places { columns, rows, places, displaced, .. } } = self;
+        let stride = (columns.len() * LANES) as u32;
+        for &at in &displaced[..listed] {
+            let (j, i) = ((at / stride) as usize, (at % stride) as usize);
+            let entries = &table.entries[rows[j].span()];
+            let place = rows[j].find(entries, columns.as_flattened()[i]);
+            let is_vacant = entries[place].key == VACANT;
+            places.as_flattened_mut()[at as usize] =
+                select_unpredictable(is_vacant, ABSENT, place as u32);
+            *cells.at_mut(j, i) =
+                select_unpredictable(is_vacant, table.absent, entries[place].value);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::{collection, prelude::*};
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn it_holds_what_ordered_maps_hold(
+            rows in collection::vec(collection::btree_map(0..200u32, 0.1..1f32, 0..80), 3),
+            given in collection::vec(0..200u32, 1..40),
+            generated in collection::vec(0..4u32, 1..6),
+        ) {
+            let pair = |(&column, &value)| Cooccurrence { column, value };
+            let pairs = Vec::from_iter(rows.iter().map(|row| row.iter().map(pair).collect()));
+            let table = PairTable::new(&pairs, 0.01);
+            let (mut cells, mut places) = Default::default();
+            table.look_up(&given, &generated, &mut cells, &mut places);
+            for (j, &word) in generated.iter().enumerate() {
+                let columns = [NULL_COLUMN].into_iter().chain(given.iter().map(|word| word + 1));
+                for (i, column) in columns.enumerate() {
+                    let value = rows.get(word as usize).and_then(|row| row.get(&column));
+                    prop_assert_eq!(cells.at(j, i), *value.unwrap_or(&0.01));
+                    let listed = table.row(word).find(|(_, pair)| pair.column == column);
+                    let place = listed.map_or(ABSENT, |(place, _)| place as u32);
+                    prop_assert_eq!(places.of(j).as_flattened()[i], place);
+                }
+                let padding = &cast_slice::<_, f32>(cells.row(j))[given.len() + 1..];
+                prop_assert!(padding.iter().all(|&cell| cell == 0.0));
+            }
+        }
     }
 }

@@ -4,9 +4,11 @@
 //! and leaves as the position itself does, so the two share one lane. `cells` has a row for each
 //! generated token, with NULL's emission in column 0.
 
+use std::hint::select_unpredictable;
+
 use super::{
     matrix::Matrix,
-    simd::{Block, Kernel, Lanes, dispatch},
+    simd::{Block, Ints, Kernel, LANES, Lanes, dispatch},
 };
 use crate::{links::Partner, prob::log_product::LogProduct};
 
@@ -34,29 +36,18 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// Sets the transitions among `words` words. `weights(k, row)` fills in the weight of going
-    /// from k to each; rows are normalised, and a share `smoothing` of them is uniform.
-    pub fn connect(
+    /// Sets the transitions among `words` words. `weights(k)` has the weight of going from k to
+    /// each position, and goes on to the end of a vector. Position 0 and those past the last do
+    /// not count. Rows are normalised, and a share `smoothing` of them is uniform.
+    pub fn connect<'a>(
         &mut self,
         words: usize,
         null: f32,
         smoothing: f32,
-        weights: impl Fn(usize, &mut [f32]),
+        weights: impl Fn(usize) -> &'a [f32],
     ) {
         self.null = null;
-        self.outgoing.reset(words + 1, words + 1);
-        for from in 0..=words {
-            weights(from, &mut self.outgoing.cells_mut(from)[1..]);
-        }
-        let uniform = (1.0 - null) * smoothing / words as f32;
-        dispatch(Normalise {
-            rows: &mut self.outgoing,
-            transposed: &mut self.incoming,
-            to: (1.0 - null) * (1.0 - smoothing),
-            uniform,
-        });
-        self.ends.reset(1, words + 1);
-        self.ends.cells_mut(0).fill(1.0);
+        dispatch(Connect { lattice: self, words, smoothing, weights });
     }
 
     /// Replaces `cells` by the probability of each link, and returns the log likelihood.
@@ -76,18 +67,7 @@ impl Lattice {
     }
 
     pub fn viterbi(&mut self, cells: &Matrix, links: &mut [Partner]) {
-        dispatch(BestPaths(self, cells));
-        let mut at = best_of(self.endings()).0;
-        for (j, link) in links.iter_mut().enumerate().rev() {
-            let before = self.forward.cells(j);
-            let (from, best) =
-                best_of(before.iter().zip(self.incoming.cells(at)).map(|(a, b)| a * b));
-            if at > 0 && best * cells.at(j, at) >= before[at] * self.null * cells.at(j, 0) {
-                (*link, at) = (at as Partner, from);
-            } else {
-                *link = 0;
-            }
-        }
+        dispatch(Viterbi(self, cells, links));
     }
 
     /// Fills `forward` with sums over paths, or with the best path's weight if `BEST`.
@@ -123,12 +103,23 @@ impl Lattice {
     }
 }
 
-/// The first of the greatest of `values`, none of which is negative, and its index.
-fn best_of(values: impl Iterator<Item = f32>) -> (usize, f32) {
-    let ranks =
-        (0u32..).zip(values).map(|(at, value)| u64::from(value.to_bits()) << 32 | u64::from(!at));
-    let best = ranks.max().unwrap_or(0);
-    (!(best as u32) as usize, f32::from_bits((best >> 32) as u32))
+/// The first of the greatest products of two rows' cells, and its index.
+#[inline(always)]
+fn best_product<V: Lanes>(first: &[Block], second: &[Block]) -> (usize, f32) {
+    let mut greatest = V::zero();
+    for (first, second) in first.iter().zip(second) {
+        greatest = greatest.max(V::load(first) * V::load(second));
+    }
+    // No product is negative, so their bits are in the same order as they are.
+    let bits: Ints = bytemuck::cast(greatest.block());
+    let best = bits.into_iter().fold(0, u32::max);
+    let mut index = 0;
+    for (block, (first, second)) in first.iter().zip(second).enumerate().rev() {
+        let lanes = V::equal(&bytemuck::cast((V::load(first) * V::load(second)).block()), best);
+        let here = block * LANES + lanes.trailing_zeros() as usize;
+        index = select_unpredictable(lanes != 0, here, index);
+    }
+    (index, f32::from_bits(best))
 }
 
 /// `out = vector · matrix`, with the maximum in place of the sum if `BEST`.
@@ -170,39 +161,64 @@ fn strip<V: Lanes, const BEST: bool, const N: usize>(
     N
 }
 
-/// Scales each row to sum `to` this, then adds `uniform` to what is not zero.
-struct Normalise<'a> {
-    rows: &'a mut Matrix,
-    transposed: &'a mut Matrix,
-    to: f32,
-    uniform: f32,
+struct Connect<'a, F> {
+    lattice: &'a mut Lattice,
+    words: usize,
+    smoothing: f32,
+    weights: F,
 }
 
-impl Kernel for Normalise<'_> {
+impl<'a, F: Fn(usize) -> &'a [f32]> Kernel for Connect<'_, F> {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        for row in 0..self.rows.height() {
-            let scale = V::splat(self.to / self.rows.sum::<V>(row));
-            for block in self.rows.row_mut(row) {
-                let weight = V::load(block);
-                let smoothed = weight * scale + V::splat(self.uniform);
-                *block = weight.keep_if_above(V::zero(), smoothed).block();
+        let Self {
+            lattice: Lattice { null, outgoing, incoming, ends, .. },
+            words,
+            smoothing,
+            weights,
+        } = self;
+        let learned = (1.0 - *null) * (1.0 - smoothing);
+        let uniform = V::splat((1.0 - *null) * smoothing / words as f32);
+        // For now, it has a one for each word and a zero for the start.
+        ends.reset(1, words + 1);
+        ends.cells_mut(0)[1..].fill(1.0);
+        outgoing.reshape(words, words);
+        for from in 0..=words {
+            let (weights, _) = weights(from).as_chunks::<LANES>();
+            let weights = weights[..ends.row(0).len()].iter().zip(ends.row(0));
+            let mut total = V::zero();
+            for (weights, is_word) in weights.clone() {
+                total = total + V::from_array(weights) * V::load(is_word);
+            }
+            let scale = V::splat(learned / total.sum());
+            for (block, (weights, is_word)) in outgoing.row_mut(from).iter_mut().zip(weights) {
+                *block = ((V::from_array(weights) * scale + uniform) * V::load(is_word)).block();
             }
         }
-        self.transposed.transpose_whole::<V>(self.rows);
+        *ends.at_mut(0, 0) = 1.0;
+        incoming.transpose_whole::<V>(outgoing);
     }
 }
 
-struct BestPaths<'a>(&'a mut Lattice, &'a Matrix);
+struct Viterbi<'a>(&'a mut Lattice, &'a Matrix, &'a mut [Partner]);
 
-impl Kernel for BestPaths<'_> {
+impl Kernel for Viterbi<'_> {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Lanes>(self) {
-        self.0.run_forward::<V, true>(self.1);
+        let Self(lattice, cells, links) = self;
+        lattice.run_forward::<V, true>(cells);
+        let Lattice { null, incoming, ends, forward, .. } = lattice;
+        let (mut at, _) = best_product::<V>(forward.row(links.len()), ends.row(0));
+        for (j, link) in links.iter_mut().enumerate().rev() {
+            let (from, best) = best_product::<V>(forward.row(j), incoming.row(at));
+            let staying = forward.at(j, at) * *null * cells.at(j, 0);
+            let is_linked = (at > 0) & (best * cells.at(j, at) >= staying);
+            (*link, at) = select_unpredictable(is_linked, (at as Partner, from), (0, at));
+        }
     }
 }
 
@@ -276,9 +292,8 @@ mod tests {
         let (mut random, mut lattice, tokens) = (stream(&[1]), Lattice::default(), 30);
         for words in [15, 16, 31, 47, 111, 3] {
             let widths: Vec<f32> = (0..2 * words).map(|_| 0.001f32.powf(random.random())).collect();
-            lattice.connect(words, 0.2, 0.0, |from, row| {
-                row.copy_from_slice(&widths[words - from..][..words])
-            });
+            let padded = [&[1.0], &widths[..], &[1.0; LANES]].concat();
+            lattice.connect(words, 0.2, 0.0, |from| &padded[words - from..]);
             let mut cells = Matrix::default();
             cells.reset(tokens, words + 1);
             (0..tokens)

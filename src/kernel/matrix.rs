@@ -153,6 +153,16 @@ impl Matrix {
         self.blocks[..len].copy_from_slice(&other.blocks[..len]);
     }
 
+    /// Appends the cells to `list`, without the padding.
+    pub fn append_to(&self, list: &mut Vec<f32>) {
+        for row in self.each_row() {
+            let end = list.len() + self.breadth();
+            // Whole vectors are copied in line, where a row would take a call.
+            row.iter().for_each(|block| list.extend_from_slice(&block.0));
+            list.truncate(end);
+        }
+    }
+
     /// The number of rows, with row 0.
     #[inline(always)]
     pub fn height(&self) -> usize {
@@ -179,6 +189,13 @@ impl Matrix {
     pub fn cells_mut(&mut self, row: usize) -> &mut [f32] {
         let columns = self.columns;
         &mut cast_slice_mut(self.row_mut(row))[..=columns]
+    }
+
+    /// The cells of the first `N` rows, with their padding.
+    #[inline(always)]
+    pub fn first_rows<const N: usize>(&mut self) -> [&mut [f32]; N] {
+        let (mut rest, stride) = self.flat_mut();
+        std::array::from_fn(|_| rest.split_off_mut(..stride).expect("as many rows as asked for"))
     }
 
     #[inline(always)]

@@ -14,6 +14,12 @@ use crate::{
 
 /// One direction of a model in training.
 pub trait Chain: Send {
+    /// Whether the directions should step one after the other, since a step keeps all cores busy
+    /// and takes much memory.
+    fn takes_turns(&self) -> bool {
+        false
+    }
+
     /// Runs `iteration`, counted from 0 within the stage, and returns what it measured.
     fn step(&mut self, iteration: u32) -> Result<Figures>;
 
@@ -68,7 +74,11 @@ impl Trainer for SideBySide {
     }
 
     fn step(&mut self, iteration: u32) -> Result<Step> {
-        let steps = in_order(map_each(&mut self.chains, |(_, chain)| chain.step(iteration)))?;
+        let step = |(_, chain): &mut (Direction, Box<dyn Chain>)| chain.step(iteration);
+        let steps = match self.chains.iter().any(|(_, chain)| chain.takes_turns()) {
+            true => in_order(self.chains.iter_mut().map(step).collect())?,
+            false => in_order(map_each(&mut self.chains, step))?,
+        };
         let named = self.chains.iter().zip(steps).flat_map(|((direction, _), figures)| {
             figures.into_iter().map(|(name, value)| (format!("{} {name}", direction.name()), value))
         });

@@ -3,10 +3,12 @@
 use super::{
     shapes::Shapes,
     text::{DirectedCorpus, Pair},
+    translation::Rows,
 };
 use crate::{
     kernel::{cooccurrence::PairTable, matrix::Matrix},
     links::Partner,
+    memory::prefetch_at,
     store::sections::Sections,
 };
 
@@ -16,6 +18,9 @@ pub trait Aligner: Send + Sync + Sized {
 
     /// The name of the figure that [`Self::expect`] measures.
     const FIGURE: &str = "perplexity";
+
+    /// Whether its E-step needs room for every pair of words that meet.
+    const COUNTS_EVERY_PAIR: bool = false;
 
     /// Replaces `cells` by the probability of each link, adds the model's own expected events to
     /// `tally`, and returns the log likelihood. The caller allows for the pair's copies.
@@ -28,13 +33,7 @@ pub trait Aligner: Send + Sync + Sized {
     ) -> f64;
 
     /// The E-step over the whole text, if the model has a quicker way than going pair by pair.
-    /// The link counts arrive with a zero for each entry of the table.
-    fn expect_all(
-        &self,
-        _: &DirectedCorpus,
-        _: &PairTable,
-        _link_counts: &mut [f64],
-    ) -> Option<Counts> {
+    fn expect_all(&self, _: &DirectedCorpus, _: &PairTable) -> Option<(Counts, Rows)> {
         None
     }
 
@@ -75,6 +74,14 @@ pub struct Counts {
     pub positions: Vec<f64>,
 }
 
+/// Unlike a cast, this can be done in vectors. Adding the constant pushes the fraction out of a
+/// float, and leaves the integer in its low bits.
+#[inline(always)]
+fn rounded(value: f32) -> i64 {
+    const SHIFT: f64 = (3u64 << 51) as f64;
+    (f64::from(value) + SHIFT).to_bits().wrapping_sub(SHIFT.to_bits()) as i64
+}
+
 /// Expected counts in fixed point, so that their sum over threads is exact.
 pub struct Tally {
     counts: Vec<i64>,
@@ -94,17 +101,21 @@ impl Tally {
         self.unit = Self::ONE * f32::from(copies);
     }
 
-    /// Adding the opposite `weight` undoes this exactly.
     #[inline(always)]
     pub fn add(&mut self, event: usize, weight: f32) {
-        self.counts[event] += (weight * self.unit) as i64;
+        self.counts[event] += rounded(weight * self.unit);
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, event: usize) {
+        prefetch_at(&self.counts, event);
     }
 
     /// Adds `weights` to the events from `first` on.
     #[inline(always)]
     pub fn add_run(&mut self, first: usize, weights: &[f32]) {
         for (count, weight) in self.counts[first..][..weights.len()].iter_mut().zip(weights) {
-            *count += (weight * self.unit) as i64;
+            *count += rounded(weight * self.unit);
         }
     }
 

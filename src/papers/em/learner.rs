@@ -2,6 +2,7 @@
 
 use super::{
     aligner::Aligner,
+    pair_counts::PairCounts,
     passes::Workspace,
     text::DirectedCorpus,
     translation::{Estimator, Translation},
@@ -11,7 +12,7 @@ use crate::{
     kernel::cooccurrence::PairTable,
     links::Partner,
     papers::directional::{Chain, Probabilities},
-    store::{scratch::Scratch, sections::Sections, state::Figures},
+    store::{sections::Sections, state::Figures},
 };
 
 pub struct Learner<A> {
@@ -20,8 +21,6 @@ pub struct Learner<A> {
     pub aligner: A,
     estimator: Estimator,
     pub heldout: Option<DirectedCorpus>,
-    /// A zero for each entry of the table, between iterations.
-    link_counts: Option<Scratch<f64>>,
 }
 
 impl<A: Aligner> Learner<A> {
@@ -31,25 +30,25 @@ impl<A: Aligner> Learner<A> {
         aligner: A,
         estimator: Estimator,
     ) -> Self {
-        Self { text, translation, aligner, estimator, heldout: None, link_counts: None }
+        Self { text, translation, aligner, estimator, heldout: None }
     }
 
     /// One E-step and M-step. The figures are those of the parameters that it starts from.
     pub fn iterate(&mut self) -> Figures {
         let table = &self.translation.table;
-        let link_counts =
-            self.link_counts.get_or_insert_with(|| Scratch::resident(table.entries().len()));
-        let counts = match self.aligner.expect_all(&self.text, table, link_counts) {
-            Some(counts) => counts,
-            None => self.text.expect(table, &self.aligner, Some(link_counts)),
-        };
+        let (counts, rows) = self.aligner.expect_all(&self.text, table).unwrap_or_else(|| {
+            let newcomers = self.translation.newcomers(self.estimator);
+            let mut pair_counts = PairCounts::new(&self.text, table, newcomers);
+            let counts = self.text.expect(table, &self.aligner, Some(&mut pair_counts));
+            (counts, pair_counts.into_rows(table))
+        });
         let mut figures =
             Figures::from([(A::FIGURE.into(), self.text.perplexity(counts.log_likelihood))]);
         if let Some(heldout) = &self.heldout {
             let perplexity = heldout.perplexity(heldout.log_likelihood(table, &self.aligner));
             figures.insert("held-out perplexity".into(), perplexity);
         }
-        self.translation.maximise(link_counts, self.estimator);
+        self.translation.maximise(rows, self.estimator);
         self.aligner.maximise(&counts);
         figures
     }
@@ -60,13 +59,15 @@ impl<A: Aligner> Learner<A> {
 }
 
 impl<A: Aligner> Chain for Learner<A> {
+    fn takes_turns(&self) -> bool {
+        A::COUNTS_EVERY_PAIR
+    }
+
     fn step(&mut self, _: u32) -> Result<Figures> {
         Ok(self.iterate())
     }
 
     fn save(&mut self, sections: &mut Sections) -> Result<Vec<Partner>> {
-        // Makes room for the saved copy of the table.
-        self.link_counts = None;
         self.translation.save(sections);
         self.aligner.save(sections);
         Ok(self.links())
@@ -79,7 +80,7 @@ pub fn trained<A: Aligner + 'static>(
     saved: &Sections,
     aligner: A,
 ) -> Result<Option<Box<dyn Probabilities>>> {
-    let table = Translation::load_table(saved, text.sides())?;
+    let table = Translation::load(saved, text)?.table;
     Ok(Some(Box::new(Trained { text: text.clone(), table, aligner })))
 }
 

@@ -5,6 +5,7 @@
 
 pub mod aligner;
 pub mod learner;
+pub mod pair_counts;
 pub mod passes;
 pub mod shapes;
 pub mod text;

@@ -1,6 +1,6 @@
 //! The layout of a table that is indexed by absolute position.
 
-use std::{collections::BTreeSet, ops::Range};
+use std::ops::Range;
 
 use super::text::{DirectedCorpus, Pair};
 use crate::sides::Oriented;
@@ -10,17 +10,24 @@ pub struct Shapes {
     pub shapes: Vec<Oriented<usize>>,
     /// The first cell of each matrix, and the end of the last.
     pub starts: Vec<usize>,
+    /// By I and J, the number of the matrix.
+    numbers: Vec<Vec<Option<u32>>>,
 }
 
 impl Shapes {
     pub fn of(text: &DirectedCorpus) -> Self {
-        let mut shapes = BTreeSet::new();
-        shapes.extend(text.pairs().map(|pair| pair.shape()));
-        let mut starts = vec![0];
-        for Oriented { given, generated } in &shapes {
-            starts.push(starts[starts.len() - 1] + (given + 1) * generated);
+        let longest = text.longest();
+        let mut numbers = vec![vec![None; longest.generated + 1]; longest.given + 1];
+        text.pairs().for_each(|pair| numbers[pair.given.len()][pair.generated.len()] = Some(0));
+        let (mut shapes, mut starts) = (Vec::new(), vec![0]);
+        for (given, numbers) in numbers.iter_mut().enumerate() {
+            for (generated, number) in numbers.iter_mut().enumerate().filter(|it| it.1.is_some()) {
+                *number = Some(shapes.len() as u32);
+                starts.push(starts[shapes.len()] + (given + 1) * generated);
+                shapes.push(Oriented { given, generated });
+            }
         }
-        Self { shapes: shapes.into_iter().collect(), starts }
+        Self { shapes, starts, numbers }
     }
 
     pub fn cells(&self) -> usize {
@@ -28,7 +35,7 @@ impl Shapes {
     }
 
     pub fn span(&self, pair: Pair) -> Option<Range<usize>> {
-        let index = self.shapes.binary_search(&pair.shape()).ok()?;
+        let index = (*self.numbers.get(pair.given.len())?.get(pair.generated.len())?)? as usize;
         Some(self.starts[index]..self.starts[index + 1])
     }
 

@@ -1,12 +1,12 @@
 //! The translation table t(f | e), and its M-step by maximum likelihood or variational Bayes.
 
-use super::text::DirectedCorpus;
+use super::{pair_counts::Newcomers, text::DirectedCorpus};
 use crate::{
     error::Result,
-    kernel::cooccurrence::{Cooccurrence, PairTable},
-    parallel::map_each,
+    kernel::cooccurrence::{Cooccurrence, PairTable, ROWS_PER_TASK},
+    parallel::change_each,
     sides::Oriented,
-    store::{array::Array, corpus::CorpusSide, sections::Sections, strings::are_bounds},
+    store::{array::Array, sections::Sections, strings::are_bounds},
 };
 
 /// No probability falls below this, so that no word loses all its candidates.
@@ -28,6 +28,10 @@ impl Estimator {
     }
 }
 
+/// For each generated word, a probability or a count for some of the given words.
+pub type Rows = Vec<Vec<Cooccurrence>>;
+
+/// It lists only the pairs above the floor, which soon are few. If it lists none, it is uniform.
 pub struct Translation {
     pub table: PairTable,
     /// The sizes of the given and generated vocabularies.
@@ -35,52 +39,48 @@ pub struct Translation {
 }
 
 impl Translation {
-    pub fn uniform(text: &DirectedCorpus) -> Self {
-        let mut new = Self::at_floor(text);
-        let uniform = FLOOR.max(1.0 / new.words.generated as f32);
-        let entries = new.table.entries_mut().iter_mut();
-        entries.filter(|entry| !entry.is_vacant()).for_each(|entry| entry.value = uniform);
-        new
+    /// Each of `rows` must be sorted.
+    fn new(rows: &Rows, words: Oriented<usize>) -> Self {
+        let is_uniform = rows.iter().all(Vec::is_empty);
+        let absent = if is_uniform { FLOOR.max(1.0 / words.generated as f32) } else { FLOOR };
+        Self { table: PairTable::new(rows, absent), words }
     }
 
-    fn at_floor(text: &DirectedCorpus) -> Self {
-        let table = PairTable::of_corpus(text.sides(), text.copies(), FLOOR);
-        Self { table, words: text.sides().map(|side| side.vocabulary.len()) }
+    pub fn uniform(text: &DirectedCorpus) -> Self {
+        let words = text.sides().map(|side| side.vocabulary.len());
+        Self::new(&vec![Vec::new(); words.generated], words)
     }
 
     pub fn is_in(sections: &Sections) -> bool {
         sections.contains("translation.bounds")
     }
 
-    /// Loads the table with room for every pair in the corpus, as training needs.
     pub fn load(sections: &Sections, text: &DirectedCorpus) -> Result<Self> {
-        let saved = Saved::load(sections, text.sides())?;
-        let mut new = Self::at_floor(text);
-        saved.fill(&mut new.table);
-        Ok(new)
-    }
-
-    /// Loads the pairs above the floor alone, which is all that decoding needs.
-    pub fn load_table(sections: &Sections, sides: Oriented<&CorpusSide>) -> Result<PairTable> {
-        let saved = Saved::load(sections, sides)?;
-        let columns: Vec<_> = saved.rows().map(|(columns, _)| columns).collect();
-        let mut table = PairTable::new(&columns, FLOOR);
-        saved.fill(&mut table);
-        Ok(table)
+        let words = text.sides().map(|side| side.vocabulary.len());
+        let bounds: Array<u64> = sections.get_exact("translation.bounds", words.generated + 1)?;
+        let columns: Array<u32> = sections.get("translation.given")?;
+        let values =
+            load_probabilities(sections, "translation.probabilities", columns.len(), FLOOR)?;
+        let spans = || bounds.windows(2).map(|ends| ends[0] as usize..ends[1] as usize);
+        let sound = are_bounds(&bounds, columns.len())
+            && columns.iter().all(|&column| column as usize <= words.given)
+            && spans().all(|span| columns[span].is_sorted_by(|a, b| a < b));
+        sections.ensure(sound, "translation table")?;
+        let pair = |at: usize| Cooccurrence { column: columns[at], value: values[at] };
+        Ok(Self::new(&spans().map(|span| span.map(pair).collect()).collect(), words))
     }
 
     pub fn save(&self, sections: &mut Sections) {
         let mut bounds = vec![0];
         let mut columns = Vec::new();
         let mut values = Vec::new();
-        let mut row: Vec<Cooccurrence> = Vec::new();
+        let mut row = Vec::new();
         for word in 0..self.words.generated as u32 {
-            let entries = &self.table.entries()[self.table.span(word)];
             row.clear();
-            row.extend(entries.iter().filter(|entry| entry.value > FLOOR));
-            row.sort_unstable_by_key(|entry| entry.column);
-            columns.extend(row.iter().map(|entry| entry.column));
-            values.extend(row.iter().map(|entry| entry.value));
+            row.extend(self.table.row(word).map(|(_, pair)| pair));
+            row.sort_unstable_by_key(|pair| pair.column);
+            columns.extend(row.iter().map(|pair| pair.column));
+            values.extend(row.iter().map(|pair| pair.value));
             bounds.push(columns.len() as u64);
         }
         sections.put("translation.bounds", bounds);
@@ -88,25 +88,33 @@ impl Translation {
         sections.put("translation.probabilities", values);
     }
 
-    /// Re-estimates the table from a count for each of its entries, and zeroes the counts.
-    pub fn maximise(&mut self, counts: &mut [f64], estimator: Estimator) {
-        // Vacant entries go to a spare total.
-        let spare = self.words.given + 1;
-        let mut totals = vec![0.0; spare + 1];
-        for (entry, count) in self.table.entries().iter().zip(&*counts) {
-            totals[spare.min(entry.column as usize)] += count;
+    /// Which of the pairs outside the table an E-step must count.
+    pub fn newcomers(&self, estimator: Estimator) -> Newcomers {
+        // A strong prior lifts a pair above the floor even if its count is zero.
+        let is_lifted = matches!(estimator, Estimator::Variational { alpha } if alpha > 0.0
+            && digamma(alpha) - digamma(alpha * self.words.generated as f64) > least_log());
+        if is_lifted || self.table.absent() > FLOOR { Newcomers::All } else { Newcomers::Promising }
+    }
+
+    /// Re-estimates the table.
+    pub fn maximise(&mut self, mut counts: Rows, estimator: Estimator) {
+        // Makes room for the new one.
+        self.table = PairTable::new(&[], FLOOR);
+        let mut totals = vec![0.0; self.words.given + 1];
+        for pair in counts.iter().flatten() {
+            totals[pair.column as usize] += f64::from(pair.value);
         }
         match estimator {
             Estimator::Likelihood => {
                 totals.iter_mut().for_each(|total| *total = total.max(1e-300).recip());
-                self.set_each(counts, &totals, |count, scale| count * scale);
+                to_probabilities(&mut counts, &totals, |count, scale| count * scale);
             }
             Estimator::Variational { alpha } => {
                 let prior = alpha * self.words.generated as f64;
                 totals.iter_mut().for_each(|total| *total = digamma((*total + prior).max(1e-300)));
-                let least = libm::log(FLOOR.into());
-                self.set_each(counts, &totals, |count, of_total| {
-                    // ψ(x) < x − 1/x, which settles most entries without a logarithm.
+                let least = least_log();
+                to_probabilities(&mut counts, &totals, |count, of_total| {
+                    // ψ(x) < x − 1/x, which settles most pairs without a logarithm.
                     let x = count + alpha;
                     if x - x.recip() - of_total < least {
                         return 0.0;
@@ -115,65 +123,24 @@ impl Translation {
                 });
             }
         }
-    }
-
-    fn set_each(
-        &mut self,
-        counts: &mut [f64],
-        totals: &[f64],
-        to: impl Fn(f64, f64) -> f64 + Sync,
-    ) {
-        const CHUNK: usize = 1 << 14;
-        let chunks = self.table.entries_mut().chunks_mut(CHUNK).zip(counts.chunks_mut(CHUNK));
-        let spare = totals.len() - 1;
-        map_each(chunks, |(entries, counts)| {
-            for (entry, count) in entries.iter_mut().zip(counts) {
-                let value = to(std::mem::take(count), totals[spare.min(entry.column as usize)]);
-                let ceiling = if entry.is_vacant() { FLOOR } else { 1.0 };
-                entry.value = (value as f32).max(FLOOR).min(ceiling);
-            }
-        });
+        *self = Self::new(&counts, self.words);
     }
 }
 
-/// The table as a state holds it: for each generated word, its sorted entries above the floor.
-struct Saved {
-    bounds: Array<u64>,
-    columns: Array<u32>,
-    values: Array<f32>,
+fn least_log() -> f64 {
+    libm::log(FLOOR.into())
 }
 
-impl Saved {
-    fn load(
-        sections: &Sections,
-        Oriented { given, generated }: Oriented<&CorpusSide>,
-    ) -> Result<Self> {
-        let bounds = sections.get_exact("translation.bounds", generated.vocabulary.len() + 1)?;
-        let columns: Array<u32> = sections.get("translation.given")?;
-        let values =
-            load_probabilities(sections, "translation.probabilities", columns.len(), FLOOR)?;
-        let saved = Self { bounds, columns, values };
-        let sound = are_bounds(&saved.bounds, saved.columns.len())
-            && saved.rows().all(|(columns, _)| {
-                columns.is_sorted_by(|a, b| a < b)
-                    && columns.last().is_none_or(|&last| last as usize <= given.vocabulary.len())
-            });
-        sections.ensure(sound, "translation table")?;
-        Ok(saved)
-    }
-
-    fn rows(&self) -> impl Iterator<Item = (&[u32], &[f32])> {
-        let spans = self.bounds.windows(2).map(|ends| ends[0] as usize..ends[1] as usize);
-        spans.map(|span| (&self.columns[span.clone()], &self.values[span]))
-    }
-
-    fn fill(&self, table: &mut PairTable) {
-        let saved = Vec::from_iter(self.rows());
-        table.change_rows(|word, mut row| {
-            let Some(&(columns, values)) = saved.get(word) else { return };
-            columns.iter().zip(values).for_each(|(&column, &value)| row.set(column, value));
+/// Applies `to` to each count and its column's total, and leaves the pairs above the floor, sorted.
+fn to_probabilities(counts: &mut Rows, totals: &[f64], to: impl Fn(f64, f64) -> f64 + Sync) {
+    change_each(counts, ROWS_PER_TASK, |_, row| {
+        row.retain_mut(|pair| {
+            let probability = to(pair.value.into(), totals[pair.column as usize]) as f32;
+            pair.value = probability.min(1.0);
+            probability > FLOOR
         });
-    }
+        row.sort_unstable_by_key(|pair| pair.column);
+    });
 }
 
 /// Reads a section of `len` numbers, each between `least` and 1.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::rows::normalise_pooled;
 use crate::{
     error::Result,
-    kernel::{lattice::Lattice, matrix::Matrix},
+    kernel::{lattice::Lattice, matrix::Matrix, simd::LANES},
     links::Partner,
     papers::{
         classes,
@@ -16,7 +16,12 @@ use crate::{
         },
     },
     store::{array::Array, sections::Sections},
+    text::tokens::MAX_SIDE_TOKENS,
 };
+
+/// Where a widened row has the width 0.
+const MIDDLE: usize = MAX_SIDE_TOKENS;
+const WIDE_ROW: usize = 2 * MIDDLE + LANES;
 
 /// The parameters that are chosen, not learned.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -38,6 +43,8 @@ pub struct Hmm {
     /// A row has the widths `1 - reach..=reach`, which is all that the corpus allows.
     reach: usize,
     weights: Array<f32>,
+    /// The same rows, widened at the floor to any width, since held-out text can be longer.
+    wide: Vec<f32>,
 }
 
 #[derive(Default)]
@@ -54,8 +61,18 @@ impl Hmm {
     ) -> Self {
         let rows = classes.as_ref().map_or(1, |classes| classes::count(classes) + 2);
         let reach = text.longest().given;
-        let weights = vec![0.5 / reach as f32; rows * 2 * reach].into();
-        Self { transitions, classes, rows, reach, weights }
+        let (weights, wide) = Default::default();
+        let mut hmm = Self { transitions, classes, rows, reach, weights, wide };
+        hmm.set_weights(vec![0.5 / reach as f32; rows * 2 * reach].into());
+        hmm
+    }
+
+    fn set_weights(&mut self, weights: Array<f32>) {
+        self.wide = vec![FLOOR; self.rows * WIDE_ROW];
+        for (wide, row) in self.wide.chunks_mut(WIDE_ROW).zip(weights.chunks(2 * self.reach)) {
+            wide[MIDDLE + 1 - self.reach..][..row.len()].copy_from_slice(row);
+        }
+        self.weights = weights;
     }
 
     pub fn is_in(sections: &Sections) -> bool {
@@ -71,7 +88,7 @@ impl Hmm {
             && (0.0..=1.0).contains(&transitions.jump_smoothing);
         sections.ensure(sound, "jump settings")?;
         let mut hmm = Self::uniform(text, classes.transpose()?, transitions);
-        hmm.weights = load_probabilities(sections, "jumps.weights", hmm.weights.len(), FLOOR)?;
+        hmm.set_weights(load_probabilities(sections, "jumps.weights", hmm.weights.len(), FLOOR)?);
         Ok(hmm)
     }
 
@@ -80,42 +97,33 @@ impl Hmm {
         if Self::is_in(saved) {
             let earlier = Self::load(saved, text)?;
             if earlier.classes.as_deref() == self.classes.as_deref() {
-                self.weights = earlier.weights;
+                self.set_weights(earlier.weights);
             }
         }
         Ok(self)
     }
 
-    /// Where the weights for jumps from position `from` start.
+    /// The row for jumps from position `from`.
     #[inline]
     fn row(&self, pair: Pair, from: usize) -> usize {
-        let row = match (&self.classes, from) {
+        match (&self.classes, from) {
             (None, _) => 0,
             (_, 0) => self.rows - 2,
             (Some(classes), _) => classes::of_word(classes, pair.given[from - 1]),
-        };
-        row * 2 * self.reach
+        }
     }
 
     /// The event of a jump in the training corpus.
     #[inline]
     pub fn event(&self, pair: Pair, from: usize, to: usize) -> usize {
-        self.row(pair, from) + self.reach + to - 1 - from
+        (2 * self.row(pair, from) + 1) * self.reach + to - 1 - from
     }
 
     pub fn connect(&self, pair: Pair, lattice: &mut Lattice) {
         let Transitions { null_probability, jump_smoothing } = self.transitions;
         let words = pair.given.len();
-        lattice.connect(words, null_probability as f32, jump_smoothing as f32, |from, weights| {
-            if words <= self.reach {
-                return weights
-                    .copy_from_slice(&self.weights[self.event(pair, from, 1)..][..words]);
-            }
-            // Held-out text can be longer.
-            let row = &self.weights[self.row(pair, from)..][..2 * self.reach];
-            for (to, weight) in weights.iter_mut().enumerate() {
-                *weight = *row.get((self.reach + to).wrapping_sub(from)).unwrap_or(&FLOOR);
-            }
+        lattice.connect(words, null_probability as f32, jump_smoothing as f32, |from| {
+            &self.wide[self.row(pair, from) * WIDE_ROW + MIDDLE - from..]
         });
         if let Some(first) = self.endings() {
             let row = &self.weights[first..];
@@ -140,7 +148,7 @@ impl Hmm {
         for counts in [jumps, endings] {
             normalise_pooled(counts, 2 * self.reach, &mut weights);
         }
-        self.weights = weights.into();
+        self.set_weights(weights.into());
     }
 }
 

@@ -1,6 +1,6 @@
 //! Models 1 and 2, in which links are independent of each other.
 
-use std::sync::{Mutex, OnceLock};
+use std::sync::OnceLock;
 
 use serde::Serialize;
 use strum::{EnumMessage, IntoStaticStr, VariantArray};
@@ -8,7 +8,7 @@ use strum::{EnumMessage, IntoStaticStr, VariantArray};
 use super::positions::Positions;
 use crate::{
     kernel::{
-        cooccurrence::{Cooccurrence, PairTable},
+        cooccurrence::{Cooccurrence, NULL_COLUMN, PairTable},
         matrix::Matrix,
         occurrences::Occurrences,
         simd::{Block, Kernel, LANES, Lanes, dispatch},
@@ -18,10 +18,11 @@ use crate::{
         aligner::{Aligner, Counts, Tally},
         shapes::Shapes,
         text::{DirectedCorpus, Pair},
-        translation::Estimator,
+        translation::{Estimator, Rows},
     },
-    parallel::{Workers, lock},
+    parallel::Workers,
     prob::log_product::LogProduct,
+    sides::Oriented,
     store::sections::Sections,
 };
 
@@ -56,40 +57,55 @@ impl Model1 {
         -(pair.generated.len() as f64) * libm::log(choices as f64)
     }
 
-    /// Counts all the tokens of one generated word, which stand opposite `sentences`, into the
-    /// `counts` of its `row`. `spread` has room for the row by column, as `[t, Σ 1 / total]`.
+    /// Counts all the tokens of one generated `word`, which stand opposite `sentences`. Returns
+    /// their log likelihood too.
     fn expect_word<'a>(
         &self,
+        table: &PairTable,
+        word: u32,
         sentences: impl Iterator<Item = (&'a [u32], u8)>,
-        row: &[Cooccurrence],
-        counts: &mut [f64],
-        spread: &mut [[f64; 2]],
-    ) -> f64 {
-        // Vacant entries go to the spare column at the end.
-        let spare = spread.len() - 1;
-        for entry in row {
-            spread[spare.min(entry.column as usize)] = [entry.value.into(), 0.0];
-        }
-        let ([null, null_share], words) = spread.split_first_mut().expect("a column for NULL");
+        SpreadRow { cells, met }: &mut SpreadRow,
+    ) -> (f64, Vec<Cooccurrence>) {
+        table.row(word).for_each(|(_, pair)| cells[pair.column as usize][0] = pair.value.into());
+        let ([null, null_share], words) = cells.split_first_mut().expect("a column for NULL");
         *null = if self.allow_null { *null } else { 0.0 };
         let mut likelihood = LogProduct::ONE;
+        let mut listed = 1;
         for (sentence, copies) in sentences {
             let total = *null + sentence.iter().map(|&word| words[word as usize][0]).sum::<f64>();
             let share = f64::from(copies) / total;
-            sentence.iter().for_each(|&word| words[word as usize][1] += share);
+            for &word in sentence {
+                let [_, shares] = &mut words[word as usize];
+                met[listed] = word + 1;
+                listed += usize::from(shares.to_bits() == 0);
+                *shares += share;
+            }
             *null_share += share;
             (0..copies).for_each(|_| likelihood.times(total));
         }
-        for (count, entry) in counts.iter_mut().zip(row) {
-            let [probability, share] = spread[spare.min(entry.column as usize)];
-            *count = probability * share;
-        }
-        likelihood.ln()
+        let blank = [table.absent().into(), 0.0];
+        let take = |&column: &u32| {
+            let [probability, shares] = std::mem::replace(&mut cells[column as usize], blank);
+            Cooccurrence { column, value: (probability * shares) as f32 }
+        };
+        let counts = met[..listed].iter().map(take).collect();
+        table.row(word).for_each(|(_, pair)| cells[pair.column as usize] = blank);
+        (likelihood.ln(), counts)
     }
+}
+
+/// Room for one row of the table, with a cell for every column.
+struct SpreadRow {
+    /// t, and the sum over the word's tokens of 1 / their total.
+    cells: Vec<[f64; 2]>,
+    /// The columns that the word has met, NULL's first, and room for one more.
+    met: Vec<u32>,
 }
 
 impl Aligner for Model1 {
     type Scratch = ();
+
+    const COUNTS_EVERY_PAIR: bool = true;
 
     fn expect(&self, pair: Pair, cells: &mut Matrix, (): &mut (), _: Option<&mut Tally>) -> f64 {
         if !self.allow_null {
@@ -99,27 +115,25 @@ impl Aligner for Model1 {
     }
 
     /// Tokens are independent, so this goes word by word, with one row of the table in the cache.
-    fn expect_all(
-        &self,
-        text: &DirectedCorpus,
-        table: &PairTable,
-        link_counts: &mut [f64],
-    ) -> Option<Counts> {
-        let given = text.sides().given;
+    fn expect_all(&self, text: &DirectedCorpus, table: &PairTable) -> Option<(Counts, Rows)> {
+        let Oriented { given, generated } = text.sides();
         let occurrences =
             self.occurrences.get_or_init(|| Occurrences::new(text.sides(), text.copies()));
-        let rows: Vec<_> = table.rows_with(link_counts).map(Mutex::new).enumerate().collect();
+        let columns = given.vocabulary.len() + 1;
         let by_word = Workers::new().map(
-            &rows,
-            || vec![[0.0; 2]; given.vocabulary.len() + 2],
-            |spread, (word, row)| {
-                let (row, counts) = &mut *lock(row);
-                self.expect_word(occurrences.of(*word, given), row, counts, spread)
+            &Vec::from_iter(0..generated.vocabulary.len()),
+            || SpreadRow {
+                cells: vec![[table.absent().into(), 0.0]; columns],
+                met: vec![NULL_COLUMN; columns + 1],
+            },
+            |spread, &word| {
+                self.expect_word(table, word as u32, occurrences.of(word, given), spread)
             },
         );
+        let (of_words, rows): (Vec<f64>, Rows) = by_word.into_iter().unzip();
         let log_likelihood =
-            by_word.into_iter().chain(text.pairs().map(|pair| self.log_prior(pair))).sum();
-        Some(Counts { log_likelihood, events: Vec::new(), positions: Vec::new() })
+            of_words.into_iter().chain(text.pairs().map(|pair| self.log_prior(pair))).sum();
+        Some((Counts { log_likelihood, events: Vec::new(), positions: Vec::new() }, rows))
     }
 
     fn decode(&self, _: Pair, cells: &Matrix, (): &mut (), links: &mut [Partner]) {

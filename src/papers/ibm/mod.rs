@@ -162,14 +162,15 @@ impl Recipe for Settings {
                 })
             }
             Variant::Ibm3(fertility) => self.trainer(state, start, |saved, text, translation| {
-                Model34::open(saved, text, &translation.table, fertility, None)
+                Model34::open(saved, text, &translation.table, None, fertility, None)
             }),
             Variant::Ibm4 { fertility, distortion_smoothing } => {
                 let classes = classes::of(state)?;
                 self.trainer(state, start, |saved, text, translation| {
                     let model4 =
                         (text.direction.orient(classes.clone()), distortion_smoothing as f32);
-                    Model34::open(saved, text, &translation.table, fertility, Some(model4))
+                    let links = state.links(text.direction)?;
+                    Model34::open(saved, text, &translation.table, links, fertility, Some(model4))
                 })
             }
         }

@@ -2,7 +2,11 @@
 
 use crate::{
     error::Result,
-    kernel::matrix::Matrix,
+    kernel::{
+        matrix::Matrix,
+        simd::{Kernel, LANES, Lanes, dispatch},
+    },
+    memory::prefetch_at,
     papers::em::{
         shapes::Shapes,
         text::{DirectedCorpus, Pair},
@@ -66,20 +70,23 @@ impl Positions {
         sections.put(self.predicts.section(), self.probabilities.clone());
     }
 
+    /// Starts to load what [`Self::weigh`] will read.
+    #[inline]
+    pub fn prefetch(&self, pair: Pair) {
+        for cell in self.shapes.span(pair).unwrap_or_default().step_by(LANES) {
+            prefetch_at(&self.probabilities, cell);
+        }
+    }
+
     /// Multiplies each cell by its entry. Lengths that training never saw are uniform.
     pub fn weigh(&self, pair: Pair, cells: &mut Matrix) {
-        let matrix = self.shapes.span(pair).map(|span| &self.probabilities[span]);
-        let columns = cells.breadth();
-        for j in 0..cells.height() {
-            let row = cells.cells_mut(j).iter_mut();
-            match matrix {
-                Some(matrix) => {
-                    row.zip(&matrix[j * columns..]).for_each(|(cell, entry)| *cell *= entry)
+        match self.shapes.span(pair) {
+            Some(span) => dispatch(Weigh { cells, entries: &self.probabilities[span.start..] }),
+            None => (0..cells.height()).for_each(|j| {
+                for (i, cell) in cells.cells_mut(j).iter_mut().enumerate() {
+                    *cell *= self.predicts.uniform(pair.shape(), i);
                 }
-                None => row
-                    .enumerate()
-                    .for_each(|(i, cell)| *cell *= self.predicts.uniform(pair.shape(), i)),
-            }
+            }),
         }
     }
 
@@ -116,5 +123,30 @@ impl Positions {
             }
         }
         self.probabilities = probabilities.into();
+    }
+}
+
+/// `entries` start with a matrix that has no padding.
+struct Weigh<'a> {
+    cells: &'a mut Matrix,
+    entries: &'a [f32],
+}
+
+impl Kernel for Weigh<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) {
+        let breadth = self.cells.breadth();
+        for j in 0..self.cells.height() {
+            for (block, cells) in self.cells.row_mut(j).iter_mut().enumerate() {
+                // Entries past the end of the row meet the zeros of the padding.
+                let entries = &self.entries[j * breadth + block * LANES..];
+                match entries.first_chunk() {
+                    Some(entries) => *cells = (V::load(cells) * V::from_array(entries)).block(),
+                    None => cells.0.iter_mut().zip(entries).for_each(|(cell, by)| *cell *= by),
+                }
+            }
+        }
     }
 }

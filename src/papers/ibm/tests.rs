@@ -206,6 +206,36 @@ fn models_1_and_2_follow_a_plain_implementation() {
     }
 }
 
+/// Model 1 counts every pair of words, and Model 2 has the same E-step while it is uniform.
+#[test]
+fn pairs_that_fell_to_the_floor_can_rise_again() {
+    let text = random_text(&mut stream(&[8]), 400, 300.0, 10);
+    let mut pruning = learner(&text, Model1::new(true), Estimator::Variational { alpha: 0.0 });
+    (0..3).for_each(|_| drop(pruning.iterate()));
+    let mut saved = Sections::default();
+    pruning.translation.save(&mut saved);
+    let pruned = || Translation::load(&saved, &text).unwrap();
+    for estimator in [Estimator::Likelihood, Estimator::Variational { alpha: 1.0 }] {
+        let mut whole = Learner::new(text.clone(), pruned(), Model1::new(true), estimator);
+        let mut sparse = Learner::new(text.clone(), pruned(), model2(&text), estimator);
+        whole.iterate();
+        sparse.iterate();
+        let mut risen = 0;
+        for pair in text.pairs() {
+            let [before, whole, sparse] =
+                [&pruning.translation, &whole.translation, &sparse.translation]
+                    .map(|translation| cells_of(&translation.table, pair));
+            for j in 0..before.height() {
+                for i in 0..before.breadth() {
+                    assert_near(sparse.at(j, i).into(), whole.at(j, i).into(), 5e-6);
+                    risen += usize::from(before.at(j, i) == FLOOR && sparse.at(j, i) > 1e-4);
+                }
+            }
+        }
+        assert!(risen > 100, "{risen}");
+    }
+}
+
 #[test]
 fn variational_bayes_for_positions_follows_a_plain_implementation() {
     let text = random_text(&mut stream(&[6]), 300, 200.0, 8);
@@ -307,26 +337,20 @@ fn heldout_perplexity_of_the_training_text_is_the_training_perplexity() {
 }
 
 #[test]
-fn a_saved_table_gives_the_same_cells_however_it_is_loaded() {
+fn a_saved_table_gives_the_same_cells() {
     let text = random_text(&mut stream(&[3]), 300, 3000.0, 12);
     let mut learner = learner(&text, Model1::new(true), Estimator::Variational { alpha: 0.0 });
     (0..3).for_each(|_| drop(learner.iterate()));
     let mut saved = Sections::default();
     learner.translation.save(&mut saved);
-    let whole = Translation::load(&saved, &text).unwrap().table;
-    let pruned = Translation::load_table(&saved, text.sides()).unwrap();
-    assert!(pruned.entries().len() < whole.entries().len());
+    let loaded = Translation::load(&saved, &text).unwrap().table;
     for pair in text.pairs() {
-        let [trained, whole, pruned] =
-            [&learner.translation.table, &whole, &pruned].map(|it| cells_of(it, pair));
-        assert!(
-            (0..trained.height())
-                .all(|j| [whole.cells(j), pruned.cells(j)] == [trained.cells(j); 2])
-        );
+        let [trained, loaded] = [&learner.translation.table, &loaded].map(|it| cells_of(it, pair));
+        assert!((0..trained.height()).all(|j| loaded.cells(j) == trained.cells(j)));
     }
     let Oriented { given: e, generated: f } =
         text.sides().map(|side| [side.vocabulary.len() as u32, 0]);
-    let unknown = cells_of(&whole, Pair { index: 0, given: &e, generated: &f, copies: 1 });
+    let unknown = cells_of(&loaded, Pair { index: 0, given: &e, generated: &f, copies: 1 });
     assert_eq!([unknown.at(0, 0), unknown.at(0, 2), unknown.at(1, 1)], [FLOOR; 3]);
 }
 

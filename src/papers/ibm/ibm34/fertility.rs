@@ -1,10 +1,11 @@
 //! The fertility table n(φ | e) and the rate p1 at which words bring a NULL word with them.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, hint::select_unpredictable};
 
 use crate::{
     error::Result,
     kernel::matrix::Matrix,
+    memory::prefetch_at,
     papers::{
         em::{
             aligner::Tally,
@@ -99,6 +100,22 @@ impl Fertility {
         let alone = real - fertility;
         let choices = (alone * (alone - 1)) as f32 / ((fertility + 1) * real) as f32;
         choices * p1 / ((1.0 - p1) * (1.0 - p1))
+    }
+
+    /// The factors for one word fewer, and for one more. Each is 0 if it would pass a limit.
+    #[inline(always)]
+    pub fn steps(&self, pair: Pair, i: usize, fertility: usize, orders: bool) -> [f32; 2] {
+        let loss = self.gain(pair, i, fertility.saturating_sub(1), orders).recip();
+        [select_unpredictable(fertility > 0, loss, 0.0), self.gain(pair, i, fertility, orders)]
+    }
+
+    /// Starts to load the rows of the given words, and their counts in `tally`.
+    #[inline]
+    pub fn prefetch(&self, pair: Pair, tally: Option<&Tally>) {
+        for row in pair.given.iter().map(|&word| word as usize * WIDTH) {
+            prefetch_at(&self.table, row);
+            tally.inspect(|tally| tally.prefetch(TABLE + row + 1));
+        }
     }
 
     /// The log of the fertility factors of all positions, NULL first.

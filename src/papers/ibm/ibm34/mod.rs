@@ -34,7 +34,7 @@ use crate::{
         translation::Estimator,
     },
     sides::Oriented,
-    store::{array::Array, sections::Sections},
+    store::{array::Array, corpus::CorpusSide, sections::Sections},
 };
 
 /// A climb's time grows with the cube of the length, so pairs with a greater I · J have none.
@@ -102,6 +102,8 @@ pub struct Model34 {
     offsets: Option<Offsets>,
     /// False during the pass in which the guide counts for the start of Model 3.
     climbs: bool,
+    /// During the pass that starts Model 4: where Model 3's climbs ended, if its state says so.
+    optima: Option<(CorpusSide, Array<Partner>)>,
 }
 
 impl Model34 {
@@ -125,6 +127,7 @@ impl Model34 {
             distortion: distortion.transpose()?,
             offsets: Offsets::is_in(saved).then(|| Offsets::load(saved, text)).transpose()?,
             climbs,
+            optima: None,
         })
     }
 
@@ -135,11 +138,12 @@ impl Model34 {
     }
 
     /// Model 3, or Model 4 if `classes` and a smoothing weight are given. Tables that `saved`
-    /// lacks start from one pass of counts under the model before.
+    /// lacks start from one pass of counts under the model before, whose best `links` may be known.
     pub fn open(
         saved: &Sections,
         text: &DirectedCorpus,
         table: &PairTable,
+        links: Option<Array<Partner>>,
         settings: FertilitySettings,
         model4: Option<(Oriented<Array<u8>>, f32)>,
     ) -> Result<Self> {
@@ -153,6 +157,7 @@ impl Model34 {
             return Ok(model);
         }
         model.offsets = None;
+        let optima = links.filter(|_| model.distortion.is_some());
         if model.distortion.is_none() {
             (model.distortion, model.climbs) =
                 (Some(Positions::uniform(text, Predicts::Place)), false);
@@ -161,8 +166,9 @@ impl Model34 {
         }
         if let Some((classes, smoothing)) = model4 {
             model.offsets = Some(Offsets::untrained(text, classes, smoothing));
+            model.optima = optima.map(|links| (text.sides().generated.clone(), links));
             model.maximise(&text.expect(table, &model, None));
-            model.distortion = None;
+            (model.distortion, model.optima) = (None, None);
         }
         Ok(model)
     }
@@ -174,7 +180,13 @@ impl Model34 {
         cells: &Matrix,
         scratch: &'a mut Scratch,
     ) -> (&'a mut Search, Scorer<'a>) {
-        self.guide.decode(pair, cells, scratch);
+        self.distortion.iter().for_each(|distortion| distortion.prefetch(pair));
+        match &self.optima {
+            Some((side, links)) => {
+                links[side.span(pair.index)].clone_into(&mut scratch.search.links)
+            }
+            None => self.guide.decode(pair, cells, scratch),
+        }
         scratch.weighed.copy_from(cells);
         if let Some(distortion) = &self.distortion {
             distortion.weigh(pair, &mut scratch.weighed);
@@ -197,6 +209,7 @@ impl Aligner for Model34 {
         scratch: &mut Scratch,
         tally: Option<&mut Tally>,
     ) -> f64 {
+        self.fertility.prefetch(pair, tally.as_deref());
         if !self.climbs || !is_searched(pair) {
             let log_likelihood = self.guide.posteriors(pair, cells, scratch);
             if let Some(tally) = tally.filter(|_| is_searched(pair)) {
@@ -211,8 +224,8 @@ impl Aligner for Model34 {
             search.count_fertilities(pair, total, tally);
             if let Some(offsets) = &self.offsets {
                 search.count_offsets(
+                    scorer,
                     offsets,
-                    pair,
                     [total, SLIGHT],
                     self.fertility.events(),
                     tally,
@@ -224,6 +237,7 @@ impl Aligner for Model34 {
 
     fn decode(&self, pair: Pair, cells: &Matrix, scratch: &mut Scratch, links: &mut [Partner]) {
         if is_searched(pair) {
+            self.fertility.prefetch(pair, None);
             self.climb(pair, cells, scratch);
         } else {
             self.guide.decode(pair, cells, scratch);

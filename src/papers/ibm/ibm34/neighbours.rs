@@ -69,27 +69,39 @@ impl Refresh<'_> {
     fn list_factors(&mut self) {
         let Scorer { pair, cells, fertility, offsets } = self.scorer;
         let Neighbours { of_position, of_token, .. } = self.neighbours;
+        let [position, factor, bound, is_stale, loss] = of_position.first_rows();
         for (i, (&words, &stale)) in self.fertilities.iter().zip(self.stale).enumerate() {
-            *of_position.at_mut(STALE, i) = f32::from(stale);
+            is_stale[i] = f32::from(stale);
             if stale {
-                let orders = offsets.is_none();
-                *of_position.at_mut(POSITION, i) = i as f32;
-                *of_position.at_mut(FACTOR, i) = fertility.gain(pair, i, words, orders);
-                *of_position.at_mut(LOSS, i) = if words > 0 {
-                    fertility.gain(pair, i, words - 1, orders).recip()
-                } else {
-                    0.0
-                };
-                *of_position.at_mut(BOUND, i) = offsets.map_or(1.0, |_| self.cepts.most_gain(i));
+                position[i] = i as f32;
+                [loss[i], factor[i]] = fertility.steps(pair, i, words, offsets.is_none());
+                bound[i] = offsets.map_or(1.0, |_| self.cepts.most_gain(i));
             }
         }
+        let [partner, leaving, partner_bound, partner_is_stale, token] = of_token.first_rows();
         for (j, i) in self.links.iter().map(|&link| usize::from(link)).enumerate() {
-            *of_token.at_mut(FACTOR, j) = cells.at(j, i).recip();
-            *of_token.at_mut(TOKEN, j) = j as f32;
-            for row in [POSITION, BOUND, STALE] {
-                *of_token.at_mut(row, j) = of_position.at(row, i);
+            (leaving[j], token[j]) = (cells.at(j, i).recip(), j as f32);
+            (partner[j], partner_bound[j], partner_is_stale[j]) =
+                (position[i], bound[i], is_stale[i]);
+        }
+    }
+
+    #[inline(always)]
+    fn find_halves<V: Lanes>(&mut self) {
+        let Neighbours { swaps, of_token, by_position, halves, is_new, .. } = self.neighbours;
+        let [halves, other_halves] = halves;
+        if std::mem::take(is_new) {
+            halves.copy_from(self.scorer.cells);
+            by_position.transpose_whole::<V>(halves);
+        }
+        halves.reshape(swaps.rows(), swaps.columns());
+        for (j, &link) in self.links.iter().enumerate() {
+            let factors = by_position.row(link.into()).iter().zip(of_token.row(FACTOR));
+            for (half, (cells, leaving)) in halves.row_mut(j).iter_mut().zip(factors) {
+                *half = (V::load(cells) * V::load(leaving)).block();
             }
         }
+        other_halves.transpose_whole::<V>(halves);
     }
 }
 
@@ -98,24 +110,16 @@ impl Kernel for Refresh<'_> {
 
     #[inline(always)]
     fn run<V: Lanes>(mut self) {
-        self.list_factors();
+        if self.stale.contains(&true) {
+            self.list_factors();
+            self.find_halves::<V>();
+        } else {
+            self.neighbours.of_position.row_mut(STALE).fill(Block::default());
+            self.neighbours.of_token.row_mut(STALE).fill(Block::default());
+        }
         let Self { neighbours, scorer, links, cepts, least, .. } = self;
-        let Neighbours { moves, swaps, of_position, of_token, by_position, halves, is_new } =
-            neighbours;
+        let Neighbours { moves, swaps, of_position, of_token, halves, .. } = neighbours;
         let [halves, other_halves] = halves;
-        if std::mem::take(is_new) {
-            halves.copy_from(scorer.cells);
-            by_position.transpose_whole::<V>(halves);
-        }
-        halves.reshape(swaps.rows(), swaps.columns());
-        for (j, &link) in links.iter().enumerate() {
-            let factors = by_position.row(link.into()).iter().zip(of_token.row(FACTOR));
-            for (half, (cells, leaving)) in halves.row_mut(j).iter_mut().zip(factors) {
-                *half = (V::load(cells) * V::load(leaving)).block();
-            }
-        }
-        other_halves.transpose_whole::<V>(halves);
-
         for (token, from) in links.iter().map(|&link| usize::from(link)).enumerate() {
             let leaving = V::splat(of_token.at(FACTOR, token) * of_position.at(LOSS, from));
             let row = Row {
@@ -124,12 +128,20 @@ impl Kernel for Refresh<'_> {
                 stale: of_position.at(STALE, from),
                 least,
             };
+            let mut of_leaving = None;
             for (block, ratios) in moves.row_mut(token).iter_mut().enumerate() {
                 let alone = leaving
                     * V::load(&scorer.cells.row(token)[block])
                     * V::load(&of_position.row(FACTOR)[block]);
                 let ratio = scorer.offsets.map(|offsets| {
-                    move |to| cepts.ratio(offsets, Change { token, other: None, from, to })
+                    let shared = &mut of_leaving;
+                    move |to| {
+                        cepts.ratio_of_move(
+                            offsets,
+                            Change { token, other: None, from, to },
+                            shared,
+                        )
+                    }
                 });
                 row.settle(ratios, alone, of_position, block, ratio);
             }
@@ -168,15 +180,16 @@ impl Row {
         alone: V,
         columns: &Matrix,
         block: usize,
-        of_offsets: Option<impl Fn(usize) -> f64>,
+        of_offsets: Option<impl FnMut(usize) -> f64>,
     ) {
         let distance = V::load(&columns.row(POSITION)[block]) - V::splat(self.from);
         let alone = (distance * distance).keep_if_above(V::zero(), alone);
-        let Some(of_offsets) = of_offsets else { return *ratios = alone.block() };
+        let Some(mut of_offsets) = of_offsets else { return *ratios = alone.block() };
         let stale = V::load(&columns.row(STALE)[block]).max(V::splat(self.stale));
         let most = alone * V::splat(self.bound) * V::load(&columns.row(BOUND)[block]);
-        let mut doubtful = stale.keep_if_above(V::zero(), most).above(V::splat(self.least));
-        *ratios = V::splat(1.0).keep_if_above(stale, V::load(ratios)).block();
+        let known = V::splat(1.0).keep_if_above(stale, V::load(ratios));
+        let mut doubtful = most.above(V::splat(self.least)) & !known.above(V::zero());
+        *ratios = known.block();
         let alone = alone.block();
         while doubtful != 0 {
             let lane = doubtful.trailing_zeros() as usize % LANES;

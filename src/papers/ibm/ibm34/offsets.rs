@@ -187,6 +187,9 @@ struct Position {
     /// The probability of its head's offset, and of all its offsets.
     head: f32,
     whole: f32,
+    /// The weight of the neighbours that place its head anew, and of those that edit its cept.
+    moved: f32,
+    edited: f32,
 }
 
 /// The cepts of one alignment.
@@ -213,6 +216,8 @@ impl Cepts {
         let tokens = links.len();
         let at = |context| Position {
             anchor: Anchor { context: offsets.context(context), centre: 0 },
+            head: 1.0,
+            whole: 1.0,
             ..Position::default()
         };
         self.positions.clear();
@@ -293,29 +298,30 @@ impl Cepts {
         [(low, lower), (high, self.positions[high].cept.edited(down, up))]
     }
 
-    /// Visits the events of the edited cepts and of the heads placed from them, and returns the
-    /// probability of the events that they replace.
+    /// Visits the events of the edited cepts and of the heads placed from them. Returns the
+    /// positions of those heads, with 0 for none.
     #[inline(always)]
     fn replace(
         &self,
         [(low, lower), (high, higher)]: Edits,
         mut visit: impl FnMut(usize, bool),
-    ) -> f64 {
+    ) -> [usize; 2] {
         let first = &self.positions[low];
         let second = &self.positions[high];
         let mut anchor = self.positions[second.before].anchor;
-        let mut old = f64::from(second.whole);
+        let mut heads = [0, second.after];
         if low > 0 {
             let passed = self.pass(self.positions[first.before].anchor, first, lower, &mut visit);
-            old *= f64::from(first.whole);
             if first.after >= high {
                 anchor = passed;
             } else {
-                old *= self.lead(passed, first.after, &mut visit);
+                self.lead(passed, first.after, &mut visit);
+                heads[0] = first.after;
             }
         }
         let passed = self.pass(anchor, second, higher, &mut visit);
-        old * self.lead(passed, second.after, &mut visit)
+        self.lead(passed, second.after, &mut visit);
+        heads
     }
 
     /// Places `cept` at the position `here`, and returns the anchor for the next one.
@@ -331,14 +337,13 @@ impl Cepts {
         if cept.is_empty() { anchor } else { Anchor { centre: cept.centre(), ..here.anchor } }
     }
 
-    /// Places the head at position `i` anew, if there is one, and returns its old probability.
+    /// Places the head at position `i` anew, if there is one.
     #[inline(always)]
-    fn lead(&self, anchor: Anchor, i: usize, visit: &mut impl FnMut(usize, bool)) -> f64 {
+    fn lead(&self, anchor: Anchor, i: usize, visit: &mut impl FnMut(usize, bool)) {
         let next = &self.positions[i];
         if !next.cept.is_empty() {
             visit(self.event(anchor, next.cept.head()), true);
         }
-        next.head.into()
     }
 
     /// The factor by which `change` alters the distortion probability.
@@ -346,8 +351,43 @@ impl Cepts {
     pub fn ratio(&self, offsets: &Offsets, change: Change) -> f64 {
         let mut new = 1.0;
         let visit = |event, is_head| new *= f64::from(self.probability(offsets, event, is_head));
-        let old = self.replace(self.edits(change), visit);
-        new / old
+        let heads = self.replace(self.edits(change), visit).map(|i| self.positions[i].head);
+        let wholes = [change.from, change.to].map(|i| self.positions[i].whole);
+        let product = |[first, second]: [f32; 2]| f64::from(first) * f64::from(second);
+        new / (product(heads) * product(wholes))
+    }
+
+    /// The same for a move. The moves of one token share a factor, which is kept in `leaving`.
+    #[inline]
+    pub fn ratio_of_move(
+        &self,
+        offsets: &Offsets,
+        change: Change,
+        leaving: &mut Option<f64>,
+    ) -> f64 {
+        let Change { token, from, to, .. } = change;
+        let (low, high) = (from.min(to), from.max(to));
+        if low > 0 && self.positions[low].after >= high {
+            // With no cept between them, one edit alters the events of the other.
+            return self.ratio(offsets, change);
+        }
+        *leaving.get_or_insert_with(|| self.ratio_of_edit(offsets, from, [token + 1, 0]))
+            * self.ratio_of_edit(offsets, to, [0, token + 1])
+    }
+
+    #[inline(always)]
+    fn ratio_of_edit(&self, offsets: &Offsets, i: usize, [leaving, joining]: [usize; 2]) -> f64 {
+        if i == 0 {
+            return 1.0;
+        }
+        let mut new = 1.0;
+        let mut visit =
+            |event, is_head| new *= f64::from(self.probability(offsets, event, is_head));
+        let here = &self.positions[i];
+        let cept = here.cept.edited(leaving, joining);
+        let passed = self.pass(self.positions[here.before].anchor, here, cept, &mut visit);
+        self.lead(passed, here.after, &mut visit);
+        new / (f64::from(here.whole) * f64::from(self.positions[here.after].head))
     }
 
     /// No change that involves position `i` gains more than this from it, since the best that it
@@ -374,19 +414,22 @@ impl Cepts {
         product.ln()
     }
 
-    /// Counts the present events once. Those of [`Offsets`] start at `first` in `tally`.
+    /// Counts the events that `change` makes. Those of [`Offsets`] start at `first` in `tally`.
+    pub fn count_change(&mut self, change: Change, weight: f32, first: usize, tally: &mut Tally) {
+        for i in self.replace(self.edits(change), |event, _| tally.add(first + event, weight)) {
+            self.positions[i].moved += weight;
+        }
+        self.positions[change.from].edited += weight;
+        self.positions[change.to].edited += weight;
+    }
+
+    /// Counts the present events, with the weight that the changes have left them.
     pub fn count(&self, first: usize, tally: &mut Tally) {
         for here in &self.positions[1..] {
             let anchor = self.positions[here.before].anchor;
-            self.place(anchor, here.cept, &mut |event, _| tally.add(first + event, 1.0));
+            self.place(anchor, here.cept, &mut |event, is_head| {
+                tally.add(first + event, 1.0 - here.edited - here.moved * f32::from(is_head));
+            });
         }
-    }
-
-    /// Moves `weight` from the present events to those after `change`.
-    pub fn count_change(&self, change: Change, weight: f32, first: usize, tally: &mut Tally) {
-        let mut edits = self.edits(change);
-        self.replace(edits, |event, _| tally.add(first + event, weight));
-        edits.iter_mut().for_each(|(i, cept)| *cept = self.positions[*i].cept);
-        self.replace(edits, |event, _| tally.add(first + event, -weight));
     }
 }

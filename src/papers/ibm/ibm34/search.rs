@@ -13,7 +13,7 @@ use crate::{
         simd::{Kernel, Lanes, dispatch},
     },
     links::Partner,
-    papers::em::{aligner::Tally, passes::NEGLIGIBLE, text::Pair},
+    papers::em::{aligner::Tally, pair_counts::NEGLIGIBLE, text::Pair},
     prob::log_product::LogProduct,
 };
 
@@ -125,7 +125,6 @@ impl Search {
     /// The probability of the alignment and its neighbours together, relative to its own.
     pub fn weigh_neighbours(&mut self, scorer: Scorer, least: f32) -> f32 {
         if scorer.offsets.is_some() {
-            self.stale.fill(true);
             self.refresh(scorer, least);
         }
         dispatch(Weigh(self))
@@ -149,13 +148,10 @@ impl Search {
         let shifts = self.fewer.iter().zip(self.more.cells(0)).map(|(&fewer, &more)| [fewer, more]);
         for (i, (&words, shifts)) in self.fertilities.iter().zip(shifts).enumerate() {
             let [fewer, more] = shifts.map(|shift| shift / total);
-            for (words, weight) in
-                [(words.wrapping_sub(1), fewer), (words, 1.0 - fewer - more), (words + 1, more)]
-            {
-                if weight > 0.0 {
-                    Fertility::count(pair, i, words, weight, tally);
-                }
-            }
+            // A fertility out of range has no weight, so it can be counted anywhere.
+            Fertility::count(pair, i, words.saturating_sub(1), fewer, tally);
+            Fertility::count(pair, i, words, (1.0 - fewer - more).max(0.0), tally);
+            Fertility::count(pair, i, Fertility::limit(pair, i).min(words + 1), more, tally);
         }
     }
 
@@ -163,17 +159,21 @@ impl Search {
     /// Neighbours with a share of `total` below `least` are left out.
     pub fn count_offsets(
         &mut self,
+        scorer: Scorer,
         offsets: &Offsets,
-        pair: Pair,
         [total, least]: [f32; 2],
         first: usize,
         tally: &mut Tally,
     ) {
-        self.cepts.set(offsets, pair, &self.links);
-        self.cepts.count(first, tally);
+        let mut cepts = std::mem::take(&mut self.cepts);
+        if scorer.offsets.is_none() {
+            cepts.set(offsets, scorer.pair, &self.links);
+        }
         self.neighbours(least * total, |change, ratio| {
-            self.cepts.count_change(change, ratio / total, first, tally);
+            cepts.count_change(change, ratio / total, first, tally);
         });
+        cepts.count(first, tally);
+        self.cepts = cepts;
     }
 }
 

@@ -197,7 +197,7 @@ fn a_climb_ends_at_a_summit_and_counts_its_neighbourhood() {
         let [mut found, mut expected] =
             [(); 2].map(|()| Tally::new(first + tables.offsets.events()));
         search.count_fertilities(pair, total, &mut found);
-        search.count_offsets(&tables.offsets, pair, [total, 1e-5], first, &mut found);
+        search.count_offsets(scorer, &tables.offsets, [total, 1e-5], first, &mut found);
         for (links, ratio) in &weighed {
             let weight = *ratio as f32 / total;
             (0..=pair.given.len()).for_each(|i| {
