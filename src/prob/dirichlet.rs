@@ -2,8 +2,6 @@
 
 use std::ops::RangeInclusive;
 
-use hashbrown::HashTable;
-
 use super::{
     histogram::Histogram,
     slice::{self, Gamma},
@@ -15,97 +13,6 @@ pub const CONCENTRATIONS: RangeInclusive<f64> = 1e-12..=1e6;
 
 /// The prior of a concentration that is resampled.
 pub const HYPERPRIOR: Gamma = Gamma { shape: 1.0, scale: 1.0 };
-
-/// How often each outcome was seen in each context, where most never are.
-#[derive(Clone)]
-pub struct SparseCounts {
-    cells: HashTable<Cell>,
-    totals: Vec<u32>,
-    /// The cells' counts, packed close.
-    slots: Vec<u32>,
-    free_slots: Vec<u32>,
-}
-
-#[derive(Clone, Copy)]
-struct Cell {
-    key: [u32; 2],
-    slot: u32,
-}
-
-#[inline]
-fn hash([context, outcome]: [u32; 2]) -> u64 {
-    let product = u128::from(u64::from(context) << 32 | u64::from(outcome)) * 0x9e37_79b9_7f4a_7c15;
-    (product >> 64) as u64 ^ product as u64
-}
-
-impl SparseCounts {
-    pub fn new(contexts: usize) -> Self {
-        // Slot 0 can be read from the start.
-        Self {
-            cells: HashTable::new(),
-            totals: vec![0; contexts],
-            slots: vec![0],
-            free_slots: vec![0],
-        }
-    }
-
-    #[inline]
-    pub fn count(&self, context: u32, outcome: u32) -> u32 {
-        let key = [context, outcome];
-        let cell = self.cells.find(hash(key), |cell| cell.key == key);
-        cell.map_or(0, |cell| self.slots[cell.slot as usize])
-    }
-
-    #[inline]
-    pub fn total(&self, context: u32) -> u32 {
-        self.totals[context as usize]
-    }
-
-    #[inline]
-    pub fn totals(&self) -> &[u32] {
-        &self.totals
-    }
-
-    /// The counts by slot, which is several times faster when the table outgrows the cache.
-    #[inline]
-    pub fn slots(&self) -> &[u32] {
-        &self.slots
-    }
-
-    /// Adds a sighting. Returns the count's slot, which stays the same until it falls to zero.
-    pub fn add(&mut self, context: u32, outcome: u32) -> u32 {
-        let key = [context, outcome];
-        let entry = self.cells.entry(hash(key), |cell| cell.key == key, |cell| hash(cell.key));
-        let entry = entry.or_insert_with(|| {
-            let slot = self.free_slots.pop().unwrap_or_else(|| {
-                self.slots.push(0);
-                self.slots.len() as u32 - 1
-            });
-            Cell { key, slot }
-        });
-        self.totals[context as usize] += 1;
-        self.slots[entry.get().slot as usize] += 1;
-        entry.get().slot
-    }
-
-    /// Takes back a sighting for which [`Self::add`] gave `slot`.
-    #[inline]
-    pub fn remove(&mut self, context: u32, outcome: u32, slot: u32) {
-        self.totals[context as usize] -= 1;
-        self.slots[slot as usize] -= 1;
-        if self.slots[slot as usize] == 0
-            && let Ok(entry) =
-                self.cells.find_entry(hash([context, outcome]), |cell| cell.slot == slot)
-        {
-            entry.remove();
-            self.free_slots.push(slot);
-        }
-    }
-
-    pub fn evidence(&self, outcomes: usize) -> Evidence {
-        Evidence::new(self.slots.iter().copied(), self.totals.iter().copied(), outcomes)
-    }
-}
 
 /// Changes a count, which must not fall below zero.
 #[inline]
@@ -159,7 +66,7 @@ mod tests {
     use rand::RngExt;
 
     use super::*;
-    use crate::prob::streams::stream;
+    use crate::prob::{sparse_counts::SparseCounts, streams::stream};
 
     proptest! {
         #[test]
@@ -167,26 +74,29 @@ mod tests {
             events in prop::collection::vec((0..3u32, 0..4u32), 0..60),
             prior in 1e-4..5.0f64,
         ) {
-            let (mut counts, mut expected) = (SparseCounts::new(3), 0.0);
+            let (mut counts, mut expected) = (SparseCounts::new(3, 4), 0.0);
             let mut slots = Vec::new();
             for &(context, outcome) in &events {
                 let seen = f64::from(counts.count(context, outcome));
                 expected += ((seen + prior) / (f64::from(counts.total(context)) + 4.0 * prior)).ln();
                 let slot = counts.add(context, outcome);
                 slots.push(slot);
-                prop_assert_eq!(f64::from(counts.slots()[slot as usize]), seen + 1.0);
+                prop_assert!(f64::from(counts.at_most(context, outcome)) > seen);
+                prop_assert_eq!(f64::from(counts.slots().exact()[slot as usize]), seen + 1.0);
             }
             prop_assert!((counts.evidence(4).log_joint(prior) - expected).abs() < 1e-8);
             for (&(context, outcome), slot) in events.iter().zip(slots) {
                 counts.remove(context, outcome, slot);
             }
-            prop_assert!(counts.cells.is_empty());
+            counts.lower_ceilings();
+            prop_assert!(counts.ceilings().bytes().iter().all(|&byte| byte == 0));
+            prop_assert!(events.iter().all(|&(context, outcome)| counts.count(context, outcome) == 0));
         }
     }
 
     #[test]
     fn resampling_finds_the_concentration_that_made_the_counts() {
-        let (mut counts, mut random) = (SparseCounts::new(500), stream(&[1]));
+        let (mut counts, mut random) = (SparseCounts::new(500, 20), stream(&[1]));
         for context in (0..500).cycle().take(20_000) {
             let weight = |outcome| f64::from(counts.count(context, outcome)) + 0.05;
             let weights: Vec<f64> = (0..20).map(weight).collect();

@@ -27,15 +27,10 @@ impl Pools {
         (start as u32).wrapping_add(context) & (self.0.len() - 1) as u32
     }
 
+    /// By pool: how often an outcome was seen in a context, plus the counts that share its pool.
     #[inline(always)]
     pub fn counts(&self) -> &[u32] {
         &self.0
-    }
-
-    /// How often `outcome` was seen in `context`, plus the counts that share its pool.
-    #[inline(always)]
-    pub fn at_most(&self, context: u32, outcome: u32) -> &u32 {
-        &self.0[self.pool(context, outcome) as usize]
     }
 
     #[inline]

@@ -7,17 +7,17 @@
 
 use std::ops::RangeInclusive;
 
-use hashbrown::{HashTable, hash_table::Entry};
 use libm::log;
 use rand::RngExt;
 
 use super::{
+    buckets::Buckets,
     histogram::Histogram,
-    occupancies::{Occupancies, Occupancy},
+    occupancy::Occupancy,
     slice::{self, Gamma},
     streams::Stream,
+    table_sizes::TableSizes,
 };
-use crate::memory::prefetch;
 
 pub const DISCOUNTS: RangeInclusive<f64> = 1e-4..=0.9999;
 pub const STRENGTHS: RangeInclusive<f64> = 1e-6..=1e6;
@@ -36,10 +36,11 @@ pub struct Resize {
 pub struct Level {
     pub discount: f64,
     pub strength: f64,
-    restaurants: Occupancies,
-    dishes: Occupancies,
-    /// `[size, tables]`, largest first, for each dish whose occupancy does not imply them.
-    sizes: HashTable<(u64, Vec<[u32; 2]>)>,
+    /// Both hold an [`Occupancy`] for each key.
+    restaurants: Buckets,
+    dishes: Buckets,
+    /// For each dish whose occupancy does not imply its tables.
+    sizes: TableSizes,
 }
 
 impl Default for Level {
@@ -50,20 +51,35 @@ impl Default for Level {
 }
 
 impl Level {
-    #[inline]
+    #[inline(always)]
     pub fn restaurant(&self, key: u64) -> Occupancy {
-        self.restaurants.get(key)
+        Occupancy::unpacked(self.restaurants.get(key))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn dish(&self, key: u64) -> Occupancy {
-        self.dishes.get(key)
+        Occupancy::unpacked(self.dishes.get(key))
     }
 
     #[inline]
     pub fn prefetch(&self, restaurant: u64, dish: u64) {
-        prefetch(self.restaurants.home(restaurant));
-        prefetch(self.dishes.home(dish));
+        self.restaurants.prefetch(restaurant);
+        self.dishes.prefetch(dish);
+    }
+
+    #[inline(always)]
+    pub fn prefetch_dish(&self, dish: u64) {
+        self.dishes.prefetch(dish);
+    }
+
+    pub fn sizes(&self) -> &TableSizes {
+        &self.sizes
+    }
+
+    /// The weight of joining any table of a dish.
+    #[inline(always)]
+    pub fn joining(&self, dish: Occupancy) -> f64 {
+        f64::from(dish.customers) - self.discount * f64::from(dish.tables)
     }
 
     /// The size of the table at which `mass` runs out, if the tables of `dish` are walked from
@@ -76,12 +92,12 @@ impl Level {
         mut mass: f64,
         weight: impl Fn(f64) -> f64,
     ) -> u32 {
-        if let Some([size, _]) = occupancy.only_size() {
-            return size;
+        if let Some([[largest, _], [_, others]]) = occupancy.implied_tables() {
+            let is_largest = (others == 0) | (mass < weight(f64::from(largest)));
+            return if is_largest { largest } else { 1 };
         }
         let mut last = 1;
-        let sizes = self.sizes.find(dish, |entry| entry.0 == dish);
-        for &[size, tables] in sizes.map_or(&[][..], |entry| &entry.1) {
+        for &[size, tables] in self.sizes.of(dish) {
             last = size;
             mass -= weight(f64::from(size)) * f64::from(tables);
             if mass < 0.0 {
@@ -101,24 +117,22 @@ impl Level {
 
     #[inline]
     pub fn resize(&mut self, Resize { restaurant, dish, from, to }: Resize) {
-        self.restaurants.resize(restaurant, from, to);
-        let [old, new] = self.dishes.resize(dish, from, to).map(Occupancy::only_size);
-        if old.is_some() && new.is_some() {
-            return;
-        }
-        match self.sizes.entry(dish, |entry| entry.0 == dish, |entry| entry.0) {
-            Entry::Occupied(entry) if new.is_some() => drop(entry.remove()),
-            entry => {
-                let mut entry = entry.or_insert_with(|| (dish, old.into_iter().collect()));
-                move_table(&mut entry.get_mut().1, from, to);
-            }
+        let resized = |bits| Occupancy::unpacked(bits).resized(from, to).packed();
+        self.restaurants.change(restaurant, resized);
+        let [old, new] = self.dishes.change(dish, resized).map(Occupancy::unpacked);
+        match (old.implied_tables(), new.implied_tables()) {
+            (Some(_), Some(_)) => {}
+            (None, Some(_)) => self.sizes.forget(dish),
+            (implied, None) => self.sizes.resize(dish, implied, from, to),
         }
     }
 
     pub fn evidence(&self) -> Evidence {
-        let restaurants = || self.restaurants.with_zeros();
-        let implied = self.dishes.with_zeros().filter_map(Occupancy::only_size);
-        let sizes = implied.chain(self.sizes.iter().flat_map(|entry| entry.1.iter().copied()));
+        let restaurants = || self.restaurants.values_and_zeros().map(Occupancy::unpacked);
+        let dishes = self.dishes.values_and_zeros().map(Occupancy::unpacked);
+        // Only the largest of a dish's implied tables can have more than one customer.
+        let implied = dishes.map(|dish| dish.implied_tables().map_or([0, 0], |tables| tables[0]));
+        let sizes = implied.chain(self.sizes.all());
         Evidence {
             later_customers: Histogram::of(
                 restaurants().map(|seated| seated.customers.saturating_sub(1)),
@@ -145,29 +159,8 @@ impl Level {
         use std::collections::BTreeSet;
         let sorted =
             [&self.restaurants, &self.dishes].map(|table| BTreeSet::from_iter(table.iter()));
-        (sorted, BTreeSet::from_iter(self.sizes.iter().cloned()))
-    }
-}
-
-fn move_table(sizes: &mut Vec<[u32; 2]>, from: u32, to: u32) {
-    let find =
-        |sizes: &[[u32; 2]], size| sizes.binary_search_by(|entry| u32::cmp(&size, &entry[0]));
-    match (find(sizes, from), (to > 0).then(|| find(sizes, to))) {
-        // A large table is mostly alone in its size, and keeps its place in the order.
-        (Ok(old), Some(Err(new))) if sizes[old][1] == 1 && (new == old || new == old + 1) => {
-            sizes[old][0] = to;
-        }
-        (old, new) => {
-            if let Ok(old) = old {
-                sizes[old][1] -= 1;
-            }
-            match new {
-                Some(Ok(new)) => sizes[new][1] += 1,
-                Some(Err(new)) => sizes.insert(new, [to, 1]),
-                None => {}
-            }
-            sizes.retain(|&[_, tables]| tables > 0);
-        }
+        let sizes = self.dishes.iter().map(|(dish, _)| (dish, self.sizes.of(dish).to_vec()));
+        (sorted, BTreeSet::from_iter(sizes), self.sizes.all().count())
     }
 }
 

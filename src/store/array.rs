@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use std::{
+    any::Any,
     fs::File,
     io,
     ops::{Deref, Range},
@@ -16,7 +17,7 @@ use memmap2::Mmap;
 #[derive(Clone)]
 pub struct Array<T> {
     /// Keeps `items` alive.
-    owner: Arc<dyn Send + Sync>,
+    owner: Arc<dyn Any + Send + Sync>,
     items: NonNull<[T]>,
 }
 
@@ -39,6 +40,17 @@ impl<T: Pod + Send + Sync> From<Vec<T>> for Array<T> {
     fn from(items: Vec<T>) -> Self {
         let owner = Arc::new(items);
         Self { items: NonNull::from(owner.as_slice()), owner }
+    }
+}
+
+impl<T: Pod + Send + Sync> Array<T> {
+    /// It copies the items, unless this array is all of a vector that nothing else shares.
+    pub fn into_vec(mut self) -> Vec<T> {
+        let len = self.len();
+        match Arc::get_mut(&mut self.owner).and_then(|owner| owner.downcast_mut::<Vec<T>>()) {
+            Some(items) if items.len() == len => std::mem::take(items),
+            _ => self.to_vec(),
+        }
     }
 }
 
@@ -82,5 +94,22 @@ impl<T: Pod> Array<T> {
     /// `items` must be empty or lie within `self`.
     fn view<U>(&self, items: &[U]) -> Array<U> {
         Array { owner: Arc::clone(&self.owner), items: NonNull::from(items) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_vector_is_given_back_only_if_nothing_shares_it() {
+        let array = Array::from(vec![1u32, 2, 3]);
+        let address = array.as_ptr();
+        let copy = array.clone().into_vec();
+        assert!(copy == *array && copy.as_ptr() != address);
+        let part = Array::from(copy).slice(1..3).unwrap();
+        assert_eq!(part.into_vec(), [2, 3]);
+        let whole = array.into_vec();
+        assert_eq!(whole.as_ptr(), address);
     }
 }

@@ -2,11 +2,13 @@
 
 use std::{collections::HashMap, hint::select_unpredictable};
 
+use super::sieve::Change;
 use crate::{
     papers::collapsed::sampler::{DirectedCorpus, Pair},
     prob::{
         dirichlet::{self, CONCENTRATIONS, Evidence, HYPERPRIOR},
         histogram::Histogram,
+        rough_counts::RoughCounts,
         slice,
         streams::Stream,
     },
@@ -24,7 +26,7 @@ pub struct Collocations {
     /// The number of each token's bigram. The text never changes, so no hashing is needed later.
     pub bigram_of: Array<u32>,
     /// The tokens of each bigram with z = 1.
-    pub bigrams: Vec<u32>,
+    pub bigrams: RoughCounts,
     vocabulary: usize,
 }
 
@@ -46,14 +48,27 @@ impl Collocations {
         }
         let vocabulary = text.generated.vocabulary.len();
         let followers = vec![[0; 2]; vocabulary + 1];
-        let bigrams = vec![0; numbers.len()];
+        let bigrams = RoughCounts::zeros(numbers.len());
         Self { s, r, bigram_prior, followers, bigram_of: bigram_of.into(), bigrams, vocabulary }
     }
 
     pub fn add(&mut self, pair: &Pair, j: usize, z: bool, change: i32) {
         dirichlet::add(&mut self.followers[word_before(pair, j)][usize::from(z)], change);
         if z {
-            dirichlet::add(&mut self.bigrams[self.bigram_of[pair.first + j] as usize], change);
+            self.bigrams.add(self.bigram_of[pair.first + j], change);
+        }
+    }
+
+    /// The counts that change when the z of token `j` flips. Of the two totals, it gives the lesser.
+    #[inline(always)]
+    pub fn change(&self, pair: &Pair, j: usize) -> Change {
+        let context = word_before(pair, j);
+        let [translated, collocated] = self.followers[context];
+        Change {
+            context: context as u32,
+            word: pair.generated[j],
+            count: self.bigrams.exact()[self.bigram_of[pair.first + j] as usize],
+            total: translated.min(collocated),
         }
     }
 
@@ -69,7 +84,7 @@ impl Collocations {
     pub fn flips(&self, pair: &Pair, j: usize, z: bool, translation: f64, uniform: f64) -> bool {
         let [translated, collocated] = self.followers[word_before(pair, j)];
         let own = u32::from(z);
-        let bigram = self.bigrams[self.bigram_of[pair.first + j] as usize];
+        let bigram = self.bigrams.exact()[self.bigram_of[pair.first + j] as usize];
         let [translated, collocated, bigram] =
             [translated + own - 1, collocated - own, bigram - own].map(f64::from);
         // Both are multiplied by the bigram model's denominator, which saves a division.
@@ -80,7 +95,7 @@ impl Collocations {
 
     pub fn bigram_evidence(&self) -> Evidence {
         let totals = self.followers.iter().map(|&[_, collocated]| collocated);
-        Evidence::new(self.bigrams.iter().copied(), totals, self.vocabulary)
+        Evidence::new(self.bigrams.exact().iter().copied(), totals, self.vocabulary)
     }
 
     /// The log probability of every z, as a function of s and r.

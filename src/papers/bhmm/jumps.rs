@@ -3,6 +3,7 @@
 use std::hint::select_unpredictable;
 
 use crate::{
+    kernel::simd::SMALL_TABLE,
     links::Partner,
     papers::collapsed::sampler::{COLLOCATED, DirectedCorpus, Pair},
     prob::dirichlet::{self, Evidence},
@@ -16,8 +17,6 @@ const TO_NULL: u32 = 1;
 const FROM_NULL: u32 = 2;
 /// The widths 0, 1, −1, 2, −2 and so on are numbered from here, so that short ones lie together.
 const STAY: u32 = 3;
-/// There is a count for each event below this, whatever the corpus.
-pub const SHORT_JUMPS: usize = 64;
 
 /// The bits of a link that hold its position.
 pub const POSITION: u32 = !COLLOCATED as u32;
@@ -81,7 +80,7 @@ impl Neighbours {
 impl Jumps {
     pub fn new(text: &DirectedCorpus, prior: f64, has_null: bool, from_diagonal: bool) -> Self {
         let longest = text.pairs().map(|pair| pair.given.len() as u32).max().unwrap_or(1);
-        let mut counts = vec![0; SHORT_JUMPS.max((STAY + 2 * longest + 1) as usize)];
+        let mut counts = vec![0; SMALL_TABLE.max((STAY + 2 * longest + 1) as usize)];
         counts[NO_JUMP as usize] = 1 << 20;
         Self { prior, counts, longest, has_null, from_diagonal }
     }
@@ -99,9 +98,15 @@ impl Jumps {
         Neighbours::in_chain(j as u32, links.len() as u32, beside)
     }
 
+    /// Bounds from below and above on the counts, in tables whose last event stands for all the
+    /// longer jumps too.
     #[inline(always)]
-    pub fn counts(&self) -> &[u32] {
-        &self.counts
+    pub fn bounds(&self) -> [[u32; SMALL_TABLE]; 2] {
+        let mut bounds = [*self.counts.first_chunk().expect("padding"); 2];
+        bounds[0][SMALL_TABLE - 1] = 0;
+        bounds[1][SMALL_TABLE - 1] =
+            self.counts[SMALL_TABLE - 1..].iter().fold(0, |a, &b| a.max(b));
+        bounds
     }
 
     #[inline(always)]

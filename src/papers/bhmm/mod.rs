@@ -6,6 +6,7 @@
 mod collocations;
 mod jumps;
 mod pairwise;
+mod proposals;
 mod run;
 mod sieve;
 
@@ -25,14 +26,11 @@ use crate::{
     links::Partner,
     model::Model,
     prob::{
-        dirichlet::{self, CONCENTRATIONS, SparseCounts},
-        pools::Pools,
+        dirichlet::{self, CONCENTRATIONS},
+        sparse_counts::SparseCounts,
         streams::Stream,
     },
 };
-
-/// For each word of either language. More would miss the cache; fewer, clog the sieve.
-const POOLS_PER_WORD: usize = 4;
 
 #[derive(Clone)]
 pub struct Bhmm {
@@ -41,8 +39,6 @@ pub struct Bhmm {
     translations: SparseCounts,
     /// Where in `translations` each of those tokens is counted.
     slots: Vec<u32>,
-    /// The same counts, for the sieve.
-    pools: Pools,
     translation_prior: f64,
     vocabulary: usize,
     /// A model has either these or NULL.
@@ -66,7 +62,7 @@ struct Token<'a> {
     jumps: [u32; 2],
 }
 
-/// A pool gives a bound on a count, from the cache. Often that settles a draw.
+/// A bound on a count comes from the cache, and often settles a draw.
 #[derive(Clone, Copy)]
 enum Read {
     AtMost,
@@ -85,9 +81,11 @@ impl Bhmm {
         let has_null = model == Model::Bhmm;
         let mut sampler = Self {
             jumps: Jumps::new(text, settings.jump_prior, has_null, model == Model::Bibm2Z),
-            translations: SparseCounts::new(text.given.vocabulary.len() + 1),
+            translations: SparseCounts::new(
+                text.given.vocabulary.len() + 1,
+                text.generated.vocabulary.len(),
+            ),
             slots: vec![0; links.len()],
-            pools: Pools::new(POOLS_PER_WORD * text.words()),
             translation_prior: settings.translation_prior,
             vocabulary: text.generated.vocabulary.len(),
             collocations: (!has_null)
@@ -139,7 +137,6 @@ impl Bhmm {
             1 => *slot = self.translations.add(given, word),
             _ => self.translations.remove(given, word, *slot),
         }
-        self.pools.add(given, word, change);
     }
 
     #[inline(always)]
@@ -156,16 +153,23 @@ impl Bhmm {
         Token { pair, j, position, collocated, neighbours, jumps }
     }
 
+    /// The count of the translation that token `j` makes. For a collocation, it means nothing.
+    #[inline(always)]
+    fn own_count(&self, pair: &Pair, j: usize) -> u32 {
+        self.translations.slots().exact()[self.slots[pair.first + j] as usize]
+    }
+
     /// The probability that `given` translates to token `j`, without the token if it is
     /// `counted` there.
     #[inline(always)]
     fn translation(&self, pair: &Pair, j: usize, given: u32, counted: bool, read: Read) -> f64 {
-        let seen = f64::from(match (counted, read) {
-            (true, _) => self.translations.slots()[self.slots[pair.first + j] as usize] - 1,
-            (false, Read::AtMost) => *self.pools.at_most(given, pair.generated[j]),
-            (false, Read::Exactly) if *self.pools.at_most(given, pair.generated[j]) == 0 => 0,
-            (false, Read::Exactly) => self.translations.count(given, pair.generated[j]),
-        });
+        let word = pair.generated[j];
+        let seen = match (counted, read) {
+            (true, _) => f64::from(self.own_count(pair, j) - 1),
+            (false, Read::AtMost) => self.translations.at_most(given, word).into(),
+            (false, Read::Exactly) if self.translations.at_most(given, word) == 0.0 => 0.0,
+            (false, Read::Exactly) => self.translations.count(given, word).into(),
+        };
         let total = f64::from(self.translations.total(given) - u32::from(counted));
         (seen + self.translation_prior) / (total + self.vocabulary as f64 * self.translation_prior)
     }
@@ -216,11 +220,12 @@ impl Bhmm {
         winner.unwrap_or(token.position)
     }
 
-    fn sweep_gibbs<const NULL: bool>(&mut self, mut part: Part, random: &mut Stream) {
+    fn sweep_gibbs<const NULL: bool>(&mut self, mut part: Part, random: &mut Stream) -> usize {
+        let mut changed = 0;
         for pair in part.pairs() {
             let links = part.links(&pair);
             for j in 0..links.len() {
-                let token = self.token::<NULL>(&pair, links, j);
+                let (token, held) = (self.token::<NULL>(&pair, links, j), links[j]);
                 let winner = self.gibbs_step::<NULL>(token, random);
                 if winner != token.position {
                     self.move_link(token, links, winner);
@@ -228,8 +233,10 @@ impl Bhmm {
                 if !NULL {
                     self.resample_collocation(&pair, links, j, random.random());
                 }
+                changed += usize::from(links[j] != held);
             }
         }
+        changed
     }
 
     #[inline(always)]
@@ -266,7 +273,8 @@ impl Bhmm {
 }
 
 impl Sampler for Bhmm {
-    fn sweep(&mut self, part: Part, random: &mut Stream) {
+    fn sweep(&mut self, part: Part, random: &mut Stream) -> usize {
+        self.translations.lower_ceilings();
         match (&self.collocations, self.candidates) {
             (None, 2) => self.sweep_pairwise::<true>(part, random),
             (Some(_), 2) => self.sweep_pairwise::<false>(part, random),

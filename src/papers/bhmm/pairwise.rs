@@ -3,18 +3,18 @@
 //! Nearly all steps change nothing, so only those that pass the [sieve](super::sieve) are taken.
 
 use super::{
-    Bhmm, Read,
+    Bhmm, Read, Token,
     run::{Draws, Run},
-    sieve::Proposals,
+    sieve::{Change, Sieve},
 };
 use crate::{
-    kernel::simd::{Kernel, LANES, Lanes, dispatch},
+    kernel::simd::{Kernel, Lanes, dispatch},
     links::Partner,
-    papers::collapsed::sampler::{COLLOCATED, Pair, Part},
+    papers::collapsed::sampler::{COLLOCATED, Part},
     prob::streams::{Stream, uniform},
 };
 
-/// Takes the steps of a part's tokens, sixteen at a time.
+/// Takes the steps of a part's tokens, a run of pairs at a time.
 struct Sweep<'a, const NULL: bool> {
     model: &'a mut Bhmm,
     part: Part<'a>,
@@ -22,103 +22,93 @@ struct Sweep<'a, const NULL: bool> {
 }
 
 impl<const NULL: bool> Kernel for Sweep<'_, NULL> {
-    type Output = ();
+    type Output = usize;
 
     #[inline(always)]
-    fn run<V: Lanes>(self) {
+    fn run<V: Lanes>(self) -> usize {
         let Self { model, mut part, random } = self;
-        let mut run = Run::default();
-        let mut proposals = Vec::new();
+        let (mut run, mut sieve) = (Run::default(), Sieve::default());
         let mut pairs = part.order.first().map_or(0..0, |&first| first..first + part.order.len());
         debug_assert!(part.order.iter().copied().eq(pairs.clone()));
+        let mut changed = 0;
         while !pairs.is_empty() {
             run.lay_out(part.text, &mut pairs, random);
-            let batches = run.tokens.len().div_ceil(LANES);
-            proposals.resize_with(batches.max(proposals.len()), Proposals::default);
-            for (batch, proposals) in proposals[..batches].iter_mut().enumerate() {
-                proposals.fill::<NULL>(model, &part, &run, batch * LANES);
-            }
-            proposals[0].prefetch::<NULL>(model);
-            let mut follows_move = false;
-            for batch in 0..batches {
-                if batch + 1 < batches {
-                    proposals[batch + 1].prefetch::<NULL>(model);
+            sieve.start::<V, NULL>(model, &part, &run);
+            while let Some((token, draws)) = sieve.next_doubtful::<V, NULL>(model)
+                && token < run.tokens.len()
+            {
+                let (pair, j) = run.token(token);
+                let pair = &part.text.pair(pair);
+                let links = part.links(pair);
+                let token = model.token::<NULL>(pair, links, j);
+                let (link, count) = (links[j], model.own_count(pair, j));
+                model.pairwise_step::<NULL>(token, links, draws);
+                if links[j] != link {
+                    model.tell::<V, NULL>(&mut sieve, token, count, links[j]);
+                    changed += 1;
                 }
-                let first = batch * LANES;
-                let proposals = &proposals[batch];
-                follows_move = model.resample_batch::<V, NULL>(
-                    &mut part,
-                    &run,
-                    first,
-                    proposals,
-                    follows_move,
-                );
             }
         }
+        changed
     }
 }
 
 impl Bhmm {
     /// The pairs of `part` must be in the order of the corpus.
-    pub(super) fn sweep_pairwise<const NULL: bool>(&mut self, part: Part, random: &mut Stream) {
-        dispatch(Sweep::<NULL> { model: self, part, random });
-    }
-
-    /// A token's jumps are not the proposed ones if the token before it has moved since, so it is
-    /// always resampled. Says whether the batch's last token moved.
-    #[inline(always)]
-    fn resample_batch<V: Lanes, const NULL: bool>(
+    pub(super) fn sweep_pairwise<const NULL: bool>(
         &mut self,
-        part: &mut Part,
-        run: &Run,
-        first: usize,
-        proposals: &Proposals,
-        follows_move: bool,
-    ) -> bool {
-        let margins = proposals.sieve::<V, NULL>(self);
-        let in_batch = (1 << LANES.min(run.tokens.len() - first)) - 1;
-        let mut shift = 1.0;
-        let mut doubtful = (margins.within::<V>(shift) | u32::from(follows_move)) & in_batch;
-        while doubtful & in_batch != 0 {
-            let lane = doubtful.trailing_zeros() as usize % LANES;
-            let (pair, j) = run.token(first + lane);
-            let pair = &part.text.pair(pair);
-            let links = part.links(pair);
-            let before = links[j];
-            let after = self.pairwise_step::<NULL>(pair, links, j, proposals.draws(lane));
-            // The sieve allows for other tokens' changes to the jumps, but not to the words.
-            if before != after && before & after & COLLOCATED == 0 {
-                shift *= self.shift_from(pair, before) * self.shift_from(pair, after);
-                let sharing = proposals.sharing_counts_with::<V, NULL>(lane);
-                doubtful |= (margins.within::<V>(shift) | sharing) & in_batch;
-            }
-            doubtful &= !1 << lane;
-            let is_followed = j + 1 < links.len();
-            doubtful |=
-                u32::from(((before ^ after) & !COLLOCATED != 0) & is_followed) << (lane + 1);
-        }
-        doubtful != 0
+        part: Part,
+        random: &mut Stream,
+    ) -> usize {
+        dispatch(Sweep::<NULL> { model: self, part, random })
     }
 
-    /// A token has just taken or left `link`. This is the most by which that can have shifted the
-    /// weight of another word for the same partner.
+    /// Tells the sieve of the counts that changed when `token` took `link`. Until then, its
+    /// translation had `old_count`.
     #[inline(always)]
-    fn shift_from(&self, pair: &Pair, link: Partner) -> f32 {
-        // Neither this token nor the other one is counted.
-        let total = self.translations.total(pair.word(link & !COLLOCATED)).saturating_sub(2);
-        1.0 + 1.0 / (total as f32 + (self.vocabulary as f64 * self.translation_prior) as f32)
+    fn tell<V: Lanes, const NULL: bool>(
+        &self,
+        sieve: &mut Sieve,
+        token: Token,
+        old_count: u32,
+        link: Partner,
+    ) {
+        let Token { pair, j, .. } = token;
+        let word = pair.generated[j];
+        let position = usize::from(link & !COLLOCATED);
+        let collocated = !NULL && link & COLLOCATED != 0;
+        if position != token.position {
+            for events in [token.jumps, token.neighbours.events::<NULL>(position as u32)] {
+                events.into_iter().for_each(|event| sieve.allow_for_jump(self.jumps.count(event)));
+            }
+            if j + 1 < pair.generated.len() {
+                sieve.doubt_next();
+            }
+        }
+        let before = (token.collocated, token.position, old_count);
+        for (collocated, position, count) in
+            [before, (collocated, position, self.own_count(pair, j))]
+        {
+            if !collocated {
+                let context = pair.word(position);
+                let total = self.translations.total(context);
+                sieve.allow_for::<V, false>(Change { context, word, count, total });
+            }
+        }
+        if collocated != token.collocated
+            && let Some(collocations) = &self.collocations
+        {
+            sieve.allow_for::<V, true>(collocations.change(pair, j));
+        }
     }
 
-    /// Resamples token `j`, and returns its link.
     #[inline(always)]
     fn pairwise_step<const NULL: bool>(
         &mut self,
-        pair: &Pair,
+        token: Token,
         links: &mut [Partner],
-        j: usize,
         draws: Draws,
-    ) -> Partner {
-        let token = self.token::<NULL>(pair, links, j);
+    ) {
         let rival = draws.rival as usize;
         let drawn = uniform(draws.for_link);
         // Metropolis's rule moves more often than the paper's, which is Barker's.
@@ -130,9 +120,8 @@ impl Bhmm {
             self.move_link(token, links, rival);
         }
         if !NULL {
-            self.resample_collocation(pair, links, j, uniform(draws.for_flip));
+            self.resample_collocation(token.pair, links, token.j, uniform(draws.for_flip));
         }
-        links[j]
     }
 }
 
@@ -144,6 +133,7 @@ mod tests {
 
     use super::*;
     use crate::{
+        kernel::simd::LANES,
         model::Model,
         papers::gibbs::tests::{Setup, corpora},
         prob::streams::stream,
@@ -170,7 +160,7 @@ mod tests {
                         position.into(),
                         pair.given.len() as u32,
                     );
-                    plain.pairwise_step::<NULL>(&pair, links, j, draws);
+                    plain.pairwise_step::<NULL>(plain.token::<NULL>(&pair, links, j), links, draws);
                 }
             }
             assert_eq!(links, plain_links);
@@ -183,7 +173,7 @@ mod tests {
         #[test]
         fn the_sieve_changes_no_draw(
             pairs in corpora(),
-            copies in prop::sample::select(&[1, 30]),
+            copies in prop::sample::select(&[1, 30, 300]),
             model in prop::sample::select(&[Model::Bhmm, Model::BhmmZ, Model::Bibm2Z]),
             step in prop::sample::select(&["exact", "published"]),
             jumps in prop::sample::select(&["normalised", "published"]),
@@ -193,7 +183,7 @@ mod tests {
             let flags = json!({
                 "step": step, "jumps": jumps, "translation-prior": prior, "bigram-prior": prior,
             });
-            // Only large counts make the bounds on the jumps tight.
+            // Only large counts leave the sieve to its allowance for drift.
             let setup = Setup::new(model, &flags, &vec![pairs; copies].concat());
             match model {
                 Model::Bhmm => compare::<true>(model, &setup, seed),

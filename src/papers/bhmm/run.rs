@@ -102,7 +102,7 @@ impl Run {
                 j += LANES;
             }
         }
-        spread(&mut columns, len, [0, 1 << 16 | 1, 0], 0);
+        spread(&mut columns, len, [given[taken - 1] as u32, 1 << 16 | 1, 0], 0);
     }
 
     #[inline(always)]

@@ -1,286 +1,261 @@
-//! Finds, among sixteen tokens, the few whose step could change anything.
+//! Finds, in a run of pairs, the few tokens whose step could change anything.
 //!
-//! It uses the steps' own random numbers, and bounds on their weights. Its loops over the lanes
-//! are plain, and the compiler turns them into vector instructions.
-
-use std::hint::select_unpredictable;
+//! It uses the steps' own random numbers, and bounds on their weights from the counts at the start
+//! of the run. Steps then change those counts. If a count is small, the tokens that use it become
+//! doubtful. If it is large, it moves the weights by little, and the bounds allow for that drift.
 
 use super::{
     Bhmm,
-    jumps::{Neighbours, POSITION, SHORT_JUMPS},
-    run::{Batch, Draws, Run},
+    proposals::Proposals,
+    run::{Draws, Run},
 };
 use crate::{
-    kernel::simd::{Block, Ints, LANES, Lanes},
-    memory::prefetch_at,
+    kernel::simd::{Ints, LANES, Lanes, SMALL_TABLE},
     papers::collapsed::sampler::Part,
-    sides::Oriented,
+    prob::rough_counts::{ROUGHNESS, from_byte},
 };
 
-/// How far a jump's count can be from what a step sees: each token of a batch moves two jumps.
-const SLACK: f32 = 2.0 * LANES as f32;
+/// Counts from this on are large.
+const LARGE: u32 = 64;
 
-/// The corpus is read in bursts, which the processor does not see coming. So it is asked for this
-/// many tokens early.
-const AHEAD: usize = 512;
+/// The most by which the log of a ratio of weights may drift, before the tokens are sifted again.
+const MOST_DRIFT: f32 = 0.15;
 
-/// Rounding explains no margin above this.
-const ROUNDING: f32 = 1.001;
+/// The exponential of that, and a little more for rounding.
+const ALLOWANCE: f32 = 1.17;
 
-/// What a batch's links and random numbers decide, whatever the counts. Arrays of two are for a
-/// token's own link, then its rival. Lanes past the run's end mean nothing.
+/// The batches whose tokens have their bits in one word.
+const BATCHES_PER_WORD: usize = 64 / LANES;
+
+#[derive(Default)]
+pub struct Sieve {
+    proposals: Vec<Proposals>,
+    counts: Vec<Counts>,
+    batches: usize,
+    /// A bit for each token of the run that is yet to be resampled.
+    doubtful: Vec<u64>,
+    /// The token after the last one that was given out.
+    next: usize,
+    drift: f32,
+}
+
+/// A count has changed by one, in the distribution of `word` given some `context`.
+pub struct Change {
+    pub context: u32,
+    pub word: u32,
+    /// Of the word in that context, and of all words there.
+    pub count: u32,
+    pub total: u32,
+}
+
+/// What a batch's proposals find in the large tables. All but the totals are rough, in a byte.
 #[derive(Default)]
 #[repr(align(64))]
-pub struct Proposals {
-    /// 1 for a collocation.
-    collocated: Ints,
-    rivals: Ints,
-    for_link: Ints,
-    for_flip: Ints,
-    /// I.
-    lengths: Ints,
-    words: Ints,
-    given: [Ints; 2],
-    /// Where the word is counted: the slot with its partner, and the pool with the rival.
-    slots: Ints,
-    pools: Ints,
-    /// For collocations: one more than the word before each token, or 0; and their bigram's number.
-    bigrams: [Ints; 2],
-    /// Into and out of the link.
-    jumps: [[Ints; 2]; 2],
+struct Counts {
+    own: Ints,
+    /// A bound on the count with the rival.
+    ceilings: Ints,
+    totals: [Ints; 2],
+    /// The tokens after the same word, that are translations and that are collocations.
+    followers: [Ints; 2],
+    bigrams: Ints,
 }
 
-impl Proposals {
-    /// For the tokens of `run` from `first` on.
+impl Sieve {
     #[inline(always)]
-    pub fn fill<const NULL: bool>(&mut self, model: &Bhmm, part: &Part, run: &Run, first: usize) {
-        let Batch { starts, shapes, places, keys } = run.batch(first);
-        let token = run.tokens.start + first;
-        let at = token - part.first;
-        prefetch_at(part.links, at + AHEAD);
-        prefetch_at(&model.slots, token + AHEAD);
-        prefetch_at(part.text.generated.tokens.plain(), token + AHEAD);
-        for line in [0, LANES] {
-            prefetch_at(part.text.given.tokens.plain(), starts[0] as usize + AHEAD + line);
+    pub fn start<V: Lanes, const NULL: bool>(&mut self, model: &Bhmm, part: &Part, run: &Run) {
+        self.batches = run.tokens.len().div_ceil(LANES);
+        if self.proposals.len() < self.batches {
+            self.proposals.resize_with(self.batches, Proposals::default);
+            self.counts.resize_with(self.batches, Counts::default);
         }
-        let before = window(part.links, at.wrapping_sub(1));
-        let after = window(part.links, at + 1);
-        let links = window(part.links, at);
-        let mut positions = [[0; LANES]; 2];
-        let mut drawn = [[0; LANES]; 4];
-        for lane in 0..LANES {
-            let position = links[lane] & POSITION;
-            let length = shapes[lane] & 0xffff;
-            let keys = [keys[0][lane], keys[1][lane]];
-            let draws = Draws::new::<NULL>(keys, places[lane], position, length);
-            (positions[0][lane], positions[1][lane]) = (position, draws.rival);
-            (drawn[0][lane], drawn[1][lane]) = (u32::from(links[lane] > POSITION), length);
-            (drawn[2][lane], drawn[3][lane]) = (draws.for_link, draws.for_flip);
+        for (batch, proposals) in self.proposals[..self.batches].iter_mut().enumerate() {
+            proposals.fill::<V, NULL>(model, part, run, batch * LANES);
+            proposals.prefetch::<NULL>(model);
         }
-        [self.collocated, self.lengths, self.for_link, self.for_flip] = drawn;
-        (self.rivals, self.slots) = (positions[1], window(&model.slots, token));
-
-        for (positions, jumps) in positions.iter().zip(&mut self.jumps) {
-            let mut into = [0; LANES];
-            let mut onward = [0; LANES];
-            if model.jumps.from_diagonal {
-                for lane in 0..LANES {
-                    let shape = Oriented::new(shapes[lane] & 0xffff, shapes[lane] >> 16);
-                    let around = Neighbours::on_diagonal(
-                        (places[lane] & 0xffff).min(shape.generated - 1),
-                        shape,
-                    );
-                    [into[lane], onward[lane]] = around.events::<NULL>(positions[lane]);
-                }
-            } else {
-                for lane in 0..LANES {
-                    let j = places[lane] & 0xffff;
-                    let length = shapes[lane] >> 16;
-                    let around = Neighbours::in_chain(j, length, [before[lane], after[lane]]);
-                    [into[lane], onward[lane]] = around.events::<NULL>(positions[lane]);
-                }
-            }
-            *jumps = [into, onward];
-        }
-
-        // A collocation's words weigh the same at either position.
-        let [own, rival] = &mut positions;
-        for lane in 0..LANES {
-            rival[lane] = select_unpredictable(!NULL && drawn[0][lane] > 0, own[lane], rival[lane]);
-        }
-        for (positions, given) in positions.iter().zip(&mut self.given) {
-            let mut tokens = [0; LANES];
-            (0..LANES).for_each(|lane| tokens[lane] = starts[lane] + positions[lane].max(1) - 1);
-            let mut words = gather(part.text.given.tokens.plain(), &tokens);
-            for (word, &position) in words.iter_mut().zip(positions) {
-                *word = select_unpredictable(NULL && position == 0, 0, *word + 1);
-            }
-            *given = words;
-        }
-        let words = window(part.text.generated.tokens.plain(), token);
-        let mut pools = self.given[1];
-        (0..LANES).for_each(|lane| pools[lane] = model.pools.pool(pools[lane], words[lane]));
-        (self.words, self.pools) = (words, pools);
-        if !NULL && let Some(collocations) = &model.collocations {
-            let mut words = window(part.text.generated.tokens.plain(), token.wrapping_sub(1));
-            for (word, place) in words.iter_mut().zip(places) {
-                *word = select_unpredictable(place & 0xffff == 0, 0, *word + 1);
-            }
-            prefetch_at(&collocations.bigram_of, token + AHEAD);
-            self.bigrams = [words, window(&collocations.bigram_of, token)];
-        }
+        self.doubtful.clear();
+        self.doubtful.resize(self.batches.div_ceil(BATCHES_PER_WORD), 0);
+        (self.next, self.drift) = (0, f32::INFINITY);
     }
 
-    /// Starts to load what [`Self::sieve`] will read from large tables.
+    /// The next token to resample, with its draws. It may lie past the end of the run.
     #[inline(always)]
-    pub fn prefetch<const NULL: bool>(&self, model: &Bhmm) {
-        let pools = model.pools.counts();
-        let slots = model.translations.slots();
-        for lane in 0..LANES {
-            prefetch_at(pools, self.pools[lane] as usize);
-            prefetch_at(slots, self.slots[lane] as usize);
+    pub fn next_doubtful<V: Lanes, const NULL: bool>(
+        &mut self,
+        model: &Bhmm,
+    ) -> Option<(usize, Draws)> {
+        if self.drift > MOST_DRIFT {
+            self.sift::<V, NULL>(model);
         }
-        if !NULL && let Some(collocations) = &model.collocations {
-            let bigrams = &collocations.bigrams[..];
-            self.bigrams[1].iter().for_each(|&number| prefetch_at(bigrams, number as usize));
+        let mut word = self.next / 64;
+        let mut bits = self.doubtful.get(word)? & !0 << (self.next % 64);
+        while bits == 0 {
+            word += 1;
+            bits = *self.doubtful.get(word)?;
         }
+        let token = word * 64 + bits.trailing_zeros() as usize;
+        self.next = token + 1;
+        Some((token, self.proposals[token / LANES].draws(token % LANES)))
+    }
+
+    /// Each part has a loop to itself, so that the waits for memory overlap.
+    #[inline(always)]
+    fn sift<V: Lanes, const NULL: bool>(&mut self, model: &Bhmm) {
+        let batches = self.next / LANES..self.batches;
+        for batch in batches.clone() {
+            self.counts[batch].read::<NULL>(model, &self.proposals[batch]);
+        }
+        let jumps = model.jumps.bounds();
+        for batch in batches {
+            let lanes =
+                self.counts[batch].doubtful::<V, NULL>(model, &jumps, &self.proposals[batch]);
+            self.doubt(batch, lanes);
+        }
+        for (word, &bits) in self.doubtful.iter().enumerate().skip(self.next / 64) {
+            let mut bits = bits;
+            while bits != 0 {
+                let token = word * 64 + bits.trailing_zeros() as usize;
+                self.proposals[token / LANES].prefetch_exact::<NULL>(model, token % LANES);
+                bits &= bits - 1;
+            }
+        }
+        self.drift = 0.0;
     }
 
     #[inline(always)]
-    pub fn sieve<V: Lanes, const NULL: bool>(&self, model: &Bhmm) -> Margins {
+    fn doubt(&mut self, batch: usize, lanes: u16) {
+        let shift = batch % BATCHES_PER_WORD * LANES;
+        self.doubtful[batch / BATCHES_PER_WORD] |= u64::from(lanes) << shift;
+    }
+
+    /// A link has moved, so the jumps that were proposed for the token after it are wrong.
+    #[inline(always)]
+    pub fn doubt_next(&mut self) {
+        self.doubt(self.next / LANES, 1 << (self.next % LANES));
+    }
+
+    /// Adds the drift from a change of one to `count`, and says whether it is small and adds none.
+    #[inline(always)]
+    fn is_small(&mut self, count: u32) -> bool {
+        // A weight has a count as a factor at most twice, with at most four events taken out.
+        let drift = 2.0 / (count.max(LARGE) - 4) as f32;
+        self.drift += drift * f32::from(count >= LARGE);
+        count < LARGE
+    }
+
+    #[inline(always)]
+    pub fn allow_for_jump(&mut self, count: u32) {
+        if self.is_small(count) {
+            self.drift = f32::INFINITY;
+        }
+    }
+
+    /// The context of a translation is the given word, and that of a bigram is the word before.
+    #[inline(always)]
+    pub fn allow_for<V: Lanes, const BIGRAM: bool>(&mut self, change: Change) {
+        let all_words = if self.is_small(change.total) { !0 } else { 0 };
+        if !self.is_small(change.count) && all_words == 0 {
+            return;
+        }
+        for batch in self.next / LANES..self.batches {
+            let Proposals { given, words, words_before, .. } = &self.proposals[batch];
+            let in_context = match BIGRAM {
+                true => V::equal(words_before, change.context),
+                false => V::equal(&given[0], change.context) | V::equal(&given[1], change.context),
+            };
+            self.doubt(batch, in_context & (all_words | V::equal(words, change.word)));
+        }
+    }
+}
+
+impl Counts {
+    #[inline(always)]
+    fn read<const NULL: bool>(&mut self, model: &Bhmm, proposals: &Proposals) {
+        let (slots, totals) = (model.translations.slots().bytes(), model.translations.totals());
+        let ceilings = model.translations.ceilings().bytes();
+        for lane in 0..LANES {
+            self.own[lane] = slots[proposals.slots[lane] as usize].into();
+            self.ceilings[lane] = ceilings[proposals.ceilings[lane] as usize].into();
+            self.totals[0][lane] = totals[proposals.given[0][lane] as usize];
+            self.totals[1][lane] = totals[proposals.given[1][lane] as usize];
+        }
+        if !NULL && let Some(collocations) = &model.collocations {
+            let (followers, bigrams) = (&collocations.followers[..], collocations.bigrams.bytes());
+            for lane in 0..LANES {
+                [self.followers[0][lane], self.followers[1][lane]] =
+                    followers[proposals.words_before[lane] as usize];
+                self.bigrams[lane] = bigrams[proposals.bigrams[lane] as usize].into();
+            }
+        }
+    }
+
+    /// A bit for each token whose step might move its link or flip its z. Both sides of each
+    /// comparison are multiplied by the denominators, since dividing is slow.
+    #[inline(always)]
+    fn doubtful<V: Lanes, const NULL: bool>(
+        &self,
+        model: &Bhmm,
+        [fewest_jumps, most_jumps]: &[[u32; SMALL_TABLE]; 2],
+        proposals: &Proposals,
+    ) -> u16 {
         // 1 where a token is counted as a collocation, and where as a translation.
-        let on = if NULL { V::zero() } else { plus::<V>(&self.collocated, 0.0) };
+        let on = if NULL { V::zero() } else { plus::<V>(&proposals.collocated, 0.0) };
         let off = V::splat(1.0) - on;
-        let totals = model.translations.totals();
-        let prior = model.translation_prior;
-        let all_priors = model.vocabulary as f64 * prior;
-        let pooled = plus::<V>(&gather(model.pools.counts(), &self.pools), 0.0);
-        let others = plus::<V>(&gather(model.translations.slots(), &self.slots), -1.0);
-        let seen = if NULL { others } else { on * pooled + off * others };
-        let own_total = plus::<V>(&gather(totals, &self.given[0]), 0.0) - off;
-        let own = (seen + V::splat(prior as f32)) / (own_total + V::splat(all_priors as f32));
-        let rival =
-            (pooled + V::splat(prior as f32)) / plus(&gather(totals, &self.given[1]), all_priors);
+        let prior = V::splat(model.translation_prior as f32);
+        let all_priors = model.vocabulary as f64 * model.translation_prior;
+        let at_most = at_least::<V>(&self.ceilings) * V::splat(ROUGHNESS);
+        let others = at_least::<V>(&self.own) - V::splat(1.0);
+        let own = if NULL { others } else { on * at_most + off * others } + prior;
+        let own_total = plus::<V>(&self.totals[0], 0.0) - off + V::splat(all_priors as f32);
 
-        let [held, proposed] = self.count_jumps::<V>(model);
+        let mut least =
+            rounded_down::<V>(&proposals.for_link) * own * plus(&self.totals[1], all_priors);
+        let mut most = (at_most + prior) * own_total;
         let prior = model.jumps.prior;
-        let scale = if model.normalised { plus(&self.lengths, 0.0) } else { V::splat(1.0) };
-        let mut least = own;
-        let mut most = rival * scale;
-        for (held, proposed) in held.into_iter().zip(proposed) {
-            least = least * ((held - V::splat(SLACK)).max(V::zero()) + V::splat(prior as f32));
-            most = most * (proposed + V::splat(SLACK + prior as f32));
+        for (held, proposed) in proposals.jumps[0].iter().zip(&proposals.jumps[1]) {
+            // The token's own jumps are in the counts, and one proposed jump may see the other.
+            let others = plus::<V>(&V::look_up(fewest_jumps, held), -2.0).max(V::zero());
+            least = least * (others + V::splat(prior as f32));
+            most = most * plus(&V::look_up(most_jumps, proposed), 1.0 + prior);
         }
-        let mut margins = margin(rounded_down::<V>(&self.for_link) * least, most);
+        if model.normalised {
+            most = most * plus(&proposals.lengths, 0.0);
+        }
+        let mut stays = surely_above(least, most);
 
         if !NULL && let Some(collocations) = &model.collocations {
-            let [mut translated, mut collocated] = [[0; LANES]; 2];
-            let followers = &collocations.followers[..];
-            for (lane, &before) in self.bigrams[0].iter().enumerate() {
-                [translated[lane], collocated[lane]] = followers[before as usize];
-            }
-            let translated = plus::<V>(&translated, 0.0) - off + V::splat(collocations.r as f32);
-            let collocated = plus::<V>(&collocated, 0.0) - on;
-            let bigram = plus::<V>(&gather(&collocations.bigrams, &self.bigrams[1]), 0.0) - on;
-            let if_off =
-                own * translated * (collocated + V::splat(collocations.all_priors() as f32));
-            let if_on = (collocated + V::splat(collocations.s as f32))
+            let translated = plus::<V>(&self.followers[0], 0.0) - off;
+            let collocated = plus::<V>(&self.followers[1], 0.0) - on;
+            let bigram = at_least::<V>(&self.bigrams) * (on + off * V::splat(ROUGHNESS)) - on;
+            let if_off = own
+                * (translated + V::splat(collocations.r as f32))
+                * (collocated + V::splat(collocations.all_priors() as f32));
+            let if_on = own_total
+                * (collocated + V::splat(collocations.s as f32))
                 * (bigram + V::splat(collocations.bigram_prior as f32));
-            let drawn = rounded_down::<V>(&self.for_flip) * (if_off + if_on);
-            margins = margins.min(margin(drawn, on * if_off + off * if_on));
+            let drawn = rounded_down::<V>(&proposals.for_flip) * (if_off + if_on);
+            stays &= surely_above(drawn, on * if_off + off * if_on);
         }
-        Margins(margins.block())
-    }
-
-    /// The count of each of `self.jumps`. Those of short jumps are picked out of registers.
-    #[inline(always)]
-    fn count_jumps<V: Lanes>(&self, model: &Bhmm) -> [[V; 2]; 2] {
-        let table = model.jumps.counts();
-        let events = self.jumps.as_flattened();
-        let mut counts = [[V::zero(); 2]; 2];
-        let mut any = [0; LANES];
-        for events in events {
-            (0..LANES).for_each(|lane| any[lane] |= events[lane]);
-        }
-        if plus::<V>(&any, 0.0).above(V::splat(SHORT_JUMPS as f32 - 1.0)) != 0 {
-            for (counts, events) in counts.as_flattened_mut().iter_mut().zip(events) {
-                *counts = plus(&gather(table, events), 0.0);
-            }
-            return counts;
-        }
-        let (blocks, _) = table[..SHORT_JUMPS].as_chunks();
-        for (counts, events) in counts.as_flattened_mut().iter_mut().zip(events) {
-            let mut of_block = *events;
-            of_block.iter_mut().for_each(|event| *event /= LANES as u32);
-            for (number, block) in (0..).zip(blocks) {
-                *counts = *counts
-                    + plus::<V>(block, 0.0).permute(events).keep_if_equal(&of_block, number);
-            }
-        }
-        counts
-    }
-
-    #[inline(always)]
-    pub fn draws(&self, lane: usize) -> Draws {
-        Draws {
-            rival: self.rivals[lane],
-            for_link: self.for_link[lane],
-            for_flip: self.for_flip[lane],
-        }
-    }
-
-    /// A bit for each token with the same word as that in `lane`, or the same word before it.
-    #[inline(always)]
-    pub fn sharing_counts_with<V: Lanes, const NULL: bool>(&self, lane: usize) -> u32 {
-        let mut same = V::splat(1.0).keep_if_equal(&self.words, self.words[lane]);
-        if !NULL {
-            same = same + V::splat(1.0).keep_if_equal(&self.bigrams[0], self.bigrams[0][lane]);
-        }
-        same.above(V::zero()).into()
+        !stays
     }
 }
 
-/// For each token, a factor by which its weights could shift before its step would change it.
-pub struct Margins(Block);
-
-impl Margins {
-    /// A bit for each lane whose margin does not surely exceed `shift`.
-    #[inline(always)]
-    pub fn within<V: Lanes>(&self, shift: f32) -> u32 {
-        u32::from(!V::load(&self.0).above(V::splat(shift * ROUNDING)))
-    }
-}
-
-/// The sixteen items from `first` on, which may be one before the start; 0 where there is none.
+/// A bit for each lane where neither drift nor underflow could make `greater` the lesser.
 #[inline(always)]
-fn window<T: Copy + Into<u32>>(items: &[T], first: usize) -> Ints {
-    let mut window = [0; LANES];
-    match items.get(first..).and_then(<[T]>::first_chunk::<LANES>) {
-        Some(items) => (0..LANES).for_each(|lane| window[lane] = items[lane].into()),
-        None => window = padded(items, first),
-    }
-    window
-}
-
-#[cold]
-fn padded<T: Copy + Into<u32>>(items: &[T], first: usize) -> Ints {
-    std::array::from_fn(|lane| items.get(first.wrapping_add(lane)).map_or(0, |&item| item.into()))
+fn surely_above<V: Lanes>(greater: V, lesser: V) -> u16 {
+    greater.above(lesser * V::splat(ALLOWANCE) + V::splat(1e-30))
 }
 
 #[inline(always)]
-fn gather(table: &[u32], indices: &Ints) -> Ints {
-    let mut found = [0; LANES];
-    for (found, &index) in found.iter_mut().zip(indices) {
-        *found = table[index as usize];
-    }
-    found
+fn at_least<V: Lanes>(bytes: &Ints) -> V {
+    let mut counts = [0.0; LANES];
+    (0..LANES).for_each(|lane| counts[lane] = from_byte(bytes[lane]));
+    V::from_array(&counts)
 }
 
 #[inline(always)]
 fn plus<V: Lanes>(counts: &Ints, prior: f64) -> V {
-    let mut floats = [0.0; LANES];
-    floats.iter_mut().zip(counts).for_each(|(float, &count)| *float = count as i32 as f32);
-    V::from_array(&floats) + V::splat(prior as f32)
+    V::from_counts(counts) + V::splat(prior as f32)
 }
 
 /// Random bits as numbers from 0 to 1.
@@ -289,10 +264,4 @@ fn rounded_down<V: Lanes>(bits: &Ints) -> V {
     let mut high = *bits;
     high.iter_mut().for_each(|bits| *bits >>= 8);
     plus::<V>(&high, 0.0) * V::splat(1.0 / (1 << 24) as f32)
-}
-
-/// Their ratio, or less where underflow could explain it.
-#[inline(always)]
-fn margin<V: Lanes>(greater: V, lesser: V) -> V {
-    greater / (lesser + V::splat(1e-20))
 }

@@ -34,8 +34,8 @@ pub fn partner(link: Partner) -> Partner {
 
 /// One direction of a model, with the counts of the present links.
 pub trait Sampler: Send + Sync {
-    /// Resamples each link of each pair.
-    fn sweep(&mut self, part: Part, random: &mut Stream);
+    /// Resamples each link of each pair, and returns how many changed.
+    fn sweep(&mut self, part: Part, random: &mut Stream) -> usize;
 
     /// Takes over what a copy of this sampler did to a pair.
     fn replay(&mut self, pair: &Pair, old: &[Partner], new: &[Partner], random: &mut Stream);

@@ -45,8 +45,11 @@ pub fn saved_tallies(saved: &Sections, text: &DirectedCorpus) -> Result<Tallies>
 }
 
 /// Until a sample has been kept, the chain's present links stand for one.
-pub fn or_last_sample(tallies: Tallies, links: &[Partner]) -> Tallies {
-    if tallies.samples == 0 { tallies.with(links) } else { tallies }
+pub fn or_last_sample(mut tallies: Tallies, links: &[Partner]) -> Tallies {
+    if tallies.samples == 0 {
+        tallies.add(links);
+    }
+    tallies
 }
 
 pub fn tallies_to_decode(saved: &Sections, text: &DirectedCorpus) -> Result<Tallies> {

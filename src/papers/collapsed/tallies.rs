@@ -1,5 +1,7 @@
 //! How often each link was set in the kept samples.
 
+use std::hint::select_unpredictable;
+
 use super::sampler::{DirectedCorpus, partner};
 use crate::{
     links::Partner, papers::directional::Probabilities, store::array::Array,
@@ -50,29 +52,39 @@ impl Tallies {
             && entries.is_empty()
     }
 
-    /// These tallies and one more sample.
-    pub fn with(&self, links: &[Partner]) -> Self {
-        let mut old = &self.entries[..];
-        let mut new = Vec::new();
-        new.reserve_exact(old.len() + links.len());
-        for &link in links {
-            let wanted = partner(link);
-            let (mut counted, mut placed) = (0, false);
-            while counted < self.samples {
-                let (listed, count) = unpack(old[0]);
-                if !placed && listed > wanted {
-                    new.push(u32::from(wanted) << COUNT_BITS | 1);
-                }
-                new.push(old[0] + u32::from(listed == wanted));
-                placed |= listed >= wanted;
-                (counted, old) = (counted + count, &old[1..]);
-            }
-            if !placed {
-                new.push(u32::from(wanted) << COUNT_BITS | 1);
-            }
+    /// Adds one more sample. The entries change in place, since they are a chain's largest array.
+    pub fn add(&mut self, links: &[Partner]) {
+        let seen_once = |link: Partner| u32::from(partner(link)) << COUNT_BITS | 1;
+        if self.samples == 0 {
+            *self = Self {
+                entries: Vec::from_iter(links.iter().map(|&it| seen_once(it))).into(),
+                samples: 1,
+            };
+            return;
         }
-        new.shrink_to_fit();
-        Self { entries: new.into(), samples: self.samples + 1 }
+        let mut entries = std::mem::take(&mut self.entries).into_vec();
+        let mut insertions = Vec::new();
+        let (mut token, mut counted, mut placed) = (0, 0, false);
+        // Where a token's entries end cannot be predicted, so no branch depends on that.
+        for (at, entry) in entries.iter_mut().enumerate() {
+            let ((listed, count), wanted) = (unpack(*entry), partner(links[token]));
+            *entry += u32::from(listed == wanted);
+            let is_last = counted + count == self.samples;
+            if !placed & (listed != wanted) & (is_last | (listed > wanted)) {
+                insertions.push((at + usize::from(listed < wanted), seen_once(wanted)));
+            }
+            placed = !is_last & (listed >= wanted);
+            counted = select_unpredictable(is_last, 0, counted + count);
+            token += usize::from(is_last);
+        }
+        let mut end = entries.len();
+        entries.reserve_exact(insertions.len());
+        entries.resize(end + insertions.len(), 0);
+        for (earlier, &(at, entry)) in insertions.iter().enumerate().rev() {
+            entries.copy_within(at..end, at + earlier + 1);
+            (entries[at + earlier], end) = (entry, at);
+        }
+        *self = Self { entries: entries.into(), samples: self.samples + 1 };
     }
 
     /// Each token's commonest partner; a tie goes to the first real word. With `null_by_majority`

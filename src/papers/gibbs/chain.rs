@@ -166,21 +166,21 @@ impl MarkovChain {
 
     /// Resamples every link, and returns the share of them that changed.
     pub fn sweep(&mut self) -> f64 {
-        let old = self.links.clone();
         let sweep = Sweep { text: &self.text, shuffled: self.model == Model::PyMarkov };
-        if self.settings.shards == 1 {
+        let changed = if self.settings.shards == 1 {
             let random = self.stream(Purpose::Sweep, 0);
-            sweep.run(&mut *self.sampler, 0..self.text.len(), &mut self.links, random);
+            sweep.run(&mut *self.sampler, 0..self.text.len(), &mut self.links, random)
         } else {
-            self.links = self.sweep_in_shards(&sweep);
+            let new = self.sweep_in_shards(&sweep);
+            let old = std::mem::replace(&mut self.links, new);
             let random = &mut self.stream(Purpose::Replay, 0);
             for (pair, new) in self.text.linked(&self.links) {
                 self.sampler.replay(&pair, &old[pair.span()], new, random);
             }
-        }
+            old.iter().zip(&self.links).filter(|(old, new)| old != new).count()
+        };
         self.progress.sweeps = self.progress.sweeps.saturating_add(1);
-        let changed = old.iter().zip(&self.links).map(|(old, new)| u32::from(old != new));
-        f64::from(changed.sum::<u32>()) / old.len().max(1) as f64
+        changed as f64 / self.links.len().max(1) as f64
     }
 
     /// Each shard is swept against its own copy of the counts.
@@ -203,7 +203,7 @@ impl MarkovChain {
     }
 
     fn keep_sample(&mut self) -> Result<()> {
-        self.tallies = self.tallies.with(&self.links);
+        self.tallies.add(&self.links);
         if self.settings.write_samples {
             self.samples.extend(&self.links.iter().copied().map(partner).collect::<Vec<_>>())?;
             self.progress.written += 1;
@@ -218,20 +218,20 @@ struct Sweep<'a> {
 }
 
 impl Sweep<'_> {
-    /// `links` are those of `pairs` alone.
+    /// `links` are those of `pairs` alone. Returns how many changed.
     fn run(
         &self,
         sampler: &mut dyn Sampler,
         pairs: Range<usize>,
         links: &mut [Partner],
         mut random: Stream,
-    ) {
+    ) -> usize {
         let first = self.text.generated.bounds[pairs.start] as usize;
         let mut order: Vec<usize> = pairs.collect();
         if self.shuffled {
             order.shuffle(&mut random);
         }
-        sampler.sweep(Part { text: self.text, order: &order, first, links }, &mut random);
+        sampler.sweep(Part { text: self.text, order: &order, first, links }, &mut random)
     }
 }
 

@@ -214,6 +214,10 @@ impl Story for Fertile {
         [&SHARED_CHAINS[..], own].concat()
     }
 
+    fn emits_phrases(&self) -> bool {
+        true
+    }
+
     fn covers(&self, pair: &Pair) -> bool {
         let tokens = pair.generated.len();
         tokens <= capacity(0, tokens) + MOST_FERTILE * pair.given.len()

@@ -85,8 +85,19 @@ impl Story for Positional {
     }
 
     fn frozen_weights(&self, mut frozen: Frozen<Draw>, j: usize, weights: &mut Vec<f64>) {
-        let translations = frozen.pair.partners().map(|i| self.translation(frozen.pair, j, i));
-        weights.extend(frozen.franchise.predict_siblings(translations));
+        let Frozen { pair, franchise, .. } = frozen;
+        let own = |j: usize| self.translation(pair, j, frozen.links[j]);
+        if j == 0 {
+            frozen.siblings.set(franchise, &own(j), pair.partners().map(|i| pair.word(i).into()));
+        } else {
+            // Since the last step, its token has been seated and this one unseated.
+            frozen.siblings.refresh(franchise, &own(j - 1));
+            frozen.siblings.refresh(franchise, &own(j));
+        }
+        if j + 1 < pair.generated.len() {
+            frozen.siblings.prefetch(franchise, &own(j + 1));
+        }
+        frozen.siblings.predict(franchise, &own(j), weights);
         for (i, weight) in (0..).zip(weights).filter(|_| self.has_transitions) {
             *weight *= frozen.score(j, i, |pair, links, events| {
                 events.extend((j..links.len().min(j + 2)).map(|j| self.transition(pair, links, j)));

@@ -3,10 +3,10 @@
 use rand::RngExt;
 
 use super::{Choice, Draw, Event, Franchise, MOST_LEVELS};
-use crate::prob::{occupancies::Occupancy, streams::Stream};
+use crate::prob::{occupancy::Occupancy, streams::Stream};
 
 /// A move always gets a full trial unless it looks this many times worse than staying.
-const SLACK: f64 = 4.0;
+const SLACK: f64 = 2.0;
 
 impl Franchise {
     /// Proposes to swap the events `old` for `new`, and says whether that was accepted. `odds` is

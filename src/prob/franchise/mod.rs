@@ -3,6 +3,7 @@
 
 mod exchange;
 pub mod record;
+pub mod siblings;
 #[cfg(test)]
 mod tests;
 
@@ -12,7 +13,7 @@ use libm::log;
 use rand::RngExt;
 
 use super::{
-    occupancies::Occupancy,
+    occupancy::Occupancy,
     restaurants::{Level, Resize},
     streams::{Stream, mix},
 };
@@ -50,7 +51,12 @@ impl Draw {
     /// Equal for equal draws, and for no others.
     #[inline]
     pub fn id(&self) -> u64 {
-        self.dish(usize::from(self.levels) - 1)
+        self.dish(self.last_level())
+    }
+
+    #[inline]
+    fn last_level(&self) -> usize {
+        usize::from(self.levels) - 1
     }
 
     /// The same draw without its most specific level.
@@ -103,7 +109,7 @@ impl Choice {
     /// `parent` is the probability of the dish at the level before.
     #[inline(always)]
     fn new(level: &Level, restaurant: Occupancy, dish: Occupancy, parent: f64) -> Self {
-        let join = f64::from(dish.customers) - level.discount * f64::from(dish.tables);
+        let join = level.joining(dish);
         let open = (level.strength + level.discount * f64::from(restaurant.tables)) * parent;
         // The reciprocal need not wait for the level before.
         let scale = (level.strength + f64::from(restaurant.customers)).recip();
@@ -161,24 +167,20 @@ impl Franchise {
         event.parts().for_each(|part| each_level(&part));
     }
 
+    /// Starts to load what it takes to unseat `events` from their most specific restaurants.
+    #[inline]
+    pub fn prefetch_tables(&self, events: &[impl Event]) {
+        let sizes = |draw: &Draw| self.level(draw, draw.last_level()).sizes();
+        let draws = || events.iter().map(Event::draw);
+        draws().for_each(|draw| sizes(draw).prefetch_number(draw.id()));
+        events.iter().for_each(|event| self.prefetch(event));
+        draws().for_each(|draw| sizes(draw).prefetch_list(draw.id()));
+    }
+
     /// The predictive probability of `event`, with the counts frozen between its parts.
     #[inline]
     pub fn predict(&self, event: &impl Event) -> f64 {
         self.descend(event.draw(), self.base(event), |_, _| {})
-    }
-
-    /// The predictive probabilities of `draws`, which differ in their last level alone.
-    #[inline]
-    pub fn predict_siblings(&self, draws: impl Iterator<Item = Draw>) -> impl Iterator<Item = f64> {
-        let mut shared = None;
-        draws.map(move |draw| {
-            let last = usize::from(draw.levels) - 1;
-            let parent = || self.predict(&draw.parent());
-            let level = self.level(&draw, last);
-            let parent = *shared.get_or_insert_with(parent);
-            let restaurant = level.restaurant(draw.restaurants[last]);
-            Choice::new(level, restaurant, level.dish(draw.dish(last)), parent).probability
-        })
     }
 
     /// Seats a customer. The product of what successive calls return is the importance weight

@@ -5,9 +5,11 @@
 //! chain mixes, never where it goes. Its weights for a link depend on all the other links but
 //! not on that one, so they serve for the reverse move as well.
 
+use super::crowding::Crowding;
 use crate::{
+    kernel::simd::{Block, Ints, Kernel, LANES, Lanes, dispatch},
     links::Partner,
-    memory::prefetch,
+    memory::prefetch_at,
     papers::collapsed::sampler::{DirectedCorpus, Pair},
     prob::{dirichlet::add, pools::Pools},
     store::array::Array,
@@ -22,6 +24,9 @@ const TO_NULL: f32 = 0.3;
 const DECAY: f32 = 1.5;
 /// For each word of either language; enough that few counts are pooled with another.
 const POOLS_PER_WORD: usize = 32;
+/// Where the table of jumps has the one to the next position.
+const NO_MISS: usize = MAX_SIDE_TOKENS + LANES + 1;
+const LANE_NUMBERS: Ints = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 #[derive(Clone)]
 pub struct Guide {
@@ -31,22 +36,40 @@ pub struct Guide {
     /// Of generated words.
     frequencies: Array<u64>,
     tokens: f32,
-    /// The weight of a jump that lands this far from the next position.
+    /// The weight of a jump, by how far before or after the next position it lands.
     jumps: Array<f32>,
+    /// For a model that emits phrases.
+    crowding: Option<Crowding>,
+    /// For each position of the pair in hand, padded to whole vectors: its word, and that word's
+    /// total.
+    words: Vec<Ints>,
+    word_totals: Vec<Ints>,
+    weights: Vec<Block>,
+}
+
+pub struct Proposal {
+    pub to: Partner,
+    /// The chance of proposing the way back, over that of this proposal.
+    pub odds: f64,
 }
 
 impl Guide {
-    pub fn new(text: &DirectedCorpus, links: &[Partner]) -> Self {
-        let jump = |miss| libm::powf(1.0 + miss as f32, -DECAY);
+    pub fn new(text: &DirectedCorpus, links: &[Partner], emits_phrases: bool) -> Self {
+        let jump = |index| libm::powf(1.0 + NO_MISS.abs_diff(index) as f32, -DECAY);
         let mut guide = Self {
             translations: Pools::new(POOLS_PER_WORD * text.words()),
             totals: vec![0; text.given.vocabulary.len() + 1],
             frequencies: text.generated.vocabulary.frequencies.clone(),
             tokens: links.len() as f32,
-            jumps: (0..=MAX_SIDE_TOKENS + 1).map(jump).collect::<Vec<_>>().into(),
+            jumps: (0..=2 * NO_MISS).map(jump).collect::<Vec<_>>().into(),
+            crowding: emits_phrases.then(|| Crowding::new(text.given.vocabulary.len())),
+            words: Vec::new(),
+            word_totals: Vec::new(),
+            weights: Vec::new(),
         };
         for (pair, links) in text.linked(links) {
             links.iter().enumerate().for_each(|(j, &link)| guide.count(&pair, j, link, 1));
+            guide.crowding.iter_mut().for_each(|crowding| crowding.add(&pair, links));
         }
         guide
     }
@@ -56,37 +79,136 @@ impl Guide {
         add(&mut self.totals[pair.word(link) as usize], change);
     }
 
+    /// Must come before a pair's links are weighed or changed.
+    pub fn enter(&mut self, pair: &Pair, links: &[Partner]) {
+        self.crowding.iter_mut().for_each(|crowding| crowding.enter(pair, links));
+        self.words.clear();
+        self.words.resize(pair.given.len() / LANES + 1, [0; LANES]);
+        let real = &mut self.words.as_flattened_mut()[1..];
+        real.iter_mut().zip(pair.given).for_each(|(word, id)| *word = id + 1);
+        self.weights.resize(self.words.len(), Block::default());
+        self.find_totals();
+    }
+
+    fn find_totals(&mut self) {
+        let of_words = |words: &Ints| words.map(|word| self.totals[word as usize]);
+        self.word_totals.clear();
+        self.word_totals.extend(self.words.iter().map(of_words));
+    }
+
+    /// Must come after.
+    pub fn leave(&mut self, pair: &Pair) {
+        self.crowding.iter_mut().for_each(|crowding| crowding.leave(pair));
+    }
+
     pub fn relink(&mut self, pair: &Pair, j: usize, from: Partner, to: Partner) {
         self.count(pair, j, from, -1);
         self.count(pair, j, to, 1);
+        self.find_totals();
+        self.crowding.iter_mut().for_each(|crowding| crowding.relink(pair, from, to));
     }
 
-    /// Fills `weights` with a positive weight for each value of link `j`.
-    pub fn weigh(&self, pair: &Pair, links: &[Partner], j: usize, weights: &mut Vec<f64>) {
-        let real = |&link: &Partner| (link > 0).then_some(usize::from(link));
+    /// Draws a partner for token `j` with a `uniform` number. `None` if it is the present one.
+    #[inline]
+    pub fn propose(
+        &mut self,
+        pair: &Pair,
+        links: &[Partner],
+        j: usize,
+        uniform: f64,
+    ) -> Option<Proposal> {
+        let total = dispatch(Weigh { guide: self, pair, links, j });
+        let weights: &[f32] = &bytemuck::cast_slice(&self.weights)[..=pair.given.len()];
+        // The present partner has the first share of the total, since it mostly wins.
+        let from = usize::from(links[j]);
+        let mut left = uniform * f64::from(total) - f64::from(weights[from]);
+        if left < 0.0 {
+            return None;
+        }
+        let (to, &weight) = weights.iter().enumerate().find(|&(i, &weight)| {
+            left -= f64::from(weight * f32::from(i != from));
+            left < 0.0
+        })?;
+        Some(Proposal { to: to as Partner, odds: f64::from(weights[from]) / f64::from(weight) })
+    }
+
+    /// The weights of a jump that misses its mark by `miss`, by one more, and so on for each lane.
+    #[inline(always)]
+    fn jumps_from(&self, miss: isize) -> &[f32] {
+        &self.jumps[NO_MISS.wrapping_add_signed(miss)..]
+    }
+}
+
+/// Gives each value of link `j` a positive weight, and returns their sum.
+struct Weigh<'a> {
+    guide: &'a mut Guide,
+    pair: &'a Pair<'a>,
+    links: &'a [Partner],
+    j: usize,
+}
+
+impl Weigh<'_> {
+    /// How well the positions of one `block` translate to the token, which is left out of the counts.
+    #[inline(always)]
+    fn translations<V: Lanes>(&self, block: usize) -> V {
+        let Self { guide, pair, links, j } = self;
+        let (pools, words) = (&guide.translations, &guide.words[block]);
+        let word = pair.generated[*j];
+        let later_word = pair.generated[links.len().min(j + 3) - 1];
+        let (mut now, mut later) = (*words, *words);
+        now.iter_mut().for_each(|given| *given = pools.pool(*given, word));
+        later.iter_mut().for_each(|given| *given = pools.pool(*given, later_word));
+        let seen = V::look_up(pools.counts(), &now);
+        later.iter().for_each(|&pool| prefetch_at(pools.counts(), pool as usize));
+
+        let own = V::splat(1.0).keep_if_equal(words, pair.word(links[*j]));
+        let mut pooled = guide.word_totals[block];
+        (0..LANES).for_each(|lane| pooled[lane] = pooled[lane].min(seen[lane]));
+        let back_off = BACK_OFF * (guide.frequencies[word as usize] as f32 + 1.0) / guide.tokens;
+        (V::from_counts(&pooled) - own + V::splat(back_off))
+            / (V::from_counts(&guide.word_totals[block]) - own + V::splat(BACK_OFF))
+    }
+}
+
+impl Kernel for Weigh<'_> {
+    type Output = f32;
+
+    #[inline(always)]
+    fn run<V: Lanes>(self) -> f32 {
+        let Self { pair, links, j, .. } = self;
+        let real = |&link: &Partner| (link > 0).then_some(link as isize);
         let before = links[..j].iter().rev().find_map(real).unwrap_or(0);
         let after = links[j + 1..].iter().find_map(real);
-        let jumps = &*self.jumps;
-        let totals = &*self.totals;
-        let jump = |from: usize, to: usize| jumps[to.abs_diff(from + 1)];
-        let onward = |from| after.map_or(1.0, |after| jump(from, after));
-
-        let word = pair.generated[j];
-        let own = pair.word(links[j]);
-        let back_off = BACK_OFF * (self.frequencies[word as usize] as f32 + 1.0) / self.tokens;
-        let next_word = pair.generated[links.len().min(j + 2) - 1];
-        let weigh = |given: u32, jumps: f32| {
-            prefetch(self.translations.at_most(given, next_word));
-            let total = totals[given as usize] - u32::from(given == own);
-            let seen = self.translations.at_most(given, word) - u32::from(given == own);
-            let translation = (seen.min(total) as f32 + back_off) / (total as f32 + BACK_OFF);
-            // The root flattens the weights, so that moves which the guide doubts are tried too.
-            f64::from((translation * jumps).sqrt())
-        };
-        weights.resize(pair.given.len() + 1, 0.0);
-        weights[0] = weigh(0, TO_NULL * onward(before));
-        for ((i, &given), weight) in (1..).zip(pair.given).zip(&mut weights[1..]) {
-            *weight = weigh(given + 1, jump(before, i) * onward(i));
+        let mut total = V::zero();
+        for block in 0..self.guide.weights.len() {
+            let (guide, first) = (&*self.guide, block * LANES);
+            let lanes = V::from_counts(&LANE_NUMBERS);
+            let mut jumps = V::from_slice(guide.jumps_from(first as isize - before - 1));
+            let mut to_null = TO_NULL;
+            if let Some(after) = after {
+                jumps = jumps * V::from_slice(guide.jumps_from(first as isize + 1 - after));
+                to_null *= guide.jumps_from(before + 1 - after)[0];
+            }
+            let mut weights = self.translations::<V>(block) * replaced(jumps, first, 0, to_null);
+            if let Some(crowding) = &guide.crowding {
+                let own = usize::from(links[j]);
+                let gains = V::from_slice(&crowding.gains()[first..]);
+                weights = weights * replaced(gains, first, own, crowding.own_gain(pair, own));
+            }
+            // The power 5/8 flattens the weights, so that moves which the guide doubts are tried too.
+            let root = weights.sqrt();
+            let positions = V::splat((pair.given.len() + 1 - first) as f32);
+            let flattened = positions.keep_if_above(lanes, root * root.sqrt().sqrt());
+            (self.guide.weights[block], total) = (flattened.block(), total + flattened);
         }
+        total.sum()
     }
+}
+
+/// The `values` of the positions from `first` on, with `value` for position `i` if it is among them.
+#[inline(always)]
+fn replaced<V: Lanes>(values: V, first: usize, i: usize, value: f32) -> V {
+    let lane = i.wrapping_sub(first) as u32;
+    values - values.keep_if_equal(&LANE_NUMBERS, lane)
+        + V::splat(value).keep_if_equal(&LANE_NUMBERS, lane)
 }

@@ -1,12 +1,13 @@
 //! The sampler that all Pitman-Yor models share. A model is a [`Story`]: it only lists the
 //! events that a pair's links stand for.
 
+mod crowding;
 mod guide;
 
 use libm::exp;
 use rand::RngExt;
 
-use self::guide::Guide;
+use self::guide::{Guide, Proposal};
 use super::{
     sampler::{COLLOCATED, DirectedCorpus, Hyperparameter, Pair, Part, Sampler},
     settings::{Settings, Step},
@@ -19,6 +20,7 @@ use crate::{
         franchise::{
             ChainNames, Event, Franchise,
             record::{Reader, Writer},
+            siblings::Siblings,
         },
         restaurants::{DISCOUNTS, STRENGTHS},
         streams::Stream,
@@ -28,7 +30,7 @@ use crate::{
 
 /// The share of pairs whose customers are all reseated in a sweep. A link that stays put leaves
 /// its customers where they are, so without this the seating would hardly mix.
-const RESEATED: f64 = 0.25;
+const RESEATED: f64 = 0.1;
 
 /// Which of a pair's events to list.
 #[derive(Clone, Copy)]
@@ -64,6 +66,11 @@ pub trait Story: Clone + Send + Sync + 'static {
         false
     }
 
+    /// Whether the tokens of one partner are a single event, so that their number weighs much.
+    fn emits_phrases(&self) -> bool {
+        false
+    }
+
     /// Whether the pair has any alignment that the model allows. If not, it is left alone.
     fn covers(&self, _pair: &Pair) -> bool {
         true
@@ -93,6 +100,8 @@ pub struct Frozen<'a, E> {
     pub pair: &'a Pair<'a>,
     pub links: &'a mut [Partner],
     pub franchise: &'a Franchise,
+    /// Kept from each link of the pair to the next.
+    pub siblings: &'a mut Siblings,
     events: &'a mut Vec<E>,
 }
 
@@ -110,9 +119,15 @@ impl<E: Event> Frozen<'_, E> {
         self.events.clear();
         let log_factor = list(self.pair, self.links, self.events);
         self.links[j] = held;
-        let factor = if log_factor == 0.0 { 1.0 } else { exp(log_factor) };
-        self.events.iter().fold(factor, |product, event| product * self.franchise.predict(event))
+        let predict = |product, event| product * self.franchise.predict(event);
+        self.events.iter().fold(factor(log_factor), predict)
     }
+}
+
+/// Most factors are 1, and `exp` is slow.
+#[inline]
+fn factor(log_factor: f64) -> f64 {
+    if log_factor == 0.0 { 1.0 } else { exp(log_factor) }
 }
 
 /// What a sampler is opened with.
@@ -145,9 +160,9 @@ impl Start<'_> {
             each_event(&story, self.text, links, |event| _ = franchise.add(event, random));
         }
         let guided = self.settings.step == Step::Exact && !story.has_lone_events();
-        let guide = guided.then(|| Guide::new(self.text, links));
-        let (old, new, window, weights) = Default::default();
-        Ok(Box::new(PitmanYor { story, franchise, guide, old, new, window, weights }))
+        let guide = guided.then(|| Guide::new(self.text, links, story.emits_phrases()));
+        let (old, new, window, weights, siblings) = Default::default();
+        Ok(Box::new(PitmanYor { story, franchise, guide, old, new, window, weights, siblings }))
     }
 }
 
@@ -183,6 +198,7 @@ struct PitmanYor<S: Story> {
     new: Vec<S::Event>,
     window: Vec<S::Event>,
     weights: Vec<f64>,
+    siblings: Siblings,
 }
 
 impl<S: Story> PitmanYor<S> {
@@ -190,12 +206,10 @@ impl<S: Story> PitmanYor<S> {
     /// unseated and seated one by one, so that each sees the others.
     fn exact_step(&mut self, pair: &Pair, links: &mut [Partner], j: usize, random: &mut Stream) {
         let Some(guide) = &mut self.guide else { return };
-        guide.weigh(pair, links, j, &mut self.weights);
         let from = links[j];
-        let to = dirichlet::draw(&self.weights, random.random()).map_or(from, |i| i as Partner);
-        if to == from {
+        let Some(Proposal { to, odds }) = guide.propose(pair, links, j, random.random()) else {
             return;
-        }
+        };
         let scope = Scope::Move { j, between: [from, to] };
         links[j] = to;
         let gained = self.story.log_factor(pair, links, scope);
@@ -210,8 +224,7 @@ impl<S: Story> PitmanYor<S> {
         self.old.clear();
         self.story.events(pair, links, scope, &mut self.old);
         cancel(&mut self.old, &mut self.new);
-        let odds = exp(gained - self.story.log_factor(pair, links, scope))
-            * (self.weights[usize::from(from)] / self.weights[usize::from(to)]);
+        let odds = odds * factor(gained - self.story.log_factor(pair, links, scope));
         if self.franchise.exchange(&self.old, &self.new, odds, random) {
             guide.relink(pair, j, from, to);
             links[j] = to;
@@ -230,7 +243,8 @@ impl<S: Story> PitmanYor<S> {
         self.story.window(pair, links, j, &mut self.window);
         self.window.iter().for_each(|event| self.franchise.discard(event, random));
 
-        let frozen = Frozen { pair, links, franchise: &self.franchise, events: &mut self.new };
+        let Self { franchise, siblings, new: events, .. } = self;
+        let frozen = Frozen { pair, links, franchise, siblings, events };
         self.weights.clear();
         self.story.frozen_weights(frozen, j, &mut self.weights);
         let from = links[j];
@@ -257,32 +271,47 @@ impl<S: Story> PitmanYor<S> {
         self.new.iter().for_each(|event| _ = self.franchise.add(event, random));
     }
 
+    /// Leaves them in `old`, and gets ready to unseat them.
+    fn list_all_events(&mut self, pair: &Pair, links: &[Partner]) {
+        self.old.clear();
+        self.story.events(pair, links, Scope::All, &mut self.old);
+        self.franchise.prefetch_tables(&self.old);
+    }
+
     fn sometimes_reseat(&mut self, pair: &Pair, links: &[Partner], random: &mut Stream) {
         if random.random::<f64>() < RESEATED {
-            self.old.clear();
-            self.story.events(pair, links, Scope::All, &mut self.old);
-            self.old.iter().for_each(|event| self.franchise.prefetch(event));
+            self.list_all_events(pair, links);
             self.old.iter().for_each(|event| self.franchise.reseat(event, random));
         }
     }
 }
 
 impl<S: Story> Sampler for PitmanYor<S> {
-    fn sweep(&mut self, mut part: Part, random: &mut Stream) {
+    fn sweep(&mut self, mut part: Part, random: &mut Stream) -> usize {
+        let mut changed = 0;
         for pair in part.pairs() {
             if !self.story.covers(&pair) {
                 continue;
             }
             let links = part.links(&pair);
-            if self.guide.is_some() {
-                (0..links.len()).for_each(|j| self.exact_step(&pair, links, j, random));
-            } else {
-                (0..links.len()).for_each(|j| self.published_step(&pair, links, j, random));
+            match &mut self.guide {
+                Some(guide) => guide.enter(&pair, links),
+                None => self.list_all_events(&pair, links),
             }
+            for j in 0..links.len() {
+                let held = links[j];
+                match self.guide {
+                    Some(_) => self.exact_step(&pair, links, j, random),
+                    None => self.published_step(&pair, links, j, random),
+                }
+                changed += usize::from(links[j] != held);
+            }
+            self.guide.iter_mut().for_each(|guide| guide.leave(&pair));
             if !self.story.has_lone_events() {
                 self.sometimes_reseat(&pair, links, random);
             }
         }
+        changed
     }
 
     fn replay(&mut self, pair: &Pair, old: &[Partner], new: &[Partner], random: &mut Stream) {
@@ -297,7 +326,9 @@ impl<S: Story> Sampler for PitmanYor<S> {
             self.replace_old_by_new(random);
             if let Some(guide) = &mut self.guide {
                 let moved = (0..old.len()).filter(|&j| old[j] != new[j]);
+                guide.enter(pair, old);
                 moved.for_each(|j| guide.relink(pair, j, old[j], new[j]));
+                guide.leave(pair);
             }
         }
         self.sometimes_reseat(pair, new, random);

@@ -145,7 +145,8 @@ proptest! {
         samples in prop::collection::vec(prop::collection::vec(0..=3u16, 4), 1..30),
     ) {
         let Setup { text, .. } = Setup::new(Model::Bhmm, &json!({}), &[["a b c", "x y"]; 2]);
-        let tallies = samples.iter().fold(Tallies::default(), |all, sample| all.with(sample));
+        let mut tallies = Tallies::default();
+        samples.iter().for_each(|sample| tallies.add(sample));
         prop_assert!(tallies.fit(&text));
         let (best, mut rows) = (tallies.best(4, false), [0.0; 16]);
         let probabilities = tallies.into_probabilities(text);
@@ -164,7 +165,8 @@ proptest! {
 fn a_collocation_unlinks_a_token_only_if_most_samples_have_it() {
     let (on, also_on) = (1 | COLLOCATED, 2 | COLLOCATED);
     let samples = [[on, on], [also_on, also_on], [1, on], [2, 2], [3, 2]];
-    let tallies = samples.iter().fold(Tallies::default(), |all, sample| all.with(sample));
+    let mut tallies = Tallies::default();
+    samples.iter().for_each(|sample| tallies.add(sample));
     assert_eq!(tallies.best(2, true), [1, 0]);
     assert_eq!(tallies.best(2, false), [0, 0]);
 }
