@@ -6,6 +6,7 @@ printed for it: the size of a phrase table, and then a line for each source.
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from sacrebleu.metrics.bleu import BLEU  # type: ignore[import-not-found, unused-ignore]
@@ -40,7 +41,7 @@ def main() -> None:
 
     metric = BLEU(tokenize="none", force=True, references=[references])
     test = PairedTest(list(systems.items()), {"BLEU": metric}, None, "bs", RESAMPLES)
-    results = test()[1]["BLEU"]
+    results: list[Any] = test()[1]["BLEU"]
     draws = [np.array(resampled_bleu(outputs, references)) for outputs in systems.values()]
     print("links", "BLEU", "gain", "95% of gains", "p", "length ratio", "phrase pairs", sep="\t")
     for (name, outputs), result, drawn in zip(systems.items(), results, draws, strict=True):

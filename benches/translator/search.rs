@@ -218,7 +218,10 @@ impl<'a> Search<'a> {
                         let mut next = state;
                         let gain = dot(&self.step(&mut next, number as u32), weights);
                         if stack.admits(score + gain + outlook) {
-                            stack.node(&mut nodes, next, score + gain, outlook).arcs.push((from, gain));
+                            stack
+                                .node(&mut nodes, next, score + gain, outlook)
+                                .arcs
+                                .push((from, gain));
                         }
                     }
                 }
