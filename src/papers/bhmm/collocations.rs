@@ -2,7 +2,6 @@
 
 use std::{collections::HashMap, hint::select_unpredictable};
 
-use super::sieve::Change;
 use crate::{
     papers::collapsed::sampler::{DirectedCorpus, Pair},
     prob::{
@@ -31,7 +30,7 @@ pub struct Collocations {
 }
 
 #[inline]
-fn word_before(pair: &Pair, j: usize) -> usize {
+pub fn word_before(pair: &Pair, j: usize) -> usize {
     select_unpredictable(j == 0, 0, pair.generated[j.saturating_sub(1)] as usize + 1)
 }
 
@@ -59,17 +58,10 @@ impl Collocations {
         }
     }
 
-    /// The counts that change when the z of token `j` flips. Of the two totals, it gives the lesser.
+    /// How many tokens of the bigram that ends in token `j` are collocations.
     #[inline(always)]
-    pub fn change(&self, pair: &Pair, j: usize) -> Change {
-        let context = word_before(pair, j);
-        let [translated, collocated] = self.followers[context];
-        Change {
-            context: context as u32,
-            word: pair.generated[j],
-            count: self.bigrams.exact()[self.bigram_of[pair.first + j] as usize],
-            total: translated.min(collocated),
-        }
+    pub fn bigram(&self, pair: &Pair, j: usize) -> u32 {
+        self.bigrams.exact()[self.bigram_of[pair.first + j] as usize]
     }
 
     /// The bigram prior, summed over the words.
@@ -84,7 +76,7 @@ impl Collocations {
     pub fn flips(&self, pair: &Pair, j: usize, z: bool, translation: f64, uniform: f64) -> bool {
         let [translated, collocated] = self.followers[word_before(pair, j)];
         let own = u32::from(z);
-        let bigram = self.bigrams.exact()[self.bigram_of[pair.first + j] as usize];
+        let bigram = self.bigram(pair, j);
         let [translated, collocated, bigram] =
             [translated + own - 1, collocated - own, bigram - own].map(f64::from);
         // Both are multiplied by the bigram model's denominator, which saves a division.

@@ -4,6 +4,7 @@
 
 use super::{
     Bhmm, Read, Token,
+    collocations::word_before,
     run::{Draws, Run},
     sieve::{Change, Sieve},
 };
@@ -98,7 +99,11 @@ impl Bhmm {
         if collocated != token.collocated
             && let Some(collocations) = &self.collocations
         {
-            sieve.allow_for::<V, true>(collocations.change(pair, j));
+            let (context, count) = (word_before(pair, j), collocations.bigram(pair, j));
+            // Both totals have changed, and the lesser has moved the weights more.
+            let [translations, collocations] = collocations.followers[context];
+            let total = translations.min(collocations);
+            sieve.allow_for::<V, true>(Change { context: context as u32, word, count, total });
         }
     }
 

@@ -37,8 +37,8 @@ impl<A: Aligner> Learner<A> {
     pub fn iterate(&mut self) -> Figures {
         let table = &self.translation.table;
         let (counts, rows) = self.aligner.expect_all(&self.text, table).unwrap_or_else(|| {
-            let newcomers = self.translation.newcomers(self.estimator);
-            let mut pair_counts = PairCounts::new(&self.text, table, newcomers);
+            let least = self.translation.least_for_newcomers(&self.text, self.estimator);
+            let mut pair_counts = PairCounts::new(&self.text, table, least);
             let counts = self.text.expect(table, &self.aligner, Some(&mut pair_counts));
             (counts, pair_counts.into_rows(table))
         });

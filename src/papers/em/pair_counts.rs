@@ -7,7 +7,7 @@ use hashbrown::HashTable;
 
 use super::{
     text::{DirectedCorpus, Pair},
-    translation::{FLOOR, Rows},
+    translation::Rows,
 };
 use crate::{
     kernel::{
@@ -24,21 +24,12 @@ use crate::{
 /// A link less probable than this is not counted.
 pub const NEGLIGIBLE: f32 = 1e-7;
 
-/// Which links are counted for a pair of words that is not in the table.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Newcomers {
-    All,
-    /// Those that would lift it above the floor, if each given word had one link.
-    Promising,
-}
-
 pub struct PairCounts {
     /// One for each place in the table.
     counts: Scratch<f64>,
     bands: Vec<Band>,
     /// Each generated word's band, and where its row starts within it.
     of_word: Vec<(u32, u32)>,
-    /// By column, the probability that a newcomer's link must exceed.
     least: Vec<f32>,
 }
 
@@ -72,7 +63,9 @@ pub struct Links {
 }
 
 impl PairCounts {
-    pub fn new(text: &DirectedCorpus, table: &PairTable, newcomers: Newcomers) -> Self {
+    /// A newcomer is a pair that is not in `table`. Its links are counted if their probability
+    /// exceeds the `least` of its column.
+    pub fn new(text: &DirectedCorpus, table: &PairTable, least: Vec<f32>) -> Self {
         let generated = text.sides().generated;
         let share = generated.tokens.len().div_ceil(rayon::current_num_threads()) as u64;
         let mut starts = vec![0];
@@ -90,14 +83,8 @@ impl PairCounts {
         let of_word = (0..).zip(generated.vocabulary.frequencies.iter()).map(place).collect();
         let bands = starts.into_iter().map(|start| Band { start, newcomers: HashTable::new() });
 
-        let of_null = [text.corpus.len() as u64];
-        let frequencies = of_null.iter().chain(text.sides().given.vocabulary.frequencies.iter());
-        let least = frequencies.map(|&frequency| match newcomers {
-            Newcomers::All => -1.0,
-            Newcomers::Promising => FLOOR * frequency as f32,
-        });
         let counts = Scratch::resident(table.places());
-        Self { counts, bands: bands.collect(), of_word, least: least.collect() }
+        Self { counts, bands: bands.collect(), of_word, least }
     }
 
     /// Empty lists for a task with this many `cells`, one for each band.

@@ -1,6 +1,6 @@
 //! The translation table t(f | e), and its M-step by maximum likelihood or variational Bayes.
 
-use super::{pair_counts::Newcomers, text::DirectedCorpus};
+use super::text::DirectedCorpus;
 use crate::{
     error::Result,
     kernel::cooccurrence::{Cooccurrence, PairTable, ROWS_PER_TASK},
@@ -88,12 +88,25 @@ impl Translation {
         sections.put("translation.probabilities", values);
     }
 
-    /// Which of the pairs outside the table an E-step must count.
-    pub fn newcomers(&self, estimator: Estimator) -> Newcomers {
+    /// By column, the probability that a link must exceed to be counted for a pair outside the table.
+    pub fn least_for_newcomers(&self, text: &DirectedCorpus, estimator: Estimator) -> Vec<f32> {
         // A strong prior lifts a pair above the floor even if its count is zero.
         let is_lifted = matches!(estimator, Estimator::Variational { alpha } if alpha > 0.0
             && digamma(alpha) - digamma(alpha * self.words.generated as f64) > least_log());
-        if is_lifted || self.table.absent() > FLOOR { Newcomers::All } else { Newcomers::Promising }
+        if is_lifted {
+            return vec![-1.0; self.words.given + 1];
+        }
+        // A count must reach the floor times its column's total. That total is not known yet, so
+        // the count that the column's best pair would have stands in for it.
+        let mut best = vec![0f32; self.words.given + 1];
+        for (_, pair) in (0..self.words.generated as u32).flat_map(|word| self.table.row(word)) {
+            best[pair.column as usize] = pair.value.max(best[pair.column as usize]);
+        }
+        let of_null = [text.corpus.len() as u64];
+        let frequencies = of_null.iter().chain(text.sides().given.vocabulary.frequencies.iter());
+        let least =
+            |(best, &frequency): (f32, &u64)| FLOOR * f32::max(best * frequency as f32, 1.0);
+        best.into_iter().zip(frequencies).map(least).collect()
     }
 
     /// Re-estimates the table.

@@ -5,27 +5,26 @@ use rand::RngExt;
 use super::{Choice, Draw, Event, Franchise, MOST_LEVELS};
 use crate::prob::{occupancy::Occupancy, streams::Stream};
 
-/// A move always gets a full trial unless it looks this many times worse than staying.
-const SLACK: f64 = 2.0;
-
 impl Franchise {
     /// Proposes to swap the events `old` for `new`, and says whether that was accepted. `odds` is
     /// the rest of the acceptance ratio.
     ///
     /// Most moves are hopeless, and moving customers there and back is slow. So a move must first
     /// pass a screen that only reads the counts; the full trial then allows for the chance of
-    /// passing it either way (delayed acceptance, Christen and Fox, 2005).
+    /// passing it either way (delayed acceptance, Christen and Fox, 2005). A move always passes
+    /// unless it looks `slack` times worse than staying.
     pub fn exchange<E: Event>(
         &mut self,
         old: &[E],
         new: &[E],
         odds: f64,
+        slack: f64,
         random: &mut Stream,
     ) -> bool {
         old.iter().chain(new).for_each(|event| self.prefetch(event));
         let uniform = random.random();
-        let there = self.screen(old, new, odds, uniform);
-        let back = |swapped: &Self| swapped.screen(new, old, odds.recip(), 0.0);
+        let there = self.screen(old, new, slack * odds, uniform);
+        let back = |swapped: &Self| swapped.screen(new, old, slack * odds.recip(), 0.0);
         uniform < there && self.trial(old, new, |swapped| odds * back(swapped) / there, random)
     }
 
@@ -42,7 +41,7 @@ impl Franchise {
     /// The chance that a move passes the screen, or 0 once that is sure to be under `floor`.
     fn screen<E: Event>(&self, old: &[E], new: &[E], odds: f64, floor: f64) -> f64 {
         let before: f64 = old.iter().map(|event| self.predict_unseated(event)).product();
-        let mut chance = SLACK * odds / before;
+        let mut chance = odds / before;
         for event in new {
             chance *= self.predict(event);
             if chance < floor {

@@ -5,7 +5,7 @@
 //! chain mixes, never where it goes. Its weights for a link depend on all the other links but
 //! not on that one, so they serve for the reverse move as well.
 
-use super::crowding::Crowding;
+use super::{crowding::Crowding, tuning::Tuning};
 use crate::{
     kernel::simd::{Block, Ints, Kernel, LANES, Lanes, dispatch},
     links::Partner,
@@ -38,6 +38,7 @@ pub struct Guide {
     tokens: f32,
     /// The weight of a jump, by how far before or after the next position it lands.
     jumps: Array<f32>,
+    is_sharp: bool,
     /// For a model that emits phrases.
     crowding: Option<Crowding>,
     /// For each position of the pair in hand, padded to whole vectors: its word, and that word's
@@ -54,7 +55,12 @@ pub struct Proposal {
 }
 
 impl Guide {
-    pub fn new(text: &DirectedCorpus, links: &[Partner], emits_phrases: bool) -> Self {
+    pub fn new(
+        text: &DirectedCorpus,
+        links: &[Partner],
+        tuning: Tuning,
+        emits_phrases: bool,
+    ) -> Self {
         let jump = |index| libm::powf(1.0 + NO_MISS.abs_diff(index) as f32, -DECAY);
         let mut guide = Self {
             translations: Pools::new(POOLS_PER_WORD * text.words()),
@@ -62,7 +68,9 @@ impl Guide {
             frequencies: text.generated.vocabulary.frequencies.clone(),
             tokens: links.len() as f32,
             jumps: (0..=2 * NO_MISS).map(jump).collect::<Vec<_>>().into(),
-            crowding: emits_phrases.then(|| Crowding::new(text.given.vocabulary.len())),
+            is_sharp: tuning.sharp,
+            crowding: (tuning.sharp && emits_phrases)
+                .then(|| Crowding::new(text.given.vocabulary.len())),
             words: Vec::new(),
             word_totals: Vec::new(),
             weights: Vec::new(),
@@ -117,19 +125,19 @@ impl Guide {
         j: usize,
         uniform: f64,
     ) -> Option<Proposal> {
-        let total = dispatch(Weigh { guide: self, pair, links, j });
+        let [earlier, all] = dispatch(Weigh { guide: self, pair, links, j });
         let weights: &[f32] = &bytemuck::cast_slice(&self.weights)[..=pair.given.len()];
-        // The present partner has the first share of the total, since it mostly wins.
-        let from = usize::from(links[j]);
-        let mut left = uniform * f64::from(total) - f64::from(weights[from]);
-        if left < 0.0 {
+        let (from, mut left) = (usize::from(links[j]), uniform * all);
+        let own = f64::from(weights[from]);
+        // The present partner mostly wins, and then there is no need to search.
+        if (left >= earlier) & (left < earlier + own) {
             return None;
         }
-        let (to, &weight) = weights.iter().enumerate().find(|&(i, &weight)| {
-            left -= f64::from(weight * f32::from(i != from));
+        let to = weights.iter().position(|&weight| {
+            left -= f64::from(weight);
             left < 0.0
         })?;
-        Some(Proposal { to: to as Partner, odds: f64::from(weights[from]) / f64::from(weight) })
+        (to != from).then(|| Proposal { to: to as Partner, odds: own / f64::from(weights[to]) })
     }
 
     /// The weights of a jump that misses its mark by `miss`, by one more, and so on for each lane.
@@ -139,7 +147,8 @@ impl Guide {
     }
 }
 
-/// Gives each value of link `j` a positive weight, and returns their sum.
+/// Gives each value of link `j` a positive weight. Returns the sum of those before its present
+/// value, and that of all.
 struct Weigh<'a> {
     guide: &'a mut Guide,
     pair: &'a Pair<'a>,
@@ -171,15 +180,16 @@ impl Weigh<'_> {
 }
 
 impl Kernel for Weigh<'_> {
-    type Output = f32;
+    type Output = [f64; 2];
 
     #[inline(always)]
-    fn run<V: Lanes>(self) -> f32 {
+    fn run<V: Lanes>(self) -> [f64; 2] {
         let Self { pair, links, j, .. } = self;
         let real = |&link: &Partner| (link > 0).then_some(link as isize);
         let before = links[..j].iter().rev().find_map(real).unwrap_or(0);
         let after = links[j + 1..].iter().find_map(real);
-        let mut total = V::zero();
+        let own = usize::from(links[j]);
+        let mut sums = [[0.0; LANES]; 2];
         for block in 0..self.guide.weights.len() {
             let (guide, first) = (&*self.guide, block * LANES);
             let lanes = V::from_counts(&LANE_NUMBERS);
@@ -191,17 +201,20 @@ impl Kernel for Weigh<'_> {
             }
             let mut weights = self.translations::<V>(block) * replaced(jumps, first, 0, to_null);
             if let Some(crowding) = &guide.crowding {
-                let own = usize::from(links[j]);
                 let gains = V::from_slice(&crowding.gains()[first..]);
                 weights = weights * replaced(gains, first, own, crowding.own_gain(pair, own));
             }
-            // The power 5/8 flattens the weights, so that moves which the guide doubts are tried too.
+            // A root flattens the weights, so that moves which the guide doubts are tried too.
             let root = weights.sqrt();
-            let positions = V::splat((pair.given.len() + 1 - first) as f32);
-            let flattened = positions.keep_if_above(lanes, root * root.sqrt().sqrt());
-            (self.guide.weights[block], total) = (flattened.block(), total + flattened);
+            let flattened = if guide.is_sharp { root * root.sqrt().sqrt() } else { root };
+            for (sums, end) in sums.iter_mut().zip([own, pair.given.len() + 1]) {
+                let end = V::splat(end as f32 - first as f32);
+                let kept = end.keep_if_above(lanes, flattened).block();
+                (0..LANES).for_each(|lane| sums[lane] += f64::from(kept.0[lane]));
+            }
+            self.guide.weights[block] = flattened.block();
         }
-        total.sum()
+        [total(sums[0]), total(sums[1])]
     }
 }
 
@@ -211,4 +224,13 @@ fn replaced<V: Lanes>(values: V, first: usize, i: usize, value: f32) -> V {
     let lane = i.wrapping_sub(first) as u32;
     values - values.keep_if_equal(&LANE_NUMBERS, lane)
         + V::splat(value).keep_if_equal(&LANE_NUMBERS, lane)
+}
+
+/// In halves, since one lane after another would be slow.
+#[inline(always)]
+fn total(mut lanes: [f64; LANES]) -> f64 {
+    for half in [LANES / 2, LANES / 4, LANES / 8, LANES / 16] {
+        (0..half).for_each(|lane| lanes[lane] += lanes[lane + half]);
+    }
+    lanes[0]
 }

@@ -3,11 +3,15 @@
 
 mod crowding;
 mod guide;
+mod tuning;
 
 use libm::exp;
 use rand::RngExt;
 
-use self::guide::{Guide, Proposal};
+use self::{
+    guide::{Guide, Proposal},
+    tuning::Tuning,
+};
 use super::{
     sampler::{COLLOCATED, DirectedCorpus, Hyperparameter, Pair, Part, Sampler},
     settings::{Settings, Step},
@@ -27,10 +31,6 @@ use crate::{
     },
     store::sections::Sections,
 };
-
-/// The share of pairs whose customers are all reseated in a sweep. A link that stays put leaves
-/// its customers where they are, so without this the seating would hardly mix.
-const RESEATED: f64 = 0.1;
 
 /// Which of a pair's events to list.
 #[derive(Clone, Copy)]
@@ -160,9 +160,24 @@ impl Start<'_> {
             each_event(&story, self.text, links, |event| _ = franchise.add(event, random));
         }
         let guided = self.settings.step == Step::Exact && !story.has_lone_events();
-        let guide = guided.then(|| Guide::new(self.text, links, story.emits_phrases()));
+        let tuning = match self.saved {
+            Some(saved) => Tuning::load(saved)?,
+            None if guided => Tuning::GUIDED,
+            None => Tuning::PLAIN,
+        };
+        let guide = guided.then(|| Guide::new(self.text, links, tuning, story.emits_phrases()));
         let (old, new, window, weights, siblings) = Default::default();
-        Ok(Box::new(PitmanYor { story, franchise, guide, old, new, window, weights, siblings }))
+        Ok(Box::new(PitmanYor {
+            story,
+            franchise,
+            tuning,
+            guide,
+            old,
+            new,
+            window,
+            weights,
+            siblings,
+        }))
     }
 }
 
@@ -192,6 +207,7 @@ fn cancel<E: Event>(old: &mut Vec<E>, new: &mut Vec<E>) {
 struct PitmanYor<S: Story> {
     story: S,
     franchise: Franchise,
+    tuning: Tuning,
     /// Proposes the moves of the exact step; the published step has none.
     guide: Option<Guide>,
     old: Vec<S::Event>,
@@ -225,7 +241,7 @@ impl<S: Story> PitmanYor<S> {
         self.story.events(pair, links, scope, &mut self.old);
         cancel(&mut self.old, &mut self.new);
         let odds = odds * factor(gained - self.story.log_factor(pair, links, scope));
-        if self.franchise.exchange(&self.old, &self.new, odds, random) {
+        if self.franchise.exchange(&self.old, &self.new, odds, self.tuning.slack, random) {
             guide.relink(pair, j, from, to);
             links[j] = to;
         }
@@ -279,7 +295,7 @@ impl<S: Story> PitmanYor<S> {
     }
 
     fn sometimes_reseat(&mut self, pair: &Pair, links: &[Partner], random: &mut Stream) {
-        if random.random::<f64>() < RESEATED {
+        if random.random::<f64>() < self.tuning.reseated {
             self.list_all_events(pair, links);
             self.old.iter().for_each(|event| self.franchise.reseat(event, random));
         }
@@ -369,5 +385,6 @@ impl<S: Story> Sampler for PitmanYor<S> {
         let mut writer = Writer::new(&self.franchise);
         each_event(&self.story, text, links, |event| writer.visit(event));
         sections.put("seating", writer.finish());
+        self.tuning.save(sections);
     }
 }

@@ -203,7 +203,7 @@ fn py_ibm3() {
 #[test]
 fn py_ibm4() {
     let factors = ["phrase", "flag", "null word", "binomial", "head", "non-head", "null order"];
-    Experiment::run(Model::PyIbm4, json!({"null-term": "published"}), &LONG, 200_000)
+    Experiment::run(Model::PyIbm4, json!({"null-term": "published"}), &LONG, 1_200_000)
         .matches(&factors);
     Experiment::run(Model::PyIbm4, json!({}), &SQUARE, 200_000).matches(&["head"]);
 }
