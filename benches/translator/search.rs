@@ -140,9 +140,9 @@ impl<'a> Search<'a> {
             for end in start + 1..=length.min(start + LONGEST_PHRASE) {
                 let found = decoder.candidates(source, start..end);
                 let Some(best) = found.first() else { continue };
-                for last in end..=length {
-                    let total = best.estimate + outlooks[end][last];
-                    outlooks[start][last] = total.max(outlooks[start][last]);
+                let (earlier, later) = outlooks.split_at_mut(end);
+                for (whole, rest) in earlier[start].iter_mut().zip(&later[0]).skip(end) {
+                    *whole = whole.max(best.estimate + rest);
                 }
                 spans.push((start..end, candidates.len()..candidates.len() + found.len()));
                 candidates.extend(found);

@@ -1,4 +1,4 @@
-//! A small phrase-based translator, which benches/bleu.py uses to judge links.
+//! A small phrase-based translator, which benches/bleu.mk uses to judge links.
 //!
 //!     translate TRAIN LINKS DEVELOPMENT TEST SEED
 //!

@@ -197,7 +197,7 @@ fn py_hmm_by_the_generated_length() {
 #[test]
 fn py_ibm3() {
     let factors = ["phrase", "flag", "null word", "binomial", "distortion", "orderings"];
-    Experiment::run(Model::PyIbm3, json!({}), &LONG, 200_000).matches(&factors);
+    Experiment::run(Model::PyIbm3, json!({}), &LONG, 1_000_000).matches(&factors);
 }
 
 #[test]
