@@ -181,7 +181,7 @@ impl<'a, F: Fn(usize) -> &'a [f32]> Kernel for Connect<'_, F> {
         } = self;
         let learned = (1.0 - *null) * (1.0 - smoothing);
         let uniform = V::splat((1.0 - *null) * smoothing / words as f32);
-        // For now, it has a one for each word and a zero for the start.
+        // While the rows are filled, `ends` serves as a mask that leaves out the start and the padding.
         ends.reset(1, words + 1);
         ends.cells_mut(0)[1..].fill(1.0);
         outgoing.reshape(words, words);

@@ -82,6 +82,18 @@ impl Level {
         f64::from(dish.customers) - self.discount * f64::from(dish.tables)
     }
 
+    /// The weight of opening a table, before the parent's probability of its dish.
+    #[inline(always)]
+    pub fn opening(&self, restaurant: Occupancy) -> f64 {
+        self.strength + self.discount * f64::from(restaurant.tables)
+    }
+
+    /// The factor that turns a restaurant's weights into probabilities.
+    #[inline(always)]
+    pub fn scale(&self, restaurant: Occupancy) -> f64 {
+        (self.strength + f64::from(restaurant.customers)).recip()
+    }
+
     /// The size of the table at which `mass` runs out, if the tables of `dish` are walked from
     /// the largest down and each takes `weight(size)` of it.
     #[inline]

@@ -3,22 +3,24 @@
 use std::ops::Range;
 
 use super::text::{DirectedCorpus, Pair};
-use crate::sides::Oriented;
+use crate::{kernel::matrix::grow, sides::Oriented};
 
 /// Gives each pair of lengths (I, J) in a corpus a matrix of J rows and I + 1 columns, in order.
 pub struct Shapes {
     pub shapes: Vec<Oriented<usize>>,
     /// The first cell of each matrix, and the end of the last.
     pub starts: Vec<usize>,
-    /// By I and J, the number of the matrix.
+    /// By I and J, the number of the matrix. The list for each I ends at its greatest J.
     numbers: Vec<Vec<Option<u32>>>,
 }
 
 impl Shapes {
     pub fn of(text: &DirectedCorpus) -> Self {
-        let longest = text.longest();
-        let mut numbers = vec![vec![None; longest.generated + 1]; longest.given + 1];
-        text.pairs().for_each(|pair| numbers[pair.given.len()][pair.generated.len()] = Some(0));
+        let mut numbers = vec![Vec::new(); text.longest().given + 1];
+        for Oriented { given, generated } in text.pairs().map(|pair| pair.shape()) {
+            grow(&mut numbers[given], generated + 1);
+            numbers[given][generated] = Some(0);
+        }
         let (mut shapes, mut starts) = (Vec::new(), vec![0]);
         for (given, numbers) in numbers.iter_mut().enumerate() {
             for (generated, number) in numbers.iter_mut().enumerate().filter(|it| it.1.is_some()) {

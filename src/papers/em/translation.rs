@@ -111,7 +111,7 @@ impl Translation {
 
     /// Re-estimates the table.
     pub fn maximise(&mut self, mut counts: Rows, estimator: Estimator) {
-        // Makes room for the new one.
+        // The old table is freed before the new one is built.
         self.table = PairTable::new(&[], FLOOR);
         let mut totals = vec![0.0; self.words.given + 1];
         for pair in counts.iter().flatten() {

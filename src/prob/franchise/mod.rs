@@ -110,9 +110,9 @@ impl Choice {
     #[inline(always)]
     fn new(level: &Level, restaurant: Occupancy, dish: Occupancy, parent: f64) -> Self {
         let join = level.joining(dish);
-        let open = (level.strength + level.discount * f64::from(restaurant.tables)) * parent;
+        let open = level.opening(restaurant) * parent;
         // The reciprocal need not wait for the level before.
-        let scale = (level.strength + f64::from(restaurant.customers)).recip();
+        let scale = level.scale(restaurant);
         Self { dish, join, open, probability: (join + open) * scale }
     }
 }

@@ -10,9 +10,8 @@ pub struct Siblings(Vec<Sibling>);
 #[derive(Clone, Copy)]
 struct Sibling {
     key: u64,
-    /// The weight of a new table, before the parent's probability.
+    /// As [`Level::opening`] and [`Level::scale`] give them.
     open: f64,
-    /// The reciprocal of all its weights together.
     scale: f64,
 }
 
@@ -20,8 +19,7 @@ impl Sibling {
     #[inline(always)]
     fn new(level: &Level, key: u64) -> Self {
         let restaurant = level.restaurant(key);
-        let open = level.strength + level.discount * f64::from(restaurant.tables);
-        Self { key, open, scale: (level.strength + f64::from(restaurant.customers)).recip() }
+        Self { key, open: level.opening(restaurant), scale: level.scale(restaurant) }
     }
 }
 

@@ -104,7 +104,7 @@ impl Guide {
         self.word_totals.extend(self.words.iter().map(of_words));
     }
 
-    /// Must come after.
+    /// Must come when the pair is done with.
     pub fn leave(&mut self, pair: &Pair) {
         self.crowding.iter_mut().for_each(|crowding| crowding.leave(pair));
     }

@@ -287,7 +287,7 @@ impl<S: Story> PitmanYor<S> {
         self.new.iter().for_each(|event| _ = self.franchise.add(event, random));
     }
 
-    /// Leaves them in `old`, and gets ready to unseat them.
+    /// Leaves the pair's events in `old`, and starts to load their tables.
     fn list_all_events(&mut self, pair: &Pair, links: &[Partner]) {
         self.old.clear();
         self.story.events(pair, links, Scope::All, &mut self.old);

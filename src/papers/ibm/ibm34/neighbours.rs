@@ -13,7 +13,8 @@ use crate::{
     links::Partner,
 };
 
-// The rows of `Neighbours::of_position` and `Neighbours::of_token`.
+// The rows of `Neighbours::of_position` and `Neighbours::of_token`. `list_factors` takes them in
+// this order.
 /// The position itself, or that of the token's link.
 const POSITION: usize = 0;
 /// A position's factor for one more word; the reciprocal of the cell of a token's link.
