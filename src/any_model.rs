@@ -73,7 +73,9 @@ impl CountsSum {
         if summary.model != model.name() {
             let theirs = &summary.model;
             let ours = model.name();
-            bail!("{first} holds the model `{theirs}` and {name} `{ours}`; they do not add up");
+            bail!(
+                "{first} holds the model `{theirs}` and {name} `{ours}`; only counts of the same model can be added"
+            );
         }
         summary.require_tokenising(first, tokenising, name)?;
         summary.tokenising.max_length = summary.tokenising.max_length.max(tokenising.max_length);

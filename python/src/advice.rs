@@ -13,7 +13,7 @@ pub fn advised(message: impl Display, advice: Option<&Advice>) -> String {
 fn word(advice: &Advice) -> Option<String> {
     let keyword = |flag: &str| flag.replace('-', "_");
     Some(match advice {
-        Advice::ReadRaw => "pass raw=True to have it split into words".into(),
+        Advice::ReadRaw => "pass raw=True to tokenise it".into(),
         Advice::ReadPieces { kind } => format!("pass pieces='{kind}'"),
         Advice::SplitAtUnicodeSpaces => "split='unicode' does too".into(),
         Advice::RaiseMaxLength => "max_length raises the limit, up to 4095".into(),
@@ -21,20 +21,20 @@ fn word(advice: &Advice) -> Option<String> {
             format!("they differ in {}", keyword(setting))
         }
         Advice::RestoreSetting { name, then, now } => {
-            format!("{} was {then} and is now {now}; delete it to start afresh", keyword(name))
+            format!("{} was {then} and is now {now}; delete it to start again", keyword(name))
         }
         Advice::CopyEncoder { name } => format!(
             "on a machine with a network, put config.json, tokenizer.json and model.safetensors \
              from https://huggingface.co/{name} in a folder, and pass pretrained=FOLDER"
         ),
         Advice::UseSameEncoder => {
-            "pretrained=FOLDER can name a copy of the encoder that it was trained with".into()
+            "pass pretrained=FOLDER with a copy of the encoder that it was trained with".into()
         }
         Advice::ChooseEncoder => {
-            "it only costs time here, but pretrained=NAME may name one that knows the languages"
+            "leave it out, or pass pretrained=NAME with an encoder that knows these languages"
                 .into()
         }
-        Advice::FetchEncoderAgain => "delete it, and fetch it again".into(),
+        Advice::FetchEncoderAgain => "delete it, and download it again".into(),
         Advice::BringKnowledge => "more text helps, as do pretrained, prior and dictionary".into(),
         Advice::FilterByScore => "each result's score tells which pairs to drop".into(),
         Advice::ScoreInTraining => "score it with bayalign.align(), without counts or prior".into(),

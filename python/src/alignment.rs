@@ -205,7 +205,7 @@ impl Alignment {
             let length = source.len() - 1;
             range.map(|(start, end)| start..end).ok_or_else(|| {
                 PyValueError::new_err(format!(
-                    "({start}, {end}) is no span of a source of length {length}"
+                    "({start}, {end}) is not a span of a source of length {length}"
                 ))
             })
         };

@@ -80,7 +80,7 @@ fn check_company(option: &DeclaredOption, arguments: &Bound<PyDict>) -> PyResult
     let complaint = match (option.name, option.declaration.requires) {
         (_, Some(other)) if !is_on(other)? => format!("it needs a {other}"),
         ("forward", _) if is_on("forward")? && is_on("reverse")? => {
-            "it cannot go with reverse".into()
+            "it cannot be used with reverse".into()
         }
         _ => return Ok(()),
     };

@@ -116,7 +116,7 @@ impl<'a> JobRun<'a> {
 
     pub fn finish(&self) -> Result<()> {
         if let Some(faults) = self.problems.total_if_some_are_unnamed() {
-            warn!("{}: {faults} spans in all could not be read", self.problems.name());
+            warn!("{}: in total, {faults} spans could not be read", self.problems.name());
         }
         self.job.finish(&self.tally, &self.problems)
     }

@@ -18,7 +18,7 @@ fn word(advice: &Advice) -> String {
             "if that is not so, state the delimiter, as in --csv=';'".into()
         }
         Advice::StateEncoding => {
-            "name the code page with --encoding, such as --encoding windows-1252".into()
+            "name the encoding with --encoding, such as --encoding windows-1252".into()
         }
         Advice::StateHeader => {
             "--header skips a header on line 1, and --header=N one on line N".into()
@@ -29,9 +29,9 @@ fn word(advice: &Advice) -> String {
         Advice::ChooseColumns { likely: None } => {
             "--columns chooses the source and the target, by name or counting from 1".into()
         }
-        Advice::ReadRaw => "pass --raw to have it split into words".into(),
+        Advice::ReadRaw => "pass --raw to tokenise it".into(),
         Advice::ReadPieces { kind } => format!("pass --pieces {kind}"),
-        Advice::SplitAtUnicodeSpaces => "--split unicode does too".into(),
+        Advice::SplitAtUnicodeSpaces => "pass --split unicode to do the same".into(),
         Advice::RaiseMaxLength => "--max-length raises the limit, up to 4095".into(),
         Advice::ReadAlike { setting } => format!("they differ in --{setting}"),
         Advice::ChooseDirection => "add --forward or --reverse".into(),
@@ -46,12 +46,12 @@ fn word(advice: &Advice) -> String {
             Vec::from_iter(steps.into_iter().flatten()).join(" and ")
         }
         Advice::SameTokens => {
-            "read the text as it was read for aligning, with the same --raw or --pieces; eflomal \
+            "pass the same --raw or --pieces as for aligning; eflomal \
              and other Python tools split as --split unicode does".into()
         }
         Advice::LabelTheTokens => {
             "look for a lost line, or label the tokens that `split-words` prints with the same \
-             options; --format states the file's form".into()
+             options; --format sets the file's format".into()
         }
         Advice::StateScheme => {
             "--scheme says how they mark spans, and --label-names what numbers stand for".into()
@@ -69,10 +69,10 @@ fn word(advice: &Advice) -> String {
              --direction was trained".into()
         }
         Advice::PharaohLinks => "leave out --format jsonl".into(),
-        Advice::PartialGold => "--head lets the links go on after the gold".into(),
+        Advice::PartialGold => "pass --head if the gold covers only the first lines".into(),
         Advice::ChooseLines => "or choose the first ones with --lines".into(),
 
-        Advice::RedirectOutput => "pipe it to the next filter, or pass -o FILE".into(),
+        Advice::RedirectOutput => "pipe it to the next command, or pass -o FILE".into(),
         Advice::MakeState => "`tokid` turns a text corpus into a state".into(),
         Advice::UseAsModel => "pass it with --counts or --prior".into(),
         Advice::RestoreSetting { name, then, now } => {
@@ -82,7 +82,7 @@ fn word(advice: &Advice) -> String {
         }
 
         Advice::BringKnowledge => "more text helps, as do --pretrained, --prior and --dictionary".into(),
-        Advice::FilterByScore => "--scores tells which pairs to drop".into(),
+        Advice::FilterByScore => "use --scores to find the pairs to drop".into(),
         Advice::ScoreInTraining => {
             "score it with `bayalign --scores` alone, or with `decode --scores` on its trained state".into()
         }
@@ -101,16 +101,16 @@ fn word(advice: &Advice) -> String {
              from https://huggingface.co/{name} in a folder, and pass --pretrained=FOLDER"
         ),
         Advice::UseSameEncoder => {
-            "--pretrained=FOLDER can name a copy of the encoder that it was trained with".into()
+            "pass --pretrained=FOLDER with a copy of the encoder that it was trained with".into()
         }
         Advice::EncodeText => {
             "give every part the same `embed-words`, right after `tokid`".into()
         }
         Advice::ChooseEncoder => {
-            "it only costs time here, but --pretrained=NAME may name one that knows the languages"
+            "leave it out, or pass --pretrained=NAME with an encoder that knows these languages"
                 .into()
         }
-        Advice::FetchEncoderAgain => "delete it, and fetch it again".into(),
+        Advice::FetchEncoderAgain => "delete it, and download it again".into(),
 
         Advice::TrainFirst { models } if models.is_empty() => {
             "run `sample` or `init-ibm1` on it first".into()

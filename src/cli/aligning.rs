@@ -27,11 +27,12 @@ use crate::{
 
 #[derive(Args, Debug)]
 pub struct Aligning {
-    /// Also write the trained model to FILE, for --counts, --prior and `lexicon`
+    /// Save the trained model to FILE. It can then be used with --counts, --prior and `lexicon`
     #[arg(long, value_name = "FILE", help_heading = "Saved models")]
     save_counts: Option<PathBuf>,
 
-    /// Train nothing: align with a saved model, answering each line as it arrives
+    /// Align with a saved model, and do not train. Each line's result is printed as soon as the
+    /// line has been read
     #[arg(long, value_name = "FILE", help_heading = "Saved models")]
     #[arg(conflicts_with_all = ["save_counts", "checkpoint", "thorough"])]
     counts: Option<PathBuf>,

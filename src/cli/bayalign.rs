@@ -10,11 +10,11 @@ use super::{
 };
 use crate::{error::Result, options::list::Options, run::decode::LinkPrinter, sides::Direction};
 
-/// Find which words of each sentence translate which words of its partner
+/// Find which words of a sentence translate which words of its translation
 ///
-/// Reads parallel text, tokenised or with --raw as it is, learns from it alone, and prints one
-/// line of links for each input line: `source-target`, counted from 0. It prints the same bytes as
-/// `tokid | sample | decode --joint`, in one process.
+/// It trains a model on the parallel text, and prints one line of links for each input line. The
+/// link `1-2` joins source token 1 to target token 2, counting from 0. The text must be tokenised,
+/// unless you pass --raw. The output is the same as that of `tokid | sample | decode --joint`.
 #[derive(Parser, Debug)]
 #[command(
     group = clap::ArgGroup::new(LINK_FILES).args(["links", "gold", "fixed_links"]).multiple(true),
@@ -45,6 +45,18 @@ pub struct Bayalign {
 }
 
 impl Filter for Bayalign {
+    const COMMON_OPTIONS: &[&str] = &[
+        "raw",
+        "columns",
+        "output",
+        "scores",
+        "format",
+        "thorough",
+        "pretrained",
+        "save_counts",
+        "counts",
+    ];
+
     fn run(self) -> Result<()> {
         let show = self.aligning.running.start()?;
         let layout = self.layout.layout(true).fit(&Direction::BOTH)?;

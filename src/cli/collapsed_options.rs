@@ -23,11 +23,12 @@ value_enum!(Step, Jumps, NullTerm, Factors, Length, StartFrom);
 #[command(next_help_heading = "Collapsed samplers (bhmm, bhmm-z, bibm2-z, py-*)")]
 #[serde(rename_all = "kebab-case")]
 pub struct CollapsedOptions {
-    /// Keep no sample from the first N iterations, nor from earlier stages [default: the paper's]
+    /// Discard the samples of the first N iterations, and those of earlier stages [default: as in
+    /// the model's paper]
     #[arg(long, value_name = "N")]
     burn_in: Option<u32>,
 
-    /// After the burn-in, keep every Nth sample [default: the paper's]
+    /// After the burn-in, keep every Nth sample [default: as in the model's paper]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     lag: Option<u32>,
 
@@ -36,7 +37,7 @@ pub struct CollapsedOptions {
     #[serde(skip)]
     write_samples: Option<PathBuf>,
 
-    /// Sweep N parts of the corpus in parallel, which is approximate [default: 1]
+    /// Sample N parts of the corpus in parallel. The result is then approximate [default: 1]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=MOST_SHARDS.into()))]
     shards: Option<u32>,
 
@@ -44,7 +45,8 @@ pub struct CollapsedOptions {
     #[arg(long, value_enum)]
     step: Option<Step>,
 
-    /// bhmm: jumps out of NULL [default: published]; py-markov: long jumps [default: normalised]
+    /// How a jump with several possible destinations is weighted: out of NULL in bhmm [default:
+    /// published], or a long jump in py-markov [default: normalised]
     #[arg(long, value_enum)]
     jumps: Option<Jumps>,
 
@@ -52,7 +54,8 @@ pub struct CollapsedOptions {
     #[arg(long, value_enum)]
     null_term: Option<NullTerm>,
 
-    /// bhmm, bhmm-z, bibm2-z: positions that compete for a link, or `all` [default: 2]
+    /// bhmm, bhmm-z, bibm2-z: the number of positions that compete for a link, or `all` [default:
+    /// 2]
     #[arg(long, value_name = "K", value_parser = candidates)]
     candidates: Option<Candidates>,
 
@@ -60,7 +63,7 @@ pub struct CollapsedOptions {
     #[arg(long, value_enum)]
     factors: Option<Factors>,
 
-    /// py-markov: the heuristic that merges the links it starts from [default: grow]
+    /// py-markov: the heuristic that symmetrises the initial links [default: grow]
     #[arg(long, value_enum, value_name = "METHOD")]
     start_from: Option<StartFrom>,
 
@@ -68,7 +71,8 @@ pub struct CollapsedOptions {
     #[arg(long, value_enum)]
     length: Option<Length>,
 
-    /// Resample the hyperparameters every N iterations; 0 is never [default: the model's own]
+    /// Resample the hyperparameters every N iterations, or never if N is 0 [default: depends on the
+    /// model]
     #[arg(long, value_name = "N")]
     hyper_every: Option<u32>,
 

@@ -53,21 +53,21 @@ pub type OnBatch<'a> = &'a mut dyn FnMut(&Batch) -> Result<()>;
 /// For every command that reads one corpus and names no other file without a flag.
 #[derive(Args, Debug)]
 pub struct TextOptions {
-    /// One pair a line, as `source ||| target` or two tab-separated columns; or CSV, JSON Lines,
-    /// TMX, XLIFF or PO [default: standard input]
+    /// Sentence pairs, such as `source ||| target` lines. Tab-separated columns, CSV, JSON Lines,
+    /// TMX, XLIFF and PO are also read [default: standard input]
     #[arg(value_name = "CORPUS", conflicts_with = "source")]
     corpus: Option<PathBuf>,
 
-    /// Translations, line by line, if CORPUS holds the source sentences alone
+    /// The target sentences, if CORPUS has only the source
     #[arg(value_name = "TRANSLATIONS", conflicts_with = "csv")]
     translations: Option<PathBuf>,
 
-    /// Source sentences, one a line, in place of CORPUS
+    /// Source sentences, one per line. Use it with -t, in place of CORPUS
     #[arg(short, long, value_name = "FILE", requires = "target", help_heading = READING)]
     #[arg(conflicts_with = "csv")]
     source: Option<PathBuf>,
 
-    /// Their translations, line by line
+    /// Their translations, one per line
     #[arg(short, long, value_name = "FILE", requires = "source", help_heading = READING)]
     target: Option<PathBuf>,
 
@@ -90,11 +90,11 @@ pub struct CorpusOptions {
     #[command(flatten)]
     links: OutsideLinkFlags,
 
-    /// The files of links count positions from 1
+    /// The link files count positions from 1
     #[arg(long, requires = LINK_FILES, help_heading = OUTSIDE_LINKS)]
     one_based: bool,
 
-    /// The files of links have the target position first
+    /// The link files give the target position first
     #[arg(long, requires = LINK_FILES, help_heading = OUTSIDE_LINKS)]
     swap: bool,
 }
@@ -102,17 +102,18 @@ pub struct CorpusOptions {
 /// For every command that must find the same tokens in a file.
 #[derive(Args, Debug)]
 pub struct LayoutOptions {
-    /// The source and target: columns, counted from 1 or named as in the header row; keys of
-    /// JSON, such as translation.en; or languages of TMX, XLIFF or PO
+    /// Source and target columns, such as 2,3 or en,fr. Give column numbers from 1, names from the
+    /// header row, JSON keys such as translation.en, or the languages of a TMX, XLIFF or PO file
     #[arg(long, value_name = "S,T", value_parser = columns, help_heading = READING)]
     columns: Option<BySide<Column>>,
 
-    /// The first line, or the first N, are no pairs and get empty output lines
+    /// The first line is a header, or the first N are. Header lines get empty output lines
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "1", help_heading = READING)]
     header: Option<u16>,
 
-    /// Read CSV, as for a name ending in .csv; the first row shows the delimiter unless it is given
+    /// Read CSV, even if the file's name does not end in .csv. The delimiter is detected unless you
+    /// give it
     #[arg(long, value_name = "DELIMITER", require_equals = true, value_parser = delimiter)]
     #[arg(help_heading = READING)]
     csv: Option<Option<u8>>,
@@ -120,11 +121,11 @@ pub struct LayoutOptions {
     #[command(flatten)]
     pub tokens: TokenFlags,
 
-    /// The text has inline XML or HTML: take the tags out, and count only the other tokens
+    /// Remove inline XML or HTML tags from the text. Links count only the remaining tokens
     #[arg(long, help_heading = READING)]
     markup: bool,
 
-    /// The text's encoding, such as windows-1252, when it is not UTF-8 or UTF-16
+    /// The text's encoding, such as windows-1252. UTF-8 and UTF-16 are detected without it
     #[arg(long, value_name = "NAME", value_parser = encoding, help_heading = READING)]
     encoding: Option<&'static Encoding>,
 }
@@ -192,7 +193,9 @@ impl CorpusOptions {
     /// The text alone, for a run that trains nothing.
     pub fn text(&self) -> Result<CorpusText> {
         if self.links.first_given().is_some() {
-            bail_usage!("--links is where training starts, but this run trains nothing");
+            bail_usage!(
+                "--links sets the starting point for training, but this run trains nothing; leave it out"
+            );
         }
         Ok(self.text.locate())
     }

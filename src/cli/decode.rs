@@ -20,11 +20,11 @@ use crate::{
     store::state::State,
 };
 
-/// Print the word links of a trained state, one line for each line of its text
+/// Print the word links of a trained state
 ///
-/// Links are `source-target`, counted from 0 and sorted. By default a line is the forward links,
-/// a tab and the reverse links, which is what `symmetrise` reads. For the `joint` model this
-/// runs the last sweep, and --joint is the most accurate choice.
+/// It prints one line for each line of the corpus. By default a line has the forward links, a tab
+/// and the reverse links, which is what `symmetrise` reads. With the default model, --joint gives
+/// the most accurate links.
 #[derive(Parser, Debug)]
 #[command(
     name = "decode",
@@ -35,18 +35,19 @@ Examples:
   tokid corpus.txt | init-ibm1 | decode | symmetrise > corpus.links"
 )]
 pub struct Decode {
-    /// The state to decode; - is standard input
+    /// The trained state, or - for standard input
     #[arg(value_name = "STATE", default_value = "-")]
     input: PathBuf,
 
-    /// Print one symmetric set of links, from both directions' probabilities
+    /// Print symmetric links. They are chosen from the probabilities of both directions
     #[arg(long, conflicts_with_all = ["forward", "reverse"])]
     joint: bool,
 
     #[command(flatten)]
     layout: LayoutOptions,
 
-    /// Use these counts: the sum of all shards for a trained shard, or any model for new text
+    /// Decode with the model in FILE. For a trained shard, pass the sum of all shards. For new
+    /// text, pass any saved model
     #[arg(long, value_name = "FILE")]
     counts: Option<PathBuf>,
 
@@ -67,7 +68,7 @@ pub struct LayoutOptions {
     #[command(flatten)]
     linking: LinkingFlags,
 
-    /// How each line is written
+    /// The output format
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 }
@@ -84,13 +85,16 @@ impl LayoutOptions {
 }
 
 impl Filter for Decode {
+    const COMMON_OPTIONS: &[&str] =
+        &["joint", "forward", "reverse", "threshold", "scores", "format", "output"];
+
     fn run(self) -> Result<()> {
         let show = self.running.start()?;
         let layout = self.layout.layout(self.joint);
         let choice = self.encoder.options().encoder_choice();
         if choice.is_some() && self.counts.is_none() {
             bail_usage!(
-                "here --pretrained says where the encoder of --counts is; to train with one, put `embed-words` before `sample`"
+                "--pretrained only locates the encoder of a --counts model here; to train with an encoder, put `embed-words` before `sample`"
             );
         }
         let mut state = State::open(&self.input)?;

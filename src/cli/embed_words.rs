@@ -15,10 +15,10 @@ use crate::{
 
 /// Add a pretrained encoder's word similarities to a state
 ///
-/// Runs each sentence through a multilingual BERT or XLM-R model, on the CPU, and stores how alike
-/// each pair's source and target words are. The default model of `sample` then takes these as its
-/// prior, as far as the corpus shows that they can be trusted. An encoder that is not in the
-/// Hugging Face cache is downloaded first; the default one is 480 MB.
+/// It runs each sentence through a multilingual BERT or XLM-R model on the CPU, and stores the
+/// similarity of each source word to each target word. The default model of `sample` uses these as
+/// its prior. The encoder is downloaded if it is not in the Hugging Face cache. The default one is
+/// 480 MB.
 #[derive(Parser, Debug)]
 #[command(
     name = "embed-words",
@@ -30,7 +30,7 @@ Examples:
   embed-words --pretrained=google-bert/bert-base-multilingual-cased --download-only"
 )]
 pub struct EmbedWords {
-    /// The state to start from; - is standard input
+    /// The input state, or - for standard input
     #[arg(value_name = "STATE", default_value = "-")]
     input: PathBuf,
 
@@ -40,7 +40,7 @@ pub struct EmbedWords {
     #[command(flatten)]
     encoder: EncoderFlags,
 
-    /// Fetch and check the encoder, and read no state
+    /// Only download and check the encoder
     #[arg(long, conflicts_with_all = ["input", "output", "checkpoint"])]
     #[arg(help_heading = "Pretrained encoder")]
     download_only: bool,
@@ -53,6 +53,8 @@ pub struct EmbedWords {
 }
 
 impl Filter for EmbedWords {
+    const COMMON_OPTIONS: &[&str] = &["pretrained", "download_only", "checkpoint", "output"];
+
     fn run(self) -> Result<()> {
         let options = self.encoder.over(self.checkpoints.options());
         let control = options.control("embed-words", self.running.start()?);

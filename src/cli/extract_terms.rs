@@ -24,11 +24,11 @@ value_enum!(Format);
 
 const FINDING: &str = "Finding terms, without --terms";
 
-/// Find terms and their translations, or the lines where a term is translated otherwise
+/// Find terms and their translations, or check that they are used consistently
 ///
-/// It prints a row for each translation of a term, the best first: the term, the translation, its
-/// count, its share, and the number of a line that shows it. Letter case does not matter, and
-/// inflected forms count together. Repeated pairs count once, and those that score badly not at all.
+/// Each output row has a term, a translation, its count, its share of the term's occurrences, and
+/// the number of an example line. The best rows come first. Case is ignored, and inflected forms
+/// are counted together. Repeated pairs count once, and pairs with a low score are not counted.
 #[derive(Parser, Debug)]
 #[command(
     name = "extract-terms",
@@ -41,13 +41,15 @@ Examples:
   extract-terms --format tbx --languages en,fr corpus.txt corpus.links > glossary.tbx"
 )]
 pub struct ExtractTerms {
-    /// The terms to look up, one a line, or a TBX glossary. A second column has the translation
-    /// that --inconsistent expects [default: find the terms]
+    /// Look up the terms in FILE. It has one term per line, or is a TBX glossary. An optional
+    /// second column gives the translation that --inconsistent expects [default: find the terms in
+    /// the corpus]
     #[arg(long, value_name = "FILE")]
     terms: Option<PathBuf>,
 
-    /// List the lines where a term lacks its usual translation, or the one in --terms. The columns
-    /// are the term, the translation found, the one expected, the line's number and its two sides
+    /// List lines that translate a term differently. The expected translation is the one in
+    /// --terms, or else the most common one. The columns are the term, the translation found, the
+    /// translation expected, the line number, the source and the target
     #[arg(long)]
     inconsistent: bool,
 
@@ -56,35 +58,35 @@ pub struct ExtractTerms {
     #[arg(conflicts_with = "inconsistent")]
     top: Option<u32>,
 
-    /// What to print
+    /// The output format
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 
-    /// Start the table with the names of its columns
+    /// Print a header row with the column names
     #[arg(long)]
     print_header: bool,
 
-    /// The corpus's languages, such as en,de, for a glossary in TBX [default: those that a TMX,
-    /// XLIFF or PO file names]
+    /// The languages of a TBX glossary, such as en,de. By default they are taken from the TMX,
+    /// XLIFF or PO file
     #[arg(long, value_name = "S,T", value_parser = parse_pair)]
     languages: Option<BySide<String>>,
 
-    /// The most words that a term has in the source
+    /// The maximum number of words in a source term
     #[arg(long, value_name = "N", default_value_t = Query::default().limits.max_words as u8)]
     #[arg(value_parser = value_parser!(u8).range(1..=Query::MOST_WORDS as i64), conflicts_with = "terms", help_heading = FINDING)]
     max_words: u8,
 
-    /// The words that a term needs on one side or the other; 1 admits single words
+    /// The minimum number of words in a term or in its translation. Pass 1 to include single words
     #[arg(long, value_name = "N", default_value_t = Query::default().limits.min_words as u8)]
     #[arg(value_parser = value_parser!(u8).range(1..=Query::MOST_WORDS as i64), conflicts_with = "terms", help_heading = FINDING)]
     min_words: u8,
 
-    /// How often a term must have its best translation
+    /// The minimum count of a term's best translation
     #[arg(long, value_name = "N", default_value_t = Query::default().limits.min_count)]
     #[arg(value_parser = value_parser!(u64).range(1..), conflicts_with = "terms", help_heading = FINDING)]
     min_count: u64,
 
-    /// Stop after so many terms
+    /// Print at most N terms
     #[arg(long, value_name = "N", default_value_t = Query::default().max_terms as u32)]
     #[arg(value_parser = value_parser!(u32).range(1..), conflicts_with = "terms", help_heading = FINDING)]
     max_terms: u32,
@@ -94,6 +96,9 @@ pub struct ExtractTerms {
 }
 
 impl Filter for ExtractTerms {
+    const COMMON_OPTIONS: &[&str] =
+        &["raw", "terms", "inconsistent", "format", "languages", "max_terms", "output"];
+
     fn run(self) -> Result<()> {
         let show = self.corpus.aligning.running.start()?;
         if self.inconsistent && self.format == Format::Tbx {

@@ -19,27 +19,29 @@ pub struct FertilityOptions {
     #[arg(long, value_name = "T", value_parser = value_parser!(u32).range(1..=10_000))]
     samples: Option<u32>,
 
-    /// Chains of that many sweeps for each pair [default: 3 for ibm1f, 1 for hmmf]
+    /// The number of chains for each pair, each with that many sweeps [default: 3 for ibm1f, 1 for
+    /// hmmf]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=100))]
     restarts: Option<u32>,
 
-    /// ibm1f: have one NULL state, not one for each position, and so leave fewer words unlinked
+    /// ibm1f: use one NULL state instead of one for each position, which leaves fewer words
+    /// unlinked
     #[arg(long)]
     single_null: bool,
 
-    /// ibm1f: use the form that wastes no probability, whose E-step is exact and needs no samples
+    /// ibm1f: use the non-deficient model, whose E-step is exact and needs no samples
     #[arg(long, conflicts_with_all = ["samples", "restarts", "single_null"])]
     non_deficient: bool,
 
-    /// Count the links drawn, as the paper does, and not the distributions that they came from
+    /// Count the sampled links, as the paper does, instead of their conditional distributions
     #[arg(long, conflicts_with = "non_deficient")]
     count_draws: bool,
 
-    /// ibm1f: decode to the best sample, as the paper does, and do not climb from it
+    /// ibm1f: output the best sample, as the paper does, without hill climbing
     #[arg(long, conflicts_with = "non_deficient")]
     best_sample: bool,
 
-    /// Which of equally likely partners a chain starts from, and ibm1f ends at [default: diagonal]
+    /// How to break ties between equally probable links [default: diagonal]
     #[arg(long, value_enum)]
     ties: Option<Ties>,
 }

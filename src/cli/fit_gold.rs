@@ -14,11 +14,11 @@ use crate::{
     store::{container::Container, output::Output, state::State},
 };
 
-/// Teach a trained state the links that a person has made
+/// Adapt a trained state to links that a person has corrected
 ///
-/// Pairs with gold links get exactly their sure links. The other pairs are then linked by the same
-/// conventions, as is any new text that the state's counts align. A note says what that gains.
-/// Whatever the state was taught before is forgotten.
+/// Pairs with gold links get exactly their sure links. The other pairs are linked by the same
+/// conventions, and so is new text that the saved model aligns. A note reports the change in AER.
+/// Gold links from an earlier run of fit-gold are replaced.
 #[derive(Parser, Debug)]
 #[command(
     name = "fit-gold",
@@ -27,26 +27,26 @@ use crate::{
 Examples:
   tokid corpus.txt | sample | fit-gold corpus.gold | decode --joint
   fit-gold corpus.gold trained.state | sum-counts -o model.counts
-  fit-gold /dev/null --fixed-links begun.links trained.state -o taught.state"
+  fit-gold --fixed-links partial.links < trained.state > adapted.state"
 )]
 pub struct FitGold {
-    /// Links in any form that `score-aer` reads. The file may be shorter than the corpus, and an
-    /// empty line means that the pair is not annotated
+    /// The corrected links. Any format that `score-aer` reads will do. The file may be shorter than
+    /// the corpus, and an empty line means that the pair is not annotated
     #[arg(value_name = "GOLD", required_unless_present = "fixed_links")]
     gold: Option<PathBuf>,
 
-    /// A state that `sample` has trained; - is standard input
+    /// A state trained by `sample`, or - for standard input
     #[arg(value_name = "STATE", default_value = "-")]
     input: PathBuf,
 
-    /// Links that are kept and learnt from, while the rest of each pair is filled in
+    /// Keep these links, and align the other words. Use it for pairs that are only partly annotated
     #[arg(long, value_name = "FILE")]
     fixed_links: Option<PathBuf>,
 
     #[command(flatten)]
     convention: ConventionOptions,
 
-    /// The sum of all shards, if the state is one
+    /// The summed counts of all shards, if the state is a shard
     #[arg(long, value_name = "FILE")]
     counts: Option<PathBuf>,
 
@@ -58,6 +58,8 @@ pub struct FitGold {
 }
 
 impl Filter for FitGold {
+    const COMMON_OPTIONS: &[&str] = &["fixed_links", "one_based", "swap", "output"];
+
     fn run(self) -> Result<()> {
         self.running.start()?;
         Output::check_binary(self.output.path())?;

@@ -24,7 +24,7 @@ fn fast_align(arguments: &[String]) -> Option<String> {
     let when = |letter, text| if flags.contains_key(&letter) { text } else { "" };
     let scores = when('s', " --scores");
     let counts = when('p', " --save-counts model.counts");
-    let mut advice = "these are fast_align's flags. Its -d -o -v need no equivalent. ".to_owned();
+    let mut advice = "these are fast_align's flags. Its -d -o -v are not needed here. ".to_owned();
     if flags.contains_key(&'f') {
         advice += &format!(
             "To align new text with a model from --save-counts, run\n    \

@@ -18,22 +18,22 @@ use crate::{
 
 /// Resample the hyperparameters of a state's model
 ///
-/// The links and the seating stay as they are. Slice sampling updates s and r of bhmm-z and
-/// bibm2-z, and the discount and strength of each back-off level of a Pitman-Yor model. The next
-/// `sample` of the same model goes on from the new values. A state whose model has nothing to
-/// resample is passed on unchanged, with a note.
+/// Slice sampling updates s and r in bhmm-z and bibm2-z, and the discount and strength of each
+/// back-off level in a Pitman-Yor model. The links do not change. The next `sample` of the same
+/// model uses the new values. If the model has no hyperparameters, the state is copied and a note
+/// says so.
 #[derive(Parser, Debug)]
 #[command(
     name = "hyper",
     version,
     after_help = "\
 Examples:
-  sample --model bhmm-z corpus.state | hyper | sample --model bhmm-z | decode
   hyper --concentrations bhmm.state -o tuned.state
+  sample --model bhmm-z corpus.state | hyper | sample --model bhmm-z | decode
   hyper --print --iterations 0 py-hmm.state > /dev/null"
 )]
 pub struct Hyper {
-    /// The state to start from; - is standard input
+    /// The input state, or - for standard input
     #[arg(value_name = "STATE", default_value = "-")]
     input: PathBuf,
 
@@ -45,11 +45,12 @@ pub struct Hyper {
     #[arg(value_parser = value_parser!(u32).range(..=1_000_000))]
     iterations: u32,
 
-    /// Resample the Dirichlet concentrations of bhmm, bhmm-z and bibm2-z too
+    /// Also resample the Dirichlet concentrations. It applies to bhmm, bhmm-z and bibm2-z
     #[arg(long)]
     concentrations: bool,
 
-    /// Print the new values on standard error; a terminal then gets no state
+    /// Print the new values on standard error. The state is not written if standard output is a
+    /// terminal
     #[arg(long)]
     print: bool,
 
@@ -58,6 +59,8 @@ pub struct Hyper {
 }
 
 impl Filter for Hyper {
+    const COMMON_OPTIONS: &[&str] = &["iterations", "concentrations", "print", "output"];
+
     fn run(self) -> Result<()> {
         self.running.start()?;
         let only_prints = self.print && self.output.path().is_none() && io::stdout().is_terminal();

@@ -6,17 +6,18 @@ use crate::{
     papers::ibm::{Variant, ibm12::Ties},
 };
 
-/// Train IBM Model 1, from which the other models can start
+/// Train IBM Model 1, as a starting point for other models
 ///
-/// Model 1 learns word translations and nothing of word order. It starts from a uniform table,
-/// whatever the state holds, and leaves its own table and its best links in the state.
+/// Model 1 learns word translations and ignores word order. It always starts from a uniform table,
+/// and stores the trained table and its best links in the state.
 #[derive(Parser, Debug)]
 #[command(
     name = "init-ibm1",
     version,
     after_help = "\
 Examples:
-  tokid corpus.txt | init-ibm1 | train-em --model hmm | decode | symmetrise
+  tokid corpus.txt | init-ibm1 | decode | symmetrise
+  tokid corpus.txt | init-ibm1 | train-em --model hmm -o hmm.state
   init-ibm1 --em --heldout dev.txt corpus.state -o ibm1.state"
 )]
 pub struct InitIbm1 {
@@ -24,7 +25,7 @@ pub struct InitIbm1 {
     #[arg(long, value_name = "N", default_value_t = 5)]
     iterations: u32,
 
-    /// Which of equally likely partners wins
+    /// How to break ties between equally probable links
     #[arg(long, value_enum, default_value = "diagonal")]
     ties: Ties,
 
@@ -36,6 +37,9 @@ pub struct InitIbm1 {
 }
 
 impl Filter for InitIbm1 {
+    const COMMON_OPTIONS: &[&str] =
+        &["iterations", "vb", "em", "direction", "checkpoint", "output"];
+
     fn run(self) -> Result<()> {
         let variant = Variant::Ibm1 { afresh: true, ties: self.ties };
         let (state, settings, control) =

@@ -26,12 +26,12 @@ use crate::{
 
 value_enum!(Format);
 
-/// Print word translations: a dictionary, or the tables of Moses, fast_align and Marian
+/// Print a dictionary, or the lexical tables of Moses, fast_align or Marian
 ///
-/// From a state, each of the final links counts 1, and each unlinked token counts 1 with NULL, as
-/// in Moses. From a counts file, the counts are the model's expected links, which for a large
-/// corpus are estimated from a sample. The dictionary has each word in its commonest spelling; from
-/// a state, the other formats keep every spelling, and count pieces if the state was read with
+/// Given a state, it counts the final links, and counts each unlinked token as linked to NULL, as
+/// Moses does. Given a counts file, it uses the model's expected counts, which are estimated from a
+/// sample if the corpus was large. The tsv format shows each word in its most frequent spelling.
+/// The other formats keep every spelling of a state, and count subword pieces if it was read with
 /// --pieces.
 #[derive(Parser, Debug)]
 #[command(
@@ -44,36 +44,38 @@ Examples:
   tokid corpus.txt | sample | lexicon --format marian --vocabulary vocab.yml > lex.s2t"
 )]
 pub struct Lexicon {
-    /// A counts file or a state; - is standard input
+    /// A counts file or a state, or - for standard input
     #[arg(value_name = "FILE", default_value = "-")]
     input: PathBuf,
 
-    /// What to print
+    /// The output format
     #[arg(long, value_enum, default_value_t)]
     format: Format,
 
-    /// Translate target words into source words
+    /// Translate from the target to the source
     #[arg(long)]
     reverse: bool,
 
-    /// Keep each word's N best translations [default: 10 for tsv, 100 for marian, else all]
+    /// Keep each word's N best translations. The default is 10 for tsv, 100 for marian, and
+    /// otherwise all
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     top: Option<u32>,
 
-    /// Drop pairs that were linked less often [default: 0.5 for tsv, else 0]
+    /// Drop word pairs with a lower count. The default is 0.5 for tsv, and otherwise 0
     #[arg(long, value_name = "COUNT", value_parser = count)]
     min_count: Option<f64>,
 
-    /// Drop translations less probable than this share of their word's best; Bicleaner takes 0.1
+    /// Drop translations whose probability is under this fraction of the word's best. Use 0.1 for
+    /// Bicleaner
     #[arg(long, value_name = "SHARE", default_value_t = 0.0, value_parser = within(0.0..=1.0))]
     min_ratio: f64,
 
-    /// For marian: the source vocabulary, as .spm, .yml or text. marian-decoder can crash unless
-    /// the table has its last token
+    /// For marian: the source vocabulary, as .spm, .yml or text. Its last token is added to the
+    /// table, since marian-decoder can crash without it
     #[arg(long, alias = "vocab", value_name = "FILE")]
     vocabulary: Option<PathBuf>,
 
-    /// Count these links of the state's text, and not the state's own
+    /// Count the links in FILE instead. They must be links of the state's corpus
     #[arg(long, value_name = "FILE")]
     links: Option<PathBuf>,
 
@@ -102,6 +104,8 @@ impl Lexicon {
 }
 
 impl Filter for Lexicon {
+    const COMMON_OPTIONS: &[&str] = &["format", "reverse", "top", "min_count", "links", "output"];
+
     fn run(self) -> Result<()> {
         let show = self.running.start()?;
         if self.vocabulary.is_some() && self.format != Format::Marian {

@@ -28,12 +28,12 @@ use crate::{
 
 #[derive(Args, Debug)]
 pub struct LinkedCorpusOptions {
-    /// The sentence pairs; leave it out with -s and -t [default: standard input]
+    /// The sentence pairs. Leave it out if you pass -s and -t [default: standard input]
     #[arg(value_name = "CORPUS")]
     corpus: Option<PathBuf>,
 
-    /// Its links, from any aligner; - is standard input [default: align the corpus, which is more
-    /// accurate]
+    /// Existing links, from any aligner. Pass - for standard input [default: align the corpus,
+    /// which is more accurate]
     #[arg(value_name = "LINKS", conflicts_with = "source")]
     links: Option<PathBuf>,
 
@@ -70,7 +70,7 @@ impl LinkedCorpusOptions {
         let text = self.text.locate(operands.next().unwrap_or("-".into()));
         if text.markup && have_markup == Some(false) {
             bail_usage!(
-                "offsets count the text as it is, so --markup cannot apply; see `project-tags`"
+                "--markup cannot be used, because offsets refer to the original text; use `project-tags` for tags"
             );
         }
         let text = CorpusText {

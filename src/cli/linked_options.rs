@@ -17,12 +17,12 @@ use crate::{
 /// For every command whose operands are a corpus and then files about it.
 #[derive(Args, Debug)]
 pub struct LinkedTextOptions {
-    /// Source sentences, one a line, in place of CORPUS
+    /// Source sentences, one per line. Use it with -t, in place of CORPUS
     #[arg(short, long, value_name = "FILE", requires = "target", help_heading = "Reading text")]
     #[arg(conflicts_with = "csv")]
     source: Option<PathBuf>,
 
-    /// Their translations, line by line
+    /// Their translations, one per line
     #[arg(short, long, value_name = "FILE", requires = "source", help_heading = "Reading text")]
     target: Option<PathBuf>,
 
@@ -67,7 +67,7 @@ pub struct ConventionOptions {
     #[arg(long)]
     one_based: bool,
 
-    /// The links have the target position first
+    /// The links give the target position first
     #[arg(long)]
     swap: bool,
 }

@@ -21,7 +21,6 @@ mod fit_gold;
 mod foreign_flags;
 mod hyper;
 mod init_ibm1;
-
 mod launcher;
 mod lexicon;
 mod linked_corpus;
@@ -35,6 +34,7 @@ mod sample;
 mod score_aer;
 mod score_features;
 mod select_pairs;
+mod short_help;
 mod shortage;
 mod show_links;
 mod show_state;
@@ -107,7 +107,7 @@ const SEEDED: [&str; 6] =
     ["bayalign", "sample", "hyper", "project-spans", "project-tags", "extract-terms"];
 
 fn definition<F: Filter>() -> clap::Command {
-    let command = F::command();
+    let command = short_help::summarise(F::command(), F::COMMON_OPTIONS);
     let is_seeded = SEEDED.contains(&command.get_name());
     command.mut_args(|flag| if flag.get_id() == "seed" { flag.hide(!is_seeded) } else { flag })
 }

@@ -22,8 +22,8 @@ use crate::{
 
 #[derive(Args, Debug)]
 pub struct OutputOption {
-    /// Write to FILE atomically, not to standard output; a name ending in .gz, .xz, .bz2 or .zst
-    /// is compressed
+    /// Write to FILE instead of standard output. The file appears only when it is complete. A name
+    /// that ends in .gz, .xz, .bz2 or .zst is compressed
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
 }
@@ -42,23 +42,23 @@ impl OutputOption {
 #[derive(Args, Debug)]
 #[command(next_help_heading = "Running")]
 pub struct Running {
-    /// Threads to use, which never changes the result [default: all cores]
+    /// The number of threads. It does not change the result [default: all cores]
     #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
 
-    /// The most heap to use, such as 500M or 8G; the rest goes to temporary files, which never
-    /// changes the result [default: 3/4 of the machine's or the control group's memory]
+    /// Limit the heap to SIZE, such as 500M or 8G. Data beyond the limit goes to temporary files.
+    /// It does not change the result [default: 3/4 of the machine's or the control group's memory]
     #[arg(long, value_name = "SIZE", value_parser = size)]
     memory: Option<usize>,
 
     #[command(flatten)]
     seed: SeedFlags,
 
-    /// Print only errors: no warnings, notes or progress
+    /// Print errors only, and no warnings, notes or progress
     #[arg(short, long, overrides_with = "progress")]
     quiet: bool,
 
-    /// Show progress, as plain lines, when standard error is not a terminal
+    /// Show progress even when standard error is not a terminal
     #[arg(long)]
     progress: bool,
 }
@@ -143,14 +143,14 @@ enum Directions {
 #[derive(Args, Debug)]
 #[command(next_help_heading = None)]
 pub struct Training {
-    /// The state to start from; - is standard input
+    /// The input state, or - for standard input
     #[arg(value_name = "STATE", default_value = "-")]
     input: PathBuf,
 
     #[command(flatten)]
     output: OutputOption,
 
-    /// Which directions to train
+    /// The directions to train
     #[arg(long, value_enum, default_value_t = Directions::Both)]
     direction: Directions,
 

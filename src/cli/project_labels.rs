@@ -17,11 +17,12 @@ use crate::{
 value_enum!(Scheme);
 value_enum!(Form);
 
-/// Carry labels, such as named entities or parts of speech, from source tokens to target tokens
+/// Copy token labels, such as named entities, from the source to the target
 ///
-/// LABELS has a label for each source token: as a line for each pair, in CoNLL columns, or in JSON
-/// Lines. The target's labels are printed in the same form. A span moves as a whole to one unbroken
-/// stretch, and stays in its scheme. A file that names its tokens may split the text in its own way.
+/// LABELS has a label for each source token. It may have one line for each pair, CoNLL columns, or
+/// JSON Lines. The target's labels are printed in the same format. Each labelled span becomes one
+/// contiguous span in the same tagging scheme. If the file includes its tokens, they may differ
+/// from the corpus's tokens.
 #[derive(Parser, Debug)]
 #[command(
     name = "project-labels",
@@ -33,11 +34,11 @@ Examples:
   project-labels --raw -s news.en -t news.ja news.links news.en.bio"
 )]
 pub struct ProjectLabels {
-    /// The text that was aligned; leave it out with -s and -t
+    /// The text that was aligned. Leave it out if you pass -s and -t
     #[arg(value_name = "CORPUS", required = true)]
     corpus: Option<PathBuf>,
 
-    /// Its links, one line for each line; - is standard input
+    /// Its links, or - for standard input
     #[arg(value_name = "LINKS", required_unless_present = "source")]
     links: Option<PathBuf>,
 
@@ -45,15 +46,15 @@ pub struct ProjectLabels {
     #[arg(value_name = "LABELS", conflicts_with = "source")]
     labels: Option<PathBuf>,
 
-    /// How the labels are laid out [default: as fits the first pair]
+    /// The format of LABELS [default: detected from the first pair]
     #[arg(long, value_enum)]
     format: Option<Form>,
 
-    /// How the labels mark spans [default: as the file shows]
+    /// How the labels mark spans. By default it is detected
     #[arg(long, value_enum)]
     scheme: Option<Scheme>,
 
-    /// What labels that are numbers stand for, from 0 on, such as O,B-PER,I-PER
+    /// Names for numeric labels, such as O,B-PER,I-PER. The first name is that of 0
     #[arg(long, value_name = "NAMES", value_delimiter = ',')]
     label_names: Vec<String>,
 
@@ -71,6 +72,8 @@ pub struct ProjectLabels {
 }
 
 impl Filter for ProjectLabels {
+    const COMMON_OPTIONS: &[&str] = &["raw", "source", "target", "scheme", "label_names", "output"];
+
     fn run(self) -> Result<()> {
         self.running.start()?;
         let [corpus, links, labels] =

@@ -3,11 +3,12 @@ use clap::Parser;
 use super::{filter::Filter, linked_corpus::LinkedCorpusOptions};
 use crate::{annotate::tags::TagJob, error::Result};
 
-/// Put the inline XML or HTML of each source sentence into its translation
+/// Insert each source's inline XML or HTML tags into its translation
 ///
-/// It prints the target with exactly the source's tags, always well formed: as `projected` in a
-/// JSON record, and otherwise as a line. Tags are taken out before aligning, so LINKS count the
-/// tokens that `split-words --markup` prints. A source that is not well formed is a bad line.
+/// The result is well formed and has exactly the source's tags. It is printed as a line, or added
+/// to a JSON record as `projected`. Tags are removed before aligning, so any LINKS must count the
+/// tokens that `split-words --markup` prints. A source that is not well formed is skipped with a
+/// warning.
 #[derive(Parser, Debug)]
 #[command(
     name = "project-tags",
@@ -24,6 +25,9 @@ pub struct ProjectTags {
 }
 
 impl Filter for ProjectTags {
+    const COMMON_OPTIONS: &[&str] =
+        &["raw", "source", "target", "columns", "pretrained", "counts", "output"];
+
     fn run(self) -> Result<()> {
         self.corpus.project(&TagJob, true)
     }

@@ -16,11 +16,11 @@ use crate::{
     store::container::Container,
 };
 
-/// Train a Bayesian alignment model on a state
+/// Train the default model, or another Bayesian model, on a state
 ///
-/// The default model, `joint`, is the fastest and the most accurate, and needs no stage before
-/// it. On a state with links, a model starts from those; on a state of its own it carries on; on
-/// a state fresh from `tokid` it initialises itself.
+/// The default model, `joint`, is the fastest and the most accurate, and needs no earlier stage. If
+/// the state already holds the same model, training continues. If it holds other links, training
+/// starts from them.
 #[derive(Parser, Debug)]
 #[command(
     name = "sample",
@@ -36,15 +36,15 @@ pub struct Sample {
     #[arg(long, default_value = "joint", value_parser = sampled_models())]
     model: Model,
 
-    /// Passes over the corpus [default: the model's own schedule]
+    /// The number of passes over the corpus. Each model has its own default
     #[arg(long, value_name = "N")]
     iterations: Option<u32>,
 
     #[command(flatten)]
     training: Training,
 
-    /// Run one sweep of this shard against the summed counts of all shards, itself included
-    #[arg(long, value_name = "FILE", help_heading = "The joint model")]
+    /// Train this shard for one sweep. FILE has the summed counts of all shards, including this one
+    #[arg(long, value_name = "FILE", help_heading = "The default model, joint")]
     counts: Option<PathBuf>,
 
     #[command(flatten)]
@@ -64,6 +64,9 @@ fn sampled_models() -> impl TypedValueParser<Value = Model> {
 }
 
 impl Filter for Sample {
+    const COMMON_OPTIONS: &[&str] =
+        &["model", "iterations", "thorough", "prior", "dictionary", "checkpoint", "output"];
+
     fn run(self) -> Result<()> {
         self.fertility.check(self.model)?;
         self.collapsed.check(self.model)?;

@@ -13,10 +13,11 @@ use crate::{
     text::input,
 };
 
-/// Score links against gold links: alignment error rate, precision, recall and F1
+/// Compare links with gold links, and print AER, precision, recall and F1
 ///
-/// Gold links are i-j when sure, and i?j or ipj when only possible. NAACL 2003 files and XL-WA's
-/// tab-separated files are recognised. Rates are in percent, and the counts behind them follow.
+/// AER is the alignment error rate. In the gold file, `1-2` is a sure link, and `1?2` or `1p2` is a
+/// possible one. NAACL 2003 files and XL-WA's tab-separated files are also read. Rates are in
+/// percent, and are followed by the counts behind them.
 #[derive(Parser, Debug)]
 #[command(
     name = "score-aer",
@@ -27,15 +28,15 @@ Examples:
   score-aer --one-based --json test.gold test.links"
 )]
 pub struct ScoreAer {
-    /// The right links
+    /// The correct links
     #[arg(value_name = "GOLD")]
     gold: PathBuf,
 
-    /// The links to score, one line for each pair; - is standard input
+    /// The links to score, or - for standard input
     #[arg(value_name = "LINKS", default_value = "-")]
     links: PathBuf,
 
-    /// The gold covers only the first lines of the links
+    /// The gold covers only the first lines
     #[arg(long)]
     head: bool,
 
@@ -60,7 +61,7 @@ pub struct GoldOptions {
     #[arg(long, requires = "gold")]
     one_based: bool,
 
-    /// The gold has the target position first
+    /// The gold gives the target position first
     #[arg(long, requires = "gold")]
     swap: bool,
 }
@@ -72,6 +73,8 @@ impl GoldOptions {
 }
 
 impl Filter for ScoreAer {
+    const COMMON_OPTIONS: &[&str] = &["head", "one_based", "swap", "json", "output"];
+
     fn run(self) -> Result<()> {
         self.running.start()?;
         input::refuse_terminal(&self.links)?;

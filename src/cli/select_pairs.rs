@@ -14,11 +14,12 @@ use crate::{
     },
 };
 
-/// Copy the pairs of a corpus that score well, in the corpus's own form
+/// Copy the pairs of a corpus that have a high enough score
 ///
-/// Records keep their columns, quotes, line ends and encoding. Header rows and the frame of a TMX,
-/// XLIFF or PO file are always copied. Plural forms go by their lowest score. In an XLIFF unit that
-/// is copied, the segments that are not chosen lose their translations.
+/// Records are copied unchanged, with their columns, quotes, line endings and encoding. Headers are
+/// always copied, as is the XML around the units of a TMX or XLIFF file. A PO entry with plural
+/// forms has the lowest of their scores. When an XLIFF unit is copied, its rejected segments lose
+/// their translations.
 #[derive(Parser, Debug)]
 #[command(
     group = clap::ArgGroup::new("target_use").args(["target_output", "line_numbers"]),
@@ -26,47 +27,48 @@ use crate::{
     version,
     after_help = "\
 Examples:
+  bayalign --scores crawl.txt | select-pairs crawl.txt -o kept.txt
   bayalign --raw --scores memory.tmx > memory.scores
-  select-pairs memory.tmx memory.scores -o kept.tmx
   select-pairs memory.tmx memory.scores --below -o dropped.tmx.gz
   select-pairs -s crawl.en -t crawl.fr crawl.scores -o kept.en --target-output kept.fr"
 )]
 pub struct SelectPairs {
-    /// The text that was scored; leave it out with -s and -t
+    /// The text that was scored. Leave it out if you pass -s and -t
     #[arg(value_name = "CORPUS", required_unless_present = "source")]
     corpus: Option<PathBuf>,
 
-    /// A line for each line of links, with a number in its last column: what `bayalign --scores`
-    /// prints, or 0 and 1 [default: standard input]
+    /// The output of `bayalign --scores`. Any file with a number in the last column of each line
+    /// will do [default: standard input]
     #[arg(value_name = "SCORES", conflicts_with = "source")]
     scores: Option<PathBuf>,
 
-    /// The least score of a pair that is copied
+    /// The lowest score to keep
     #[arg(long, value_name = "P", default_value_t = 0.5, allow_negative_numbers = true)]
     #[arg(value_parser = number)]
     min_score: f64,
 
-    /// Copy the other pairs: those that score less
+    /// Copy the pairs that score less instead
     #[arg(long)]
     below: bool,
 
-    /// Copy nothing, but print the line of SCORES that each of those records goes by
+    /// Print line numbers instead of copying. Each is the line of SCORES that decided a selected
+    /// record
     #[arg(long)]
     line_numbers: bool,
 
     #[command(flatten)]
     output: OutputOption,
 
-    /// With -s and -t, write the translations to FILE; the source sentences are the output
+    /// With -t, write the target sentences to FILE. The source sentences go to the usual output
     #[arg(long, value_name = "FILE", requires = "target")]
     target_output: Option<PathBuf>,
 
-    /// Source sentences, one a line, in place of CORPUS
+    /// Source sentences, one per line. Use it with -t, in place of CORPUS
     #[arg(short, long, value_name = "FILE", requires = "target", help_heading = "Reading text")]
     #[arg(conflicts_with = "csv")]
     source: Option<PathBuf>,
 
-    /// Their translations, line by line
+    /// Their translations, one per line
     #[arg(short, long, value_name = "FILE", help_heading = "Reading text")]
     #[arg(requires = "source", requires = "target_use")]
     target: Option<PathBuf>,
@@ -80,6 +82,9 @@ fn number(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 impl Filter for SelectPairs {
+    const COMMON_OPTIONS: &[&str] =
+        &["min_score", "below", "header", "source", "target", "target_output", "output"];
+
     fn run(self) -> Result<()> {
         let (first, scores) = match self.source {
             Some(source) => (source, self.corpus),

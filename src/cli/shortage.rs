@@ -28,18 +28,17 @@ pub fn report(event: Event) {
     match event {
         Event::Spilled(_) if log::max_level() == log::LevelFilter::Off => {}
         Event::Spilled(limit) if are_files_in_memory => say_at_once(format_args!(
-            "warning: the run needs more than {limit}, so the rest goes to temporary files, but \
-                 those are memory too; set TMPDIR to a folder on a disk"
+            "warning: the run needs more than {limit}, so the rest goes to temporary files, but those are in memory too; set TMPDIR to a folder on a disk"
         )),
         Event::Spilled(limit) => say_at_once(format_args!(
-            "note: the run comes near {limit}, so the rest goes to temporary files; the results \
+            "note: the run is close to {limit}, so the rest goes to temporary files; the results \
                  are the same, and more memory is faster"
         )),
         Event::Refused => exit_out_of_memory(),
         Event::Exceeded(limit, None) => exit(format_args!("the run needs more than {limit}")),
         Event::Exceeded(limit, Some(ErrorKind::Unsupported)) if are_files_in_memory => {
             exit(format_args!(
-                "the run needs more than {limit}, and temporary files are memory too; set TMPDIR to a \
+                "the run needs more than {limit}, and temporary files are in memory too; set TMPDIR to a \
              folder on a disk"
             ))
         }
@@ -64,7 +63,9 @@ pub fn explains(error: &Error) -> bool {
 pub fn exit_out_of_memory() -> ! {
     match Limit::of_process() {
         Some(limit) => exit(format_args!("the run needs more than {limit}")),
-        None => exit(format_args!("the system has no more to give; --memory sets a cap")),
+        None => exit(format_args!(
+            "the system has no more memory; pass --memory to use temporary files instead"
+        )),
     }
 }
 

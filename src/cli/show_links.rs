@@ -20,11 +20,12 @@ use crate::{
 /// Browsers are slow to open a page with many more.
 const PAIRS_ON_A_PAGE: usize = 2000;
 
-/// Draw sentence pairs with their links, in the terminal or as a web page
+/// Draw sentence pairs and their links, in the terminal or as a web page
 ///
-/// The terminal gets a grid with a row for each source token and a column for each target token.
-/// With --html, the sentences are joined by lines, which can be corrected and saved as gold. Links
-/// are compared with --gold; without it, two columns of links are compared with each other.
+/// In the terminal, each pair is a grid with a row for each source token and a column for each
+/// target token. With --html, linked words are joined by lines, and you can correct the links and
+/// save them as gold. Links are compared with --gold if it is given. Otherwise, two columns of
+/// links are compared with each other.
 #[derive(Parser, Debug)]
 #[command(
     name = "show-links",
@@ -36,15 +37,15 @@ Examples:
   show-links corpus.txt corpus.links --gold corpus.gold --worst-first --html -o errors.html"
 )]
 pub struct ShowLinks {
-    /// The text that was aligned; leave it out with -s and -t
+    /// The text that was aligned. Leave it out if you pass -s and -t
     #[arg(value_name = "CORPUS", required_unless_present = "source")]
     corpus: Option<PathBuf>,
 
-    /// Its links, one line for each line [default: standard input]
+    /// Its links [default: standard input]
     #[arg(value_name = "LINKS", conflicts_with = "source")]
     links: Option<PathBuf>,
 
-    /// Compare with these gold links, which may cover only the first lines
+    /// Compare with these gold links. They may cover only the first lines
     #[arg(long, value_name = "FILE")]
     gold: Option<PathBuf>,
 
@@ -55,11 +56,12 @@ pub struct ShowLinks {
     #[arg(long, visible_alias = "worst", requires = "gold")]
     worst_first: bool,
 
-    /// Put first the pairs that are most worth correcting; links in JSON Lines tell best
+    /// Show the least certain pairs first. These are the most useful ones to correct. It works best
+    /// with the links of --format jsonl, which have probabilities
     #[arg(long, conflicts_with = "worst_first")]
     least_sure: bool,
 
-    /// Draw only these lines, counted from 1, such as 7,20-25
+    /// Draw only these lines, such as 7,20-25. Lines are counted from 1
     #[arg(long, alias = "line", value_name = "LIST", value_delimiter = ',', value_parser = lines)]
     lines: Vec<RangeInclusive<u64>>,
 
@@ -67,11 +69,11 @@ pub struct ShowLinks {
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..))]
     limit: Option<u32>,
 
-    /// Write one self-contained web page
+    /// Write a self-contained web page
     #[arg(long)]
     html: bool,
 
-    /// Cut grids into bands that fit N columns [default: the terminal's width, or 120]
+    /// Wrap grids at N columns [default: the terminal's width, or 120]
     #[arg(long, value_name = "N", conflicts_with = "html")]
     width: Option<u16>,
 
@@ -123,6 +125,9 @@ impl ShowLinks {
 }
 
 impl Filter for ShowLinks {
+    const COMMON_OPTIONS: &[&str] =
+        &["raw", "source", "target", "lines", "html", "gold", "least_sure", "output"];
+
     fn run(self) -> Result<()> {
         let mut output = self.output.create()?;
         if self.html && output.is_terminal() {

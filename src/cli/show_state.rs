@@ -6,10 +6,10 @@ use serde_json::{Map, Value};
 use super::{filter::Filter, options::OutputOption};
 use crate::{error::Result, report::describe::Description, store::container::Container};
 
-/// Describe a state or counts file: sizes, stages, hyperparameters and convergence
+/// Describe or verify a state or counts file
 ///
-/// Each stage is listed with its settings and a small plot of what its iterations measured.
-/// Every byte of the file is verified on the way.
+/// It prints the file's sizes and hyperparameters, and each training stage with its settings and a
+/// small plot of its convergence. It also verifies all checksums.
 #[derive(Parser, Debug)]
 #[command(
     name = "show-state",
@@ -20,15 +20,15 @@ Examples:
   show-state --check model.counts"
 )]
 pub struct ShowState {
-    /// A state or counts file; - is standard input
+    /// A state or counts file, or - for standard input
     #[arg(value_name = "FILE", default_value = "-")]
     input: PathBuf,
 
-    /// Print JSON, with every iteration's figures and every section's size
+    /// Print JSON. It includes the figures of every iteration and the size of every section
     #[arg(long)]
     json: bool,
 
-    /// Only verify the whole file, and print `FILE: ok` if it is sound
+    /// Only verify the file. It prints `FILE: ok` if the file is intact
     #[arg(long, conflicts_with = "json")]
     check: bool,
 
@@ -37,6 +37,8 @@ pub struct ShowState {
 }
 
 impl Filter for ShowState {
+    const COMMON_OPTIONS: &[&str] = &["json", "check", "output"];
+
     fn run(self) -> Result<()> {
         let file = Container::open(&self.input)?;
         let description = Description::of(&file)?;

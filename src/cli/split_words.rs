@@ -11,11 +11,11 @@ use crate::{
     text::{pairs::PairReader, tokens::Tokenising},
 };
 
-/// Split raw parallel text into words, and print it as `source ||| target`
+/// Tokenise raw parallel text, and print it as `source ||| target`
 ///
-/// These are the tokens that the links of `bayalign --raw` count, in any script. A space inside
-/// a tag is printed as ␣, and a line that is no pair as an empty line. With --split or --pieces
-/// and no --raw, it only changes the layout and joins the pieces.
+/// These are the tokens that the links of `bayalign --raw` count. A space inside a token, such as a
+/// tag, is printed as ␣. A bad line is printed as an empty line. With --split or --pieces and no
+/// --raw, it does not tokenise, and only converts the format and joins subword pieces.
 #[derive(Parser, Debug)]
 #[command(
     name = "split-words",
@@ -37,6 +37,8 @@ pub struct SplitWords {
 }
 
 impl Filter for SplitWords {
+    const COMMON_OPTIONS: &[&str] = &["columns", "whole_words", "markup", "output"];
+
     fn run(self) -> Result<()> {
         self.running.start()?;
         let stated = self.text.layout.tokenising();

@@ -18,11 +18,11 @@ use crate::{
     },
 };
 
-/// Add states and counts files together into one counts file
+/// Add up states and counts files into one counts file
 ///
-/// A counts file is a trained model without its corpus. It aligns new text (`bayalign --counts`),
-/// is a prior for more training (`--prior`), and lets shards learn one model (`sample --counts`).
-/// Inputs are matched by word, and must share their model and tokenising options.
+/// A counts file is a trained model without its corpus. Use it to align new text (`bayalign
+/// --counts`), as a prior for more training (`--prior`), or to train one model over shards (`sample
+/// --counts`). All inputs must have the same model and the same tokenising options.
 #[derive(Parser, Debug)]
 #[command(
     name = "sum-counts",
@@ -33,7 +33,7 @@ Examples:
   sum-counts news.counts law.counts -o both.counts"
 )]
 pub struct SumCounts {
-    /// States or counts files; - is standard input
+    /// States or counts files, or - for standard input
     #[arg(value_name = "FILE", default_value = "-")]
     inputs: Vec<PathBuf>,
 
@@ -45,6 +45,8 @@ pub struct SumCounts {
 }
 
 impl Filter for SumCounts {
+    const COMMON_OPTIONS: &[&str] = &["output"];
+
     fn run(self) -> Result<()> {
         let progress = Progress::new(self.running.start()?, "summing");
         Output::check_binary(self.output.path())?;

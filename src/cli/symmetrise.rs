@@ -20,9 +20,9 @@ value_enum!(Method, Like);
 
 /// Merge forward and reverse links into one set for each sentence pair
 ///
-/// The input is `forward<TAB>reverse`, as `decode` prints it, or two files. Links are 0-based
-/// source-target in both directions, as fast_align and eflomal write them; GIZA++'s A3 files are
-/// recognised, and scores are skipped. Each line is answered as soon as it arrives.
+/// The input is `forward<TAB>reverse`, as `decode` prints it, or two files. In both directions a
+/// link is source-target, counted from 0, as fast_align and eflomal write it. GIZA++'s A3 files are
+/// also read, and scores are ignored. Each result is printed as soon as its line has been read.
 #[derive(Parser, Debug)]
 #[command(
     name = "symmetrise",
@@ -34,23 +34,23 @@ Examples:
   symmetrise --like symal en-fr.A3.final.gz fr-en.A3.final.gz"
 )]
 pub struct Symmetrise {
-    /// Both directions as two columns, or the forward links alone; - is standard input
+    /// Both directions, or the forward links. Pass - for standard input
     #[arg(value_name = "LINKS", default_value = "-")]
     links: PathBuf,
 
-    /// The reverse links, when they have a file of their own
+    /// The reverse links, if they are in a separate file
     #[arg(value_name = "REVERSE")]
     reverse: Option<PathBuf>,
 
-    /// Which links to keep; a token is free while no kept link touches it
+    /// The heuristic. A token is free if no link that is kept so far touches it
     #[arg(short, long, value_enum, default_value_t)]
     method: Method,
 
-    /// Whose result to reproduce, since the two tools try links in different orders
+    /// The tool to match exactly. The two tools try links in different orders
     #[arg(long, value_enum, value_name = "TOOL", default_value_t)]
     like: Like,
 
-    /// The reverse links have the target position first
+    /// The reverse links give the target position first
     #[arg(long)]
     swap: bool,
 
@@ -62,6 +62,8 @@ pub struct Symmetrise {
 }
 
 impl Filter for Symmetrise {
+    const COMMON_OPTIONS: &[&str] = &["method", "like", "swap", "output"];
+
     fn run(self) -> Result<()> {
         self.running.start()?;
         let mut output = self.output.create()?;

@@ -15,11 +15,11 @@ use crate::{
     text::tokens::Tokenising,
 };
 
-/// Turn parallel text into a state, which the other filters read
+/// Turn parallel text into a state, which the training commands read
 ///
-/// Words are compared after NFC and case folding. Compression, UTF-16, a byte-order mark and any
-/// line ending are recognised by content. A bad line is skipped with a warning, and later gets
-/// an empty output line.
+/// A state is a binary file that holds a corpus and whatever has been learnt from it. Words are
+/// compared after Unicode normalisation (NFC) and case folding. Compression, UTF-16 and line
+/// endings are detected. A bad line is skipped with a warning, and later gets an empty output line.
 #[derive(Parser, Debug)]
 #[command(
     group = clap::ArgGroup::new(LINK_FILES).arg("links"),
@@ -39,12 +39,12 @@ pub struct Tokid {
     #[command(flatten)]
     output: OutputOption,
 
-    /// Cut the corpus into N states, each with a run of its lines
+    /// Split the corpus into N states of consecutive lines
     #[arg(long, value_name = "N", requires = "into", conflicts_with_all = ["output", "links"])]
     #[arg(value_parser = value_parser!(u32).range(1..=1_000_000))]
     shards: Option<u32>,
 
-    /// Write those as FOLDER/1.state, FOLDER/2.state and so on
+    /// Write those states as FOLDER/1.state, FOLDER/2.state and so on
     #[arg(long, value_name = "FOLDER", requires = "shards")]
     into: Option<PathBuf>,
 
@@ -76,6 +76,8 @@ impl Tokid {
 }
 
 impl Filter for Tokid {
+    const COMMON_OPTIONS: &[&str] = &["raw", "columns", "pieces", "links", "output"];
+
     fn run(self) -> Result<()> {
         let show = self.running.start()?;
         if let (Some(shards), Some(folder)) = (self.shards, &self.into) {

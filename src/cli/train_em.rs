@@ -27,9 +27,9 @@ value_enum!(Ties);
 
 /// Train an IBM model or the HMM on a state, by EM or variational Bayes
 ///
-/// Each model takes over the tables of the one before it. The usual order is GIZA++'s: Model 1,
-/// the HMM, Model 3 and Model 4. A model run on its own state carries on. Word classes are
-/// computed when first needed, and kept in the state.
+/// Each model starts from the tables of the one before it. The usual order is that of GIZA++: Model
+/// 1, the HMM, Model 3 and Model 4. If the state already holds the same model, training continues.
+/// Word classes are computed when they are first needed, and are kept in the state.
 #[derive(Parser, Debug)]
 #[command(
     name = "train-em",
@@ -45,7 +45,7 @@ pub struct TrainEm {
     #[arg(long, value_parser = em_models())]
     model: Model,
 
-    /// Passes over the corpus [default: 5, or 3 for ibm3 and ibm4]
+    /// Passes over the corpus. The default is 5, or 3 for ibm3 and ibm4
     #[arg(long, value_name = "N")]
     iterations: Option<u32>,
 
@@ -68,11 +68,12 @@ fn em_models() -> impl TypedValueParser<Value = Model> {
 /// How the translation table is estimated and measured.
 #[derive(Args, Debug)]
 pub struct Estimation {
-    /// Use variational Bayes, which keeps rare words from collecting links [default for Model 1]
+    /// Use variational Bayes, the default for Model 1. It stops rare words from attracting too many
+    /// links
     #[arg(long, overrides_with = "em")]
     vb: bool,
 
-    /// Use plain EM [default for the other models]
+    /// Use plain EM, the default for the other models
     #[arg(long)]
     em: bool,
 
@@ -132,27 +133,27 @@ struct ModelOptions {
     #[arg(long, value_name = "FILE")]
     target_classes: Option<PathBuf>,
 
-    /// ibm1, ibm2: which of equally likely partners wins [default: diagonal]
+    /// ibm1, ibm2: how to break ties between equally probable links [default: diagonal]
     #[arg(long, value_enum)]
     ties: Option<Ties>,
 
-    /// ibm2: estimate its table by position by variational Bayes, with this Dirichlet prior
+    /// ibm2: estimate the position table by variational Bayes, with this Dirichlet prior
     #[arg(long, value_name = "X", value_parser = within(0.0..=1e6))]
     position_alpha: Option<f64>,
 
-    /// hmm: use the plain HMM, with one table of jumps and none for word classes or sentence ends
+    /// hmm: use one table of jumps, with no word classes and no model of sentence ends
     #[arg(long)]
     plain: bool,
 
-    /// hmm: the probability of going to NULL [default: 0.286]
+    /// hmm: the probability of a jump to NULL [default: 0.286]
     #[arg(long, value_name = "P", value_parser = within(0.0..=0.99))]
     null_probability: Option<f64>,
 
-    /// hmm: the share of the uniform distribution in jumps [default: 0.2]
+    /// hmm: the weight of the uniform distribution in the jumps [default: 0.2]
     #[arg(long, value_name = "P", value_parser = within(0.0..=1.0))]
     jump_smoothing: Option<f64>,
 
-    /// ibm3, ibm4: fix the probability that a word brings no NULL word [default: learned]
+    /// ibm3, ibm4: fix the probability that a word inserts no NULL word [default: learned]
     #[arg(long, value_name = "P", value_parser = within(0.01..=1.0))]
     p0: Option<f64>,
 
@@ -160,7 +161,7 @@ struct ModelOptions {
     #[arg(long, value_name = "X", value_parser = within(0.0..=1e9))]
     fertility_smoothing: Option<f64>,
 
-    /// ibm4: the share of the uniform distribution in distortion [default: 0.2]
+    /// ibm4: the weight of the uniform distribution in the distortion [default: 0.2]
     #[arg(long, value_name = "P", value_parser = within(0.0..=1.0))]
     distortion_smoothing: Option<f64>,
 }
@@ -208,6 +209,9 @@ impl ModelOptions {
 }
 
 impl Filter for TrainEm {
+    const COMMON_OPTIONS: &[&str] =
+        &["model", "iterations", "vb", "em", "direction", "checkpoint", "output"];
+
     fn run(self) -> Result<()> {
         let (variant, usual) = self.options.variant(self.model)?;
         let class_files = BySide::new(&self.options.source_classes, &self.options.target_classes);

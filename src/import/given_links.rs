@@ -120,7 +120,7 @@ impl GivenLinks {
         }
         match self.misfits - 1 {
             0 => warn!("{misfit}; the line is not used"),
-            more => warn!("{misfit}; neither this line nor {more} more like it are used"),
+            more => warn!("{misfit}; this line and {more} more like it are not used"),
         }
         Ok(())
     }

@@ -213,7 +213,7 @@ pub fn score(
 ) -> Result<Score> {
     let name = gold.name().to_owned();
     let links_name = links.name().to_owned();
-    let rule = "each gold line needs its line of links, and the gold file comes first";
+    let rule = "each gold line needs one line of links, and the gold file must be named first";
     let advice = (!head).then_some(Advice::PartialGold);
     let work = move |[gold, links]: &[Records; 2], pairs: usize| {
         let mut scorer = Scorer::default();

@@ -174,8 +174,7 @@ impl OutsideLinks {
     pub fn check_length(&mut self, corpus: &Corpus) -> Result<()> {
         if !self.reader.ends_after(corpus.lines() as u64)? {
             bail!(
-                "{} but the corpus has {}; each line needs its line of links, \
-                 an empty one for a pair that has none",
+                "{} but the corpus has {}; each line needs one line of links, which is empty if the pair has none",
                 self.reader.describe_length()?,
                 corpus.lines()
             );

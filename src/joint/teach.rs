@@ -38,7 +38,7 @@ impl<'a> Pupil<'a> {
     /// `shards` has the summed counts, if the state is a shard.
     pub fn new(mut file: State, shards: Option<&'a CountsFile>) -> Result<Self> {
         if Model::of(&file)? != Some(Model::Joint) {
-            bail!(advice: Advice::TrainDefaultModel, "{} does not hold the default model, which alone learns from given links", file.name());
+            bail!(advice: Advice::TrainDefaultModel, "{} does not hold the default model, and only that model can learn from gold links", file.name());
         }
         let mut state = load_state(&file)?;
         (state.annotations, state.convention) = Default::default();

@@ -20,7 +20,7 @@ pub fn check_fit(
         bail!(
             advice: Advice::SameTokens,
             "{}: its sentences have {source} and {target} tokens, but the corpus's have {sources} \
-             and {targets}, so it is of other text, of other tokens, or of sentences cut short",
+             and {targets}, so it belongs to another text, another tokenisation, or truncated sentences",
             place()
         );
     }
@@ -43,7 +43,7 @@ pub fn check_fit(
     } else if fits(1, lengths.swapped()) {
         ("count from 1 and have the target first", convention(Some(true), Some(true)))
     } else {
-        ("be for other lines, or for other tokens", Some(Advice::SameTokens))
+        ("belong to other lines, or to another tokenisation", Some(Advice::SameTokens))
     };
     let error = Error::Input(format!(
         "{}: link {link} is outside its pair of {sources} source and {targets} target tokens; \

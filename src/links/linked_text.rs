@@ -157,7 +157,7 @@ impl LinkedText {
         }
         let links = self.links.describe_length()?;
         let lines = self.lines_read;
-        Ok(Some(format!("{links} but the corpus has {lines}; each line needs its line of links")))
+        Ok(Some(format!("{links} but the corpus has {lines}; each line needs one line of links")))
     }
 
     /// Reads both files to their ends, which must come together.

@@ -18,7 +18,7 @@ pub fn last_token(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let read = input::open_file(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes);
     if read.context(|| format!("cannot read {name}"))? as u64 > MAX_BYTES {
-        bail!("{name} is over {} MiB, so it is no vocabulary", MAX_BYTES >> 20);
+        bail!("{name} is over {} MiB, so it is not a vocabulary", MAX_BYTES >> 20);
     }
     let text = str::from_utf8(&bytes).ok().map(|text| text.trim_start_matches('\u{feff}'));
     let last = last_piece(&bytes).map(Vec::from).or_else(|| last_in_text(text?).map(Vec::from));

@@ -42,7 +42,7 @@ impl Group {
             Self::Tokens | Self::Strictness | Self::Words => Some("Reading text"),
             Self::OutsideLinks => Some("Starting from other links"),
             Self::GivenLinks => Some("Learning from your links"),
-            Self::Model => Some("The joint model"),
+            Self::Model => Some("The default model, joint"),
             Self::Encoder => Some("Pretrained encoder"),
             Self::Checkpoints => Some("Checkpoints"),
             Self::Seed => Some("Running"),
@@ -68,6 +68,7 @@ impl Group {
 pub struct Declaration {
     pub group: Group,
     pub form: Form,
+    /// Its first sentence is all that `-h` shows.
     pub help: String,
     /// What `--help` calls the value, unless that is the option's own name.
     pub value_name: Option<&'static str>,

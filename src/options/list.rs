@@ -121,9 +121,8 @@ declare_options! {
     raw: bool = Declaration::new(
         Group::Tokens,
         Form::Flag,
-        "The text is not tokenised: split it into words and punctuation marks, in any script",
-    )
- =>
+        "Tokenise the text first. Words and punctuation are split apart, in any script",
+    ) =>
     /// Finds the words of untokenised text, in any script. [`Tokeniser`](crate::Tokeniser) says
     /// where they are.
     pub fn raw;
@@ -131,7 +130,8 @@ declare_options! {
     whole_words: bool = Declaration::new(
         Group::Tokens,
         Form::Flag,
-        "In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need",
+        "Do not split at hyphens and apostrophes. It applies to raw text, and suits languages \
+         such as Tagalog, Swahili and Uzbek",
     ) =>
     /// In raw text, keeps words with hyphens or apostrophes whole.
     pub fn whole_words;
@@ -139,8 +139,8 @@ declare_options! {
     token_rules: usize = Declaration::new(
         Group::Tokens,
         Form::Integer(1..=Rules::LATEST.version().into()),
-        "The version of the rules that make words of text; 1 is that of models of formats 1 to 3 \
-         [default: a saved model's, or else the latest]",
+        "The version of the tokenising rules. Models saved in formats 1 to 3 use version 1 \
+         [default: the saved model's, or else the latest]",
     ) =>
     /// The version of the rules that make words of text. Models of formats 1 to 3 have version 1.
     pub fn token_rules;
@@ -148,7 +148,8 @@ declare_options! {
     pieces: Pieces = Declaration::new(
         Group::Tokens,
         Form::choice::<Pieces>(),
-        "The tokens are subword pieces: learn from whole words, and link their pieces",
+        "The text is split into subword pieces. The model learns from whole words, and links \
+         count pieces",
     )
     .value_name("KIND") =>
     /// Takes the tokens for subword pieces: learns from whole words, and links their pieces.
@@ -157,7 +158,7 @@ declare_options! {
     split: Split = Declaration::new(
         Group::Tokens,
         Form::choice::<Split>(),
-        "What separates tokens, unless the text is raw [default: ascii]",
+        "The white space that separates tokens in tokenised text [default: ascii]",
     ) =>
     /// What counts as white space between tokens.
     pub fn split;
@@ -165,12 +166,12 @@ declare_options! {
     strict: bool = Declaration::new(
         Group::Strictness,
         Form::Flag,
-        "Stop at a bad line, instead of warning and giving it an empty output line",
+        "Stop at the first bad line. By default it gets a warning and an empty output line",
     ) =>
     /// Fails at a bad pair, instead of warning and giving it no links.
     pub fn strict;
 
-    keep_case: bool = Declaration::new(Group::Words, Form::Flag, "Tell words apart by case") =>
+    keep_case: bool = Declaration::new(Group::Words, Form::Flag, "Do not fold case") =>
     /// Tells words apart by case.
     pub fn keep_case;
 
@@ -185,29 +186,32 @@ declare_options! {
     links: Vec<PathBuf> = Declaration::new(
         Group::OutsideLinks,
         Form::Paths,
-        "Start from these links: one column, forward<TAB>reverse, or GIZA++'s A3. Give it twice \
-         for a forward and a reverse file",
+        "Start training from the links in FILE. It has one column, forward<TAB>reverse, or \
+         GIZA++'s A3 format. Give the option twice for separate forward and reverse files",
     );
 
     gold: PathBuf = Declaration::new(
         Group::GivenLinks,
         Form::Links,
-        "Correct links for some lines, in any form that `score-aer` reads. Those pairs keep them, \
-         and the rest follow their conventions. An empty line is a pair that is not annotated",
+        "Learn from corrected links for some of the lines. Those pairs keep their links, and \
+         the others follow the same conventions. Any format that `score-aer` reads will do. An \
+         empty line means that the pair is not annotated",
     )
     .conflicts_with(&["counts"]);
 
     fixed_links: PathBuf = Declaration::new(
         Group::GivenLinks,
         Form::Links,
-        "Links that are kept and learnt from, while the rest of each pair is filled in",
+        "Keep these links, and align the other words. Use it for pairs that are only partly \
+         annotated",
     )
     .conflicts_with(&["counts"]);
 
     thorough: bool = Declaration::new(
         Group::Model,
         Form::Flag,
-        "Take several times as long for better links: adds suffixes, fertility and more sweeps",
+        "Train longer, for better links. It takes several times as long, and adds suffixes and \
+         fertility to the model",
     ) =>
     /// Takes several times as long for better links.
     pub fn thorough;
@@ -215,37 +219,39 @@ declare_options! {
     prior: PriorModel = Declaration::new(
         Group::Model,
         Form::Model,
-        "Learn on top of the counts of other text, from `sum-counts` or --save-counts",
+        "Use a saved model as prior knowledge. FILE comes from --save-counts or `sum-counts`, \
+         on other text",
     )
     .conflicts_with(&["counts"]);
 
     dictionary: PathBuf = Declaration::new(
         Group::Model,
         Form::Dictionary,
-        "Known translations: a TBX glossary, or lines of source, a tab, target, and perhaps a tab \
-         and a count",
+        "Use known translations as prior knowledge. FILE is a TBX glossary, or has lines of \
+         source<TAB>target, with an optional count in a third column",
     )
     .conflicts_with(&["counts"]);
 
     dictionary_languages: BySide<String> = Declaration::new(
         Group::Model,
         Form::Languages,
-        "The source and the target among the languages of a TBX glossary, such as en,de",
+        "The source and target languages to take from a TBX glossary, such as en,de",
     );
 
     pretrained: Option<String> = Declaration::new(
         Group::Encoder,
         Form::FlagOrName,
         format!(
-            "Use a multilingual encoder as the prior, which is slower and more accurate. NAME is a \
-             folder or a name on the Hugging Face hub [default: {DEFAULT_ENCODER}]"
+            "Use a pretrained multilingual encoder. It is more accurate and much slower. NAME is \
+             a folder or a model on the Hugging Face hub [default: {DEFAULT_ENCODER}]"
         ),
     );
 
     pretrained_layer: usize = Declaration::new(
         Group::Encoder,
         Form::Integer(0..=u64::MAX),
-        "The encoder's layer, counted from 1; implies --pretrained [default: just over half way up]",
+        "The encoder's layer to use, counted from 1. It implies --pretrained [default: just \
+         over half way up]",
     ) =>
     /// As [`Self::pretrained`], with the vectors of this layer.
     pub fn encoder_layer;
@@ -253,7 +259,8 @@ declare_options! {
     checkpoint: PathBuf = Declaration::new(
         Group::Checkpoints,
         Form::Path,
-        "Save progress to FILE, and resume from it if it exists; a signal saves too, and exits 75",
+        "Save progress to FILE, and resume from it. On a signal, the run saves and exits with \
+         status 75",
     );
 
     checkpoint_every: Duration =
@@ -269,22 +276,22 @@ declare_options! {
     forward: bool = Declaration::new(
         Group::Linking,
         Form::Flag,
-        "Print the forward links alone: each target word has at most one",
+        "Print only the forward links. Each target word then has at most one",
     )
     .conflicts_with(&["reverse", "threshold"]);
 
     reverse: bool = Declaration::new(
         Group::Linking,
         Form::Flag,
-        "Print the reverse links alone: each source word has at most one",
+        "Print only the reverse links. Each source word then has at most one",
     )
     .conflicts_with(&["threshold"]);
 
     threshold: f32 = Declaration::new(
         Group::Linking,
         Form::Probability,
-        "The least probability of a symmetric link; raise it for precision [default: 0.3; 0.4 for \
-         a thorough model]",
+        "The minimum probability of a symmetric link. Raise it for higher precision [default: \
+         0.3, or 0.4 for a thorough model]",
     ) =>
     /// The least probability of a symmetric link, in place of the model's own.
     pub fn threshold;
@@ -292,8 +299,8 @@ declare_options! {
     scores: bool = Declaration::new(
         Group::Linking,
         Form::Flag,
-        "Add a last column from 0 to 1: under the default model, the probability that the pair is \
-         a whole translation, so keep what scores 0.5 or more",
+        "Add a score from 0 to 1, for filtering. With the default model it is the probability \
+         that the pair is a complete translation, so keep pairs that score 0.5 or more",
     ) =>
     /// Also scores each pair as a translation.
     pub fn scores;

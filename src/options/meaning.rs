@@ -46,7 +46,7 @@ impl Options {
         }
         match given.threshold {
             Some(_) if self.one_direction().is_some() => {
-                bail_usage!("the links of one direction have no threshold")
+                bail_usage!("a threshold applies only to symmetric links, and not to one direction")
             }
             Some(threshold) if !(0.0..=1.0).contains(&threshold) => {
                 bail_usage!("the threshold must be from 0 to 1, which {threshold} is not")
@@ -178,8 +178,7 @@ impl Options {
         if is_tiny && recipe.prior.is_none() && encoder.is_none() {
             advice::note!(
                 advice: Advice::BringKnowledge,
-                "so few pairs are too little to learn from, so the links are guesses from spelling \
-                 and position"
+                "there are too few pairs to learn from, so the links are guesses from spelling and position"
             );
         }
         let lesson = Lesson {

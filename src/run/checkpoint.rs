@@ -111,7 +111,7 @@ impl Checkpoint {
         let saved = State::open(&self.path)?;
         let refusal = format!("cannot resume from {}", saved.name());
         let Some(old) = saved.stages.last().filter(|_| saved.sections.contains(FINGERPRINT)) else {
-            bail!("{refusal}: it is a state, but no checkpoint; delete it to start afresh");
+            bail!("{refusal}: it is a state, but no checkpoint; delete it to start again");
         };
         if let Some([name, then, now]) = changed_setting([(&saved, old), (input, stage)]) {
             let cause = format!("{refusal}: it was made with another `{name}`");
@@ -132,13 +132,13 @@ impl Checkpoint {
         let difference = if fingerprint.corpus != ours.corpus {
             let then = saved.corpus.lines();
             let now = input.corpus.lines();
-            format!("it is of another text ({then} lines, against {now} now)")
+            format!("it belongs to another text ({then} lines, against {now} now)")
         } else if fingerprint != ours {
             "the text is the same, but the stages before this one gave another state".into()
         } else {
             return Ok(Some(saved));
         };
-        bail!("{refusal}: {difference}; delete it to start afresh")
+        bail!("{refusal}: {difference}; delete it to start again")
     }
 
     pub fn is_due(&self) -> bool {

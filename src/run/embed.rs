@@ -114,7 +114,7 @@ pub fn embed_stage(input: State, embedder: &Embedder, control: &Control) -> Resu
             let scope =
                 if done < pairs { format!("the first {done} pairs") } else { "this text".into() };
             let name = &embedder.record.name;
-            warn!(advice: Advice::ChooseEncoder, "{name} is of no use on {scope}: it finds too few words alike");
+            warn!(advice: Advice::ChooseEncoder, "{name} is of no use on {scope}: it finds too few similar words");
         }
     })
 }
@@ -177,7 +177,7 @@ fn run(
             let name = saved.name();
             let encoder = &record.name;
             bail!(
-                "cannot resume from {name}: {encoder} has changed since; delete it to start afresh"
+                "cannot resume from {name}: {encoder} has changed since; delete it to start again"
             );
         }
         encoding.resume(&saved)?;

@@ -149,7 +149,9 @@ impl Container {
     pub fn parse(name: &str, file: &Array<u8>) -> Result<Self> {
         check_magic(name, file)?;
         if file.len() < HEADER_BYTES + TRAILER_BYTES || !file.ends_with(&END_MAGIC) {
-            bail!("{name} is cut short or damaged at its end; did whatever wrote it finish?");
+            bail!(
+                "{name} is cut short or damaged at its end; check that the command that wrote it finished"
+            );
         }
         let version = LE::read_u32(&file[8..]);
         if version > FORMAT_VERSION {

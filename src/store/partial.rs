@@ -104,7 +104,7 @@ impl Replaced {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
                 drop(fs::remove_file(self.destination))
             }
-            Err(_) => warn!("{} has been replaced all the same", self.destination.display()),
+            Err(_) => warn!("{} has been replaced anyway", self.destination.display()),
         }
     }
 }

@@ -66,7 +66,7 @@ pub fn open_file(path: &Path) -> Result<File> {
 /// Refuses to wait for a whole corpus or state to be typed in.
 pub fn refuse_terminal(path: &Path) -> Result<()> {
     if is_stdin(path) && io::stdin().is_terminal() {
-        bail_usage!("no input: name a file or pipe one in");
+        bail_usage!("no input: name a file, or pipe text to standard input");
     }
     Ok(())
 }

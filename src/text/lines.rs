@@ -339,8 +339,9 @@ impl Lines {
         match self.stream.read(room) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             outcome => {
-                let read = outcome
-                    .context(|| format!("{}:{}: cannot read on", self.name, self.lines_read + 1))?;
+                let read = outcome.context(|| {
+                    format!("{}:{}: cannot read further", self.name, self.lines_read + 1)
+                })?;
                 let last = memrchr(self.terminator.unwrap_or(b'\n'), &room[..read]);
                 self.whole = last.map_or(self.whole, |at| self.end + at + 1);
                 self.end += read;

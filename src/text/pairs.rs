@@ -126,7 +126,7 @@ impl PairReader {
             Files::Table(_, Table { columns: Some(BySide { source, target }), .. })
                 if source == target =>
             {
-                bail_usage!("in one file, the source and the target are different columns")
+                bail_usage!("in one file, the source and the target must be different columns")
             }
             Files::Joined(path) => [open(path, &Table::default(), None)].into_iter().collect(),
             Files::Table(path, table) => [open(path, table, None)].into_iter().collect(),

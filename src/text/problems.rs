@@ -118,7 +118,7 @@ impl Problem {
             Self::NoColumn { .. } | Self::NoField { .. } => "they lack the source or the target",
             Self::ExtraSeparator { .. } => "they have extra columns",
             Self::MixedLineEnds => "some lines end in CR alone; pipe it through `tr '\\r' '\\n'`",
-            Self::OpenQuote => "their quotes are not CSV's",
+            Self::OpenQuote => "their quotes are not valid CSV",
             Self::Malformed(_) => "each must be one whole record with two texts",
             Self::InTargetFile(problem) => return problem.layout_fault(),
             _ => return None,
@@ -145,7 +145,7 @@ impl fmt::Display for Problem {
         let side = self.side().name();
         match self {
             Self::Header => write!(out, "the line is a header"),
-            Self::Continuation => write!(out, "the line goes on with a quoted cell"),
+            Self::Continuation => write!(out, "the line continues a quoted cell"),
             Self::OnlyTags => write!(out, "the line has only tags"),
             Self::Untranslated => write!(out, "the segment is not translated"),
             Self::Blank => write!(out, "the line is blank"),

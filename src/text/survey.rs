@@ -93,7 +93,7 @@ impl Survey {
         [
             find(
                 &|signs| two_files && mostly(signs.whole_pairs),
-                "holds whole pairs, but of two files the second must translate the first",
+                "holds whole pairs; when two files are given, each must hold one language",
                 None,
             ),
             find(
@@ -103,12 +103,12 @@ impl Survey {
             ),
             find(
                 &|signs| mostly(signs.other_pieces.0),
-                "has the marks of another kind of pieces",
+                "has the markers of another kind of subword pieces",
                 Some(Advice::ReadPieces { kind }),
             ),
             find(
                 &|signs| mostly(signs.zero_width_spaces),
-                "has zero-width spaces between its words, at which tokens do not end",
+                "has zero-width spaces between its words, which do not separate tokens",
                 Some(Advice::ReadRaw),
             ),
             find(

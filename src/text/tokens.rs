@@ -65,7 +65,7 @@ impl Tokenising {
             let [own, other] = names;
             bail!(
                 advice: Advice::ReadAlike { setting },
-                "{own} and {other} were read in different ways, so their words do not match"
+                "{own} and {other} were tokenised in different ways, so their words do not match"
             );
         }
         Ok(())

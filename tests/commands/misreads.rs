@@ -146,7 +146,7 @@ fn a_quote_that_every_line_reopens_takes_linear_time() {
     // The limit is on CPU time, and is many times what a linear reading needs.
     let shell = Shell::new();
     shell.write("t.csv", "a\",\"b\n".repeat(100_000));
-    shell.says(1, "ulimit -t 10; tokid t.csv -o state", &["their quotes are not CSV's"]);
+    shell.says(1, "ulimit -t 10; tokid t.csv -o state", &["their quotes are not valid CSV"]);
 }
 
 #[test]

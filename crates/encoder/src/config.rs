@@ -48,7 +48,7 @@ impl Config {
             && config.hidden_size.is_multiple_of(config.num_attention_heads)
             && config.num_hidden_layers <= LARGEST
             && config.max_position_embeddings > config.first_position() + 2;
-        if sound { Ok(config) } else { Err(Error::damaged(path, "its sizes are impossible")) }
+        if sound { Ok(config) } else { Err(Error::damaged(path, "its dimensions are invalid")) }
     }
 
     pub fn first_position(&self) -> usize {

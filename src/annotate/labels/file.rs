@@ -216,7 +216,7 @@ impl LabelFile {
             let is_due = self.form != Some(Form::Conll) && line <= lines;
             if !is_due && !text.trim_ascii().is_empty() && !conll::marks_document(&text) {
                 bail!(
-                    "{}:{line}: the labels go on after the corpus's {lines} lines",
+                    "{}:{line}: the labels continue after the corpus's {lines} lines",
                     self.lines.name()
                 );
             }

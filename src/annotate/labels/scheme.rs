@@ -132,7 +132,7 @@ impl Style {
             _ => Self {
                 outside: b"0",
                 doubt: Some(
-                    "are numbers, so their spans cannot be told, and each token is carried by itself",
+                    "are numbers with no known scheme, so each token is projected separately",
                 ),
                 ..Self::of_names(&[], Some(Scheme::Tokens))
             },
@@ -191,7 +191,7 @@ impl Style {
             stars_lone_tokens: labels()
                 .any(|label| label.starts_with(b"(") && label.ends_with(b"*)")),
             doubt: (may_have_runs && !is_clear).then_some(
-                "may be spans, as they have a few `O`, but each token is carried by itself",
+                "may be spans, as they have a few `O`, but each token is projected separately",
             ),
         }
     }

@@ -237,7 +237,11 @@ impl<'a> Missing<'a> {
 
     fn finish(self) {
         if self.count > NAMED_TERMS {
-            warn!("{} of {} terms have no translation in all", self.count, self.list.terms.len());
+            warn!(
+                "in total, {} of {} terms have no translation",
+                self.count,
+                self.list.terms.len()
+            );
         }
     }
 }

@@ -149,7 +149,7 @@ fn alternatives<'a>(cell: &'a str, partner: &str) -> Vec<&'a str> {
 
 fn parse_count(cell: &str) -> Parsed<f64> {
     if cell.split_once(',').is_some_and(|(whole, rest)| whole != "0" && rest.len() == 3) {
-        return Err("the comma in the count may mark thousands or decimals; write 1000 or 1.0");
+        return Err("the comma in the count could mark thousands or decimals; write 1000 or 1.0");
     }
     check_count(cell.replace(',', ".").parse().ok())
 }

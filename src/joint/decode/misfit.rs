@@ -80,8 +80,7 @@ fn warn_of_side(name: &str, model: &FrozenModel, text: &PreparedCorpus, side: Si
     }
     if 5 * usual_words < 2 * frequent_words {
         advice::warn!(
-            "the {side} side has only {usual_words} of the {frequent_words} commonest words of \
-             {name}; it may be in another language, or tokenised in another way"
+            "the {side} side has only {usual_words} of the {frequent_words} most frequent words of {name}; it may be in another language, or tokenised in another way"
         );
         return true;
     }

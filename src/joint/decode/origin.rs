@@ -78,8 +78,7 @@ impl Origin<'_> {
         if is_too_small {
             advice::warn!(
                 advice: Advice::ScoreWithMoreText,
-                "scores that are learnt from under {LEAST_PAIRS_TO_JUDGE} pairs are guesses, and \
-                 let most false pairs pass"
+                "scores from a model of under {LEAST_PAIRS_TO_JUDGE} pairs are unreliable, and most bad pairs will pass"
             );
         }
         is_too_small
@@ -99,8 +98,7 @@ impl Origin<'_> {
         if is_memorised {
             advice::warn!(
                 advice: Advice::ScoreInTraining,
-                "{name} was trained on much of this text, so it gives even the false pairs a high \
-                 score"
+                "{name} was trained on much of this text, so it gives even the bad pairs a high score"
             );
         }
         Ok(is_memorised)

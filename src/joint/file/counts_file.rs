@@ -130,10 +130,10 @@ impl CountsFile {
             if self.encoder.is_some() {
                 return Ok(());
             }
-            bail!("{} counts no pairs, so it cannot align any", self.name());
+            bail!("{} was trained on no pairs, so it cannot align any", self.name());
         }
         if most_sweeps == 0 {
-            bail!(advice: Advice::TrainBeforeSumming, "{} counts words but no links", self.name());
+            bail!(advice: Advice::TrainBeforeSumming, "{} has word counts but no links", self.name());
         }
         Ok(())
     }
@@ -149,17 +149,17 @@ impl CountsFile {
                 if fewest == most { most.to_string() } else { format!("{fewest} to {most}") };
             bail!(
                 advice: Advice::SumShards,
-                "{shard} has had {sweeps} sweeps, but {name} counts text that has had {theirs}"
+                "{shard} has had {sweeps} sweeps, but the text in {name} has had {theirs}"
             );
         }
         if self.summary.pairs < state.corpus.len() as u64 {
-            bail!("{name} counts fewer pairs than {shard} has, so it cannot include them");
+            bail!("{name} has fewer pairs than {shard}, so it cannot include that shard");
         }
         if let Some(sample) = self.pair_sample()?
             && sweeps > 0
             && !sample.includes(&PairSample::of(state))
         {
-            bail!(advice: Advice::SumShards, "{shard} is not among the shards that {name} counts");
+            bail!(advice: Advice::SumShards, "{shard} is not among the shards that were summed into {name}");
         }
         Ok(())
     }

@@ -19,11 +19,11 @@ pub fn learn(mut examples: Vec<Example>) -> (Sections, Option<Gain>) {
     sections.put_json("examples", &examples);
     match gain {
         Some(Gain { pairs, before, after, is_loss: true }) => note!(
-            "in cross-validation on {pairs} gold pairs, fitting to them raises AER from {before:.1} to {after:.1}; so they only teach the counts"
+            "in cross-validation on {pairs} gold pairs, learning from them raises AER from {before:.1} to {after:.1}; so their conventions are not used, only their word translations"
         ),
         Some(Gain { pairs, before, after, .. }) => {
             note!(
-                "in cross-validation on {pairs} gold pairs, fitting to them takes AER from {before:.1} to {after:.1}"
+                "in cross-validation on {pairs} gold pairs, learning from them changes AER from {before:.1} to {after:.1}"
             );
             linker.save(&mut sections);
         }

@@ -209,7 +209,7 @@ impl Census {
         let with_id = self.shards.iter().filter(|&&shard| shard == id).count();
         if with_id == 0 {
             let origin = &self.origin;
-            bail!(advice: Advice::SumShards, "the state is not among the shards that {origin} counts");
+            bail!(advice: Advice::SumShards, "the state is not among the shards that were summed into {origin}");
         }
         Ok(Shard { id, has_twin: with_id > 1 })
     }

@@ -59,7 +59,9 @@ impl Recipe for JointRecipe {
 
     fn open(&self, file: &mut State, start: &Start) -> Result<Box<dyn Trainer>> {
         if start.directions.len() < 2 {
-            advice::note!("`joint` learns both directions as one; choose one when you decode");
+            advice::note!(
+                "`joint` trains both directions together; choose a direction when you decode"
+            );
         }
         let mut state = load_state(file)?;
         self.apply_to(&mut state)?;
@@ -70,7 +72,7 @@ impl Recipe for JointRecipe {
         if let Some(shards) = shards.filter(|_| done == 0) {
             if iterations > 1 {
                 bail_usage!(
-                    "the counts of shards hold for one sweep; sum them again before the next"
+                    "the summed counts of shards are valid for only one sweep; sum them again before the next"
                 );
             }
             shards.require_shard(file.name(), &state)?;

@@ -52,7 +52,7 @@ impl fmt::Display for Shift {
         let ahead = ahead.name();
         write!(
             out,
-            "the {ahead} is {lines} {unit} ahead, so look for what it lacks or the {behind} has extra"
+            "the {ahead} is {lines} {unit} ahead, so look for lines that are missing from it, or extra lines in the {behind}"
         )
     }
 }

@@ -315,7 +315,7 @@ impl Sampling {
         });
         if continues && given.contains_key("start-from") {
             bail_usage!(
-                "{} holds a chain to go on with, so there is no start to choose",
+                "{} already holds a chain of this model, which is continued, so its starting links cannot be chosen",
                 state.name()
             );
         }

@@ -100,7 +100,7 @@ impl Entry {
                 self.begin(keyword)?;
             }
             if self.bytes > MAX_LINE_BYTES {
-                return Err("the text passes 1 MiB".into());
+                return Err("the text is over 1 MiB".into());
             }
             let earlier = [&mut self.plural, &mut self.singular, &mut self.context];
             let text =

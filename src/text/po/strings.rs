@@ -31,8 +31,9 @@ pub fn take_string<'a>(
         // Escapes stand for bytes of the charset, and several may make one character.
         let mut bytes = Vec::new();
         while let Some(escape) = rest.strip_prefix(b"\\") {
-            let unknown =
-                || format!("`\\{}` is no escape", printable(escape, 1).trim_end_matches('…'));
+            let unknown = || {
+                format!("`\\{}` is not a valid escape", printable(escape, 1).trim_end_matches('…'))
+            };
             let (byte, len) = escaped_byte(escape).ok_or_else(unknown)?;
             bytes.push(byte);
             rest = &escape[len..];

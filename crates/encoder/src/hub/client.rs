@@ -67,12 +67,15 @@ pub struct Client {
 
 impl Client {
     pub fn new() -> Result<Self, Failure> {
-        let endpoint = Url::parse(&(environment::endpoint() + "/"))
-            .map_err(|cause| Failure::Lasting(format!("HF_ENDPOINT is no address: {cause}")))?;
+        let endpoint = Url::parse(&(environment::endpoint() + "/")).map_err(|cause| {
+            Failure::Lasting(format!("HF_ENDPOINT is not a valid URL: {cause}"))
+        })?;
         let token = environment::token();
         // The HTTP library would refuse such a token too, but would print it.
         if token.as_ref().is_some_and(|token| !token.bytes().all(|byte| byte.is_ascii_graphic())) {
-            return Err(Failure::Lasting("the token has a character that no token has".into()));
+            return Err(Failure::Lasting(
+                "the access token has an invalid character; check HF_TOKEN".into(),
+            ));
         }
         Ok(Self { endpoint, token })
     }
@@ -101,7 +104,8 @@ impl Client {
             let Some(location) = answer.header("Location").filter(|_| !is_final) else {
                 return Ok(answer);
             };
-            let refused = |cause| Failure::Lasting(format!("a redirect leads nowhere: {cause}"));
+            let refused =
+                |cause| Failure::Lasting(format!("a redirect has an invalid URL: {cause}"));
             url = url.join(location).map_err(refused)?;
         }
         Err(Failure::Lasting("there are too many redirects".into()))

@@ -107,7 +107,7 @@ fn plain_header(answer: &Response, names: &[&str]) -> Result<String, Failure> {
     let is_plain = |text: &&str| {
         !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'-')
     };
-    let missing = || Failure::Lasting(format!("the answer has no proper {}", names[0]));
+    let missing = || Failure::Lasting(format!("the response has no valid {}", names[0]));
     value.filter(is_plain).map(str::to_owned).ok_or_else(missing)
 }
 
@@ -131,7 +131,7 @@ fn fetch_blob(
         file.set_len(0)?;
         if !std::mem::take(&mut is_resumed) {
             remove_partial_files(blob);
-            let cause = "the bytes that came do not have the checksum that the hub states";
+            let cause = "the downloaded file does not match the hub's checksum";
             return Err(Failure::Lasting(cause.into()));
         }
     }
@@ -188,7 +188,7 @@ fn append_rest(
     while report(done, *size) {
         match body.read(&mut buffer).map_err(|cause| Failure::Broken(cause.to_string()))? {
             0 if done == *size => return Ok(()),
-            0 => return Err(Failure::Broken(format!("only {done} of {size} bytes came"))),
+            0 => return Err(Failure::Broken(format!("only {done} of {size} bytes were received"))),
             read => {
                 file.write_all(&buffer[..read])?;
                 done += read as u64;

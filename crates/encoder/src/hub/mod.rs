@@ -91,7 +91,7 @@ fn fetch(
 ) -> Result<PathBuf> {
     let Some(cache) = environment::cache() else {
         return Err(Error::Unreachable(format!(
-            "there is no cache for {name}: HF_HOME is not set"
+            "there is no cache folder for {name}; set HF_HOME"
         )));
     };
     let unreachable = |cause: &str| {
