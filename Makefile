@@ -36,7 +36,7 @@ $(call $1,share/zsh/site-functions,$(wildcard completions/zsh/*),644)
 $(call $1,share/fish/vendor_completions.d,$(wildcard completions/fish/*),644)
 $(call $1,share/bayalign/pipelines,$(shell find pipelines -maxdepth 1 -type f ! -perm -u+x),644)
 $(call $1,share/bayalign/pipelines,$(shell find pipelines -maxdepth 1 -type f -perm -u+x),755)
-$(call $1,share/bayalign/examples,$(wildcard examples/corpus.*),644)
+$(call $1,share/bayalign/examples,$(addprefix examples/,corpus.txt corpus.gold text.en text.es),644)
 endef
 put = $(if $2,install -d "$(root)/$1" && install -m $3 $2 "$(root)/$1")
 remove = rm -f $(foreach file,$(notdir $2),"$(root)/$1/$(file)")

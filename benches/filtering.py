@@ -1,8 +1,8 @@
-"""What `bayalign --scores` keeps of pairs that people judged, and of made-up noise.
+"""What `bayalign --scores` keeps of pairs that people judged, and of synthetic noise.
 
 Usage: filtering.py DATA_DIR [--pretrained], with our binaries on the PATH.
 
-It prints the figures of docs/filtering.md, and fails if one is beyond its bound.
+It prints the figures of docs/reference/scores.md, and fails if one is beyond its bound.
 """
 
 import argparse
@@ -41,7 +41,7 @@ BOUNDS: dict[Row, Bound] = {
     ("refresd", "unrelated"): Bound(10, least_auc=0.99),
     ("strings", "good"): Bound(95),
 }
-# The same for made-up noise. Each corpus has a bound for the true pairs, and then one for each of
+# The same for synthetic noise. Each corpus has a bound for the true pairs, and then one for each of
 # `dirty.NOISE`. They allow two points more than the hand-set score of format 3 got wrong.
 NOISE_BOUNDS: dict[str, list[float]] = {
     "xlwa-en-es": [97.7, 2, 2, 2, 2, 2, 2, 2],

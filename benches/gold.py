@@ -3,7 +3,7 @@
 Usage: gold.py DATA_DIR [--pretrained] [--check], with our binaries on the PATH.
 
 It fits on the first lines of each gold file, and scores on the second half of that file.
-It prints a table of docs/gold.md.
+It prints a table of docs/reference/gold.md.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The figures of docs/pretrained.md: AER with and without the encoder, and speed against PyTorch.
+"""The figures of docs/benchmarks.md: AER with and without the encoder, and speed against PyTorch.
 
 Build first:  cargo build --release --workspace --bins --examples
 """

@@ -2,7 +2,7 @@
 
 Usage: projection.py DATA_DIR [--pretrained | --links], with our binaries on the PATH.
 
-It prints a column of docs/projection.md, and fails if a figure is under its bound.
+It prints a column of docs/reference/projection.md, and fails if a figure is under its bound.
 """
 
 import argparse

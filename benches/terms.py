@@ -4,7 +4,7 @@ Usage: terms.py STRINGS... [--check], with our binaries on the PATH.
 
 STRINGS are a program's messages: a table of source and target, which may be compressed, or a PO
 file. A term is a whole message of two to four words that is also part of three longer ones. Its own
-pair is left out of the corpus, and is the answer. It prints the table of docs/terms.md.
+pair is left out of the corpus, and is the answer. It prints the table of docs/reference/terms.md.
 """
 
 import argparse

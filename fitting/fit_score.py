@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Fits the weights of bayalign's score, and writes the file that the build includes.
 
-DATA_DIR holds the corpora that docs/score-model.md lists. This needs NumPy, zstd and cargo, and
+DATA_DIR holds the corpora that docs/models/score.md lists. This needs NumPy, zstd and cargo, and
 downloads the default encoder. The first run takes about twenty minutes on two cores.
 """
 

@@ -4,7 +4,7 @@
 #   make -f cluster.mk -j 4 CORPUS=corpus.txt SHARDS=4
 #   make -f cluster.mk -k -j 100 CORPUS=corpus.zst SHARDS=100 ENGINE=slurm SRUN_FLAGS='-c 16'
 #
-# docs/cluster.md has the details.
+# docs/reference/cluster.md has the details.
 
 include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))common.mk
 

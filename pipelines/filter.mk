@@ -4,7 +4,8 @@
 #   make -f filter.mk SOURCE=crawl.en TARGET=crawl.fr BAYALIGN_FLAGS=--raw MIN_SCORE=0.8
 #
 # For each input FILE this writes OUT/kept/FILE and OUT/dropped/FILE, in the input's own form. The
-# scores are kept, so trying another MIN_SCORE trains nothing. docs/filtering.md has the details.
+# scores are kept, so trying another MIN_SCORE trains nothing.
+# docs/reference/scores.md has the details.
 include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))common.mk
 
 # Whatever `bayalign` reads: one file of pairs, or a file for each side.

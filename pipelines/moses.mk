@@ -4,7 +4,7 @@
 #   train-model.perl -first-step 4 -alignment grow-diag-final-and -corpus corpus/train -f fr -e en ...
 #
 # `make -f moses.mk giza ...` writes GIZA++'s A3 files instead, for -first-step 3.
-# docs/other-tools.md has the details.
+# docs/reference/other-tools.md has the details.
 
 include $(dir $(realpath $(lastword $(MAKEFILE_LIST))))common.mk
 

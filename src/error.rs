@@ -39,7 +39,7 @@ pub enum Error {
     Advised {
         /// What went wrong.
         cause: Box<Error>,
-        /// What may mend it, for a front end to word.
+        /// What may fix it, for a front end to word.
         advice: Advice,
     },
 }
@@ -65,7 +65,7 @@ impl Error {
         if let Self::Advised { cause, .. } = self { cause.without_advice() } else { self }
     }
 
-    /// What may mend it, if an option or another step can.
+    /// What may fix it, if an option or another step can.
     ///
     /// ```
     /// let Err(error) = bayalign::Aligner::open("no such file") else { unreachable!() };

@@ -1,4 +1,4 @@
-//! Unsupervised word alignment: which words of a sentence translate which words of its partner.
+//! Unsupervised word alignment: which words of a sentence translate which words of its translation.
 //!
 //! Align a corpus, and then one new pair:
 //!
@@ -17,10 +17,11 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | choose as the `bayalign` command does; get probabilities and scores; watch or cancel | [`Options`] |
+//! | set the `bayalign` command's options; get probabilities and scores; show progress or cancel | [`Options`] |
 //! | exchange models with the commands | [`Aligner::save`], [`Aligner::open`] |
 //! | align new text of any length | [`Stream`] |
 //! | extract a dictionary | [`Aligner::lexicon`] |
+//! | project spans and tags | [`Alignment::project`], [`Options::project_tags`] |
 //! | find terms, and check how they were translated | [`TermFinder`] |
 //! | merge and score links | [`symmetrise`], [`evaluate`] |
 //!
@@ -94,5 +95,5 @@ pub use sides::Direction;
 pub use text::{pieces::Pieces, split::Split};
 
 #[cfg(doctest)]
-#[doc = include_str!("../docs/library.md")]
+#[doc = include_str!("../docs/reference/rust.md")]
 struct Guide;

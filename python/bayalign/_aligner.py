@@ -81,28 +81,28 @@ def align(
     The options are the flags of the `bayalign` command, and give the same results.
 
     Reading:
-        raw: Split untokenised text, in any script.
+        raw: Tokenise the text first, in any script.
         whole_words: With `raw`, keep words with hyphens or apostrophes whole.
-        token_rules: 1 reads words as a model of format 1 to 3 does; the default is the latest.
+        token_rules: 1 tokenises as a model of format 1 to 3 does; the default is the latest.
         pieces: The tokens are "sentencepiece" or "bpe" pieces; learn from their whole words.
         split: "unicode" splits at any white space, as `str.split` does; the default is "ascii".
-        keep_case: Tell words apart by case.
+        keep_case: Do not fold case.
         max_length: Skip pairs with more tokens on a side; the default is 2000.
         strict: Raise `InputError` at a bad pair, instead of skipping it.
 
     Training:
         thorough: Take several times as long for better links.
-        pretrained: True takes a pretrained encoder's word similarities as the prior, and downloads
-            it if need be. A hub name or a folder chooses the encoder. A saved model knows its own,
-            so there this only says where a copy is.
+        pretrained: True uses a pretrained multilingual encoder, and downloads it if necessary.
+            A hub name or a folder chooses another encoder. With a saved model, this only says
+            where to find the model's own encoder.
         pretrained_layer: The encoder's layer. It implies `pretrained`.
-        prior: An `Aligner` or a counts file of other text, to learn on top of.
+        prior: An `Aligner` or a counts file of other text, to use as prior knowledge.
         dictionary: Known translations: a file, a mapping, or rows of (source, target[, count]).
         dictionary_languages: The source and the target among those of a TBX file: ("en", "de").
         links: Another aligner's links to start from: a file, or a forward and a reverse one.
-        gold: Correct links for some pairs, which those keep and the rest follow. It is a file, or
-            an item for each of the first pairs: "0-0 1-2", (source, target) positions, or None.
-        fixed_links: Links in the same forms that are kept, while the rest of a pair is filled in.
+        gold: Corrected links to learn from. It is a file, or a list with an item for each of the
+            first pairs: "0-0 1-2", (source, target) positions, or None.
+        fixed_links: Links to keep, in the same forms, while the other words are aligned.
         seed: For the random choices; the default is 1.
         checkpoint: A file to save progress to, also on Ctrl-C, and to resume from.
         checkpoint_every: The seconds between saves; the default is 600.
@@ -110,15 +110,15 @@ def align(
         counts: Train nothing, and align with the model in this file.
 
     Links:
-        threshold: The least probability of a link; raise it for precision.
+        threshold: The minimum probability of a link; raise it for precision.
         forward, reverse: One direction's links, with at most one for each target word (forward)
             or source word (reverse).
         scores: False saves the time that scores take.
 
     Running:
-        threads: How many, which never changes the result; the default is all cores.
+        threads: The number of threads, which does not change the result; the default is all cores.
         quiet: No warnings or progress.
-        progress: True or False, or a function of the phase's name and the share that is done.
+        progress: True or False, or a function of the phase's name and the fraction done.
             By default a long run shows a bar at a terminal or in a notebook.
     """
     pairs = as_pairs(pairs, targets, columns)

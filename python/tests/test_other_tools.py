@@ -72,7 +72,7 @@ def test_what_eflomal_alone_can_do_is_refused(shell):
 
 @needs_opusfilter
 def test_opusfilter_runs_the_configuration_in_the_docs(shell, project, noisy, pairs):
-    page = (project / "docs/python.md").read_text(encoding="utf-8")
+    page = (project / "docs/reference/python.md").read_text(encoding="utf-8")
     Path("filter.yaml").write_text(re.search(r"```yaml\n(.*?)```", page, re.DOTALL)[1])
     shell("bayalign --raw corpus.txt --save-counts clean.counts > /dev/null")
     shell("opusfilter filter.yaml")

@@ -1,6 +1,6 @@
 //! The kinds of advice.
 
-/// What may mend an error or a warning.
+/// What may fix an error or a warning.
 ///
 /// ```
 /// use bayalign::Advice;

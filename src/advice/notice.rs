@@ -12,7 +12,7 @@ pub struct Notice {
     pub level: log::Level,
     /// What was seen, and where.
     pub message: String,
-    /// What may mend it.
+    /// What may fix it.
     pub advice: Option<Advice>,
     /// The place, counted from 0, of the pair that it is about among those that a program gave.
     pub pair: Option<u64>,

@@ -26,7 +26,7 @@ use crate::{
     },
 };
 
-/// An empty tag passes over a neighbour whose projection has less confidence than this.
+/// An empty tag skips a neighbour whose projection has less confidence than this.
 const LEAST_FOR_ANCHOR: f32 = 0.3;
 
 pub struct TagJob;

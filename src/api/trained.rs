@@ -102,7 +102,7 @@ impl Options {
 
 impl Trained {
     /// An alignment for each pair, in order. These are better than the model's for the same
-    /// pairs, because here no pair vouches for itself.
+    /// pairs, because here each pair is aligned without its own counts.
     pub fn alignments(&self) -> Result<Vec<Alignment>> {
         self.alignments_with(&self.options)
     }

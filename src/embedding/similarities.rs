@@ -92,7 +92,7 @@ pub struct PairSimilarities<'a> {
 }
 
 impl PairSimilarities<'_> {
-    /// What a cell that [`Self::for_each`] passes over holds.
+    /// What a cell that [`Self::for_each`] skips holds.
     pub const FLOOR: f32 = FLOOR;
 
     /// Visits the cells above the floor, by their words counted from 0. The pair has so many `words`.

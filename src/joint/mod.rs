@@ -1,5 +1,5 @@
 //! The default model: both directions as one HMM with collapsed counts, which back off from
-//! words to prefixes to spelling. docs/joint-model.md states it in full, and [`model::sweep`] is
+//! words to prefixes to spelling. docs/models/joint.md states it in full, and [`model::sweep`] is
 //! the place to start reading.
 //!
 //! What has been learnt takes three forms. A [`TrainingState`](counts::state::TrainingState) has

@@ -1,7 +1,7 @@
 //! The container file: header, sections, table, block checksums, trailer.
 //!
-//! docs/file-format.md is its specification. It is written front to back, so it can go down a
-//! pipe, and read in place, so opening it costs only what is then used.
+//! docs/reference/file-format.md is its specification. It is written front to back, so it can
+//! go down a pipe, and read in place, so opening it costs only what is then used.
 
 use std::{
     fs::File,

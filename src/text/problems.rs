@@ -255,7 +255,7 @@ impl Problems {
             *self.malformed.entry((fault, problem.advice())).or_default() += 1;
         }
         if self.skipped <= NAMED_LINES {
-            // Another layout would not mend one line among good ones.
+            // Another layout would not fix one line among good ones.
             let advice = problem.advice().filter(|_| layout_fault.is_none());
             let message =
                 format!("{}: {problem}; {}", self.place(problem.side(), line), self.outcome);

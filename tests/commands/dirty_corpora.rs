@@ -250,7 +250,7 @@ fn text_that_does_not_fit_a_saved_model_gets_a_warning() {
 #[test]
 fn too_little_text_gets_a_note_and_none_makes_no_model() {
     let shell = Shell::with_corpus(300);
-    shell.says(0, "head -n 1 corpus.txt | bayalign", &["too little to learn from", "--prior"]);
+    shell.says(0, "head -n 1 corpus.txt | bayalign", &["too few pairs to learn from", "--prior"]);
     shell.says(1, "printf 'a |||\\nb |||\\n' | bayalign --save-counts empty", &[]);
     assert!(!shell.path("empty").exists());
     shell.ok("printf 'a |||\\n' | tokid -q | sample | sum-counts -o empty");

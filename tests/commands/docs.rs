@@ -1,6 +1,7 @@
-//! Runs the `sh` blocks of README.md and of every page under docs/.
+//! Checks the manual: its commands work and print what it shows, and its links lead somewhere.
 //!
-//! A page's blocks run in order, as one script, in a scratch folder that holds the example corpus.
+//! A page's `sh` blocks run in order, in a scratch copy of the checkout's examples and pipelines.
+//! A block must print exactly the `text` block that follows it, or else nothing.
 
 use std::{
     fs,
@@ -11,49 +12,94 @@ use rayon::prelude::*;
 
 use crate::common::Shell;
 
-const FILES: &str = r#"
-    cp "$PROJECT"/examples/corpus.{txt,gold} .
-    sed 's/ ||| .*//' corpus.txt > corpus.en
-    sed 's/.* ||| //' corpus.txt > corpus.es
-    ln -s "$PROJECT/pipelines" "$PROJECT/examples" .
+const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
+
+const COPY_EXAMPLES: &str = r#"
+    mkdir examples
+    cp "$PROJECT"/examples/{corpus.txt,corpus.gold,text.en,text.es} examples
+    ln -s "$PROJECT/pipelines" .
 "#;
 
 /// Building and installing cannot happen inside a test, and CI does them itself. So `cargo run`
-/// runs the binary that is already built, and `make` runs only a makefile that it is given;
-/// otherwise they do nothing, like `pip` and `sudo`.
+/// runs the binary that is already built, and `make` runs only a makefile that it is given.
+/// Otherwise they do nothing, like `pip` and `sudo`.
 const STAND_INS: &str = r#"
     cargo() {
         [[ $1 == run ]] || return 0
-        local binary=bayalign
-        while (($#)) && [[ $1 != -- ]]; do [[ $1 != --bin ]] || binary=$2; shift; done
-        "$binary" "${@:2}"
+        while (($#)) && [[ $1 != -- ]]; do shift; done
+        bayalign "${@:2}"
     }
-    make() { [[ " $* " != *" -"[fC]" "* ]] || command make "$@"; }
+    make() { [[ " $* " != *" -f "* ]] || command make "$@"; }
     pip() { :; }
     sudo() { :; }
-    trap 'echo "failed at line $LINENO" >&2' ERR
 "#;
 
-/// The page with everything outside its `sh` blocks blanked, so that lines keep their numbers.
-fn script_of(page: &str) -> String {
-    let mut language = None;
-    let lines = page.lines().map(|line| match line.trim().strip_prefix("```") {
-        Some(name) => {
-            language = if language.is_some() { None } else { Some(name) };
-            ""
-        }
-        None if language == Some("sh") => line,
-        None => "",
-    });
-    lines.collect::<Vec<_>>().join("\n")
+/// A last line of shown output that stands for all the rest.
+const ELLIPSIS: &str = "...\n";
+
+/// An `sh` block, with the output that the page shows for it.
+struct Example {
+    line: usize,
+    commands: String,
+    shown: String,
 }
 
-/// What the page's commands said, if one of them failed.
-fn failure(page: &str) -> Option<String> {
+/// Fails at a `text` block that follows no commands, since nothing would check it.
+fn examples_in(page: &str) -> Result<Vec<Example>, String> {
+    let mut examples: Vec<Example> = Vec::new();
+    let mut follows_commands = false;
+    let mut lines = page.lines().zip(1..).filter(|(text, _)| !text.is_empty());
+    while let Some((text, line)) = lines.next() {
+        let language = text.trim().strip_prefix("```");
+        if let Some(language) = language {
+            let (_, end) = lines.find(|(text, _)| text.trim() == "```").ok_or("an open block")?;
+            let body = page.split_inclusive('\n').take(end - 1).skip(line).collect();
+            match (language, examples.last_mut()) {
+                ("sh", _) => examples.push(Example { line, commands: body, shown: String::new() }),
+                ("text", Some(example)) if follows_commands => example.shown = body,
+                ("text", _) => return Err(format!("line {line}: this output has no commands")),
+                _ => {}
+            }
+        }
+        follows_commands = language == Some("sh");
+    }
+    Ok(examples)
+}
+
+/// Runs a page's examples in `folder`.
+fn run_examples(page: &str, folder: &str) -> Result<(), String> {
     let shell = Shell::new();
-    shell.write(".page", script_of(page)).write(".stand-ins", STAND_INS).ok(FILES);
-    let output = shell.output(". ./.stand-ins; . ./.page");
-    (!output.status.success()).then(|| String::from_utf8_lossy(&output.stderr).into_owned())
+    shell.ok(COPY_EXAMPLES);
+    for Example { line, commands, shown } in examples_in(page)? {
+        let output = shell.output(&format!("exec 2>&1; cd {folder}; {STAND_INS}{commands}"));
+        let printed = String::from_utf8_lossy(&output.stdout);
+        if !output.status.success() {
+            return Err(format!("line {line}: the commands failed:\n{printed}"));
+        }
+        let is_as_shown = match shown.strip_suffix(ELLIPSIS) {
+            Some(start) => printed.starts_with(start),
+            None => printed == shown,
+        };
+        if !is_as_shown {
+            return Err(format!("line {line}: the page shows\n{shown}but this came:\n{printed}"));
+        }
+    }
+    Ok(())
+}
+
+/// The fragments that lead to a page's headings, as GitHub makes them.
+fn anchors(page: &str) -> impl Iterator<Item = String> {
+    page.lines().filter(|line| line.starts_with('#')).map(|heading| {
+        let title = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        title.replace(|letter: char| !letter.is_alphanumeric() && !"-_".contains(letter), "")
+    })
+}
+
+fn leads_somewhere(from: &Path, target: &str) -> bool {
+    let (file, fragment) = target.split_once('#').unwrap_or((target, ""));
+    let path = if file.is_empty() { from.to_owned() } else { from.with_file_name(file) };
+    let has_fragment = |page: String| anchors(&page).any(|anchor| anchor == fragment);
+    path.exists() && (fragment.is_empty() || fs::read_to_string(path).is_ok_and(has_fragment))
 }
 
 fn pages_under(path: &Path) -> Vec<PathBuf> {
@@ -64,45 +110,74 @@ fn pages_under(path: &Path) -> Vec<PathBuf> {
     }
 }
 
+fn pages(places: &[&str]) -> Vec<PathBuf> {
+    places.iter().flat_map(|place| pages_under(&Path::new(PROJECT).join(place))).collect()
+}
+
 /// Fails with what `check` says of each page, given its path and text.
-fn check_pages(check: impl Fn(&Path, &str) -> Option<String> + Sync) {
-    let project = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = ["README.md", "CONTRIBUTING.md", "docs", "examples"]
-        .map(|name| pages_under(&project.join(name)));
+fn check_pages(check: impl Fn(&Path, &str) -> Result<(), String> + Sync) {
     let fault = |path: PathBuf| {
-        let text = fs::read_to_string(&path);
-        let fault = text.map_or_else(|error| Some(error.to_string()), |text| check(&path, &text));
-        fault.map(|fault| format!("{}:\n{fault}", path.display()))
+        let fault = check(&path, &fs::read_to_string(&path).unwrap()).err()?;
+        Some(format!("{}: {fault}", path.display()))
     };
-    let faults: Vec<_> = pages.concat().into_par_iter().filter_map(fault).collect();
+    let all = pages(&["README.md", "CHANGELOG.md", "CONTRIBUTING.md", "docs", "examples"]);
+    let faults: Vec<_> = all.into_par_iter().filter_map(fault).collect();
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
 #[test]
-fn the_commands_of_every_page_work() {
-    check_pages(|_, page| failure(page));
+fn the_commands_of_every_page_print_what_it_shows() {
+    check_pages(|path, page| {
+        let is_at_the_top = path.parent() == Some(Path::new(PROJECT));
+        run_examples(page, if is_at_the_top { "." } else { "examples" })
+    });
 }
 
 #[test]
 fn links_between_pages_lead_somewhere() {
     check_pages(|path, page| {
-        let targets = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
-        let is_broken =
-            |target: &&str| !target.contains([':', ' ']) && !path.with_file_name(target).exists();
-        let broken: Vec<_> = targets.filter(is_broken).collect();
-        (!broken.is_empty()).then(|| format!("no such files: {broken:?}"))
+        let targets = page.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+        let mut local = targets.filter(|target| !target.contains([':', ' ']));
+        let broken = local.find(|target| !leads_somewhere(path, target));
+        broken.map_or(Ok(()), |target| Err(format!("{target} leads nowhere")))
     });
 }
 
 #[test]
-fn a_failing_command_is_caught_with_its_line() {
-    let page =
-        "```text\nfalse\n```\n```sh\ncargo test\ncargo run --release -- corpus.txt > a\n```\n";
-    assert_eq!(failure(&format!("{page}```sh\ntest -s a\n```")), None);
-    for command in ["cargo run -- --wrong", "decode a | cat", "make -f missing.mk"] {
-        let said = failure(&format!("{page}```sh\n{command}\ntrue\n```"));
-        assert!(said.is_some(), "{command}");
+fn the_readme_the_tutorial_and_the_guides_stay_short() {
+    let words = |path: &PathBuf| fs::read_to_string(path).unwrap().split_whitespace().count();
+    let total: usize =
+        pages(&["README.md", "docs/tutorial.md", "docs/guides"]).iter().map(words).sum();
+    assert!(total < 7000, "they have {total} words; move details to docs/reference");
+}
+
+#[test]
+fn a_wrong_example_is_caught_with_its_line() {
+    let start = "```bash\nfalse\n```\n```sh\ncargo test\ncargo run -- corpus.txt > a\n```\n";
+    let check = |rest: &str| run_examples(&format!("{start}{rest}"), "examples");
+    assert_eq!(
+        check("```sh\ntest -s a; echo 1; echo; echo 2\n```\n\n```text\n1\n\n2\n```"),
+        Ok(())
+    );
+    assert_eq!(check("```sh\nseq 5\n```\n```text\n1\n...\n```"), Ok(()));
+    for wrong in [
+        "```sh\ncargo run -- --wrong\ntrue\n```",
+        "```sh\ndecode a 2> /dev/null | cat\n```",
+        "```sh\nmake -f missing.mk 2> /dev/null\n```",
+        "```sh\necho a warning >&2\n```",
+        "```sh\nseq 2\n```\n```text\n1\n```",
+        "```sh\nseq 2\n```\n```text\n2\n...\n```",
+    ] {
+        assert!(check(wrong).is_err_and(|fault| fault.starts_with("line 8:")), "{wrong}");
     }
-    let said = failure(&format!("{page}```sh\ndecode a\ntrue\n```")).unwrap();
-    assert!(said.contains("failed at line 9"), "{said}");
+    assert!(check("It prints:\n```text\n```").is_err_and(|fault| fault.contains("no commands")));
+}
+
+#[test]
+fn a_link_needs_its_file_and_its_heading() {
+    let shell = Shell::new();
+    shell.write("other.md", "# Top\n\n## What `--gold` does, and why\n");
+    let leads = |target| leads_somewhere(&shell.path("page.md"), target);
+    assert!(leads("other.md") && leads("other.md#what---gold-does-and-why"));
+    assert!(!leads("missing.md") && !leads("other.md#what"));
 }

@@ -52,7 +52,7 @@ fn a_few_lines_teach_a_convention_that_new_text_follows_too() {
     shell.says(
         0,
         "bayalign corpus.txt --gold few --save-counts taught > links",
-        &["on 30 gold pairs", "takes AER from"],
+        &["on 30 gold pairs", "changes AER from"],
     );
     let with = shell.aer("cat links");
     assert!(without > 6.0 && with < without / 3.0, "{with} against {without}");

@@ -213,3 +213,19 @@ fn every_command_is_explained_with_examples() {
         }
     }
 }
+
+#[test]
+fn the_short_help_fits_a_screen_and_the_long_help_has_every_option() {
+    for command in commands() {
+        let mut command = command.term_width(80);
+        let short = command.render_help().to_string();
+        assert!(short.lines().count() <= 24, "{short}");
+        assert!(short.contains("--help") && short.contains("Example: "), "{short}");
+
+        let long = command.render_long_help().to_string();
+        let listed = command.get_arguments().filter(|argument| !argument.is_hide_set());
+        for flag in listed.filter_map(|argument| argument.get_long()) {
+            assert!(long.contains(&format!("--{flag}")), "--{flag} is not in {long}");
+        }
+    }
+}

@@ -86,7 +86,7 @@ impl LabelFile {
         })
     }
 
-    /// Passes over a line of the corpus that is no pair.
+    /// Skips a line of the corpus that is no pair.
     pub fn skip(&mut self, has_source: Option<bool>) {
         if has_source != Some(false) {
             self.skipped[usize::from(has_source.is_none())] += 1;

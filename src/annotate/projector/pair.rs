@@ -22,7 +22,7 @@ pub struct Projector<'a> {
 }
 
 impl<'a> Projector<'a> {
-    /// Links that lie outside the tokens are passed over.
+    /// Links that lie outside the tokens are skipped.
     pub fn new(texts: BySide<&'a str>, Linking { mut tokens, mut links }: Linking) -> Self {
         // A subword piece may hold part of a character.
         for (text, tokens) in texts.zip(tokens.each_mut()) {

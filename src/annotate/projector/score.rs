@@ -1,7 +1,8 @@
 //! The score of a stretch of target words, as the translation of a span of the source.
 //!
 //! It is a sum of terms for each word, for each of the two ends, and for the stretch as a whole.
-//! Scores are log-odds. The weights were chosen on every other line of the sets in docs/projection.md.
+//! Scores are log-odds. The weights were chosen on every other line of the sets in
+//! docs/reference/projection.md.
 
 use std::ops::Range;
 

@@ -1,4 +1,4 @@
-//! Finds terms and their translations. docs/terms.md describes it for users.
+//! Finds terms and their translations. docs/reference/terms.md describes it for users.
 //!
 //! 1. The terms are the user's, or [`discovery`] proposes them.
 //! 2. [`occurrences`] finds each in the source, in any form that [`inflection`] allows.

@@ -1,7 +1,7 @@
 //! Chooses, among the inflected forms of a translation, the one to show.
 //!
 //! The plainest form is short, is well attested, and is what headings and labels have. The weights
-//! are log-odds. They were fitted on every other term of the sets in docs/terms.md.
+//! are log-odds. They were fitted on every other term of the sets in docs/reference/terms.md.
 
 use super::{
     poll::{Poll, Voter},

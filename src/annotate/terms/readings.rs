@@ -1,7 +1,8 @@
 //! The stretches of the target that may translate one occurrence of a term, and how far each is
 //! to be believed.
 //!
-//! The weights are log-odds. They were fitted on every other term of the sets in docs/terms.md.
+//! The weights are log-odds. They were fitted on every other term of the sets in
+//! docs/reference/terms.md.
 
 use std::ops::Range;
 

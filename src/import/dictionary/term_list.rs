@@ -88,7 +88,7 @@ impl TermList {
         }
     }
 
-    /// A term that is there already gains the `translations`. An empty one is passed over.
+    /// A term that is there already gains the `translations`. An empty one is skipped.
     pub fn add(
         &mut self,
         term: &str,

@@ -67,7 +67,7 @@ struct Slot {
     result: Decoded,
 }
 
-/// All threads share it. A slot that another thread holds is passed over, because waiting would
+/// All threads share it. A slot that another thread holds is skipped, because waiting would
 /// cost more than it saves.
 pub struct ResultCache {
     slots: Vec<Mutex<Slot>>,

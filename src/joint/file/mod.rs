@@ -1,4 +1,4 @@
-//! Reads and writes the model. docs/file-format.md lists the sections.
+//! Reads and writes the model. docs/reference/file-format.md lists the sections.
 //!
 //! [`state`], [`exact`] and [`frozen`] each store one of the model's three forms. [`builder`] makes
 //! a counts file, and [`counts_file`] opens one. Whatever is read passes through [`compat`] first,

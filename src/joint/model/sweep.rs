@@ -1,4 +1,4 @@
-//! What a sweep does to one pair, in the order of docs/joint-model.md.
+//! What a sweep does to one pair, in the order of docs/models/joint.md.
 //!
 //! The formulas in this folder share one notation. `e` is the given word and `f` the generated
 //! one. `c(e,f)` counts the links between them, and `c(e)` all the links of `e`. `u(f)` is the

@@ -45,7 +45,7 @@ impl DuplicateFinder {
     }
 
     /// Calls `visit`, in any order, on each item whose key another item has too. The keys should be
-    /// evenly spread. An item without a key is passed over.
+    /// evenly spread. An item without a key is skipped.
     pub fn find(
         &mut self,
         key_of: &(dyn Fn(usize) -> Option<u64> + Sync),

@@ -1,4 +1,4 @@
-//! The probability that a pair is a whole translation. docs/score-model.md states it in full.
+//! The probability that a pair is a whole translation. docs/models/score.md states it in full.
 //!
 //! [`measures`] reads what the model makes of a pair, and [`calibration`] learns what that usually
 //! is in the corpus. [`features`] turns both, and the pair's text, into named numbers. From those,

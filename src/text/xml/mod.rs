@@ -131,7 +131,7 @@ impl Units {
         Ok(())
     }
 
-    /// Only a few tags matter here, so a fault in the frame is passed over.
+    /// Only a few tags matter here, so a fault in the frame is skipped.
     fn parse_frame(&mut self, frame: &[u8], name: &str) -> Result<()> {
         let mut parser = Reader::from_reader(frame);
         let config = parser.config_mut();
