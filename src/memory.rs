@@ -42,16 +42,21 @@ pub fn prefer_huge_pages<T>(items: &[T]) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
-        let start = items.as_ptr().cast::<u8>();
-        let skipped = start.align_offset(HUGE_PAGE);
-        let len = size_of_val(items).saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-        if len > 0 {
+        let pages = whole_pages(items, HUGE_PAGE);
+        if !pages.is_empty() {
             // SAFETY: the pages lie within `items`, and keep their bytes.
-            unsafe {
-                libc::madvise(start.add(skipped).cast_mut().cast(), len, libc::MADV_HUGEPAGE)
-            };
+            unsafe { libc::madvise(pages.cast_mut().cast(), pages.len(), libc::MADV_HUGEPAGE) };
         }
     }
     #[cfg(not(target_os = "linux"))]
     let _ = items;
+}
+
+/// The pages of `page_size` bytes that lie wholly within `items`.
+#[cfg(target_os = "linux")]
+pub fn whole_pages<T>(items: &[T], page_size: usize) -> *const [u8] {
+    let start = items.as_ptr().cast::<u8>();
+    let skipped = start.align_offset(page_size);
+    let len = size_of_val(items).saturating_sub(skipped) / page_size * page_size;
+    std::ptr::slice_from_raw_parts(start.wrapping_add(skipped), len)
 }

@@ -1,38 +1,38 @@
-complete -c project-spans -l spans -d 'The key or dotted path of a record\'s spans [default: spans, or else answers]' -r
-complete -c project-spans -s o -l output -d 'Write to FILE atomically, not to standard output; a name ending in .gz, .xz, .bz2 or .zst is compressed' -r -F
-complete -c project-spans -s s -l source -d 'Source sentences, one a line, in place of CORPUS' -r -F
-complete -c project-spans -s t -l target -d 'Their translations, line by line' -r -F
-complete -c project-spans -l columns -d 'The source and target: columns, counted from 1 or named as in the header row; keys of JSON, such as translation.en; or languages of TMX, XLIFF or PO' -r
-complete -c project-spans -l header -d 'The first line, or the first N, are no pairs and get empty output lines' -r
-complete -c project-spans -l csv -d 'Read CSV, as for a name ending in .csv; the first row shows the delimiter unless it is given' -r
-complete -c project-spans -l token-rules -d 'The version of the rules that make words of text; 1 is that of models of formats 1 to 3 [default: a saved model\'s, or else the latest]' -r
-complete -c project-spans -l pieces -d 'The tokens are subword pieces: learn from whole words, and link their pieces' -r -f -a "sentencepiece\t'`▁un break able`: a word\'s first piece is marked'
+complete -c project-spans -l spans -d 'The JSON key that holds the spans' -r
+complete -c project-spans -s o -l output -d 'Write to FILE instead of standard output' -r -F
+complete -c project-spans -s s -l source -d 'Source sentences, one per line' -r -F
+complete -c project-spans -s t -l target -d 'Their translations, one per line' -r -F
+complete -c project-spans -l columns -d 'Source and target columns, such as 2,3 or en,fr' -r
+complete -c project-spans -l header -d 'The first line is a header, or the first N are' -r
+complete -c project-spans -l csv -d 'Read CSV, even if the file\'s name does not end in .csv' -r
+complete -c project-spans -l token-rules -d 'The version of the tokenising rules' -r
+complete -c project-spans -l pieces -d 'The text is split into subword pieces' -r -f -a "sentencepiece\t'`▁un break able`: a word\'s first piece is marked'
 bpe\t'`un@@ break@@ able`: all but a word\'s last piece are marked'"
-complete -c project-spans -l split -d 'What separates tokens, unless the text is raw [default: ascii]' -r -f -a "ascii\t'ASCII white space, as in Moses and fast_align'
+complete -c project-spans -l split -d 'The white space that separates tokens in tokenised text [default: ascii]' -r -f -a "ascii\t'ASCII white space, as in Moses and fast_align'
 unicode\t'Any Unicode white space, as in Python and eflomal'"
-complete -c project-spans -l encoding -d 'The text\'s encoding, such as windows-1252, when it is not UTF-8 or UTF-16' -r
+complete -c project-spans -l encoding -d 'The text\'s encoding, such as windows-1252' -r
 complete -c project-spans -l max-length -d 'Skip pairs with more than N tokens on a side [default: 2000]' -r
-complete -c project-spans -l save-counts -d 'Also write the trained model to FILE, for --counts, --prior and `lexicon`' -r -F
-complete -c project-spans -l counts -d 'Train nothing: align with a saved model, answering each line as it arrives' -r -F
-complete -c project-spans -l prior -d 'Learn on top of the counts of other text, from `sum-counts` or --save-counts' -r -F
-complete -c project-spans -l dictionary -d 'Known translations: a TBX glossary, or lines of source, a tab, target, and perhaps a tab and a count' -r -F
-complete -c project-spans -l dictionary-languages -d 'The source and the target among the languages of a TBX glossary, such as en,de' -r
-complete -c project-spans -l pretrained -d 'Use a multilingual encoder as the prior, which is slower and more accurate. NAME is a folder or a name on the Hugging Face hub [default: sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2]' -r
-complete -c project-spans -l pretrained-layer -d 'The encoder\'s layer, counted from 1; implies --pretrained [default: just over half way up]' -r
-complete -c project-spans -l checkpoint -d 'Save progress to FILE, and resume from it if it exists; a signal saves too, and exits 75' -r -F
+complete -c project-spans -l save-counts -d 'Save the trained model to FILE' -r -F
+complete -c project-spans -l counts -d 'Align with a saved model, and do not train' -r -F
+complete -c project-spans -l prior -d 'Use a saved model as prior knowledge' -r -F
+complete -c project-spans -l dictionary -d 'Use known translations as prior knowledge' -r -F
+complete -c project-spans -l dictionary-languages -d 'The source and target languages to take from a TBX glossary, such as en,de' -r
+complete -c project-spans -l pretrained -d 'Use a pretrained multilingual encoder' -r
+complete -c project-spans -l pretrained-layer -d 'The encoder\'s layer to use, counted from 1' -r
+complete -c project-spans -l checkpoint -d 'Save progress to FILE, and resume from it' -r -F
 complete -c project-spans -l checkpoint-every -d 'Time between checkpoints' -r
-complete -c project-spans -l threads -d 'Threads to use, which never changes the result [default: all cores]' -r
-complete -c project-spans -l memory -d 'The most heap to use, such as 500M or 8G; the rest goes to temporary files, which never changes the result [default: 3/4 of the machine\'s or the control group\'s memory]' -r
+complete -c project-spans -l threads -d 'The number of threads' -r
+complete -c project-spans -l memory -d 'Limit the heap to SIZE, such as 500M or 8G' -r
 complete -c project-spans -l seed -d 'Seed for random choices' -r
 complete -c project-spans -l one-based -d 'The links count positions from 1'
-complete -c project-spans -l swap -d 'The links have the target position first'
-complete -c project-spans -l raw -d 'The text is not tokenised: split it into words and punctuation marks, in any script'
-complete -c project-spans -l whole-words -d 'In raw text, keep words with hyphens or apostrophes whole, as Tagalog, Swahili and Uzbek need'
-complete -c project-spans -l markup -d 'The text has inline XML or HTML: take the tags out, and count only the other tokens'
-complete -c project-spans -l strict -d 'Stop at a bad line, instead of warning and giving it an empty output line'
-complete -c project-spans -l keep-case -d 'Tell words apart by case'
-complete -c project-spans -l thorough -d 'Take several times as long for better links: adds suffixes, fertility and more sweeps'
-complete -c project-spans -s q -l quiet -d 'Print only errors: no warnings, notes or progress'
-complete -c project-spans -l progress -d 'Show progress, as plain lines, when standard error is not a terminal'
+complete -c project-spans -l swap -d 'The links give the target position first'
+complete -c project-spans -l raw -d 'Tokenise the text first'
+complete -c project-spans -l whole-words -d 'Do not split at hyphens and apostrophes'
+complete -c project-spans -l markup -d 'Remove inline XML or HTML tags from the text'
+complete -c project-spans -l strict -d 'Stop at the first bad line'
+complete -c project-spans -l keep-case -d 'Do not fold case'
+complete -c project-spans -l thorough -d 'Train longer, for better links'
+complete -c project-spans -s q -l quiet -d 'Print errors only, and no warnings, notes or progress'
+complete -c project-spans -l progress -d 'Show progress even when standard error is not a terminal'
 complete -c project-spans -s h -l help -d 'Print help (see more with \'--help\')'
 complete -c project-spans -s V -l version -d 'Print version'

@@ -83,7 +83,7 @@ def test_nothing_to_learn_from_is_an_error():
         ({"thorough": "yes"}, TypeError, "^thorough: "),
         ({"threshold": 2}, ValueError, "from 0 to 1"),
         ({"threshold": float("nan")}, ValueError, "from 0 to 1"),
-        ({"threshold": 0.5, "forward": True}, ValueError, "no threshold"),
+        ({"threshold": 0.5, "forward": True}, ValueError, "only to symmetric links"),
         ({"forward": True, "reverse": True}, ValueError, "^forward: "),
         ({"max_length": 5000}, ValueError, "4095"),
         ({"max_length": -1}, ValueError, "^max_length: "),

@@ -96,8 +96,17 @@ pub struct ExtractTerms {
 }
 
 impl Filter for ExtractTerms {
-    const COMMON_OPTIONS: &[&str] =
-        &["raw", "terms", "inconsistent", "format", "languages", "max_terms", "output"];
+    const COMMON_OPTIONS: &[&str] = &[
+        "raw",
+        "source",
+        "target",
+        "terms",
+        "inconsistent",
+        "format",
+        "languages",
+        "max_terms",
+        "output",
+    ];
 
     fn run(self) -> Result<()> {
         let show = self.corpus.aligning.running.start()?;

@@ -19,6 +19,7 @@ pub struct Array<T> {
     /// Keeps `items` alive.
     owner: Arc<dyn Any + Send + Sync>,
     items: NonNull<[T]>,
+    is_mapped: bool,
 }
 
 // SAFETY: the items are plain data that nothing writes to, and their owner is `Send + Sync`.
@@ -39,7 +40,7 @@ impl<T> Deref for Array<T> {
 impl<T: Pod + Send + Sync> From<Vec<T>> for Array<T> {
     fn from(items: Vec<T>) -> Self {
         let owner = Arc::new(items);
-        Self { items: NonNull::from(owner.as_slice()), owner }
+        Self { items: NonNull::from(owner.as_slice()), owner, is_mapped: false }
     }
 }
 
@@ -72,8 +73,21 @@ impl Array<u8> {
         Ok(Self::owned_by(Arc::new(map(file)?), |map| map))
     }
 
+    /// Takes a mapped array's pages out of the process's resident memory, until they are next read.
+    pub fn release_pages(&self) {
+        if self.is_mapped {
+            #[cfg(target_os = "linux")]
+            {
+                const LARGEST_PAGE: usize = 64 << 10;
+                let pages = crate::memory::whole_pages(self, LARGEST_PAGE);
+                // SAFETY: the mapping is shared and read-only, so its pages keep their bytes.
+                unsafe { libc::madvise(pages.cast_mut().cast(), pages.len(), libc::MADV_DONTNEED) };
+            }
+        }
+    }
+
     pub(super) fn owned_by<O: Send + Sync + 'static>(owner: Arc<O>, map: fn(&O) -> &Mmap) -> Self {
-        Self { items: NonNull::from(&map(&owner)[..]), owner }
+        Self { items: NonNull::from(&map(&owner)[..]), owner, is_mapped: true }
     }
 }
 
@@ -93,7 +107,11 @@ impl<T: Pod> Array<T> {
 
     /// `items` must be empty or lie within `self`.
     fn view<U>(&self, items: &[U]) -> Array<U> {
-        Array { owner: Arc::clone(&self.owner), items: NonNull::from(items) }
+        Array {
+            owner: Arc::clone(&self.owner),
+            items: NonNull::from(items),
+            is_mapped: self.is_mapped,
+        }
     }
 }
 
@@ -111,5 +129,17 @@ mod tests {
         assert_eq!(part.into_vec(), [2, 3]);
         let whole = array.into_vec();
         assert_eq!(whole.as_ptr(), address);
+    }
+
+    #[test]
+    fn releasing_pages_changes_no_byte() {
+        let bytes = Vec::from_iter((0..1 << 20).map(|index: u32| (index % 251) as u8));
+        let mut file = tempfile::tempfile().unwrap();
+        io::Write::write_all(&mut file, &bytes).unwrap();
+        for array in [Array::map(&file).unwrap(), bytes.clone().into()] {
+            assert!(*array == bytes);
+            array.slice(100..900_000).unwrap().release_pages();
+            assert!(*array == bytes);
+        }
     }
 }

@@ -254,7 +254,7 @@ fn too_little_text_gets_a_note_and_none_makes_no_model() {
     shell.says(1, "printf 'a |||\\nb |||\\n' | bayalign --save-counts empty", &[]);
     assert!(!shell.path("empty").exists());
     shell.ok("printf 'a |||\\n' | tokid -q | sample | sum-counts -o empty");
-    shell.says(1, "bayalign --counts empty corpus.txt", &["counts no pairs"]);
+    shell.says(1, "bayalign --counts empty corpus.txt", &["was trained on no pairs"]);
 }
 
 #[test]

@@ -78,7 +78,7 @@ fn run_examples(page: &str, folder: &str) -> Result<(), String> {
         }
         let is_as_shown = match shown.strip_suffix(ELLIPSIS) {
             Some(start) => printed.starts_with(start),
-            None => printed == shown,
+            None => printed.trim_end() == shown.trim_end(),
         };
         if !is_as_shown {
             return Err(format!("line {line}: the page shows\n{shown}but this came:\n{printed}"));

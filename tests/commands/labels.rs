@@ -199,7 +199,7 @@ fn labels_that_do_not_fit_are_named_with_their_line() {
         ("O O O O\n", "labels has 1 line, and so no labels for pair 2"),
         (&format!("O O O {}\n", "X".repeat(501)), "labels:1: a label is over 500 bytes"),
         ("", "labels has 0 lines"),
-        ("O O O O\nO O\n\nO\n", "labels:4: the labels go on after the corpus's 2 lines"),
+        ("O O O O\nO O\n\nO\n", "labels:4: the labels continue after the corpus's 2 lines"),
         ("Ana O\nleft O\nNY O\n\n", "labels:1: 3 labels for the 4"),
         (&format!("{first}# O\nwins O O\n"), "labels:7: the row has 3 columns"),
         (&format!("{first}# O\nwins O\n\nmore O\n"), "labels:9: the labels go on"),

@@ -83,7 +83,7 @@ fn spilling_is_announced_and_needs_a_folder_on_a_disk() {
     shell.says(0, command, &["20M that --memory allows", "temporary files"]);
     shell.says(1, &format!("TMPDIR=absent {command}"), &["out of memory", "TMPDIR"]);
     if shell.output("test \"$(stat -f -c %T /dev/shm)\" = tmpfs").status.success() {
-        shell.says(0, &format!("TMPDIR=/dev/shm {command}"), &["those are memory too"]);
+        shell.says(0, &format!("TMPDIR=/dev/shm {command}"), &["those are in memory too"]);
     }
 }
 

@@ -125,7 +125,7 @@ fn the_markov_model_starts_from_the_links_that_the_heuristic_keeps() {
         shell.ok("decode ibm1 | symmetrise --method intersect")
     );
     let twice = format!("{0} ibm1 -o chain; {0} chain -o again", start("grow"));
-    shell.says(2, &twice, &["chain holds a chain to go on with"]);
+    shell.says(2, &twice, &["chain already holds a chain"]);
 }
 
 #[test]

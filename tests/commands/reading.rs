@@ -257,7 +257,8 @@ fn extreme_pairs_are_aligned_alone_and_among_others() {
     ] {
         shell.write("pair", pair + "\n").ok("cat corpus.txt pair > text");
         // Outside links are checked against the number of lines and of tokens.
-        let score = shell.says(0, "bayalign --scores pair | tee links | cut -f 2", &["too little"]);
+        let score =
+            shell.says(0, "bayalign --scores pair | tee links | cut -f 2", &["too few pairs"]);
         shell.ok("tokid --links links pair -o state");
         assert!((0.0..=1.0).contains(&score.trim().parse::<f64>().unwrap()), "{score}");
         assert!(shell.aer("bayalign text | tee links") < shell.aer("bayalign corpus.txt") + 15.0);

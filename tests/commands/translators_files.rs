@@ -216,7 +216,7 @@ fn po_is_decoded_as_its_header_says() {
 fn a_bad_po_entry_costs_only_itself() {
     for (bad, cause) in [
         ("msgid \"b\"\nmsgstr \"y", "line 4, a string has no closing quote"),
-        ("msgid \"b\"\nmsgstr \"\\q\"", "`\\q` is no escape"),
+        ("msgid \"b\"\nmsgstr \"\\q\"", "`\\q` is not a valid escape"),
         ("msgid \"b\"\n<<<<<<< HEAD\nmsgstr \"y\"", "`<<<<<<< HEAD` is not expected"),
         ("msgid \"b\"", "has no `msgstr`"),
     ] {

@@ -32,7 +32,7 @@ impl Recipe for Sampling {
     fn open(&self, state: &mut State, start: &Start) -> Result<Box<dyn Trainer>> {
         let classes = word_classes(self.model, state)?;
         let first_links = start::Links::new(self, state, start)?;
-        directional::side_by_side(start, self.settings.iterations, |direction| {
+        let trainer = directional::side_by_side(start, self.settings.iterations, |direction| {
             let text = DirectedCorpus::new(&state.corpus, direction, &classes)?;
             let origin = match first_links.of(direction, &text)? {
                 Some(links) => Origin::Links(links),
@@ -43,7 +43,10 @@ impl Recipe for Sampling {
                 chain.begin_stage(self)?;
             }
             Ok(chain)
-        })
+        })?;
+        // The earlier stage's tables and links are not read again.
+        state.sections.iter().for_each(|(_, section)| section.release_pages());
+        Ok(trainer)
     }
 }
 

@@ -107,7 +107,7 @@ fn a_damaged_or_unsupported_model_is_named_with_its_fault() {
     for (file, old, new, phrase) in [
         ("config.json", "xlm-roberta", "gpt2", "type is gpt2"),
         ("config.json", "gelu", "swish", "hidden_act is swish"),
-        ("config.json", "heads\":4", "heads\":0", "impossible"),
+        ("config.json", "heads\":4", "heads\":0", "dimensions are invalid"),
         ("config.json", "size\":8", "size\":12", "does not fit"),
         ("config.json", "{", "", "damaged"),
         ("tokenizer.json", "Metaspace", "Other", "damaged"),
