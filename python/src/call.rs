@@ -213,7 +213,9 @@ impl<T: Send> Job<'_, T> {
         match py.detach(move || outcome.recv_timeout(TICK)) {
             Ok(outcome) => Some(outcome),
             Err(RecvTimeoutError::Timeout) => None,
-            Err(RecvTimeoutError::Disconnected) => Some(Err(Box::new("a worker thread stopped unexpectedly"))),
+            Err(RecvTimeoutError::Disconnected) => {
+                Some(Err(Box::new("a worker thread stopped unexpectedly")))
+            }
         }
     }
 }

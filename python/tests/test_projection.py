@@ -30,7 +30,7 @@ def test_spans_of_a_list_count_its_items(model):
     assert [it[:2] for it in result.project([(1, 3), [1, 2]])] == [(1, 3), (2, 3)]
     assert model.align(["the", "red", "car"], "el coche rojo").project([(2, 3)])[0][:2] == (3, 8)
     for span in [(2, 4), (-1, 2), (2, 1)]:
-        with pytest.raises(ValueError, match="no span of a source of length 3"):
+        with pytest.raises(ValueError, match="not a span of a source of length 3"):
             result.project([span])
     with pytest.raises(TypeError, match=r"a list of \(start, end\)"):
         result.project((1, 2))
