@@ -202,7 +202,7 @@ fn labels_that_do_not_fit_are_named_with_their_line() {
         ("O O O O\nO O\n\nO\n", "labels:4: the labels continue after the corpus's 2 lines"),
         ("Ana O\nleft O\nNY O\n\n", "labels:1: 3 labels for the 4"),
         (&format!("{first}# O\nwins O O\n"), "labels:7: the row has 3 columns"),
-        (&format!("{first}# O\nwins O\n\nmore O\n"), "labels:9: the labels go on"),
+        (&format!("{first}# O\nwins O\n\nmore O\n"), "labels:9: the labels continue"),
         (&format!("{first}{}", "a O\n".repeat(2 << 20)), "labels:6: the sentence is over 4 MiB"),
     ] {
         shell.write("labels", labels).says(

@@ -1,15 +1,16 @@
 //! Reads a file of labels beside a corpus, and writes the target's labels in the same form.
 
-use std::{collections::VecDeque, ops::Range, path::Path};
+use std::{ops::Range, path::Path};
 
 use foldhash::HashMap;
-use strum::{EnumMessage, IntoStaticStr, VariantArray};
 
 use super::{
     columns::Columns,
+    form::{Form, MAX_COLUMNS},
     offsets,
     pair::Pair,
     projection::project,
+    reader::Reader,
     record::{List, find_tokens},
     scheme::{Stated, Style},
 };
@@ -17,44 +18,23 @@ use crate::{
     advice::{Advice, warn},
     annotate::job::Tally,
     error::{Result, bail},
-    links::json::is_record,
     text::{
         conll::{self, Block},
         json_edit::Object,
-        lines::Lines,
         split::Split,
     },
 };
 
-/// So much of a file shows how its labels mark spans.
-const SAMPLE_BYTES: usize = 1 << 20;
-/// The most bytes, and the most columns, of one sentence in CoNLL form.
-const MAX_BLOCK_BYTES: usize = 4 << 20;
-const MAX_COLUMNS: usize = 100;
 /// OntoNotes has so many columns, and one more for each predicate of a sentence.
 const WIDTH_THAT_VARIES: usize = 12;
 /// One label may be copied to every token of the target.
 const MAX_LABEL_BYTES: usize = 500;
 
-/// How a file of labels is laid out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumMessage, IntoStaticStr, VariantArray)]
-#[strum(serialize_all = "kebab-case")]
-pub enum Form {
-    /// A line for each line of the corpus, with spaces between the labels
-    Lines,
-    /// A row for each token, and a blank line after each sentence
-    Conll,
-    /// A record for each line of the corpus, with a list of tokens and lists of labels
-    Jsonl,
-}
-
 /// A column by its index, or a record's list by its key.
 type ColumnName = (usize, String);
 
 pub struct LabelFile {
-    lines: Lines,
-    /// The next lines, which have been looked at but not taken.
-    ahead: VecDeque<Vec<u8>>,
+    reader: Reader,
     /// The file's first lines.
     sample: Vec<Vec<u8>>,
     /// `None` until the first pair has shown it.
@@ -71,11 +51,10 @@ pub struct LabelFile {
 impl LabelFile {
     /// Opens `path`, where `-` is standard input.
     pub fn open(path: &Path, form: Option<Form>, stated: Stated) -> Result<Self> {
-        let lines = Lines::open(path, None)?;
-        let (ahead, sample, columns, styles) = Default::default();
+        let reader = Reader::open(path)?;
+        let (sample, columns, styles) = Default::default();
         Ok(Self {
-            lines,
-            ahead,
+            reader,
             sample,
             form,
             columns,
@@ -95,10 +74,10 @@ impl LabelFile {
 
     /// Takes the labels of the source of `pair`, and appends those of its target.
     pub fn rewrite(&mut self, pair: &Pair, tally: &mut Tally, out: &mut Vec<u8>) -> Result<()> {
-        if self.lines.lines_read() == 0 {
-            self.take_sample(pair.line)?;
+        if self.reader.is_at_start() {
+            self.sample = self.reader.sample(pair.line)?;
         }
-        let form = self.form.unwrap_or_else(|| self.recognise(pair));
+        let form = self.form.unwrap_or_else(|| Form::recognise(&self.sample, pair));
         match self.form.insert(form) {
             Form::Conll => return self.rewrite_block(pair, tally, out),
             Form::Lines => self.rewrite_line(pair, tally, out)?,
@@ -109,7 +88,7 @@ impl LabelFile {
     }
 
     fn rewrite_line(&mut self, pair: &Pair, tally: &mut Tally, out: &mut Vec<u8>) -> Result<()> {
-        let text = self.take_line(pair.line)?;
+        let text = self.reader.take_line(pair.line)?;
         let labels = Split::Ascii.tokens(&text);
         let places = self.places_by_position(pair.line, labels.len(), pair)?;
         let style = self.style(Default::default(), pair.line, &labels, pair)?;
@@ -118,9 +97,9 @@ impl LabelFile {
     }
 
     fn rewrite_record(&mut self, pair: &Pair, tally: &mut Tally, out: &mut Vec<u8>) -> Result<()> {
-        let text = self.take_line(pair.line)?;
+        let text = self.reader.take_line(pair.line)?;
         let Some(record) = Object::parse(&text) else {
-            bail!("{}:{}: the line is not a JSON record", self.lines.name(), pair.line);
+            bail!("{}:{}: the line is not a JSON record", self.reader.name(), pair.line);
         };
         let mut lists = List::all_of(&record);
         let mut changes = Vec::new();
@@ -141,7 +120,7 @@ impl LabelFile {
             list.items().len() == places.len() && list.items() != pair.tokens.target
         });
         if lists.is_empty() {
-            let (name, line, tokens) = (self.lines.name(), pair.line, places.len());
+            let (name, line, tokens) = (self.reader.name(), pair.line, places.len());
             bail!("{name}:{line}: no list has a label for each of the record's {tokens} tokens");
         }
         for list in &lists {
@@ -183,7 +162,7 @@ impl LabelFile {
                     (Some(Form::Jsonl), (_, key)) => format!(" in `{key}`"),
                     _ => String::new(),
                 };
-                warn!(advice: Advice::StateScheme, "{}:{at}: the labels{which} {doubt}", self.lines.name());
+                warn!(advice: Advice::StateScheme, "{}:{at}: the labels{which} {doubt}", self.reader.name());
             }
             self.styles.insert(column.clone(), style);
         }
@@ -208,66 +187,20 @@ impl LabelFile {
     pub fn finish(mut self, lines: u64) -> Result<()> {
         if self.form == Some(Form::Conll) {
             for _ in 0..self.skipped.iter().sum() {
-                self.take_block(&mut Vec::new())?;
+                self.reader.take_block(&mut Vec::new())?;
             }
         }
-        while let Some(text) = self.take()? {
-            let line = self.lines_taken();
+        while let Some(text) = self.reader.take()? {
+            let line = self.reader.lines_taken();
             let is_due = self.form != Some(Form::Conll) && line <= lines;
             if !is_due && !text.trim_ascii().is_empty() && !conll::marks_document(&text) {
                 bail!(
                     "{}:{line}: the labels continue after the corpus's {lines} lines",
-                    self.lines.name()
+                    self.reader.name()
                 );
             }
         }
         Ok(())
-    }
-
-    /// Looks ahead at the first lines, and at least at the one numbered `line`.
-    fn take_sample(&mut self, line: u64) -> Result<()> {
-        let mut bytes = 0;
-        let limit =
-            |lines: usize| if (lines as u64) < line { MAX_BLOCK_BYTES } else { SAMPLE_BYTES };
-        while bytes < limit(self.ahead.len()) && self.look_ahead()? {
-            bytes += self.ahead.back().map_or(0, Vec::len) + 1;
-        }
-        self.sample = self.ahead.iter().cloned().collect();
-        Ok(())
-    }
-
-    /// The form in which the labels fit the first pair.
-    fn recognise(&self, pair: &Pair) -> Form {
-        let is_blank = |line: &Vec<u8>| line.trim_ascii().is_empty();
-        let start = self.sample.iter().position(|line| !is_blank(line)).unwrap_or_default();
-        let Some(lines) = self.sample[start..].split(is_blank).next().filter(|it| !it.is_empty())
-        else {
-            return Form::Lines;
-        };
-        if is_record(&lines[0]) {
-            return Form::Jsonl;
-        } else if lines.iter().any(|line| conll::marks_document(line)) {
-            return Form::Conll;
-        }
-        let block = Block::new(lines, None);
-        let tokens = pair.tokens.source.len();
-        let is_table = block.ragged_row(block.width()).is_none() && !block.rows.is_empty();
-        let has_end = start + lines.len() < self.sample.len();
-        let names_tokens = || {
-            block.width() <= MAX_COLUMNS
-                && Columns::of(&block, &block, pair).named_places(&block, pair).is_some()
-        };
-        let own_line =
-            self.sample.get(pair.line as usize - 1).map(|text| Split::Ascii.tokens(text).len());
-        let is_conll = match (is_table && block.rows.len() == tokens, own_line == Some(tokens)) {
-            _ if is_table && names_tokens() => true,
-            // As many columns as tokens. If the tokens do not tell, the blank line does.
-            (true, true) => block.width() == 1 && has_end && pair.line == 1,
-            // An error is coming, or the first block is about a line that was skipped.
-            (false, false) => is_table && has_end || !block.comments.is_empty(),
-            (fits_rows, _) => fits_rows,
-        };
-        if is_conll { Form::Conll } else { Form::Lines }
     }
 
     fn block<'a>(&self, lines: &'a [Vec<u8>]) -> Block<'a> {
@@ -278,21 +211,11 @@ impl LabelFile {
         Columns::of(block, conll::blocks(&self.sample).next().as_ref().unwrap_or(block), pair)
     }
 
-    /// The line of the file that has this number.
-    fn take_line(&mut self, line: u64) -> Result<Vec<u8>> {
-        let mut text = Vec::new();
-        while self.lines_taken() < line {
-            let Some(next) = self.take()? else { return self.fail_at_end(line) };
-            text = next;
-        }
-        Ok(text)
-    }
-
     /// The lines of the block for `pair`, and the number of the first.
     fn take_sentence(&mut self, pair: &Pair, out: &mut Vec<u8>) -> Result<(u64, Vec<Vec<u8>>)> {
         let [mut certain, mut possible] = std::mem::take(&mut self.skipped);
         loop {
-            let (first, lines) = self.take_block(out)?;
+            let (first, lines) = self.reader.take_block(out)?;
             let block = self.block(&lines);
             let is_other = |columns: &Columns| {
                 let fits_by_position = block.rows.len() == pair.tokens.source.len()
@@ -300,9 +223,9 @@ impl LabelFile {
                 !fits_by_position && columns.named_places(&block, pair).is_none()
             };
             if lines.is_empty() {
-                return self.fail_at_end(pair.line);
+                return self.reader.fail_at_end(pair.line);
             } else if block.width() > MAX_COLUMNS {
-                let (name, width) = (self.lines.name(), block.width());
+                let (name, width) = (self.reader.name(), block.width());
                 bail!("{name}:{first}: {width} columns are over the limit of {MAX_COLUMNS}");
             } else if certain > 0 {
                 certain -= 1;
@@ -319,32 +242,6 @@ impl LabelFile {
         }
     }
 
-    /// The next lines up to a blank one, and the number of the first. What marks a document is
-    /// copied to `out`.
-    fn take_block(&mut self, out: &mut Vec<u8>) -> Result<(u64, Vec<Vec<u8>>)> {
-        let mut first = 0;
-        let mut block = Vec::new();
-        let mut bytes = 0;
-        while let Some(text) = self.take()? {
-            if text.trim_ascii().is_empty() && !block.is_empty() {
-                break;
-            } else if conll::marks_document(&text) && block.is_empty() {
-                let gap = if text.starts_with(b"#") { "\n" } else { "\n\n" };
-                out.extend([&text, gap.as_bytes()].concat());
-            } else if !text.trim_ascii().is_empty() {
-                (first, bytes) = (self.lines_taken() - block.len() as u64, bytes + text.len() + 1);
-                if bytes > MAX_BLOCK_BYTES {
-                    bail!(
-                        "{}:{first}: the sentence is over 4 MiB; a blank line must follow each",
-                        self.lines.name()
-                    );
-                }
-                block.push(text);
-            }
-        }
-        Ok((first, block))
-    }
-
     /// Where the token of each row is in the source. `block` starts on line `first`.
     fn check(
         &mut self,
@@ -357,7 +254,7 @@ impl LabelFile {
         let is_named = named.is_some();
         let places =
             named.map_or_else(|| self.places_by_position(first, block.rows.len(), pair), Ok)?;
-        let name = self.lines.name();
+        let name = self.reader.name();
         let width =
             if columns.width() < WIDTH_THAT_VARIES { columns.width() } else { block.width() };
         if let Some(row) = block.ragged_row(width) {
@@ -378,7 +275,7 @@ impl LabelFile {
 
     /// Looks at the labels of `source`, which start on line `at`.
     fn check_labels(&mut self, at: u64, labels: &[&[u8]], source: &[&[u8]]) -> Result<()> {
-        let name = self.lines.name();
+        let name = self.reader.name();
         if labels.iter().any(|label| label.len() > MAX_LABEL_BYTES) {
             bail!("{name}:{at}: a label is over {MAX_LABEL_BYTES} bytes");
         }
@@ -401,38 +298,12 @@ impl LabelFile {
             bail!(
                 advice: Advice::LabelTheTokens,
                 "{}:{at}: {labels} label{} for the {} source tokens of pair {}",
-                self.lines.name(),
+                self.reader.name(),
                 if labels == 1 { "" } else { "s" },
                 pair.tokens.source.len(),
                 pair.line
             );
         };
         Ok(places)
-    }
-
-    fn fail_at_end<T>(&mut self, line: u64) -> Result<T> {
-        bail!("{}, and so no labels for pair {line}", self.lines.describe_length()?)
-    }
-
-    fn lines_taken(&self) -> u64 {
-        self.lines.lines_read() - self.ahead.len() as u64
-    }
-
-    fn take(&mut self) -> Result<Option<Vec<u8>>> {
-        if self.ahead.is_empty() {
-            self.look_ahead()?;
-        }
-        Ok(self.ahead.pop_front())
-    }
-
-    /// Adds a line to `ahead`. False at the end of the file.
-    fn look_ahead(&mut self) -> Result<bool> {
-        let Some(line) = self.lines.next_line()? else { return Ok(false) };
-        let number = line.number;
-        if line.too_long {
-            bail!("{}:{number}: the line is over 1 MiB", self.lines.name());
-        }
-        self.ahead.push_back(line.bytes.to_vec());
-        Ok(true)
     }
 }

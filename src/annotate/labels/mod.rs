@@ -3,15 +3,18 @@
 mod brackets;
 mod columns;
 mod file;
+mod form;
 mod offsets;
 mod pair;
 mod projection;
+mod reader;
 mod record;
 mod scheme;
 
 use self::pair::Pair;
 pub use self::{
-    file::{Form, LabelFile},
+    file::LabelFile,
+    form::Form,
     scheme::{Scheme, Stated},
 };
 use super::{
